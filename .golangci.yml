@@ -18,6 +18,27 @@ linters:
             - github.com/bipole/bipole/internal/hostimage
             - github.com/bipole/bipole/internal/op
             - github.com/bipole/bipole/internal/progress
+        tiling:
+          list-mode: strict
+          # Models run images in memory through these, so they know no file.
+          files: ["**/internal/pipeline/{band,bytesize,tiler,windows}/*", "!$test"]
+          allow:
+            - $gostd
+            - golang.org/x/sync
+            - github.com/bipole/bipole/compute
+            - github.com/bipole/bipole/internal/hostimage
+            - github.com/bipole/bipole/internal/op
+            - github.com/bipole/bipole/internal/pipeline/band$
+            - github.com/bipole/bipole/internal/pipeline/bytesize
+            - github.com/bipole/bipole/internal/pipeline/windows
+            - github.com/bipole/bipole/internal/progress
+            - github.com/bipole/bipole/internal/simd
+            - github.com/bipole/bipole/internal/tile
+        pipeline-root:
+          files: ["**/internal/pipeline/*", "!$test"]
+          deny:
+            - {pkg: github.com/bipole/bipole/internal/sentinel1, desc: that is for pipeline/product}
+            - {pkg: github.com/bipole/bipole/internal/mapping, desc: that is for pipeline/product}
         models:
           list-mode: strict
           # The despeckler's fit is a program that runs the model.
@@ -29,6 +50,8 @@ linters:
             - github.com/bipole/bipole/internal/hostimage
             - github.com/bipole/bipole/internal/op
             - github.com/bipole/bipole/internal/param
+            - github.com/bipole/bipole/internal/pipeline/band$
+            - github.com/bipole/bipole/internal/pipeline/tiler$
             - github.com/bipole/bipole/internal/progress
             - github.com/bipole/bipole/internal/tile
             - github.com/bipole/bipole/internal/vision

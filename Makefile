@@ -4,7 +4,7 @@ GOLANGCI_LINT = $(firstword $(subst :, ,$(shell $(GO) env GOPATH)))/bin/golangci
 GENERATED = shaders/spirv $(addprefix internal/simd/,formulas.txt $(foreach tier,avx2_amd64 avx512_amd64 neon_arm64,$(tier).go $(tier).s))
 # The packages that start goroutines, or whose values several share.
 CONCURRENT = ./cpu ./gpu ./raster/... ./scene ./internal/outfile ./internal/pipeline/... ./internal/stimuli \
-	./cmd/internal/backend ./cmd/internal/batch ./cmd/bipole-view/internal/viewer
+	./internal/backend ./cmd/internal/batch ./cmd/bipole-view/internal/viewer
 ARM64 = qemu-aarch64 -L /usr/aarch64-linux-gnu
 PREFIX ?= /usr/local
 PLATFORMS = linux/amd64 linux/arm64 darwin/arm64 windows/amd64

@@ -120,7 +120,7 @@ func (d *device) Info() compute.Info {
 	return compute.Info{Backend: "vulkan", Name: d.physical.Name(), Software: d.physical.DeviceType == vk.PhysicalDeviceTypeCpu, Lanes: lanes}
 }
 
-// TileSide implements tile.Roomy. A discrete card is filled only by large planes, and has no cache that small ones would suit.
+// TileSide implements tile.TileSizer. A discrete card is filled only by large planes, and has no cache that small ones would suit.
 func (d *device) TileSide() int {
 	const pixelBytes = 400 // allows for the streamed models' images, and their halos
 	if sharesHostMemory(d.physical) {

@@ -9,6 +9,7 @@ import (
 	"github.com/bipole/bipole/internal/mapping/earth"
 	"github.com/bipole/bipole/internal/mapping/warp"
 	"github.com/bipole/bipole/internal/pipeline"
+	"github.com/bipole/bipole/internal/pipeline/product"
 	"github.com/bipole/bipole/internal/sentinel1"
 )
 
@@ -51,15 +52,15 @@ type Result struct {
 	Notices []string
 }
 
-// Calibrate writes a product, which is a SAFE folder or a zip, as backscatter in the radar's geometry.
+// Calibrate writes the product at input, which is a SAFE folder or a zip, as backscatter in the radar's geometry.
 // The device may be nil if there is no filter. The output is written as by [Process].
 // Of the options, Units, Bands, MinValid, Read and Stages must be left unset.
-func Calibrate(ctx context.Context, device compute.Device, c Calibration, product, output string, options Options) (Result, error) {
-	return runChain(ctx, device, c, nil, product, output, options)
+func Calibrate(ctx context.Context, device compute.Device, c Calibration, input, output string, options Options) (Result, error) {
+	return runChain(ctx, device, c, nil, input, output, options)
 }
 
 // Geocode is [Calibrate] followed by range-Doppler terrain correction.
-func Geocode(ctx context.Context, device compute.Device, c Calibration, m Map, product, output string, options Options) (Result, error) {
+func Geocode(ctx context.Context, device compute.Device, c Calibration, m Map, input, output string, options Options) (Result, error) {
 	request := warp.Request{EPSG: m.EPSG, Spacing: m.Spacing, Incidence: m.Incidence, Mask: m.LayoverShadow}
 	if b := m.Bounds; b != [4]float64{} {
 		box, err := earth.NewBox(b[0], b[1], b[2], b[3])
@@ -68,30 +69,35 @@ func Geocode(ctx context.Context, device compute.Device, c Calibration, m Map, p
 		}
 		request.Bounds = &box
 	}
-	return runChain(ctx, device, c, &pipeline.Map{Request: request, DEM: m.DEM, Geoid: m.Geoid}, product, output, options)
+	return runChain(ctx, device, c, &product.Map{Request: request, DEM: m.DEM, Geoid: m.Geoid}, input, output, options)
 }
 
-func runChain(ctx context.Context, device compute.Device, c Calibration, m *pipeline.Map, product, output string, options Options) (Result, error) {
-	chain := pipeline.Chain{Map: m, Options: sentinel1.Options{
+func runChain(ctx context.Context, device compute.Device, c Calibration, m *product.Map, input, output string, options Options) (Result, error) {
+	if c.Filter != nil && device == nil {
+		return Result{}, errors.New("a filter needs a device")
+	}
+	engine, err := c.engine(device, m, options)
+	if err != nil {
+		return Result{}, err
+	}
+	return run(ctx, engine, pipeline.Job{Input: input, Output: output})
+}
+
+func (c Calibration) engine(device compute.Device, m *product.Map, options Options) (*pipeline.Engine, error) {
+	if len(options.Bands) > 0 || options.Stages != "" {
+		return nil, errors.New("a product has no stages, and its bands are chosen by Calibration.Polarisations")
+	}
+	chain := product.Chain{Map: m, Options: sentinel1.Options{
 		Quantity: cmp.Or(sentinel1.Quantity(c.Quantity), sentinel1.Sigma0), KeepNoise: c.KeepNoise, KeepBorder: c.KeepBorder,
 	}}
-	switch {
-	case len(options.Bands) > 0 || options.Stages != "":
-		return Result{}, errors.New("a product has no stages, and its bands are chosen by Calibration.Polarisations")
-	case c.Filter != nil && device == nil:
-		return Result{}, errors.New("a filter needs a device")
-	case c.Filter != nil:
+	if c.Filter != nil {
 		spec, err := c.Filter.Tiling()
 		if err != nil {
-			return Result{}, err
+			return nil, err
 		}
 		chain.Model = &spec
 	}
 	settings := options.forPipeline()
 	settings.Read.Bands = c.Polarisations
-	engine, err := pipeline.ForProducts(device, chain, settings)
-	if err != nil {
-		return Result{}, err
-	}
-	return run(ctx, engine, pipeline.Job{Input: product, Output: output})
+	return product.NewEngine(device, chain, settings)
 }

@@ -14,6 +14,8 @@ import (
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/pipeline"
 	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/bandwise"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/internal/progress"
 	"github.com/bipole/bipole/internal/tile"
 	"github.com/bipole/bipole/raster"
@@ -43,6 +45,10 @@ type Options struct {
 	MinValid *float64
 	// Region is the part of the input that is wanted. If it is empty, all is.
 	Region image.Rectangle
+	// Survey, if it is set, takes the place of the input's own, so that a Region or a chunk gives the whole scene's numbers.
+	Survey *Survey
+	// Origin, if it is set, says that the input is a chunk of the scene that Survey is of, and where its first pixel lies in that.
+	Origin *image.Point
 	// To is the units to write, for a model whose result is backscatter. If it is empty, they are the input's, or dB in a PNG.
 	To Units
 	// Size shrinks a PNG to this many pixels on its longer side. With 0 it is not shrunk.
@@ -77,11 +83,7 @@ type Band struct {
 // or .png at output, making its folder if need be. The output appears whole or not
 // at all. If it is already there, and Overwrite is not set, the error wraps fs.ErrExist.
 func Process(ctx context.Context, device compute.Device, model Model, input, output string, options Options) ([]Band, error) {
-	spec, err := model.Tiling()
-	if err != nil {
-		return nil, err
-	}
-	engine, err := pipeline.ForModel(device, spec, options.forPipeline())
+	engine, err := engineFor(device, model, options)
 	if err != nil {
 		return nil, err
 	}
@@ -89,14 +91,27 @@ func Process(ctx context.Context, device compute.Device, model Model, input, out
 	return result.Bands, err
 }
 
+func engineFor(device compute.Device, model Model, options Options) (*pipeline.Engine, error) {
+	spec, err := model.Tiling()
+	if err != nil {
+		return nil, err
+	}
+	return bandwise.NewEngine(device, spec, options.forPipeline())
+}
+
 func (o Options) forPipeline() pipeline.Options {
-	read := band.Options{ReadOptions: o.Read, Units: band.Units(o.Units), MinValid: o.MinValid}
+	read := infile.Options{ReadOptions: o.Read, Units: band.Units(o.Units), MinValid: o.MinValid}
 	for _, index := range o.Bands {
 		read.Bands = append(read.Bands, strconv.Itoa(index+1))
 	}
-	return pipeline.Options{
+	options := pipeline.Options{
 		Read: read, Write: o.Write, Memory: o.Memory, Tile: o.Tile, Overwrite: o.Overwrite, Region: o.Region, To: band.Units(o.To), Size: o.Size,
+		Origin: o.Origin,
 	}
+	if o.Survey != nil {
+		options.Surveys = &o.Survey.surveys
+	}
+	return options
 }
 
 func run(ctx context.Context, engine *pipeline.Engine, job pipeline.Job) (Result, error) {

@@ -13,6 +13,7 @@ import (
 	"github.com/bipole/bipole/cpu/reference"
 	"github.com/bipole/bipole/internal/lab/scenetest"
 	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/tiler"
 	"github.com/bipole/bipole/internal/tile"
 	"github.com/bipole/bipole/raster"
 	"github.com/bipole/bipole/scene"
@@ -32,7 +33,7 @@ func TestCalibratedResultReturnsToTheInputsUnits(t *testing.T) {
 	intensity.Pix[99] = float32(math.NaN())
 	for _, reads := range []tile.Quantity{tile.Amplitude, tile.Intensity} {
 		model := scenetest.Blur{Reads: reads}
-		want, _, err := tile.Whole(t.Context(), reference.Open(), model, converted(intensity, band.Intensity, band.UnitsOf(reads)), false)
+		want, _, err := tiler.InMemory(t.Context(), reference.Open(), model, converted(intensity, band.Intensity, band.UnitsOf(reads)), band.UnitsOf(reads), false)
 		if err != nil {
 			t.Fatal(err)
 		}

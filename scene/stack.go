@@ -10,6 +10,7 @@ import (
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/outfile"
 	"github.com/bipole/bipole/internal/pipeline"
+	"github.com/bipole/bipole/internal/pipeline/stack"
 	"github.com/bipole/bipole/internal/progress"
 	"github.com/bipole/bipole/internal/tile"
 )
@@ -27,42 +28,42 @@ type Stack struct {
 
 // ProcessStack filters the dates together, and returns what was found in each. Every output is written as by [Process].
 // After an error, the outputs that were finished stay. Working files go beside the first output.
-func ProcessStack(ctx context.Context, device compute.Device, model StackModel, stack Stack, options Options) ([][]Band, error) {
+func ProcessStack(ctx context.Context, device compute.Device, model StackModel, dates Stack, options Options) ([][]Band, error) {
 	spec, err := model.Stacking()
 	if err != nil {
 		return nil, err
 	}
-	if len(stack.Inputs) != len(stack.Outputs) || options.Stages != "" {
+	if len(dates.Inputs) != len(dates.Outputs) || options.Stages != "" {
 		return nil, errors.New("a stack needs an output for each input, and has no stages")
 	}
-	for i, output := range stack.Outputs {
-		if err := outfile.Check(output, options.Overwrite, stack.Inputs...); err != nil {
+	for i, output := range dates.Outputs {
+		if err := outfile.Check(output, options.Overwrite, dates.Inputs...); err != nil {
 			return nil, err
 		}
-		if slices.ContainsFunc(append(stack.Outputs[:i:i], stack.Mean), func(other string) bool { return outfile.SameName(output, other) }) {
+		if slices.ContainsFunc(append(dates.Outputs[:i:i], dates.Mean), func(other string) bool { return outfile.SameName(output, other) }) {
 			return nil, fmt.Errorf("%s is named for two outputs", output)
 		}
 	}
-	engine, err := pipeline.ForStack(ctx, device, spec, stack.Inputs, options.forPipeline())
+	engine, err := stack.Open(ctx, device, spec, dates.Inputs, options.forPipeline())
 	if err != nil {
 		return nil, err
 	}
 	defer engine.Close()
 	pooling := progress.Part(ctx, 0, 0.5)
-	err = engine.Gather(progress.Part(ctx, 0, 0), pipeline.Gathering{
-		Folder: filepath.Dir(stack.Outputs[0]), Mean: stack.Mean, Progress: func(fraction float64) { progress.Report(pooling, fraction) },
+	err = engine.Pool(progress.Part(ctx, 0, 0), stack.Pooling{
+		Folder: filepath.Dir(dates.Outputs[0]), Mean: dates.Mean, Progress: func(fraction float64) { progress.Report(pooling, fraction) },
 	})
 	if err != nil {
 		return nil, err
 	}
-	dates := make([][]Band, len(stack.Inputs))
-	for i, input := range stack.Inputs {
-		part := progress.Step(progress.Part(ctx, 0.5, 1), i, len(dates))
-		result, err := run(part, engine.Engine, pipeline.Job{Input: input, Output: stack.Outputs[i]})
+	found := make([][]Band, len(dates.Inputs))
+	for i, input := range dates.Inputs {
+		part := progress.Step(progress.Part(ctx, 0.5, 1), i, len(found))
+		result, err := run(part, engine.Engine, pipeline.Job{Input: input, Output: dates.Outputs[i]})
 		if err != nil {
 			return nil, err
 		}
-		dates[i] = result.Bands
+		found[i] = result.Bands
 	}
-	return dates, nil
+	return found, nil
 }

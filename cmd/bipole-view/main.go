@@ -19,8 +19,8 @@ import (
 
 	"github.com/bipole/bipole/cmd/bipole-view/internal/swapchain"
 	"github.com/bipole/bipole/cmd/bipole-view/internal/viewer"
-	"github.com/bipole/bipole/cmd/internal/backend"
 	"github.com/bipole/bipole/cmd/internal/cliflag"
+	"github.com/bipole/bipole/internal/backend"
 	"github.com/bipole/bipole/internal/pipeline/record"
 )
 

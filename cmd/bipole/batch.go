@@ -15,6 +15,8 @@ import (
 	"github.com/bipole/bipole/internal/outfile"
 	"github.com/bipole/bipole/internal/pipeline"
 	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/bandwise"
+	"github.com/bipole/bipole/internal/pipeline/convert"
 	"github.com/bipole/bipole/internal/pipeline/record"
 	"github.com/bipole/bipole/internal/tile"
 )
@@ -23,6 +25,7 @@ import (
 type modelBatch struct {
 	*batchFlags
 	device *deviceFlags
+	survey *surveyFlags
 	tile   int
 }
 
@@ -34,7 +37,7 @@ func addModelBatch(cmd *cobra.Command) *modelBatch {
 }
 
 func addTileFlags(cmd *cobra.Command, files *batchFlags) *modelBatch {
-	b := &modelBatch{batchFlags: files, device: addDeviceFlags(cmd)}
+	b := &modelBatch{batchFlags: files, device: addDeviceFlags(cmd), survey: addSurveyFlags(cmd)}
 	cmd.Flags().IntVar(&b.tile, "tile", 0, "the side of a tile, in pixels (default: from --memory)")
 	return b
 }
@@ -46,25 +49,35 @@ func (b *modelBatch) run(cmd *cobra.Command, inputs []string, model tile.Model) 
 		return usage(err)
 	}
 	return b.runEngine(cmd, inputs, true, func(device compute.Device, options pipeline.Options) (*pipeline.Engine, error) {
-		return pipeline.ForModel(device, spec, options)
+		return bandwise.NewEngine(device, spec, options)
 	})
 }
 
-// runEngine takes the inputs through the engine that build makes. Its device is nil unless it computes.
-func (b *modelBatch) runEngine(
-	cmd *cobra.Command, inputs []string, computes bool, build func(compute.Device, pipeline.Options) (*pipeline.Engine, error),
-) error {
+// engineMaker's device is nil unless the engine is to compute.
+type engineMaker func(compute.Device, pipeline.Options) (*pipeline.Engine, error)
+
+// runEngine takes the inputs through the engine that build makes.
+func (b *modelBatch) runEngine(cmd *cobra.Command, inputs []string, computes bool, build engineMaker) error {
 	if err := b.device.Check(); err != nil {
 		return usage(err)
 	}
 	limitThreads(b.device.Threads)
+	if err := b.survey.check(cmd, computes); err != nil {
+		return err
+	}
+	if b.survey.saveTo != "" {
+		return b.saveSurvey(cmd, inputs, build)
+	}
 	jobs, options, err := b.plan(cmd, inputs, b.tile, true)
 	if err != nil {
 		return err
 	}
+	if err := b.survey.load(&options); err != nil {
+		return err
+	}
 	var device compute.Device
 	var info *compute.Info
-	if computes && b.depth() != pipeline.Headers {
+	if computes && b.depth() != pipeline.HeadersOnly {
 		if device, err = b.device.open(cmd); err != nil {
 			return err
 		}
@@ -126,11 +139,11 @@ func addJobFlags(cmd *cobra.Command, read *readFlags) *batchFlags {
 func (b *batchFlags) depth() pipeline.Depth {
 	switch {
 	case !b.dryRun:
-		return pipeline.Whole
+		return pipeline.FullRun
 	case b.headersOnly:
-		return pipeline.Headers
+		return pipeline.HeadersOnly
 	}
-	return pipeline.Rehearsal
+	return pipeline.DryRun
 }
 
 // checkFormat settles the outputs' format, and refuses the flags that do not suit it.
@@ -153,15 +166,16 @@ func (b *batchFlags) checkFormat(cmd *cobra.Command) error {
 	return nil
 }
 
-// plan lists this shard's jobs. With backscatter set, it leaves out the other layers of a product's folder.
-func (b *batchFlags) plan(cmd *cobra.Command, inputs []string, tileSide int, backscatter bool) ([]batch.Job, pipeline.Options, error) {
+func (b *batchFlags) options(tileSide int) (pipeline.Options, error) {
 	memory, err := b.memory.apply()
 	options := pipeline.Options{
 		Read: b.read.Options, Write: b.WriteOptions, Memory: memory, Tile: tileSide, Overwrite: b.overwrite, Region: b.region, To: b.to, Size: b.size,
 	}
-	if err = errors.Join(err, b.requireOutput(), b.checkFormat(cmd), options.Check()); err != nil {
-		return nil, options, usage(err)
-	}
+	return options, errors.Join(err, options.Check())
+}
+
+// request asks for the inputs. With backscatter set, it leaves out the other layers of a product's folder.
+func (b *batchFlags) request(cmd *cobra.Command, inputs []string, backscatter bool) batch.Request {
 	request := batch.Request{Inputs: inputs, Output: b.output, Stages: b.stages, IQ: b.read.IQ, Format: b.format, Products: b.products}
 	if backscatter {
 		request.LeftOut = func(paths []string) {
@@ -169,6 +183,16 @@ func (b *batchFlags) plan(cmd *cobra.Command, inputs []string, tileSide int, bac
 			tellLeftOut(cmd, paths)
 		}
 	}
+	return request
+}
+
+// plan lists this shard's jobs.
+func (b *batchFlags) plan(cmd *cobra.Command, inputs []string, tileSide int, backscatter bool) ([]batch.Job, pipeline.Options, error) {
+	options, err := b.options(tileSide)
+	if err = errors.Join(err, b.requireOutput(), b.checkFormat(cmd)); err != nil {
+		return nil, options, usage(err)
+	}
+	request := b.request(cmd, inputs, backscatter)
 	if b.overwrite && !b.products {
 		request.Behind = func(input string) []string {
 			files, _ := pipeline.FilesBehind(cmd.Context(), input, b.read.ReadOptions) // Its own job tells why it cannot be read.
@@ -186,7 +210,7 @@ func (b *batchFlags) convert(cmd *cobra.Command, inputs []string) error {
 	if err != nil {
 		return err
 	}
-	engine, err := pipeline.ForConversion(options)
+	engine, err := convert.NewEngine(options)
 	if err != nil {
 		return err
 	}
@@ -211,7 +235,11 @@ func (b *batchFlags) runJobs(cmd *cobra.Command, jobs []batch.Job, engine *pipel
 	watcher := newBatchWatcher(cmd)
 	results := (&batch.Batch{Jobs: jobs, Engine: engine, Overwrite: b.overwrite, Depth: b.depth(), Watcher: watcher}).Run(cmd.Context())
 	watcher.clear()
+	return b.sumUp(cmd, results, engine, device)
+}
 
+// sumUp tells how a batch ended, and gives the error that sets the exit status.
+func (b *batchFlags) sumUp(cmd *cobra.Command, results []batch.Result, engine *pipeline.Engine, device *compute.Info) error {
 	count := map[batch.Status]int{}
 	for _, result := range results {
 		count[result.Status]++

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/bipole/bipole/cmd/internal/describe"
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/lab/scenetest"
-	"github.com/bipole/bipole/internal/pipeline"
 )
 
 func expectFiles(t *testing.T, folder string, want ...string) {
@@ -93,7 +93,7 @@ func TestConvertAndInfo(t *testing.T) {
 		scenetest.Near(t, got, want, 1e-6)
 	}
 
-	var got struct{ Files []pipeline.Description }
+	var got struct{ Files []describe.File }
 	mustExit(t, exitFailed, "missing.tif", "info", "db.tif", "in.npy", "missing.tif", "--survey", "--json").decode(t, &got)
 	if found := got.Files[1].Bands[0].Survey; got.Files[0].Bands[0].Units != "db" || found.Border != 8 || found.Floored != 1 || got.Files[2].Error == "" {
 		t.Errorf("info gives %+v, and the survey %+v", got, found)

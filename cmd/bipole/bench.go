@@ -10,12 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bipole/bipole/cmd/internal/backend"
 	"github.com/bipole/bipole/cmd/internal/cliflag"
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/cpu"
 	"github.com/bipole/bipole/cpu/reference"
 	"github.com/bipole/bipole/gpu"
+	"github.com/bipole/bipole/internal/backend"
 	"github.com/bipole/bipole/internal/lab/bench"
 	"github.com/bipole/bipole/internal/lab/catalog"
 	"github.com/bipole/bipole/internal/outfile"

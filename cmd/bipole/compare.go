@@ -100,7 +100,7 @@ func loadComparedScene(files *imageFiles, path, truth string, region image.Recta
 		return nil, usage(err)
 	}
 	cmd := files.cmd
-	scene, err := compare.Load(cmd.Context(), path, options, region, spec.Patches)
+	scene, err := compare.Load(cmd.Context(), path, options, region, spec)
 	if err == nil && truth != "" {
 		err = scene.LoadTruth(cmd.Context(), truth, options)
 	}

@@ -80,10 +80,7 @@ func enhancing(looks float64, assignments []string) (compare.Method, error) {
 
 // estimateLooks says and returns what a despeckler's plan finds.
 func estimateLooks(cmd *cobra.Command, spec tile.Spec, survey tile.Survey) (looks float64, err error) {
-	plan, err := spec.Plan(survey)
-	if err != nil {
-		return 0, err
-	}
+	plan := spec.Plan(survey)
 	say(cmd, "looks: %s", plan.Found["looks"])
 	_, err = fmt.Sscan(plan.Found["looks"], &looks)
 	return looks, err

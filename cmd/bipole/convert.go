@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/bipole/bipole/cmd/internal/backend"
 	"github.com/bipole/bipole/cmd/internal/cliflag"
+	"github.com/bipole/bipole/internal/backend"
 )
 
 func convertCommand() *cobra.Command {

@@ -11,7 +11,7 @@ import (
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/lab/quality"
 	"github.com/bipole/bipole/internal/lab/testenv"
-	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/internal/stimuli"
 	"github.com/bipole/bipole/models/despeckle"
 )
@@ -28,7 +28,7 @@ func saveBackscatter(t *testing.T, name string, m compute.Image) string {
 // storedBackscatter reads a file's samples without conversion.
 func storedBackscatter(t *testing.T, path string) compute.Image {
 	t.Helper()
-	file, err := band.OpenContext(t.Context(), path, band.Options{})
+	file, err := infile.Open(t.Context(), path, infile.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bipole/bipole/cmd/internal/backend"
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/cpu"
 	"github.com/bipole/bipole/gpu"
+	"github.com/bipole/bipole/internal/backend"
 	"github.com/bipole/bipole/internal/pipeline/bytesize"
 )
 

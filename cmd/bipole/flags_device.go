@@ -7,9 +7,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/bipole/bipole/cmd/internal/backend"
 	"github.com/bipole/bipole/cmd/internal/cliflag"
 	"github.com/bipole/bipole/compute"
+	"github.com/bipole/bipole/internal/backend"
 )
 
 // deviceFlags are --backend, --device and --threads.

@@ -4,12 +4,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bipole/bipole/cmd/internal/cliflag"
-	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/raster"
 )
 
 // readFlags are --units, --nodata, --bands and --iq.
-type readFlags struct{ band.Options }
+type readFlags struct{ infile.Options }
 
 func addReadFlags(cmd *cobra.Command) *readFlags {
 	f := &readFlags{}

@@ -26,20 +26,25 @@ func (f regionFlag) String() string {
 }
 
 func (f regionFlag) Set(text string) error {
-	const farthest = 1 << 29
-	var v []int
-	for word := range strings.SplitSeq(text, ",") {
-		n, err := strconv.Atoi(strings.TrimSpace(word))
-		if err != nil || n > farthest {
-			n = -1
-		}
-		v = append(v, n)
-	}
+	v := pixelCounts(text)
 	if len(v) != 4 || min(v[0], v[1]) < 0 || min(v[2], v[3]) < 1 {
 		return errors.New("give column,row,width,height in pixels, such as 0,0,512,512")
 	}
 	*f.Rectangle = image.Rect(v[0], v[1], v[0]+v[2], v[1]+v[3])
 	return nil
+}
+
+// pixelCounts reads a list with commas. What is no count gives a negative number.
+func pixelCounts(text string) (counts []int) {
+	const farthest = 1 << 29
+	for word := range strings.SplitSeq(text, ",") {
+		n, err := strconv.Atoi(strings.TrimSpace(word))
+		if err != nil || n > farthest {
+			n = -1
+		}
+		counts = append(counts, n)
+	}
+	return counts
 }
 
 // addToFlag adds --to, for a command whose result is backscatter.

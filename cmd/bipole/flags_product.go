@@ -8,6 +8,7 @@ import (
 	"github.com/bipole/bipole/cmd/internal/cliflag"
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/pipeline"
+	"github.com/bipole/bipole/internal/pipeline/product"
 	"github.com/bipole/bipole/internal/sentinel1"
 	"github.com/bipole/bipole/internal/tile"
 	"github.com/bipole/bipole/models/despeckle"
@@ -18,7 +19,7 @@ const noFilter = "none"
 // productBatch is all that a command needs to take Sentinel-1 products through a chain.
 type productBatch struct {
 	files  *modelBatch
-	chain  pipeline.Chain
+	chain  product.Chain
 	filter *filterFlags
 }
 
@@ -75,6 +76,6 @@ func (b *productBatch) run(cmd *cobra.Command, inputs []string, model tile.Model
 		return usage(err)
 	}
 	return b.files.runEngine(cmd, inputs, model != nil, func(device compute.Device, options pipeline.Options) (*pipeline.Engine, error) {
-		return pipeline.ForProducts(device, b.chain, options)
+		return product.NewEngine(device, b.chain, options)
 	})
 }

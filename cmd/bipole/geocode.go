@@ -10,7 +10,7 @@ import (
 
 	"github.com/bipole/bipole/cmd/internal/cliflag"
 	"github.com/bipole/bipole/internal/mapping/earth"
-	"github.com/bipole/bipole/internal/pipeline"
+	"github.com/bipole/bipole/internal/pipeline/product"
 	"github.com/bipole/bipole/internal/tile"
 	"github.com/bipole/bipole/models/bcs"
 )
@@ -26,7 +26,7 @@ them for terrain. Maps with one CRS and spacing line up from date to date, and w
   bipole geocode products/ --dem dem.tif --bounds 11.2,46.4,11.5,46.6 --spacing 20 -o series/
   bipole geocode S1A_IW_GRDH_1SDV_20240517.zip --dem copernicus/ --enhance --preset clear -o picture.tif`,
 	}
-	products, m, flags := addProductBatch(cmd, productFilter().Filter), &pipeline.Map{}, cmd.Flags()
+	products, m, flags := addProductBatch(cmd, productFilter().Filter), &product.Map{}, cmd.Flags()
 	products.chain.Map = m
 	flags.StringVar(&m.DEM, "dem", "", "heights, as a `file`, a VRT or a folder of tiles (default: the product's own, which are coarse)")
 	flags.StringVar(&m.Geoid, "geoid", "", "the geoid that the DEM's heights are above, as a `file`, or none (default: PROJ's)")

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bipole/bipole/cmd/internal/batch"
-	"github.com/bipole/bipole/internal/pipeline"
+	"github.com/bipole/bipole/cmd/internal/describe"
 	"github.com/bipole/bipole/internal/pipeline/record"
 	"github.com/bipole/bipole/internal/tile"
 	"github.com/bipole/bipole/models/despeckle"
@@ -38,18 +38,18 @@ func infoCommand() *cobra.Command {
 			model = &spec
 		}
 		var failure error
-		files := []pipeline.Description{}
+		files := []describe.File{}
 		for _, job := range batch.Find(inputs) {
-			description, err := pipeline.Description{}, job.Err
+			description, err := describe.File{}, job.Err
 			if err == nil {
-				description, err = pipeline.Describe(cmd.Context(), job.Input, read.Options, model)
+				description, err = describe.Read(cmd.Context(), job.Input, read.Options, model)
 			}
 			switch {
 			case cmd.Context().Err() != nil:
 				return cmd.Context().Err()
 			case err != nil:
 				warn(cmd, "bipole: %v", err)
-				description, failure = pipeline.Description{Input: job.Input, Error: err.Error()}, errReported
+				description, failure = describe.File{Input: job.Input, Error: err.Error()}, errReported
 			case !*asJSON:
 				printDescription(cmd.OutOrStdout(), description)
 			}
@@ -63,7 +63,7 @@ func infoCommand() *cobra.Command {
 	return cmd
 }
 
-func printDescription(out io.Writer, d pipeline.Description) {
+func printDescription(out io.Writer, d describe.File) {
 	line := func(label, format string, args ...any) {
 		fmt.Fprintf(out, "  %-13s %s\n", printable(label), printable(fmt.Sprintf(format, args...)))
 	}
@@ -88,7 +88,7 @@ func printDescription(out io.Writer, d pipeline.Description) {
 	}
 }
 
-func bandFacts(b pipeline.BandDescription) []string {
+func bandFacts(b describe.Band) []string {
 	units := fmt.Sprintf("read as %s (%s)", b.Units, b.Reason)
 	if b.Guessed {
 		units += " unless its samples show otherwise, which --survey tells"

@@ -10,7 +10,7 @@ import (
 
 	"github.com/bipole/bipole/cmd/internal/imagefile"
 	"github.com/bipole/bipole/compute"
-	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/internal/stimuli"
 )
 
@@ -29,7 +29,7 @@ func TestStereoWritesDisparities(t *testing.T) {
 	left, right, _ := stimuli.Stereogram(64, 48)
 	savePair(t, left, right)
 	mustRun(t, "stereo", "a.tif", "b.tif", "-o", "d.npy", "--max-disparity", "9", "--picture", "d.png")
-	got, err := imagefile.Load(t.Context(), "d.npy", band.Options{}, 1<<30, imagefile.Need{})
+	got, err := imagefile.Load(t.Context(), "d.npy", infile.Options{}, 1<<30, imagefile.Need{})
 	if err != nil || math.Abs(float64(got.At(32, 24, 0))-7) > 0.5 {
 		t.Errorf("the square is not at disparity 7 (error %v)", err)
 	}

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/bipole/bipole/cmd/internal/describe"
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/lab/scenetest"
-	"github.com/bipole/bipole/internal/pipeline"
 	"github.com/bipole/bipole/raster"
 )
 
@@ -181,7 +181,7 @@ func TestAProductsFolderGivesItsBackscatter(t *testing.T) {
 func TestInfoGivesTheLooksThatDespeckleUses(t *testing.T) {
 	t.Chdir(t.TempDir())
 	scenetest.Write(t, "a.tif", scenetest.Speckled(96, 96, 1))
-	var described struct{ Files []pipeline.Description }
+	var described struct{ Files []describe.File }
 	var run batchSummary
 	mustRun(t, strings.Fields("info a.tif --survey --json")...).decode(t, &described)
 	mustRun(t, strings.Fields("despeckle a.tif -o b.tif --dry-run --json --backend cpu")...).decode(t, &run)

@@ -18,6 +18,7 @@ import (
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/picture"
 	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/internal/tile"
 )
 
@@ -96,7 +97,7 @@ func loadAmplitude(files *imageFiles, path string) (*compute.Image, error) {
 	}
 	ctx, options := files.cmd.Context(), files.read.Options
 	options.Memory = memory / 4
-	file, err := band.OpenContext(ctx, path, options)
+	file, err := infile.Open(ctx, path, options)
 	if err != nil {
 		return nil, err
 	}
@@ -105,13 +106,13 @@ func loadAmplitude(files *imageFiles, path string) (*compute.Image, error) {
 	if width, height := file.Info.Width, file.Info.Height; float64(width)*float64(height)*bytesPerPixel > float64(memory) {
 		return nil, fmt.Errorf("%s: its %dx%d pixels are too many to hold at once: give more --memory, or a part of the scene", path, width, height)
 	}
-	surveyed, err := band.Survey(ctx, file.Source(file.Chosen[0]), tile.Amplitude, memory/4)
+	surveyed, err := band.Scan(ctx, file.Source(file.Chosen[0]), tile.Amplitude, memory/4)
 	if err != nil {
-		return nil, band.Blame(path, err)
+		return nil, infile.Blame(path, err)
 	}
 	say(files.cmd, "%s: band %d read as %s", path, file.Chosen[0]+1, surveyed.Units)
 	amplitude, err := surveyed.Window(surveyed.Bounds())
-	return &amplitude, band.Blame(path, err)
+	return &amplitude, infile.Blame(path, err)
 }
 
 func choosePapers(name string) ([]reproduce.Paper, error) {

@@ -12,7 +12,7 @@ import (
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/outfile"
 	"github.com/bipole/bipole/internal/picture"
-	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/models/segment"
 	"github.com/bipole/bipole/raster"
 )
@@ -130,7 +130,7 @@ func loadRoughMask(files *imageFiles, path string, in *imagefile.Image) (*comput
 	if path == "" {
 		return nil, nil
 	}
-	rough, err := imagefile.Load(files.cmd.Context(), path, band.Options{}, int64(files.memory.size), imagefile.Need{})
+	rough, err := imagefile.Load(files.cmd.Context(), path, infile.Options{}, int64(files.memory.size), imagefile.Need{})
 	if err != nil {
 		return nil, err
 	}

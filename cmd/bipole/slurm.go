@@ -54,7 +54,7 @@ folder and the files at the same paths. Submitting again does only what is left.
 		if err != nil {
 			return err
 		}
-		found, err := rehearse(cmd, inner, inputs)
+		found, err := checkHeaders(cmd, inner, inputs)
 		if err != nil {
 			return err
 		}
@@ -92,12 +92,15 @@ func parseBatch(cmd *cobra.Command, args []string) (inner *cobra.Command, inputs
 	if inner.Flags().Changed("shard") || inner.Flags().Changed("dry-run") || inner.Flags().Changed("headers-only") {
 		return nil, nil, usagef("leave --shard out, and put --dry-run before the command")
 	}
+	if inner.Flags().Changed("save-survey") {
+		return nil, nil, usagef("--save-survey writes one file, which tasks cannot share: run it by itself")
+	}
 	return inner, inner.Flags().Args(), nil
 }
 
-// rehearse makes a dry run of a batch command, so that its faults show now and not in every task.
+// checkHeaders makes a dry run of a batch command, so that its faults show now and not in every task.
 // It keeps to the headers, since a login node is no place to read every pixel, and may lack the GPU.
-func rehearse(cmd, inner *cobra.Command, inputs []string) (found batchSummary, err error) {
+func checkHeaders(cmd, inner *cobra.Command, inputs []string) (found batchSummary, err error) {
 	var report bytes.Buffer
 	inner.SetContext(cmd.Context())
 	inner.SetOut(&report)

@@ -8,7 +8,7 @@ import (
 	"github.com/bipole/bipole/cmd/internal/imagefile"
 	"github.com/bipole/bipole/internal/outfile"
 	"github.com/bipole/bipole/internal/picture"
-	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/models/smooth"
 	"github.com/bipole/bipole/raster"
 )
@@ -65,7 +65,7 @@ All bands share their edges.`,
 		result, err := smooth.Smooth(ctx, device, in.Image, p)
 		finish()
 		if err != nil {
-			return band.Blame(in.Path, err)
+			return infile.Blame(in.Path, err)
 		}
 		p.Noise = result.Noise
 		if hasExtension(output, ".png") && in.White == 255 && in.Info.Bands[0].Type == raster.Uint8 && (in.Planes == 1 || in.Planes == 3) {

@@ -13,6 +13,7 @@ import (
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/outfile"
 	"github.com/bipole/bipole/internal/pipeline"
+	"github.com/bipole/bipole/internal/pipeline/stack"
 	"github.com/bipole/bipole/internal/tile"
 )
 
@@ -25,15 +26,18 @@ func (b *modelBatch) runStack(cmd *cobra.Command, inputs []string, model tile.St
 	if b.stages != "" {
 		return usagef("a stack has no stages to write")
 	}
+	if b.survey.given() {
+		return usagef("a stack measures its dates against each other: leave out --survey and --save-survey")
+	}
 	if mean != "" {
-		if err := outfile.CheckExtension(mean, ".tif", ".tiff", ".npy"); err != nil {
+		if err := stack.CheckMeanName(mean); err != nil {
 			return usage(err)
 		}
 	}
-	var stack *pipeline.Stack
+	var opened *stack.Stack
 	defer func() {
-		if stack != nil {
-			stack.Close()
+		if opened != nil {
+			opened.Close()
 		}
 	}()
 	return b.runEngine(cmd, inputs, true, func(device compute.Device, options pipeline.Options) (_ *pipeline.Engine, err error) {
@@ -50,21 +54,21 @@ func (b *modelBatch) runStack(cmd *cobra.Command, inputs []string, model tile.St
 		if len(dates) < 2 {
 			return nil, usagef("--stack needs at least two dates, and there is %d", len(dates))
 		}
-		if stack, err = pipeline.ForStack(cmd.Context(), device, spec, dates, options); err != nil {
+		if opened, err = stack.Open(cmd.Context(), device, spec, dates, options); err != nil {
 			return nil, err
 		}
-		return stack.Engine, b.gather(cmd, stack, mean)
+		return opened.Engine, b.pool(cmd, opened, mean)
 	})
 }
 
-// gather pools the dates, unless nothing is left for this shard to write. The first shard writes the mean.
-func (b *modelBatch) gather(cmd *cobra.Command, stack *pipeline.Stack, mean string) error {
+// pool pools the dates, unless nothing is left for this shard to write. The first shard writes the mean.
+func (b *modelBatch) pool(cmd *cobra.Command, dates *stack.Stack, mean string) error {
 	wanted := func(output string) bool { return !errors.Is(outfile.Check(output, b.overwrite), fs.ErrExist) }
 	if b.shard.Index > 0 {
 		mean = ""
 	}
 	if mean != "" && !wanted(mean) {
-		warning, err := stack.Inspect(cmd.Context(), pipeline.Job{Output: mean})
+		warning, err := dates.Inspect(cmd.Context(), pipeline.Job{Output: mean})
 		if err != nil {
 			return err
 		}
@@ -78,8 +82,9 @@ func (b *modelBatch) gather(cmd *cobra.Command, stack *pipeline.Stack, mean stri
 	if !b.dryRun {
 		say(cmd, "pooling %d dates", len(b.all))
 	}
-	err := stack.Gather(cmd.Context(), pipeline.Gathering{Folder: filepath.Clean(b.output), Mean: mean, Depth: b.depth(), Progress: bar.Progress})
-	if bar.clear(); err == nil && mean != "" && !b.dryRun {
+	err := dates.Pool(cmd.Context(), stack.Pooling{Folder: filepath.Clean(b.output), Mean: mean, Depth: b.depth(), Progress: bar.Progress})
+	bar.clear()
+	if err == nil && mean != "" && !b.dryRun {
 		say(cmd, "wrote %s", mean)
 	}
 	return cmp.Or(err, cmd.Context().Err())

@@ -13,7 +13,7 @@ import (
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/outfile"
 	"github.com/bipole/bipole/internal/picture"
-	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/models/texture"
 	"github.com/bipole/bipole/raster"
 )
@@ -100,7 +100,7 @@ func (f *textureFlags) run(cmd *cobra.Command, input string) error {
 	result, err := texture.Segment(ctx, device, in.Image, p)
 	finish()
 	if err != nil {
-		return band.Blame(input, err)
+		return infile.Blame(input, err)
 	}
 	if err := f.save(output, in, result, p); err != nil {
 		return err

@@ -16,7 +16,7 @@ import (
 	"github.com/bipole/bipole/internal/lab/quality"
 	"github.com/bipole/bipole/internal/lab/testenv"
 	"github.com/bipole/bipole/internal/picture"
-	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/internal/stimuli"
 )
 
@@ -31,7 +31,7 @@ func saveMosaic(t *testing.T, name string, m compute.Image) string {
 
 func loadMosaic(t *testing.T, path string) *imagefile.Image {
 	t.Helper()
-	m, err := imagefile.Load(t.Context(), path, band.Options{}, 1<<30, imagefile.Need{Colour: true})
+	m, err := imagefile.Load(t.Context(), path, infile.Options{}, 1<<30, imagefile.Need{Colour: true})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -127,6 +127,17 @@ func Crop(m compute.Image, window image.Rectangle) compute.Image {
 	return compute.Image{Width: width, Height: window.Dy(), Planes: 1, Pix: m.Pix[:width*window.Dy()]}
 }
 
+// CopyWindow copies the pixels that two windows share, from the samples of one to those of the other.
+func CopyWindow(to []float32, toWindow image.Rectangle, from []float32, fromWindow image.Rectangle) {
+	shared := toWindow.Intersect(fromWindow)
+	row := func(samples []float32, window image.Rectangle, y int) []float32 {
+		return samples[(y-window.Min.Y)*window.Dx()+shared.Min.X-window.Min.X:][:shared.Dx()]
+	}
+	for y := shared.Min.Y; y < shared.Max.Y; y++ {
+		copy(row(to, toWindow, y), row(from, fromWindow, y))
+	}
+}
+
 // Map returns a copy of m with f applied to each sample that is data.
 func Map(m compute.Image, f func(float32) float32) compute.Image {
 	m.Pix = slices.Clone(m.Pix)

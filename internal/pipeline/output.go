@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"fmt"
 	"image"
 	"os"
 	"path/filepath"
@@ -13,103 +14,111 @@ import (
 	"github.com/bipole/bipole/raster"
 )
 
-// content says what one band of the output is given.
-type content struct {
-	unit  string     // the word in the output's metadata
-	drawn band.Units // if it is known, the band is given intensity, which a picture shows in these units
+// Content says what one band of an output holds.
+type Content struct {
+	Unit  string     // the word in the output's metadata
+	Given band.Units // those in which backscatter is written to the band; empty for anything else
+	Drawn band.Units // if it is known, the band is given intensity, which a picture shows in these units
 }
 
 // IsPicture reports whether an output is drawn for the eye.
 func IsPicture(output string) bool { return outfile.CheckExtension(output, ".png") == nil }
 
-// backscatter says in which units a band of backscatter is to be given, and what the output makes of it.
-func (t *task) backscatter(b *band.Band) (band.Units, content) {
-	to := t.options.To
-	switch {
-	case IsPicture(t.Output) && (to.Known() || !b.Bytes): // 8 bits are already compressed for the eye
-		if !to.Known() {
-			to = band.DB
-		}
-		return band.Intensity, content{to.Label(), to}
+// Backscatter is the content that an output makes of a surveyed band.
+func (e *Engine) Backscatter(output string, s band.Survey) Content {
+	switch to := e.Options.To; {
+	case IsPicture(output) && to.Known():
+		return Content{Unit: to.Label(), Given: band.Intensity, Drawn: to}
+	case IsPicture(output) && !s.Bytes: // 8 bits are already compressed for the eye
+		return Content{Unit: band.DB.Label(), Given: band.Intensity, Drawn: band.DB}
 	case to.Known():
-		return to, content{unit: to.Label()}
-	case b.InDoubt: // A guess that is written down would pass for a fact.
-		return b.Units, content{}
+		return Content{Unit: to.Label(), Given: to}
+	case s.InDoubt: // A guess that is written down would pass for a fact.
+		return Content{Given: s.Units}
 	}
-	return b.Units, content{unit: b.Units.Label()}
+	return Content{Unit: s.Units.Label(), Given: s.Units}
 }
 
-// grid describes the output and the stages, but for their units and their record.
-func (t *task) grid() (output, stages raster.Info) {
-	info := t.file.Info
-	info.Width, info.Height, info.Bands = t.kept.Dx(), t.kept.Dy(), nil
-	info.Georeference = info.Georeference.From(t.options.Region.Min)
-	for _, index := range t.file.Chosen {
-		b := t.file.Info.Bands[index]
-		info.Bands = append(info.Bands, raster.Band{Name: b.Name, Alpha: b.Alpha && len(t.file.Chosen) > 1})
-	}
-	info.Colour = info.Colour && len(t.file.Chosen) >= 3 && slices.Equal(t.file.Chosen[:3], []int{0, 1, 2})
-	if t.chain != nil {
-		t.product.describe(&info, t.chain)
-	}
-	output, size := info, fitted(image.Pt(info.Width, info.Height), t.options.Size)
-	output.Width, output.Height, output.Bands = size.X, size.Y, slices.Clone(info.Bands)
-	return output, info
+// Target describes an output.
+type Target struct {
+	Path        string
+	StageFolder string // for those that the record names
+	Grid        raster.Info
+	Contents    []Content // for each band of the grid
+	Record      record.Record
 }
 
-// checkOutput refuses at once what could not be written after all the work.
-func (t *task) checkOutput() error {
-	if err := outfile.Check(t.Output, t.options.Overwrite, t.file.Files()...); err != nil {
+// Output is a raster that is being written, and its stages. Its Write methods may be called concurrently.
+type Output struct {
+	contents []Content
+	writers  []*raster.Writer // the output's, then the stages'; none in a dry run
+	picture  *quicklook       // nil unless the output is one
+}
+
+// CheckOutput refuses at once what could not be written after all the work.
+func (e *Engine) CheckOutput(path string, grid raster.Info, inputs []string) error {
+	if err := outfile.Check(path, e.Options.Overwrite, inputs...); err != nil {
 		return err
 	}
-	if err := outfile.CheckFolder(t.Output); err != nil {
+	if err := outfile.CheckFolder(path); err != nil {
 		return err
 	}
-	info, _ := t.grid()
-	return raster.Check(t.Output, info, t.options.Write)
+	return raster.Check(path, e.shrunk(grid), e.Options.Write)
+}
+
+// shrunk is a grid at the size that the options allow a picture.
+func (e *Engine) shrunk(grid raster.Info) raster.Info {
+	size := fitted(image.Pt(grid.Width, grid.Height), e.Options.Size)
+	grid.Width, grid.Height, grid.Bands = size.X, size.Y, slices.Clone(grid.Bands)
+	return grid
+}
+
+// CreateOutput starts an output and its stages, which the caller commits or aborts. Short of a full run they keep nothing.
+func (e *Engine) CreateOutput(target Target, depth Depth) (*Output, error) {
+	target.Grid.Metadata = target.Record.Metadata(target.Grid.Metadata)
+	if err := e.checkStages(target); err != nil {
+		return nil, err
+	}
+	o := &Output{contents: target.Contents}
+	if depth != FullRun {
+		return o, nil
+	}
+	info, drawn := e.shrunk(target.Grid), make([]band.Units, len(target.Contents))
+	for i, c := range target.Contents {
+		info.Bands[i].Unit, drawn[i] = c.Unit, c.Drawn
+	}
+	options := e.Options.Write
+	options.Memory /= int64(1 + len(target.Record.Stages))
+	if err := o.start(target.Path, info, options); err != nil {
+		return nil, err
+	}
+	if IsPicture(target.Path) {
+		o.picture = &quicklook{
+			from: image.Pt(target.Grid.Width, target.Grid.Height), to: image.Pt(info.Width, info.Height),
+			drawn: drawn, next: o.writers[0].Write, unfilled: map[place]average{},
+		}
+	}
+	for _, stage := range target.Record.Stages {
+		if err := o.start(stagePath(target.StageFolder, stage), target.Grid, options); err != nil {
+			o.Abort()
+			return nil, err
+		}
+	}
+	return o, nil
 }
 
 func stagePath(folder, stage string) string { return filepath.Join(folder, stage+".tif") }
 
-// create tells what was found, and starts the output and any stages. In a rehearsal they keep nothing.
-func (t *task) create(ctx context.Context, contents []content, stages ...string) error {
-	if err := t.awaitTurn(ctx); err != nil {
-		return err
-	}
-	made := t.Record(t.Input)
-	made.Files, made.Stages = t.file.Files(), stages
-	for _, b := range t.report.Bands {
-		made.Bands = append(made.Bands, b.recorded())
-	}
-	if t.chain == nil { // A chain's bands are counted as they are written.
-		t.tell()
-	}
-	info, stageInfo := t.grid()
-	info.Metadata = made.Metadata(info.Metadata)
-	stageInfo.Metadata = info.Metadata
-	drawn := make([]band.Units, len(contents))
-	for i, c := range contents {
-		info.Bands[i].Unit, drawn[i] = c.unit, c.drawn
-	}
-
-	options := t.options.Write
-	options.Memory /= int64(1 + len(stages))
-	if err := t.start(t.Output, info, options); err != nil {
-		return err
-	}
-	if IsPicture(t.Output) && !t.rehearsal {
-		t.picture = &quicklook{
-			from: image.Pt(stageInfo.Width, stageInfo.Height), to: image.Pt(info.Width, info.Height),
-			drawn: drawn, next: t.sinks[0], unfilled: map[place]average{},
+func (e *Engine) checkStages(target Target) error {
+	for _, stage := range target.Record.Stages {
+		path := stagePath(target.StageFolder, stage)
+		if outfile.SameName(path, target.Path) {
+			return fmt.Errorf("%s is the name of a stage too", target.Path)
 		}
-		t.sinks[0] = t.picture.write
-	}
-	for _, stage := range stages {
-		path := stagePath(t.Stages, stage)
-		if err := outfile.Check(path, t.options.Overwrite || isLeftOver(path, info.Metadata), t.file.Files()...); err != nil {
+		if err := outfile.Check(path, e.Options.Overwrite || isLeftOver(path, target.Grid.Metadata), target.Record.Files...); err != nil {
 			return err
 		}
-		if err := t.start(path, stageInfo, options); err != nil {
+		if err := outfile.CheckFolder(path); err != nil {
 			return err
 		}
 	}
@@ -129,49 +138,64 @@ func isLeftOver(path string, metadata map[string]string) bool {
 	return record.Same(reader.Info().Metadata, metadata)
 }
 
-func (t *task) start(path string, info raster.Info, options raster.WriteOptions) error {
-	if t.rehearsal {
-		t.sinks = append(t.sinks, func(int, image.Rectangle, []float32) error { return nil })
-		return outfile.CheckFolder(path)
-	}
+func (o *Output) start(path string, info raster.Info, options raster.WriteOptions) error {
 	if err := outfile.MakeFolder(path); err != nil {
 		return err
 	}
 	writer, err := raster.Create(path, info, options)
-	if err == nil {
-		t.writers, t.sinks = append(t.writers, writer), append(t.sinks, writer.Write)
-	}
-	return err
-}
-
-// write stores a window of a source in the output, which is number 0, or in a stage.
-func (t *task) write(number, outputBand int, window image.Rectangle, samples []float32) error {
-	return t.sinks[number](outputBand, window.Sub(t.kept.Min), samples)
-}
-
-// commit makes the output appear last, since a rerun takes it to mean that all is done.
-func (t *task) commit(ctx context.Context) error {
-	if err := ctx.Err(); err != nil {
+	if err != nil {
 		return err
 	}
-	if t.picture != nil {
-		if err := t.picture.finish(); err != nil {
-			return err
-		}
-	}
-	for _, writer := range slices.Backward(t.writers) {
-		if err := writer.CommitContext(ctx); err != nil {
-			return err
-		}
-	}
-	if t.Progress != nil {
-		t.Progress(1)
+	o.writers = append(o.writers, writer)
+	return nil
+}
+
+// Write stores a window of a band, in the units that its content is given.
+func (o *Output) Write(outputBand int, window image.Rectangle, samples []float32) error {
+	switch {
+	case o.picture != nil:
+		return o.picture.write(outputBand, window, samples)
+	case o.writers != nil:
+		return o.writers[0].Write(outputBand, window, samples)
 	}
 	return nil
 }
 
-func (t *task) abort() {
-	for _, writer := range t.writers {
+// WriteIntensity is Write for backscatter that is positive intensity, which it changes in place.
+func (o *Output) WriteIntensity(outputBand int, window image.Rectangle, samples []float32) error {
+	band.FromIntensity(samples, o.contents[outputBand].Given)
+	return o.Write(outputBand, window, samples)
+}
+
+// WriteStage stores a window of a band of a stage, counted from 0, in a full run.
+func (o *Output) WriteStage(stage, outputBand int, window image.Rectangle, samples []float32) error {
+	return o.writers[1+stage].Write(outputBand, window, samples)
+}
+
+// Commit makes the output appear after its stages, since a rerun takes it to mean that all is done.
+func (o *Output) Commit(ctx context.Context) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if o.picture != nil {
+		if err := o.picture.finish(); err != nil {
+			return err
+		}
+	}
+	for _, writer := range slices.Backward(o.writers) {
+		if err := writer.CommitContext(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Abort drops what was written. After Commit, or on nil, it does nothing.
+func (o *Output) Abort() {
+	if o == nil {
+		return
+	}
+	for _, writer := range o.writers {
 		writer.Abort()
 	}
 }

@@ -101,10 +101,12 @@ func (q *quicklook) complete(at place, a *average, area int) bool {
 	defer q.lock.Unlock()
 	earlier := q.unfilled[at]
 	*a = average{a.sum + earlier.sum, a.valid + earlier.valid, a.seen + earlier.seen}
-	if q.unfilled[at] = *a; a.seen == area {
-		delete(q.unfilled, at)
+	if a.seen < area {
+		q.unfilled[at] = *a
+		return false
 	}
-	return a.seen == area
+	delete(q.unfilled, at)
+	return true
 }
 
 func (q *quicklook) value(outputBand int, a average) float32 {

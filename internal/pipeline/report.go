@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/tile"
 )
 
 // Report is what was found in a file. Its JSON is part of the command's output.
@@ -43,17 +44,25 @@ type Band struct {
 	notices []string // the survey's and the model's
 }
 
-func describe(b *band.Band, index int, name string) Band {
+// BandOf reports the survey of the band at an index, from 0.
+func BandOf(b *band.Band, index int, name string) Band {
 	report := Band{
 		Number: index + 1, Name: name, Units: string(b.Units), Reason: b.Reason, Mean: b.Mean, MeanUnits: string(b.Reads),
 		Valid: b.Valid, Border: b.Border, Floored: b.Floored, fill: b.Fill,
 		InDoubt: b.InDoubt, notices: slices.Clone(b.Notices),
 	}
-	if floor := b.Reads.Convert(b.Floor(), b.Units); b.Floored > 0 && !math.IsInf(floor, 0) {
+	floor := b.Reads.Convert(b.Floor(), b.Units)
+	switch {
+	case b.Unfloored():
+		report.Floored = 0
+	case b.Floored > 0 && !math.IsInf(floor, 0):
 		report.Floor = floor
 	}
 	return report
 }
+
+// AddNotices adds to what [Band.Notices] says.
+func (b *Band) AddNotices(notices ...string) { b.notices = append(b.notices, notices...) }
 
 // recorded is what the output's record says of the band.
 func (b Band) recorded() map[string]string {
@@ -84,4 +93,10 @@ func (b Band) Notices() []string {
 		notices = append(notices, "every pixel is no-data")
 	}
 	return append(notices, b.notices...)
+}
+
+// AddPlan adds what a model made of the band.
+func (b *Band) AddPlan(plan tile.Plan) {
+	b.Found = plan.Found
+	b.AddNotices(plan.Notices...)
 }

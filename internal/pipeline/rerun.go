@@ -3,21 +3,18 @@ package pipeline
 import (
 	"context"
 	"fmt"
-	"image"
 	"os"
 	"strings"
 
 	"github.com/bipole/bipole/internal/outfile"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/internal/pipeline/record"
 	"github.com/bipole/bipole/raster"
 )
 
-// firstPixel is the window to open a file with when only its header is wanted.
-var firstPixel = image.Rect(0, 0, 1, 1)
-
 // FilesBehind lists the files on disk that an input is read from. It reads no more pixels than it must.
 func FilesBehind(ctx context.Context, input string, options raster.ReadOptions) ([]string, error) {
-	options.Window = firstPixel
+	options.Window = infile.HeaderWindow
 	reader, err := raster.OpenContext(ctx, input, options)
 	if err != nil {
 		return nil, err
@@ -27,15 +24,12 @@ func FilesBehind(ctx context.Context, input string, options raster.ReadOptions) 
 }
 
 func (e *Engine) filesBehind(ctx context.Context, input string) ([]string, error) {
-	if e.chain == nil {
-		return FilesBehind(ctx, input, e.options.Read.ReadOptions)
-	}
-	p, err := e.openProduct(ctx, input)
+	opened, err := e.work.Open(ctx, e.newTask(Job{Input: input, Depth: HeadersOnly}))
 	if err != nil {
 		return nil, err
 	}
-	defer p.Close()
-	return p.Files(), nil
+	defer opened.Close()
+	return opened.Files(), nil
 }
 
 // Inspect looks at an output that is already there, and says how it differs from what the job would make.

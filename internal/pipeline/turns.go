@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"image"
 
 	"golang.org/x/sync/semaphore"
 
@@ -46,13 +47,13 @@ func (h *hold) release() {
 
 // awaitTurn lets a surveyed file go on to its output. A scene of many tiles has the device to itself:
 // two that shared it would end together, and leave it idle while both were completed and two more surveyed.
-func (t *task) awaitTurn(ctx context.Context) error {
-	if err := t.output.take(ctx, t.turns.outputs, 1); err != nil {
+func (t *Task) awaitTurn(ctx context.Context, kept image.Rectangle) error {
+	if err := t.outputTurn.take(ctx, t.Engine.turns.outputs, 1); err != nil {
 		return err
 	}
 	share := int64(1)
-	if t.computes && int64(t.kept.Dx())*int64(t.kept.Dy()) > tiler.UsualSide*tiler.UsualSide {
+	if t.Engine.work.Model != nil && int64(kept.Dx())*int64(kept.Dy()) > tiler.UsualSide*tiler.UsualSide {
 		share = filesAtOnce
 	}
-	return t.device.take(ctx, t.turns.device, share)
+	return t.deviceTurn.take(ctx, t.Engine.turns.device, share)
 }

@@ -11,9 +11,11 @@ type StackModel interface {
 	Stacking() (StackSpec, error)
 }
 
-// StackSpec describes such a model. It reads intensity, and is calibrated. Spec.Plan is not used.
+// StackSpec describes such a model. It reads intensity, and is calibrated. Its Plan is that of a date by itself.
 type StackSpec struct {
 	Spec
+	Patches   int // how many places of two dates Series.Add wants at most
+	Rounds    int // how many a Series has
 	NewSeries func() Series
 }
 
@@ -27,10 +29,21 @@ type Series interface {
 	// Rounds is called once, after the last Add.
 	Rounds() []Round
 	// Pool reads the last round's first plane over its second, with a Scale of 1, and all the
-	// totals as its guide. It gives the dates' guide, and as its one stage their mean intensity.
+	// totals as its guide. Its result is a [Pooled].
 	Pool() Plan
 	// Date filters one date.
 	Date(date int) Plan
+}
+
+// Pooled is what the dates have in common: the guide with which each is filtered, and their mean intensity.
+type Pooled[T any] struct{ Guide, Mean T }
+
+// PooledResult is the result of a Series' Pool.
+func PooledResult(shape op.Shape, p Pooled[op.Expr]) Result { return Planes(shape, p.Guide, p.Mean) }
+
+// PooledOf names the images of a tile of that result.
+func PooledOf(images []compute.Image) Pooled[compute.Image] {
+	return Pooled[compute.Image]{Guide: images[0], Mean: images[1]}
 }
 
 // Round is one pass over the dates.

@@ -13,25 +13,22 @@ import (
 // included, so that coarse grids and chequerboards do not depend on the tiling.
 const Align = 16
 
-// PatchSize is the side of the patches in a [Survey], where the scene is that large.
-const PatchSize = 128
-
 // Model is a set of parameters that can be streamed.
 type Model interface {
 	// Tiling checks the parameters and describes the work.
 	Tiling() (Spec, error)
 }
 
-// Roomy is a device that gains from larger tiles than a CPU does.
-type Roomy interface {
+// TileSizer is a device that gains from larger tiles than a CPU does.
+type TileSizer interface {
 	// TileSide is that of the largest square tile that suits it, or 0.
 	TileSide() int
 }
 
 // SideFor is a device's TileSide, or 0 if it has none.
 func SideFor(device compute.Device) int {
-	if roomy, ok := device.(Roomy); ok {
-		return roomy.TileSide()
+	if sizer, ok := device.(TileSizer); ok {
+		return sizer.TileSide()
 	}
 	return 0
 }
@@ -53,21 +50,12 @@ type Spec struct {
 	Calibrated bool // the result is the quantity read, and returns to the input's scale and units
 	// Signed passes on intensity that is zero or negative, as subtracting thermal noise leaves it.
 	// Other models read such samples as a floor far below the mean.
-	Signed  bool
-	Patches int // how many patches Plan wants at most
+	Signed bool
+	// Halo bounds that of every Plan, so that a region's surroundings are known before they are surveyed.
+	Halo      int
+	Estimator Estimator
 	// Plan is called once for each band that has any data.
-	Plan func(Survey) (Plan, error)
-}
-
-// Survey is what one pass over a band found, in the quantity that the model
-// reads. It does not depend on the tiling or the number of threads.
-type Survey struct {
-	Width, Height int
-	Mean          float64         // of the valid pixels; 0 if they are all 0
-	Patches       []compute.Image // spread evenly over the data, NaN for no-data
-	// Bytes says that the file holds 8-bit samples of no stated units, which were read as amplitude.
-	// They may be a picture made for display.
-	Bytes bool
+	Plan func(Survey) Plan
 }
 
 // Plan is how to process the tiles of one band.
@@ -105,12 +93,4 @@ type Result struct {
 type Stage struct {
 	Name  string
 	Image *op.Image
-}
-
-// ScaleOf is the usual Plan.Scale: the band's mean, or 1 for a band of zeros.
-func (s Survey) ScaleOf() float64 {
-	if s.Mean > 0 {
-		return s.Mean
-	}
-	return 1
 }

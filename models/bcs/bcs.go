@@ -14,27 +14,21 @@ import (
 	"context"
 
 	"github.com/bipole/bipole/compute"
-	"github.com/bipole/bipole/internal/hostimage"
+	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/tiler"
 	"github.com/bipole/bipole/internal/tile"
 	"github.com/bipole/bipole/models/internal/looks"
 )
 
 // Enhance returns the picture of one plane of amplitude: the paper's M, or that of the preset clear. NaN is no-data, in both images.
 func Enhance(ctx context.Context, device compute.Device, amplitude compute.Image, p Params) (compute.Image, error) {
-	if p.Preset == clearPreset {
-		amplitude = hostimage.Map(amplitude, hostimage.Square)
-	}
-	enhanced, _, err := tile.Whole(ctx, device, p, amplitude, false)
+	enhanced, _, err := tiler.InMemory(ctx, device, p, amplitude, band.Amplitude, false)
 	return enhanced, err
 }
 
 // advice says when the paper's boundary cells will take speckle for edges.
-func advice(amplitude []compute.Image) []string {
-	patches := make([]compute.Image, len(amplitude))
-	for i, patch := range amplitude {
-		patches[i] = hostimage.Map(patch, hostimage.Square)
-	}
-	if speckle, known := looks.Estimate(patches); !known || speckle.Looks >= 2 {
+func advice(estimates tile.Estimates) []string {
+	if speckle, known := looks.From(estimates); !known || speckle.Looks >= 2 {
 		return nil
 	}
 	return []string{"under two looks the paper's model leaves fields mottled: try --preset clear"}
@@ -47,22 +41,18 @@ func (p Params) Tiling() (tile.Spec, error) {
 		return tile.Spec{}, err
 	}
 	if p.Preset == clearPreset {
-		plan := func(survey tile.Survey) (tile.Plan, error) { return p.clearPlan(survey), nil }
-		return tile.Spec{Name: "enhance", Settings: p.settings(), Reads: tile.Intensity, Signed: true, Patches: looks.Patches, Plan: plan}, nil
+		return tile.Spec{
+			Name: "enhance", Settings: p.settings(), Reads: tile.Intensity, Signed: true,
+			Halo: clearHalo, Estimator: p.clearFill().Estimator(), Plan: p.clearPlan,
+		}, nil
 	}
 	const patchesForAdvice = 3
 	network := newNetwork(p)
 	return tile.Spec{
-		Name:     "enhance",
-		Settings: p.settings(),
-		Patches:  patchesForAdvice,
-		Reads:    tile.Amplitude,
-		Plan: func(survey tile.Survey) (tile.Plan, error) {
-			plan := tile.Plan{Halo: p.halo(), Scale: p.Level, Notices: advice(survey.Patches), Build: network.build}
-			if p.Level == 0 {
-				plan.Scale = survey.ScaleOf()
-			}
-			return plan, nil
+		Name: "enhance", Settings: p.settings(), Reads: tile.Amplitude,
+		Halo: p.halo(), Estimator: looks.Estimator(tile.Amplitude, patchesForAdvice),
+		Plan: func(survey tile.Survey) tile.Plan {
+			return tile.Plan{Halo: p.halo(), Scale: cmp.Or(p.Level, survey.ScaleOf()), Notices: advice(survey.Estimates), Build: network.build}
 		},
 	}, nil
 }

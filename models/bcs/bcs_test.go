@@ -12,7 +12,8 @@ import (
 	"github.com/bipole/bipole/internal/hostimage"
 	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/param"
-	"github.com/bipole/bipole/internal/tile"
+	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/tiler"
 )
 
 func device(t testing.TB) compute.Device {
@@ -63,7 +64,7 @@ func run(t *testing.T, input compute.Image, settings ...string) (compute.Image, 
 	if err := param.Set(&p, settings...); err != nil {
 		t.Fatal(err)
 	}
-	out, stages, err := tile.Whole(t.Context(), device(t), p, input, true)
+	out, stages, err := tiler.InMemory(t.Context(), device(t), p, input, band.Amplitude, true)
 	if err != nil {
 		t.Fatal(err)
 	}

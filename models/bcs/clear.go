@@ -25,11 +25,15 @@ const (
 	quantileFromMedian = 0.12
 )
 
-// clearPlan sets the preset up for one band of intensity.
-func (p Params) clearPlan(survey tile.Survey) tile.Plan {
+func (p Params) clearFill() fill.Params {
 	settings := fill.Defaults()
 	settings.Looks, settings.Strength = p.Looks, 1.08 // local contrast magnifies what speckle is left
-	filter := settings.For(survey)
+	return settings
+}
+
+// clearPlan sets the preset up for one band of intensity.
+func (p Params) clearPlan(survey tile.Survey) tile.Plan {
+	filter := p.clearFill().For(survey)
 	offset := 0.0
 	if p.Level > 0 {
 		offset = 10*math.Log10(filter.Scale) - 20*math.Log10(p.Level)

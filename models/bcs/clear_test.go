@@ -12,7 +12,7 @@ import (
 func runClear(t *testing.T, decibels func(x, y float64) float64, settings ...string) compute.Image {
 	t.Helper()
 	truth := stimuli.Paint(192, 128, func(x, y float64) float64 { return math.Pow(10, decibels(x, y)/10) })
-	out, _ := run(t, stimuli.SensorSpeckle(truth, 4, 1), append(settings, "preset=clear")...)
+	out, _ := run(t, stimuli.Amplitude(stimuli.SensorSpeckle(truth, 4, 1)), append(settings, "preset=clear")...)
 	return out
 }
 
@@ -71,7 +71,8 @@ func TestThePaperSuggestsClearUnderTwoLooks(t *testing.T) {
 	spec, _ := Defaults().Tiling()
 	for looks, want := range map[float64]int{1: 1, 4: 0} {
 		patch := stimuli.Amplitude(stimuli.SensorSpeckle(stimuli.Paint(128, 128, func(_, _ float64) float64 { return 1 }), looks, 1))
-		if plan, _ := spec.Plan(tile.Survey{Mean: 1, Patches: []compute.Image{patch}}); len(plan.Notices) != want {
+		estimates := spec.Estimator.Run(tile.Sample{Mean: 1, Patches: []compute.Image{patch}})
+		if plan := spec.Plan(tile.Survey{Mean: 1, Estimates: estimates}); len(plan.Notices) != want {
 			t.Errorf("at %g looks it says %q", looks, plan.Notices)
 		}
 	}

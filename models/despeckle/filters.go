@@ -6,6 +6,7 @@ import (
 	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/tile"
 	"github.com/bipole/bipole/models/despeckle/internal/classic"
+	"github.com/bipole/bipole/models/internal/fill"
 	"github.com/bipole/bipole/models/internal/looks"
 )
 
@@ -16,11 +17,8 @@ type filter struct {
 	reads              tile.Quantity
 	window, iterations int // its defaults
 	widest             int // its own limit on the window, if it has one
-	// needsSurvey says that it measures the scene even when the looks are given.
-	needsSurvey bool
-	// Those of a classic filter.
-	halo  func(Params) int
-	build func(classic.Band, Params, measured) *op.Image
+	halo               func(Params) int
+	build              func(classic.Band, Params, measured) *op.Image // nil for fill
 }
 
 func (f filter) has(parameter string) bool { return slices.Contains(f.uses, parameter) }
@@ -32,7 +30,7 @@ type measured struct {
 }
 
 var filters = []filter{
-	{name: "fill", uses: []string{"looks", "quality", "strength", "noise"}, reads: tile.Intensity, needsSurvey: true},
+	{name: "fill", uses: []string{"looks", "quality", "strength", "noise"}, reads: tile.Intensity, halo: func(Params) int { return fill.Halo }},
 	{
 		name: "boxcar", uses: []string{"window"}, reads: tile.Intensity, window: 7, halo: Params.radius,
 		build: func(b classic.Band, p Params, _ measured) *op.Image { return b.Boxcar(p.radius()) },
@@ -41,7 +39,7 @@ var filters = []filter{
 	adaptive("refined-lee", classic.Band.RefinedLee),
 	{
 		name: "lee-sigma", uses: []string{"window", "looks", "sigma-share"}, reads: tile.Intensity, window: 7, widest: 17,
-		needsSurvey: true, halo: func(p Params) int { return max(p.radius(), 2) },
+		halo: func(p Params) int { return max(p.radius(), 2) },
 		build: func(b classic.Band, p Params, m measured) *op.Image {
 			return b.LeeSigma(p.radius(), m.Looks, p.SigmaShare, m.bright)
 		},

@@ -8,11 +8,15 @@ import (
 	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/tile"
 	"github.com/bipole/bipole/models/despeckle/internal/classic"
+	"github.com/bipole/bipole/models/internal/fill"
 	"github.com/bipole/bipole/models/internal/looks"
 )
 
 // Quegan is the value of [Params.Filter] for the classic filter of a stack of dates. It is not among [Filters], which take one date.
 const Quegan = "quegan"
+
+// pairedPatches is how many places of two dates are compared.
+const pairedPatches = looks.Patches / 4
 
 var errNeedsStack = errors.New("the filter quegan takes several dates of one place together: give --stack")
 
@@ -30,11 +34,11 @@ func (p Params) Stacking() (tile.StackSpec, error) {
 		return tile.StackSpec{}, err
 	}
 	if p.Filter != Quegan {
-		return tile.StackSpec{Spec: spec, NewSeries: p.fill().Series}, nil
+		return tile.StackSpec{Spec: spec, Patches: pairedPatches, Rounds: fill.Rounds, NewSeries: p.fill().Series}, nil
 	}
 	single, _, _ = single.resolve()
-	spec.Settings["filter"], spec.Patches = Quegan, looks.Patches
-	return tile.StackSpec{Spec: spec, NewSeries: func() tile.Series { return &quegan{radius: single.radius()} }}, nil
+	spec.Settings["filter"] = Quegan
+	return tile.StackSpec{Spec: spec, Patches: pairedPatches, Rounds: 1, NewSeries: func() tile.Series { return &quegan{radius: single.radius()} }}, nil
 }
 
 // quegan is the filter of Quegan and Yu (2001): each date's local mean, times the mean over the dates of each pixel over its local mean.
@@ -43,6 +47,13 @@ type quegan struct {
 	scales  []float64
 	notices [][]string
 }
+
+// The planes of its totals.
+const (
+	sumOfRatios = iota
+	dateCount
+	sumOfLocalMeans
+)
 
 func (q *quegan) Add(survey tile.Survey, earlier, later []compute.Image) {
 	q.scales, q.notices = append(q.scales, survey.ScaleOf()), append(q.notices, looks.Misregistered(earlier, later))
@@ -53,7 +64,7 @@ func (q *quegan) localMean(values, valid *op.Image) op.Expr {
 }
 
 func (q *quegan) Rounds() []tile.Round {
-	return []tile.Round{{Totals: []op.Combine{op.Total, op.Total, op.Total}, Plan: func(date int) tile.Plan {
+	return []tile.Round{{Totals: []op.Combine{sumOfRatios: op.Total, dateCount: op.Total, sumOfLocalMeans: op.Total}, Plan: func(date int) tile.Plan {
 		return tile.Plan{Halo: q.radius, Scale: q.scales[date], Build: func(values, valid *op.Image) tile.Result {
 			local := q.localMean(values, valid)
 			return tile.Planes(values.Shape, values.At().Div(local.Max(op.K(1e-30))), op.K(1), local.Times(q.scales[date]))
@@ -63,7 +74,8 @@ func (q *quegan) Rounds() []tile.Round {
 
 func (q *quegan) Pool() tile.Plan {
 	return tile.Plan{Scale: 1, Guided: func(ratio, _, totals *op.Image) tile.Result {
-		return tile.Planes(ratio.Shape, ratio.At(), ratio.At().Mul(totals.Plane(2)).Div(totals.Plane(1).Max(op.K(1))))
+		level := totals.Plane(sumOfLocalMeans).Div(totals.Plane(dateCount).Max(op.K(1)))
+		return tile.PooledResult(ratio.Shape, tile.Pooled[op.Expr]{Guide: ratio.At(), Mean: ratio.At().Mul(level)})
 	}}
 }
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/bipole/bipole/internal/outfile"
-	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 )
 
 var (
@@ -23,7 +23,7 @@ func companions(paths []string) map[string]bool {
 	var others []string
 	for _, path := range paths {
 		words := tokens(path)
-		at := slices.IndexFunc(words, band.IsPolarisation)
+		at := slices.IndexFunc(words, infile.IsPolarisation)
 		if at < 0 {
 			others = append(others, path)
 			continue
@@ -39,7 +39,7 @@ func companions(paths []string) map[string]bool {
 		for shared := len(words); shared >= 0; shared-- {
 			if products[productKey(path, words[:shared])] {
 				rest := words[shared:]
-				found[path] = outfile.CheckExtension(path, ".png", ".jpg", ".jpeg") == nil || band.NamesCompanion(strings.Join(rest, " ")) ||
+				found[path] = outfile.CheckExtension(path, ".png", ".jpg", ".jpeg") == nil || infile.NamesCompanion(strings.Join(rest, " ")) ||
 					slices.ContainsFunc(rest, func(word string) bool { return slices.Contains(otherLayers, word) })
 				break
 			}

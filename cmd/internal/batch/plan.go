@@ -38,17 +38,22 @@ type Request struct {
 	Behind func(input string) []string
 }
 
-// Plan lists the jobs, sorted by input. The error is one of usage: a fault
-// of one input is kept in its job, so that the others are still done.
-func (r Request) Plan() ([]Job, error) {
+// Find lists the jobs, sorted by input, and names no outputs. A fault of one input is kept in its job, so that the others are still done.
+func (r Request) Find() []Job {
 	f := finder{sifts: r.LeftOut != nil, whole: r.Products}
 	jobs := f.find(r.Inputs, r.Output, r.Stages)
 	if len(f.leftOut) > 0 {
 		r.LeftOut(f.leftOut)
 	}
 	if r.IQ {
-		jobs = withoutQuadrature(jobs)
+		return withoutQuadrature(jobs)
 	}
+	return jobs
+}
+
+// Plan is Find with the outputs named. The error is one of usage.
+func (r Request) Plan() ([]Job, error) {
+	jobs := r.Find()
 	if outfile.IsFolder(r.Output) {
 		nameOutputs(jobs, r.Output, r.Stages, "."+cmp.Or(r.Format, "tif"))
 	} else if len(jobs) > 1 {

@@ -81,7 +81,7 @@ func (b *Batch) do(ctx context.Context, job Job, result *Result) {
 		b.Watcher.Progress(b.progress / float64(len(b.Jobs)))
 	}
 	var untold []pipeline.Band // wait for the file's end, since another file is under way
-	work := pipeline.Job{Input: job.Input, Output: job.Output, Stages: job.Stages, Progress: advance}
+	work := pipeline.Job{Input: job.Input, Output: job.Output, Stages: job.Stages, Depth: b.Depth, Progress: advance}
 	work.Surveyed = func(band pipeline.Band) {
 		if len(b.Jobs) > 1 {
 			untold = append(untold, band)
@@ -98,7 +98,8 @@ func (b *Batch) do(ctx context.Context, job Job, result *Result) {
 		result.Warning, err = b.Engine.Inspect(ctx, work)
 	default:
 		start := time.Now()
-		if result.Report, err = b.Engine.RunTo(ctx, work, b.Depth); err == nil && b.Depth == pipeline.Whole {
+		result.Report, err = b.Engine.Run(ctx, work)
+		if err == nil && b.Depth == pipeline.FullRun {
 			result.Status, result.Seconds = Done, time.Since(start).Seconds()
 		}
 	}

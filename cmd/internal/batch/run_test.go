@@ -8,6 +8,7 @@ import (
 	"github.com/bipole/bipole/cpu"
 	"github.com/bipole/bipole/internal/lab/scenetest"
 	"github.com/bipole/bipole/internal/pipeline"
+	"github.com/bipole/bipole/internal/pipeline/bandwise"
 )
 
 // tally has no lock of its own, so the race detector holds Batch to one call at a time.
@@ -34,7 +35,7 @@ func TestOverlappingFilesShareOneDevice(t *testing.T) {
 		t.Fatal(err)
 	}
 	spec, _ := scenetest.Blur{}.Tiling()
-	engine, err := pipeline.ForModel(device, spec, pipeline.Options{Tile: 32})
+	engine, err := bandwise.NewEngine(device, spec, pipeline.Options{Tile: 32})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -3,7 +3,7 @@ package cliflag
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/bipole/bipole/cmd/internal/backend"
+	"github.com/bipole/bipole/internal/backend"
 )
 
 // Device adds --backend, --device and --threads.

@@ -8,11 +8,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/raster"
 )
 
 // Read adds --units, --nodata, --min-valid, --bands, --iq and --network.
-func Read(cmd *cobra.Command, options *band.Options) {
+func Read(cmd *cobra.Command, options *infile.Options) {
 	options.Units = band.Auto
 	Choice(cmd, (*string)(&options.Units), "units", "what the input's samples are",
 		string(band.Auto), string(band.Amplitude), string(band.Intensity), string(band.DB), string(band.AmplitudeDB))
@@ -23,7 +24,7 @@ func Read(cmd *cobra.Command, options *band.Options) {
 	cmd.Flags().BoolVar(&options.IQ, "iq", false, "read each pair of bands as the I and Q of one complex band")
 }
 
-type minValidFlag struct{ options *band.Options }
+type minValidFlag struct{ options *infile.Options }
 
 func (minValidFlag) Type() string { return "value" }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/lab/quality"
 	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/internal/tile"
 )
 
@@ -33,9 +34,9 @@ type Scene struct {
 }
 
 // Load reads a region of the first band that the options choose, and surveys the
-// band with the given number of patches. An empty region stands for the middle of the data.
-func Load(ctx context.Context, path string, options band.Options, region image.Rectangle, patches int) (*Scene, error) {
-	file, err := band.OpenContext(ctx, path, options)
+// band for a model of intensity. An empty region stands for the middle of the data.
+func Load(ctx context.Context, path string, options infile.Options, region image.Rectangle, model tile.Spec) (*Scene, error) {
+	file, err := infile.Open(ctx, path, options)
 	if err != nil {
 		return nil, err
 	}
@@ -45,25 +46,27 @@ func Load(ctx context.Context, path string, options band.Options, region image.R
 	if !region.In(s.Bounds) {
 		return nil, fmt.Errorf("%s: the region reaches past the image's %dx%d pixels", path, source.Width, source.Height)
 	}
-	surveyed, err := band.Survey(ctx, source, tile.Intensity, options.Memory)
+	surveyed, err := band.Scan(ctx, source, tile.Intensity, options.Memory)
 	if err != nil {
-		return nil, band.Blame(path, err)
+		return nil, infile.Blame(path, err)
+	}
+	surveyed.Bytes = false // every method is given the same intensity
+	if surveyed, err = surveyed.Estimate(ctx, tile.Spec{Estimator: model.Estimator, Reads: tile.Intensity}); err != nil {
+		return nil, infile.Blame(path, err)
 	}
 	s.Units = describeUnits(surveyed)
 	if region.Empty() {
 		s.Region = middleOfData(surveyed)
 	}
-	if s.Intensity, err = readRegion(surveyed, s.Region); err == nil {
-		s.Survey, err = surveyed.ForPlan(ctx, patches)
-		s.Survey.Bytes = false // every method is given the same intensity
-	}
-	return s, band.Blame(path, err)
+	s.Survey = surveyed.ForModel()
+	s.Intensity, err = readRegion(surveyed, s.Region)
+	return s, infile.Blame(path, err)
 }
 
 // LoadTruth reads the same region of an image without speckle. If it has several bands, it takes the input's.
-func (s *Scene) LoadTruth(ctx context.Context, path string, options band.Options) error {
+func (s *Scene) LoadTruth(ctx context.Context, path string, options infile.Options) error {
 	options.Bands, options.IQ = nil, false
-	file, err := band.OpenContext(ctx, path, options)
+	file, err := infile.Open(ctx, path, options)
 	if err != nil {
 		return err
 	}
@@ -76,13 +79,13 @@ func (s *Scene) LoadTruth(ctx context.Context, path string, options band.Options
 	if source.Bounds() != s.Bounds {
 		return fmt.Errorf("%s: the truth is %dx%d pixels, and the input %dx%d", path, source.Width, source.Height, s.Bounds.Dx(), s.Bounds.Dy())
 	}
-	surveyed, err := band.Survey(ctx, source, tile.Intensity, options.Memory)
+	surveyed, err := band.Scan(ctx, source, tile.Intensity, options.Memory)
 	if err == nil {
 		s.TruthUnits = describeUnits(surveyed)
 		s.Truth, err = readRegion(surveyed, s.Region)
 	}
 	s.TruthPath, s.Files = path, append(s.Files, file.Files()...)
-	return band.Blame(path, err)
+	return infile.Blame(path, err)
 }
 
 func describeUnits(b *band.Band) string { return fmt.Sprintf("%s (%s)", b.Units, b.Reason) }
@@ -100,14 +103,10 @@ func readRegion(b *band.Band, region image.Rectangle) (compute.Image, error) {
 
 // middleOfData is a region of the default size at the image's centre, or if there is no data there, round the nearest.
 func middleOfData(b *band.Band) image.Rectangle {
-	hasData := func(window image.Rectangle) bool {
-		some, _ := b.Coverage(window)
-		return some
-	}
 	centre := b.Bounds().Size().Div(2)
 	nearest, least := centre, -1
-	if !hasData(image.Rectangle{centre, centre.Add(image.Pt(1, 1))}) {
-		for _, cell := range tile.PatchWindows(b.Width, b.Height, 4096, hasData) {
+	if !b.HasData(image.Rectangle{centre, centre.Add(image.Pt(1, 1))}) {
+		for _, cell := range tile.PatchWindows(b.Width, b.Height, 4096, b.HasData) {
 			at := cell.Min.Add(cell.Size().Div(2))
 			if d := at.Sub(centre); least < 0 || d.X*d.X+d.Y*d.Y < least {
 				nearest, least = at, d.X*d.X+d.Y*d.Y

@@ -9,6 +9,7 @@ import (
 	"github.com/bipole/bipole/internal/hostimage"
 	"github.com/bipole/bipole/internal/pipeline/band"
 	"github.com/bipole/bipole/internal/pipeline/bytesize"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/raster"
 )
 
@@ -37,9 +38,9 @@ type Image struct {
 }
 
 // Load reads a file, within a budget of memory bytes.
-func Load(ctx context.Context, path string, options band.Options, memory int64, need Need) (*Image, error) {
+func Load(ctx context.Context, path string, options infile.Options, memory int64, need Need) (*Image, error) {
 	options.Memory = memory / 4
-	file, err := band.OpenContext(ctx, path, options)
+	file, err := infile.Open(ctx, path, options)
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +55,7 @@ func Load(ctx context.Context, path string, options band.Options, memory int64, 
 	m := &Image{Image: compute.NewImage(width, height, planes), Path: path, Files: file.Files(), Info: file.Info}
 	for p, index := range file.Chosen {
 		if err := m.read(ctx, file.Source(index), need.Kind, m.Plane(p).Pix); err != nil {
-			return nil, band.Blame(path, err)
+			return nil, infile.Blame(path, err)
 		}
 	}
 	if !need.Colour && planes > 1 {

@@ -27,7 +27,9 @@ const (
 // read fills one plane.
 func (m *Image) read(ctx context.Context, source band.Source, kind Kind, samples []float32) error {
 	source.ZeroBorder = source.ZeroBorder && kind != Picture
-	source.Examine = source.Examine && kind == Scene
+	if kind != Scene {
+		source.Scrutiny = band.BySigns
+	}
 	if kind == Scene || !source.Guessed {
 		surveyed, err := m.survey(ctx, source, samples)
 		if err == nil {
@@ -55,7 +57,7 @@ func (m *Image) read(ctx context.Context, source band.Source, kind Kind, samples
 
 // survey reads a band as amplitude.
 func (m *Image) survey(ctx context.Context, source band.Source, samples []float32) (*band.Band, error) {
-	surveyed, err := band.Survey(ctx, source, tile.Amplitude, 0)
+	surveyed, err := band.Scan(ctx, source, tile.Amplitude, 0)
 	if err != nil {
 		return nil, err
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/cpu"
+	"github.com/bipole/bipole/cpu/reference"
 	"github.com/bipole/bipole/gpu"
 	"github.com/bipole/bipole/internal/lab/testenv"
 	"github.com/bipole/bipole/internal/op"
@@ -72,7 +73,7 @@ func TestABrokenDeviceFailsAndCanBeReported(t *testing.T) {
 	}
 	for _, check := range checks {
 		for _, value := range []float32{0, float32(math.NaN())} {
-			outcome := check.Run(t.Context(), broken{value: value})
+			outcome := check.Run(t.Context(), broken{reference.Open(), value})
 			if _, err := json.Marshal(outcome); err != nil || outcome.Passed || outcome.Summary() == "" {
 				t.Errorf("a device of %g gave %+v (error %v)", value, outcome, err)
 			}

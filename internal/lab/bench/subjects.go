@@ -69,7 +69,7 @@ func enhanceKernels(exact bool, from, to int) []op.Kernel {
 	p := bcs.Defaults()
 	p.Exact = exact
 	spec, _ := p.Tiling()
-	plan, _ := spec.Plan(tile.Survey{})
+	plan := spec.Plan(tile.Survey{})
 	input := op.Input(op.Shape{Width: tile.Align, Height: tile.Align, Planes: 1})
 	for _, step := range op.NewProgram([]*op.Image{input}, plan.Build(input, nil).Output).Steps {
 		if filter, ok := step.Op.(*op.Filter); ok && filter.Source.Planes == from && step.Planes == to {

@@ -92,7 +92,7 @@ func (b Blur) Tiling() (tile.Spec, error) {
 		}
 		return tile.Result{Output: mean, Stages: []tile.Stage{{Name: "doubled", Image: op.Map(values.Shape, values.At().Times(2))}}}
 	}
-	return tile.Spec{Name: "blur", Reads: b.Reads, Calibrated: true, Plan: func(survey tile.Survey) (tile.Plan, error) {
-		return tile.Plan{Halo: 3 * sigma, Scale: survey.ScaleOf(), Build: build}, nil
+	return tile.Spec{Name: "blur", Reads: b.Reads, Calibrated: true, Halo: 3 * sigma, Plan: func(survey tile.Survey) tile.Plan {
+		return tile.Plan{Halo: 3 * sigma, Scale: survey.ScaleOf(), Build: build}
 	}}, nil
 }

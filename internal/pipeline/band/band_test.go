@@ -12,26 +12,20 @@ import (
 	"github.com/bipole/bipole/internal/hostimage"
 	"github.com/bipole/bipole/internal/lab/scenetest"
 	"github.com/bipole/bipole/internal/tile"
-	"github.com/bipole/bipole/raster"
 )
 
 func sourceOf(m compute.Image, units Units) Source {
-	source := Source{Width: m.Width, Height: m.Height, Units: units, ZeroBorder: true, Examine: true}
+	source := InMemory(m, units)
+	source.ZeroBorder, source.Scrutiny = true, BySpeckle
 	if units == Auto {
 		source.Units, source.Guessed = Intensity, true
-	}
-	source.Read = func(window image.Rectangle, samples []float32) error {
-		for y := range window.Dy() {
-			copy(samples[y*window.Dx():][:window.Dx()], m.Pix[(window.Min.Y+y)*m.Width+window.Min.X:])
-		}
-		return nil
 	}
 	return source
 }
 
 func surveyed(t *testing.T, source Source, quantity tile.Quantity) (*Band, compute.Image) {
 	t.Helper()
-	b, err := Survey(t.Context(), source, quantity, 1<<30)
+	b, err := Scan(t.Context(), source, quantity, 1<<30)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -93,7 +87,8 @@ func TestZeroBorderFollowsItsDefinition(t *testing.T) {
 				missing++
 				continue
 			}
-			some, all := b.Coverage(image.Rect(0, 0, 1, 1).Add(image.Pt(i%m.Width, i/m.Width)))
+			pixel := image.Rect(0, 0, 1, 1).Add(image.Pt(i%m.Width, i/m.Width))
+			some, all := b.HasData(pixel), b.isFull(pixel)
 			if isBorder == hostimage.Finite(got.Pix[i]) || (isBorder && all) || (!isBorder && !some) {
 				t.Fatalf("trial %d: pixel %d of %dx%d is %g, but border is %v", trial, i, m.Width, m.Height, got.Pix[i], isBorder)
 			}
@@ -156,7 +151,7 @@ func TestUnitsFollowTheWholeBandAtAnyNumberOfWorkers(t *testing.T) {
 		m.Pix[i] = 3
 	}
 	guessed, _ := surveyed(t, sourceOf(m, Auto), tile.Amplitude)
-	told, err := Survey(t.Context(), sourceOf(m, DB), tile.Amplitude, 0)
+	told, err := Scan(t.Context(), sourceOf(m, DB), tile.Amplitude, 0)
 	if err != nil || guessed.Units != DB || guessed.Mean != told.Mean {
 		t.Errorf("read as %s of mean %v, want dB of mean %v; %v", guessed.Units, guessed.Mean, told.Mean, err)
 	}
@@ -166,24 +161,8 @@ func TestMostlyNegativeLinearDataIsRefused(t *testing.T) {
 	decibels, filled := converted(scenetest.Speckled(20, 20, 1), Intensity, DB), scenetest.Speckled(20, 20, 1)
 	copy(filled.Pix, slices.Repeat([]float32{-9999}, 300))
 	for hint, source := range map[string]Source{"--units db": sourceOf(decibels, Intensity), "--nodata": sourceOf(filled, Auto)} {
-		if _, err := Survey(t.Context(), source, tile.Amplitude, 0); err == nil || !strings.Contains(err.Error(), hint) {
+		if _, err := Scan(t.Context(), source, tile.Amplitude, 0); err == nil || !strings.Contains(err.Error(), hint) {
 			t.Errorf("the error is %v, want the hint %s", err, hint)
-		}
-	}
-}
-
-func TestStatedUnits(t *testing.T) {
-	for want, bands := range map[Units][]raster.Band{
-		DB:          {{Unit: "dB"}, {Unit: "intensity_db"}, {Name: "Sigma0_VV_db"}},
-		Amplitude:   {{Name: "Amplitude_VH"}, {Unit: "amplitude", Name: "from dB"}},
-		Intensity:   {{Unit: "Power"}},
-		AmplitudeDB: {{Unit: "amplitude_db"}, {Name: "Amplitude_VV_db"}},
-		Auto:        {{Name: "feedback"}, {Unit: "m"}, {}},
-	} {
-		for _, b := range bands {
-			if got := statedUnits(b); got != want {
-				t.Errorf("%+v is %s, want %s", b, got, want)
-			}
 		}
 	}
 }
@@ -195,7 +174,7 @@ func BenchmarkSurvey(b *testing.B) {
 		b.Run(string(units), func(b *testing.B) {
 			b.SetBytes(4 * int64(len(intensity.Pix)))
 			for b.Loop() {
-				if _, err := Survey(b.Context(), source, tile.Amplitude, 0); err != nil {
+				if _, err := Scan(b.Context(), source, tile.Amplitude, 0); err != nil {
 					b.Fatal(err)
 				}
 			}

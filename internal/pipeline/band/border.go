@@ -9,7 +9,10 @@ import (
 const shortestRun = 8
 
 // run is the zeros of a row or column from first up to end.
-type run struct{ first, end int32 }
+type run [2]int32
+
+func (r run) first() int { return int(r[0]) }
+func (r run) end() int   { return int(r[1]) }
 
 // line follows one row or column from its start.
 type line struct {
@@ -68,11 +71,11 @@ func (t *tracer) add(cell image.Rectangle, zeros int, samples []float32, stride 
 // finish ends every line at the image's edge.
 func (t *tracer) finish() *border {
 	gather := func(lines []line, length int) runs {
-		all := runs{starts: make([]int32, 1, len(lines)+1)}
+		all := runs{Starts: make([]int32, 1, len(lines)+1)}
 		for i := range lines {
 			lines[i].other(length, nan)
-			all.runs = append(all.runs, lines[i].runs...)
-			all.starts = append(all.starts, int32(len(all.runs)))
+			all.Runs = append(all.Runs, lines[i].runs...)
+			all.Starts = append(all.Starts, int32(len(all.Runs)))
 		}
 		return all
 	}
@@ -81,30 +84,50 @@ func (t *tracer) finish() *border {
 
 // runs are those of every row, or of every column, in order.
 type runs struct {
-	starts []int32 // for each line, and one more
-	runs   []run
+	Starts []int32 `json:"starts"` // the index of each line's first run, and one more
+	Runs   []run   `json:"runs"`
+}
+
+// fit reports whether the runs are in order, and suit a number of lines of a length.
+func (r runs) fit(lines, length int) bool {
+	if len(r.Starts) != lines+1 || r.Starts[0] != 0 || int(r.Starts[lines]) != len(r.Runs) || !slices.IsSorted(r.Starts) {
+		return false
+	}
+	for line := range lines {
+		reached := 0
+		for _, run := range r.Runs[r.Starts[line]:r.Starts[line+1]] {
+			if run.first() < reached || run.end() <= run.first() || run.end() > length {
+				return false
+			}
+			reached = run.end()
+		}
+	}
+	return true
 }
 
 // within calls visit with each part of a line's runs from first up to end.
 func (r runs) within(line, first, end int, visit func(first, end int)) {
-	all := r.runs[r.starts[line]:r.starts[line+1]]
-	at, _ := slices.BinarySearchFunc(all, first+1, func(r run, i int) int { return int(r.end) - i })
-	for ; at < len(all) && int(all[at].first) < end; at++ {
-		visit(max(first, int(all[at].first)), min(end, int(all[at].end)))
+	all := r.Runs[r.Starts[line]:r.Starts[line+1]]
+	at, _ := slices.BinarySearchFunc(all, first+1, func(r run, i int) int { return r.end() - i })
+	for ; at < len(all) && all[at].first() < end; at++ {
+		visit(max(first, all[at].first()), min(end, all[at].end()))
 	}
 }
 
 // border is the zero border: the runs of zeros, along rows and columns, that reach the image's edge or other no-data.
-type border struct{ rows, columns runs }
+type border struct {
+	Rows    runs `json:"rows"`
+	Columns runs `json:"columns"`
+}
 
 // count is the number of a cell's zeros that are border. scratch has room for the cell.
 func (b *border) count(cell image.Rectangle, zeros int, scratch []float32) int {
 	inRows, inColumns := 0, 0
 	for y := cell.Min.Y; y < cell.Max.Y; y++ {
-		b.rows.within(y, cell.Min.X, cell.Max.X, func(first, end int) { inRows += end - first })
+		b.Rows.within(y, cell.Min.X, cell.Max.X, func(first, end int) { inRows += end - first })
 	}
 	for x := cell.Min.X; x < cell.Max.X; x++ {
-		b.columns.within(x, cell.Min.Y, cell.Max.Y, func(first, end int) { inColumns += end - first })
+		b.Columns.within(x, cell.Min.Y, cell.Max.Y, func(first, end int) { inColumns += end - first })
 	}
 	if most := max(inRows, inColumns); most == zeros || min(inRows, inColumns) == 0 {
 		return most
@@ -124,9 +147,9 @@ func (b *border) mask(window image.Rectangle, samples []float32) {
 	}
 	width := window.Dx()
 	for y := window.Min.Y; y < window.Max.Y; y++ {
-		b.rows.within(y, window.Min.X, window.Max.X, func(first, end int) { fill((y-window.Min.Y)*width+first-window.Min.X, end-first, 1) })
+		b.Rows.within(y, window.Min.X, window.Max.X, func(first, end int) { fill((y-window.Min.Y)*width+first-window.Min.X, end-first, 1) })
 	}
 	for x := window.Min.X; x < window.Max.X; x++ {
-		b.columns.within(x, window.Min.Y, window.Max.Y, func(first, end int) { fill((first-window.Min.Y)*width+x-window.Min.X, end-first, width) })
+		b.Columns.within(x, window.Min.Y, window.Max.Y, func(first, end int) { fill((first-window.Min.Y)*width+x-window.Min.X, end-first, width) })
 	}
 }

@@ -2,14 +2,13 @@ package band
 
 import (
 	"context"
+	"errors"
 	"image"
 	"math"
 	"runtime"
-	"sync/atomic"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/bipole/bipole/internal/op"
+	"github.com/bipole/bipole/internal/pipeline/windows"
 	"github.com/bipole/bipole/internal/simd"
 	"github.com/bipole/bipole/internal/tile"
 )
@@ -45,79 +44,73 @@ type census struct {
 
 	total  tally
 	cells  []cell
-	blocks []block // if the band is examined
+	blocks []block // under BySpeckle
 	tracer *tracer // nil if zeros are data
 }
 
-// chunks cuts the band into windows of whole cells, in the order and the shape that the file is cheapest to read in.
-func (s Source) chunks() []image.Rectangle {
+// chunks cuts the band into windows of whole cells, in the shape that the file is cheapest to read in.
+func (s Source) chunks() windows.Grid {
 	height := cellSize
 	if s.Block.X < s.Width {
 		height = min(op.RoundUp(max(s.Block.Y, 1), cellSize), 8*cellSize)
 	}
-	width := chunkPixels / height / cellSize * cellSize
-	var chunks []image.Rectangle
-	for y := 0; y < s.Height; y += height {
-		for x := 0; x < s.Width; x += width {
-			chunks = append(chunks, image.Rect(x, y, x+width, y+height).Intersect(s.Bounds()))
-		}
-	}
-	return chunks
+	return windows.Grid{Area: s.Bounds(), Size: image.Pt(chunkPixels/height/cellSize*cellSize, height)}
 }
 
-// glance counts the first chunks that hold data, which is enough to tell dB from linear units in nearly every file.
-func (s Source) glance(ctx context.Context) (tally, error) {
+// errSeenEnough ends a loop early.
+var errSeenEnough = errors.New("seen enough")
+
+// startsNegative counts the first chunk that holds data, which is enough to tell dB from linear units in nearly every file.
+func (s Source) startsNegative(ctx context.Context) (bool, error) {
 	var seen tally
-	buffer := make([]float32, min(chunkPixels, s.Width*s.Height))
-	for _, chunk := range s.chunks() {
-		samples := buffer[:chunk.Dx()*chunk.Dy()]
-		if err := s.read(ctx, chunk, samples); err != nil {
-			return seen, err
+	chunks := s.chunks()
+	err := windows.Each(ctx, chunks, 1, func(_ context.Context, buffer *windows.Buffer, i int) error {
+		samples := buffer.For(chunks.At(i))
+		if err := s.Read(chunks.At(i), samples); err != nil {
+			return err
 		}
-		if seen.add(count(samples, Intensity, Intensity)); seen.positive+seen.negative > 0 {
-			break
+		seen = count(samples, Intensity, Intensity)
+		if seen.positive+seen.negative > 0 {
+			return errSeenEnough
 		}
+		return nil
+	})
+	if errors.Is(err, errSeenEnough) {
+		err = nil
 	}
-	return seen, nil
+	return seen.mostlyNegative(), err
 }
 
 // take reads the band with the given number of workers. What they find is added in the chunks' order, whatever that number.
 func (c *census) take(ctx context.Context, workers int) error {
-	c.cells = make([]cell, op.CeilDiv(c.Width, cellSize)*op.CeilDiv(c.Height, cellSize))
+	c.cells = make([]cell, cellCount(c.Bounds()))
 	if c.ZeroBorder {
 		c.tracer = newTracer(c.Width, c.Height)
 	}
 	chunks := c.chunks()
-	turns := make([]chan struct{}, len(chunks)+1)
+	turns := make([]chan struct{}, chunks.Count()+1)
 	for i := range turns {
 		turns[i] = make(chan struct{})
 	}
 	close(turns[0])
-	var next atomic.Int64
-	group, ctx := errgroup.WithContext(ctx)
-	for range max(1, min(workers, len(chunks), runtime.GOMAXPROCS(0))) {
-		group.Go(func() error {
-			buffer := make([]float32, min(chunkPixels, c.Width*c.Height))
-			for i := next.Add(1) - 1; i < int64(len(chunks)); i = next.Add(1) - 1 {
-				samples := buffer[:chunks[i].Dx()*chunks[i].Dy()]
-				if err := c.read(ctx, chunks[i], samples); err != nil {
-					return err
-				}
-				counted, blocks := c.countChunk(chunks[i], samples)
-				select {
-				case <-turns[i]:
-				case <-ctx.Done():
-					return ctx.Err()
-				}
-				c.total.add(counted)
-				c.blocks = append(c.blocks, blocks...)
-				c.trace(chunks[i], samples)
-				close(turns[i+1])
-			}
-			return nil
-		})
-	}
-	return group.Wait()
+	return windows.Each(ctx, chunks, min(workers, runtime.GOMAXPROCS(0)), func(ctx context.Context, buffer *windows.Buffer, i int) error {
+		chunk := chunks.At(i)
+		samples := buffer.For(chunk)
+		if err := c.Read(chunk, samples); err != nil {
+			return err
+		}
+		counted, blocks := c.countChunk(chunk, samples)
+		select {
+		case <-turns[i]:
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+		c.total.add(counted)
+		c.blocks = append(c.blocks, blocks...)
+		c.trace(chunk, samples)
+		close(turns[i+1])
+		return nil
+	})
 }
 
 // rowsOf returns a chunk's samples from a cell's first.
@@ -126,7 +119,7 @@ func rowsOf(cell, chunk image.Rectangle, samples []float32) []float32 {
 }
 
 func (c *census) countChunk(chunk image.Rectangle, samples []float32) (total tally, blocks []block) {
-	for index, window := range c.cellsOf(chunk) {
+	for index, window := range cellsOf(c.Bounds(), chunk) {
 		var t tally
 		rows := rowsOf(window, chunk, samples)
 		for y := range window.Dy() {
@@ -134,7 +127,7 @@ func (c *census) countChunk(chunk image.Rectangle, samples []float32) (total tal
 		}
 		c.cells[index] = cell{uint16(t.finite()), uint16(t.zero)}
 		total.add(t)
-		if c.Examine {
+		if c.Scrutiny == BySpeckle {
 			blocks = append(blocks, blocksOf(index, len(c.cells), window.Size(), rows, chunk.Dx(), c.Guessed && !c.Bytes)...)
 		}
 	}
@@ -145,7 +138,7 @@ func (c *census) trace(chunk image.Rectangle, samples []float32) {
 	if c.tracer == nil {
 		return
 	}
-	for index, window := range c.cellsOf(chunk) {
+	for index, window := range cellsOf(c.Bounds(), chunk) {
 		c.tracer.add(window, int(c.cells[index].zeros), rowsOf(window, chunk, samples), chunk.Dx())
 	}
 }

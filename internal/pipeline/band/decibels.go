@@ -9,9 +9,10 @@ func FromIntensity(samples []float32, to Units) {
 		for i, v := range samples {
 			samples[i] = float32(math.Sqrt(float64(v)))
 		}
-	case DB:
+	case DB, AmplitudeDB:
+		share := float32(to.perDecade() / DB.perDecade())
 		for i, v := range samples {
-			samples[i] = decibels(v)
+			samples[i] = share * decibels(v)
 		}
 	}
 }

@@ -65,6 +65,8 @@ func weigh(total tally, blocks []block) evidence {
 func (s Source) judge(e evidence) (verdict, error) {
 	v := verdict{units: s.Units, reason: s.Reason}
 	switch {
+	case s.Scrutiny == Trusted:
+		return v, nil
 	case e.isSymmetric() && (!s.Units.Logarithmic() || e.spread > mostSpreadDB):
 		return v, errInPhase
 	case s.Units.Logarithmic():

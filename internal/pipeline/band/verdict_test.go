@@ -9,7 +9,6 @@ import (
 
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/tile"
-	"github.com/bipole/bipole/raster"
 )
 
 // fields draws ground of many levels, and gives each pixel's level to sample.
@@ -85,7 +84,7 @@ func TestSubtractedNoiseIsStillIntensity(t *testing.T) {
 func TestSignedSamplesAreRefused(t *testing.T) {
 	refused := func(m compute.Image, units Units, remedy string) {
 		t.Helper()
-		_, err := Survey(t.Context(), sourceOf(m, units), tile.Intensity, 0)
+		_, err := Scan(t.Context(), sourceOf(m, units), tile.Intensity, 0)
 		if _, ok := errors.AsType[NotBackscatter](err); !ok || !strings.Contains(err.Error(), remedy) {
 			t.Errorf("as %s: the error is %v, want the remedy %s", units, err, remedy)
 		}
@@ -104,24 +103,5 @@ func TestSignedSamplesAreRefused(t *testing.T) {
 			}
 			return sum
 		}), Auto, "--bands")
-	}
-}
-
-func TestNamesTellWhatABandIs(t *testing.T) {
-	for want, bands := range map[string][]raster.Band{
-		"backscatter": {{Name: "VV"}, {}, {Name: "C11"}, {Name: "Sigma0_VV_use_local_inci_angle_from_dem"}, {Name: "HHHH", Type: "cfloat32"}, {Name: "i_VV", Unit: "intensity"}},
-		"companion":   {{Name: "angle"}, {Name: "localIncidenceAngle"}, {Name: "layover_shadow_mask"}, {Unit: "meters"}, {Name: "coh_IW2_VV"}, {Name: "elevation"}},
-		"--iq":        {{Name: "i_IW1_VV"}, {Name: "x", Unit: "imaginary"}},
-		"diagonal":    {{Name: "C12_real", Unit: "real"}, {Name: "T23_imag"}, {Name: "HHHV", Type: "cfloat32"}},
-	} {
-		for _, b := range bands {
-			got := string(new(File).signedByName(b))
-			if got == "" {
-				got = map[bool]string{true: "companion", false: "backscatter"}[isCompanion(b)]
-			}
-			if got != want && (len(got) < 20 || !strings.Contains(got[strings.Index(got, ":"):], want)) {
-				t.Errorf("%+v is %q, want %s", b, got, want)
-			}
-		}
 	}
 }

@@ -35,8 +35,8 @@ func describeFile(path string, sum func(*os.File, os.FileInfo) string) string {
 	return fmt.Sprintf("%s (%d bytes, %s)", nameOf(path), info.Size(), sum(file, info))
 }
 
-// fingerprint tells inputs apart by their name, their size and a sample of their bytes. Moving a file does not change it.
-func fingerprint(path string) string {
+// Fingerprint tells inputs apart by their name, their size and a sample of their bytes. Moving a file does not change it.
+func Fingerprint(path string) string {
 	return describeFile(path, func(file *os.File, info os.FileInfo) string {
 		sample := make([]byte, 1<<16)
 		n, _ := file.ReadAt(sample, info.Size()/2) // a short read is the file's end
@@ -65,7 +65,7 @@ func version(path string) string {
 func Set(paths []string) string {
 	var sum uint32
 	for _, path := range paths {
-		sum += crc32.ChecksumIEEE([]byte(fingerprint(path)))
+		sum += crc32.ChecksumIEEE([]byte(Fingerprint(path)))
 	}
 	return fmt.Sprintf("%d (set %08x)", len(paths), sum)
 }

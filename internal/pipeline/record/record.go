@@ -44,7 +44,7 @@ func (r Record) Metadata(input map[string]string) map[string]string {
 	}
 	metadata[versionKey], metadata[commandKey] = ProgramVersion(), r.Command
 	if r.Source != "" {
-		metadata[sourceKey] = fingerprint(r.Source)
+		metadata[sourceKey] = Fingerprint(r.Source)
 	}
 	for key, value := range map[string]string{
 		parametersKey: Format(r.Parameters), optionsKey: Format(r.Options), filesKey: r.versions(), stagesKey: strings.Join(r.Stages, separator),
@@ -68,7 +68,7 @@ func (r Record) Difference(metadata map[string]string) string {
 		return "it has no record of being made by bipole"
 	case command != r.Command:
 		return "it was made by bipole " + command
-	case r.Source != "" && metadata[sourceKey] != fingerprint(r.Source):
+	case r.Source != "" && metadata[sourceKey] != Fingerprint(r.Source):
 		return "it was made from another input, " + metadata[sourceKey]
 	}
 	if change := changed(metadata[parametersKey], Format(r.Parameters)); change != "" {

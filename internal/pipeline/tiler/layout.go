@@ -12,6 +12,7 @@ import (
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/pipeline/bytesize"
+	"github.com/bipole/bipole/internal/pipeline/windows"
 	"github.com/bipole/bipole/internal/tile"
 )
 
@@ -29,6 +30,7 @@ const (
 // Limits bound a layout.
 type Limits struct {
 	Memory  int64 // for the device's runs and the tiles' buffers
+	Held    int64 // what the sink holds beside that, for as long as the tiles stream
 	Worker  int64 // what a worker needs to read and write, beside its buffers
 	Side    int   // the tile size that the user chose, or 0
 	Tallest int   // bounds the height of a tile that is chosen here, unless it is 0
@@ -39,7 +41,7 @@ type Layout struct {
 	Tile    image.Point // the pixels that are kept of each tile
 	Runs    int         // tiles on the device at once
 	Workers int         // tiles between reading and writing at once
-	Memory  int64       // what they need
+	Memory  int64       // what they and the sink need
 }
 
 // Fit chooses the cheapest tile of which one can run while another is read or written.
@@ -69,7 +71,9 @@ func (t *Tiler) Fit(limits Limits) (Layout, error) {
 			mostPixels = int64(float64(pixels) * float64(limits.Memory) / float64(need))
 			err = fmt.Errorf("it needs %v, and the memory budget leaves %v", bytesize.Size(need), bytesize.Size(limits.Memory))
 		default:
-			return t.fill(size, run, buffers, limits.Memory), nil
+			layout := t.fill(size, run, buffers, limits.Memory)
+			layout.Memory += limits.Held
+			return layout, nil
 		}
 		problem = fmt.Errorf("a tile of %dx%d does not fit: %w", size.X, size.Y, err)
 		t.Forget()
@@ -89,7 +93,7 @@ func (t *Tiler) sizes(limits Limits) []image.Point {
 	// A card takes larger tiles, as long as there is one for each of its lanes.
 	largest := UsualSide
 	if side := tile.SideFor(t.device); side > largest {
-		each := float64(t.Area.Dx()) * float64(t.Area.Dy()) / float64(t.device.Info().Lanes)
+		each := float64(t.area.Dx()) * float64(t.area.Dy()) / float64(t.device.Info().Lanes)
 		largest = max(largest, min(side, int(math.Sqrt(each))))
 	}
 	var sizes []image.Point
@@ -105,8 +109,8 @@ func (t *Tiler) sizes(limits Limits) []image.Point {
 	}
 	halo := 2 * op.RoundUp(t.Plan.Halo, tile.Align)
 	cost := func(size image.Point) int64 {
-		across, down := op.CeilDiv(t.Area.Dx(), size.X), op.CeilDiv(t.Area.Dy(), size.Y)
-		return int64(t.Area.Dx()+(across-1)*halo) * int64(t.Area.Dy()+(down-1)*halo)
+		across, down := op.CeilDiv(t.area.Dx(), size.X), op.CeilDiv(t.area.Dy(), size.Y)
+		return int64(t.area.Dx()+(across-1)*halo) * int64(t.area.Dy()+(down-1)*halo)
 	}
 	slices.SortStableFunc(sizes, func(a, b image.Point) int { return cmp.Compare(cost(a), cost(b)) })
 	for side := BlockSide / 2; side >= 2*tile.Align; side /= 2 {
@@ -118,11 +122,11 @@ func (t *Tiler) sizes(limits Limits) []image.Point {
 // largest is a form that no tile of the given size exceeds.
 func (t *Tiler) largest(size image.Point) form {
 	f := form{masked: t.Band.Valid < int64(t.Band.Width)*int64(t.Band.Height)}
-	for x := t.Area.Min.X; x < t.Area.Max.X; x += size.X {
-		f.size.X = max(f.size.X, t.reach(image.Rect(x, 0, min(x+size.X, t.Area.Max.X), 1)).Dx())
+	for x := t.area.Min.X; x < t.area.Max.X; x += size.X {
+		f.size.X = max(f.size.X, t.reach(image.Rect(x, 0, min(x+size.X, t.area.Max.X), 1)).Dx())
 	}
-	for y := t.Area.Min.Y; y < t.Area.Max.Y; y += size.Y {
-		f.size.Y = max(f.size.Y, t.reach(image.Rect(0, y, 1, min(y+size.Y, t.Area.Max.Y))).Dy())
+	for y := t.area.Min.Y; y < t.area.Max.Y; y += size.Y {
+		f.size.Y = max(f.size.Y, t.reach(image.Rect(0, y, 1, min(y+size.Y, t.area.Max.Y))).Dy())
 	}
 	f.kept.Max = f.size
 	return f
@@ -133,9 +137,9 @@ func (t *Tiler) pixels(size image.Point) int64 {
 	return int64(read.X) * int64(read.Y)
 }
 
-func (t *Tiler) count(size image.Point) int64 {
-	return int64(op.CeilDiv(t.Area.Dx(), size.X)) * int64(op.CeilDiv(t.Area.Dy(), size.Y))
-}
+func (t *Tiler) tiles(size image.Point) windows.Grid { return windows.Grid{Area: t.area, Size: size} }
+
+func (t *Tiler) count(size image.Point) int64 { return int64(t.tiles(size).Count()) }
 
 // fill puts as many tiles in flight as are of use, and fit. run and buffers are the bytes that each takes.
 func (t *Tiler) fill(size image.Point, run, buffers, memory int64) Layout {

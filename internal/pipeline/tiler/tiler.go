@@ -3,6 +3,7 @@
 package tiler
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"image"
@@ -20,19 +21,21 @@ import (
 // ceiling bounds what a model is given, so that its squares stay finite. No scene's pixel is that many times its mean.
 const ceiling = 1e15
 
+// Options say what a tiler makes.
+type Options struct {
+	Area   image.Rectangle // the part of the band that a layout covers; if it is empty, all
+	Units  band.Units      // those of a calibrated result; empty for any other
+	Stages bool            // the stages follow the result
+}
+
 // Tiler is a model that has been planned for one band. It is safe for concurrent use.
 type Tiler struct {
 	Band *band.Band
 	Plan tile.Plan
-	// Area is the part of the band that a layout covers, and Units are those of a calibrated result.
-	// They start as the band's own. Change them before the first use.
-	Area  image.Rectangle
-	Units band.Units
-	// Wanted, if it is set, spares the tiles of the area for which it is false. They count as no-data.
-	Wanted func(kept image.Rectangle) bool
 
 	device     compute.Device
-	calibrated bool
+	area       image.Rectangle
+	units      band.Units
 	withStages bool
 
 	lock     sync.Mutex
@@ -47,21 +50,9 @@ type form struct {
 	masked bool
 }
 
-// New plans a model for a band, which must have been surveyed for spec.Reads and must hold some data.
-func New(ctx context.Context, device compute.Device, spec tile.Spec, b *band.Band, withStages bool) (*Tiler, error) {
-	if spec.Signed && b.Units == band.Intensity {
-		own := *b
-		b, own.Unfloored = &own, true
-	}
-	survey, err := b.ForPlan(ctx, spec.Patches)
-	if err != nil {
-		return nil, err
-	}
-	plan, err := spec.Plan(survey)
-	if err != nil {
-		return nil, err
-	}
-	return &Tiler{Band: b, Plan: plan, Area: b.Bounds(), Units: b.Units, device: device, calibrated: spec.Calibrated, withStages: withStages}, nil
+// New takes a plan that was made for the band.
+func New(device compute.Device, b *band.Band, plan tile.Plan, options Options) *Tiler {
+	return &Tiler{Band: b, Plan: plan, device: device, area: cmp.Or(options.Area, b.Bounds()), units: options.Units, withStages: options.Stages}
 }
 
 // Stages names the outputs that follow the result. It is empty unless stages were asked for.
@@ -106,8 +97,8 @@ func (t *Tiler) program(f form) *op.Program {
 		result = t.Plan.Guided(inputs[0], valid, inputs[len(inputs)-1])
 	}
 	outputs := []*op.Image{result.Output}
-	if t.calibrated {
-		outputs[0] = op.Map(shape, t.Units.Restore(result.Output.At(), t.Band.Reads, t.Plan.Scale))
+	if t.units.Known() {
+		outputs[0] = op.Map(shape, t.units.Restore(result.Output.At(), t.Band.Reads, t.Plan.Scale))
 	}
 	if t.withStages {
 		t.stages = []string{}

@@ -54,12 +54,6 @@ func (w *watched) Run(ctx context.Context, program *op.Program, inputs, outputs 
 	return w.Device.Run(ctx, program, inputs, outputs)
 }
 
-func paste(to compute.Image, window image.Rectangle, from []float32) {
-	for y := range window.Dy() {
-		copy(to.Pix[(window.Min.Y+y)*to.Width+window.Min.X:][:window.Dx()], from[y*window.Dx():])
-	}
-}
-
 func cropped(m compute.Image, window image.Rectangle) compute.Image {
 	m.Pix = slices.Clone(m.Pix)
 	return hostimage.Crop(m, window)
@@ -67,27 +61,19 @@ func cropped(m compute.Image, window image.Rectangle) compute.Image {
 
 func tilerOf(t *testing.T, device compute.Device, m compute.Image) *Tiler {
 	t.Helper()
-	b, err := band.Survey(t.Context(), band.Source{Width: m.Width, Height: m.Height, Units: band.Intensity,
-		Read: func(window image.Rectangle, samples []float32) error {
-			copy(samples, cropped(m, window).Pix)
-			return nil
-		}}, tile.Intensity, 0)
 	spec, specErr := scenetest.Blur{Reads: tile.Intensity}.Tiling()
+	b, err := band.Measure(t.Context(), band.InMemory(m, band.Intensity), spec, 0)
 	if err = errors.Join(err, specErr); err != nil {
 		t.Fatal(err)
 	}
-	tiler, err := New(t.Context(), device, spec, b, false)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return tiler
+	return New(device, b, spec.Plan(b.ForModel()), Options{Units: band.Intensity})
 }
 
 func TestTilesAndWindowsMatchTheWhole(t *testing.T) {
 	m, nan := scenetest.Speckled(400, 300, 1), float32(math.NaN())
-	paste(m, image.Rect(0, 0, 260, 130), slices.Repeat([]float32{nan}, 260*130))
+	fillNoData(m, image.Rect(0, 0, 260, 130))
 	device := newWatched(t, 2)
-	want, _, err := tile.Whole(t.Context(), device.Device, scenetest.Blur{}, m, false)
+	want, _, err := InMemory(t.Context(), device.Device, scenetest.Blur{Reads: tile.Intensity}, m, band.Intensity, false)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -97,9 +83,9 @@ func TestTilesAndWindowsMatchTheWhole(t *testing.T) {
 		t.Fatal(err)
 	}
 	got := compute.Image{Width: 400, Height: 300, Planes: 1, Pix: slices.Repeat([]float32{nan}, 400*300)}
-	err = tiler.Stream(t.Context(), layout, func(kept image.Rectangle, images []compute.Image) error {
+	err = tiler.Stream(t.Context(), layout, nil, func(kept image.Rectangle, images []compute.Image) error {
 		if images != nil {
-			paste(got, kept, images[0].Pix)
+			hostimage.CopyWindow(got.Pix, tiler.area, images[0].Pix, kept)
 		}
 		return nil
 	})
@@ -131,7 +117,7 @@ func TestTilesAndWindowsMatchTheWhole(t *testing.T) {
 func wide(t *testing.T, device compute.Device) *Tiler {
 	tiler := tilerOf(t, device, scenetest.Speckled(8, 8, 1))
 	tiler.Band.Width, tiler.Band.Height = 25000, 16700
-	tiler.Area = tiler.Band.Bounds()
+	tiler.area = tiler.Band.Bounds()
 	return tiler
 }
 
@@ -157,7 +143,7 @@ func TestAProcessorGetsTallTilesWhereThereAreEnough(t *testing.T) {
 	device.backend = "cpu"
 	for _, c := range []struct{ scene, halo, tallest, want int }{{8192, 64, 0, 2048}, {8192, 3, 0, 1024}, {8192, 64, 1024, 1024}, {4096, 64, 0, 1024}} {
 		tiler := tilerOf(t, device, scenetest.Speckled(16, 16, 1))
-		tiler.Area, tiler.Plan.Halo = image.Rect(0, 0, c.scene, c.scene), c.halo
+		tiler.area, tiler.Plan.Halo = image.Rect(0, 0, c.scene, c.scene), c.halo
 		if got := tiler.sizes(Limits{Tallest: c.tallest})[0]; got != image.Pt(1024, c.want) {
 			t.Errorf("%+v has tiles of %v", c, got)
 		}
@@ -176,17 +162,17 @@ func TestTilesShrinkToTheDevice(t *testing.T) {
 	}
 }
 
-type roomy struct{ *watched }
+type card struct{ *watched }
 
-func (roomy) TileSide() int { return 2048 }
+func (card) TileSide() int { return 2048 }
 
 func TestACardGetsLargerTilesAndOneForEachLane(t *testing.T) {
 	for _, c := range []struct {
 		device      compute.Device
 		scene, want int
-	}{{newWatched(t, 2), 8192, 1024}, {roomy{newWatched(t, 2)}, 8192, 2048}, {roomy{newWatched(t, 4)}, 3072, 1536}, {roomy{newWatched(t, 4)}, 2048, 1024}} {
+	}{{newWatched(t, 2), 8192, 1024}, {card{newWatched(t, 2)}, 8192, 2048}, {card{newWatched(t, 4)}, 3072, 1536}, {card{newWatched(t, 4)}, 2048, 1024}} {
 		tiler := tilerOf(t, c.device, scenetest.Speckled(16, 16, 1))
-		tiler.Area = image.Rect(0, 0, c.scene, c.scene)
+		tiler.area = image.Rect(0, 0, c.scene, c.scene)
 		if got := tiler.sizes(Limits{})[0]; got != image.Pt(c.want, c.want) {
 			t.Errorf("%T cuts a scene of %d into tiles of %v, want %d", c.device, c.scene, got, c.want)
 		}

@@ -3,8 +3,6 @@ package fill
 
 import (
 	"fmt"
-	"math"
-	"strconv"
 
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/hostimage"
@@ -40,29 +38,24 @@ type Filter struct {
 	display *display // nil for backscatter
 }
 
-// For measures a band. The speckle's correlation is estimated even where the looks are given.
+// For sets the method up for a band that its [Params.Estimator] has measured.
 func (p Params) For(survey tile.Survey) *Filter {
 	f := &Filter{params: p, Scale: survey.ScaleOf()}
-	if survey.Bytes && looks.Compressed(mapped(survey.Patches, math.Sqrt)) {
+	speckle, known := looks.From(survey.Estimates)
+	f.Finding = looks.Choose(speckle, known, p.Looks)
+	if survey.Estimates[isDisplay] != 0 {
 		f.display = &display{f.Scale}
 	}
-	if looks.Repeated(survey.Patches) {
+	if survey.Estimates[isRepeated] != 0 {
 		f.params.Strength *= 1.15 // the steps between the blocks pass for fine texture
 	}
-	if p.Noise == Unknown {
-		f.noise = looks.Noise(f.speckledPatches(survey.Patches))
-	} else {
-		f.noise = min(p.Noise/f.Scale, 1e4)
+	noise := p.Noise
+	if noise == Unknown {
+		noise = max(survey.Estimates[noiseLevel], 0)
 	}
-	reported := p.Noise == Unknown && f.noise > 0 && f.display == nil
-	level := strconv.FormatFloat(f.noise*f.Scale, 'g', 2, 64)
-	if reported { // what is printed can then repeat the run
-		rounded, _ := strconv.ParseFloat(level, 64)
-		f.noise = rounded / f.Scale
-	}
-	speckle, known := looks.Estimate(f.speckledPatches(survey.Patches))
-	if f.Finding = looks.Settle(speckle, known, p.Looks); reported {
-		f.Found["noise"] = level
+	f.noise = min(noise/f.Scale, 1e4)
+	if p.Noise == Unknown && noise > 0 && f.display == nil {
+		f.Found["noise"] = formatNoise(noise)
 	}
 	if f.display != nil {
 		f.Found["scale"] = "display"
@@ -84,7 +77,7 @@ func (f *Filter) Intensity(values, valid *op.Image) op.Expr {
 
 // speckled is a tile as intensity with its noise put back, so that speckle multiplies it.
 func (f *Filter) speckled(values, valid *op.Image) *op.Image {
-	speckled := believable(values.At())
+	speckled := withoutFill(values.At())
 	if f.display != nil {
 		speckled = f.display.decode(values.At())
 	}
@@ -100,7 +93,7 @@ func (f *Filter) speckledPatches(patches []compute.Image) []compute.Image {
 		if v /= f.Scale; f.display != nil {
 			return f.display.decodeValue(v) + f.noise
 		}
-		return believableValue(v) + f.noise
+		return withoutFillValue(v) + f.noise
 	})
 }
 
@@ -125,9 +118,9 @@ func (f *Filter) encode(intensity op.Expr) op.Expr {
 // mostNegative is, in means of the band, lower than subtracting noise leaves any sample. What lies under it is a fill, and counts as 0.
 const mostNegative = -16
 
-func believable(v op.Expr) op.Expr { return op.K(mostNegative).Less(v).Mul(v) }
+func withoutFill(v op.Expr) op.Expr { return op.K(mostNegative).Less(v).Mul(v) }
 
-func believableValue(v float64) float64 {
+func withoutFillValue(v float64) float64 {
 	if v > mostNegative {
 		return v
 	}

@@ -22,6 +22,9 @@ const (
 	guardedCount
 )
 
+// Rounds is how many a series has.
+const Rounds = 2
+
 const logBound = 40
 
 // series is the ratio method of Zhao and others (RABASAR, 2019), with a guard. The mean of the dates is
@@ -41,7 +44,8 @@ func (s *series) Add(survey tile.Survey, earlier, later []compute.Image) {
 	f, gain := s.params.For(survey), 1.0
 	if last := len(s.dates) - 1; last >= 0 {
 		earlier, later = s.dates[last].speckledPatches(earlier), f.speckledPatches(later)
-		if gain = s.gains[last] / looks.Gain(earlier, later); len(later) == 0 {
+		gain = s.gains[last] / looks.Gain(earlier, later)
+		if len(later) == 0 {
 			gain *= f.Scale / s.dates[last].Scale
 		}
 		if speckle, known := looks.Between(earlier, later); known && speckle.Looks < looks.Most {
@@ -59,7 +63,7 @@ func (s *series) Rounds() []tile.Round {
 		}
 	}
 	slices.SortFunc(s.measured, func(a, b looks.Speckle) int { return cmp.Compare(a.Looks, b.Looks) })
-	s.common = looks.Settle(s.measured[len(s.measured)/2], true, s.params.Looks)
+	s.common = looks.Choose(s.measured[len(s.measured)/2], true, s.params.Looks)
 	return []tile.Round{
 		{Totals: []op.Combine{op.Total, op.Total, op.Greatest, op.Greatest}, Plan: s.alone},
 		{Totals: []op.Combine{op.Total, op.Total}, Plan: s.guarded},
@@ -135,7 +139,7 @@ func (s *series) Pool() tile.Plan {
 			even = even.Mul(valid.At())
 		}
 		guide := first.fill(op.Map(mean.Shape, even), nil, valid, speckle).At()
-		return tile.Planes(mean.Shape, guide, average.encode(average.withoutNoise(guide.Times(gain))).Times(first.Scale))
+		return tile.PooledResult(mean.Shape, tile.Pooled[op.Expr]{Guide: guide, Mean: average.encode(average.withoutNoise(guide.Times(gain))).Times(first.Scale)})
 	}}
 }
 

@@ -7,6 +7,8 @@ import (
 	"strconv"
 
 	"github.com/bipole/bipole/compute"
+	"github.com/bipole/bipole/internal/hostimage"
+	"github.com/bipole/bipole/internal/tile"
 )
 
 // Finding is a band's speckle as it is to be used, and what to tell of it.
@@ -16,8 +18,45 @@ type Finding struct {
 	Notices []string
 }
 
-// Settle takes the looks that were given, or with 0 those of an estimate.
-func Settle(estimate Speckle, known bool, given float64) Finding {
+// The names of a speckle's estimates.
+const looksName, correlationX, correlationY = "looks", "correlation_x", "correlation_y"
+
+// Estimates is [Estimate] by name. It is empty where the patches do not tell.
+func Estimates(patches []compute.Image) tile.Estimates {
+	speckle, known := Estimate(patches)
+	if !known {
+		return tile.Estimates{}
+	}
+	return tile.Estimates{looksName: speckle.Looks, correlationX: speckle.Correlation[0], correlationY: speckle.Correlation[1]}
+}
+
+// Estimator measures the speckle alone, in some patches of a band that is read as the given quantity.
+func Estimator(reads tile.Quantity, patches int) tile.Estimator {
+	run := func(sample tile.Sample) tile.Estimates {
+		if reads == tile.Intensity {
+			return Estimates(sample.Patches)
+		}
+		squared := make([]compute.Image, len(sample.Patches))
+		for i, patch := range sample.Patches {
+			squared[i] = hostimage.Map(patch, hostimage.Square)
+		}
+		return Estimates(squared)
+	}
+	return tile.Estimator{Name: fmt.Sprintf("looks of %d patches", patches), Patches: patches, Run: run}
+}
+
+// From undoes [Estimates], and gives what [Estimate] gave. Estimates may come from a file, so it holds them to their bounds.
+func From(estimates tile.Estimates) (Speckle, bool) {
+	looks, known := estimates[looksName]
+	if !known {
+		return Speckle{Looks: 1}, false
+	}
+	correlation := func(name string) float64 { return min(max(estimates[name], 0), mostCorrelation) }
+	return Speckle{min(max(looks, Fewest), Most), [2]float64{correlation(correlationX), correlation(correlationY)}}, true
+}
+
+// Choose takes the looks that were given, or with 0 those of an estimate.
+func Choose(estimate Speckle, known bool, given float64) Finding {
 	f := Finding{Speckle: estimate, Found: map[string]string{}}
 	switch {
 	case given > 0:

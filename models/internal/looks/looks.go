@@ -13,7 +13,7 @@ import (
 	"github.com/bipole/bipole/compute"
 )
 
-// Patches is how many patches of a tile.Survey give a steady estimate.
+// Patches is how many patches of a tile.Sample give a steady estimate.
 const Patches = 64
 
 // The bounds of an estimate.

@@ -11,13 +11,14 @@ import (
 	"github.com/bipole/bipole/internal/lab/scenetest"
 	"github.com/bipole/bipole/internal/lab/testenv"
 	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/raster"
 )
 
 func TestCommandFollowsTheKeys(t *testing.T) {
 	t.Chdir(t.TempDir())
 	path := scenetest.Write(t, "s.tif", compute.Image{Width: 1, Height: 1, Planes: 2, Pix: []float32{1, 2}})
-	given := band.Options{ReadOptions: raster.ReadOptions{NoData: new(-9999.0)}, Units: band.DB, Bands: []string{"2", "1"}}
+	given := infile.Options{ReadOptions: raster.ReadOptions{NoData: new(-9999.0)}, Units: band.DB, Bands: []string{"2", "1"}}
 	for _, c := range []struct {
 		options    Options
 		keys, want string

@@ -89,7 +89,7 @@ func (c *channel) tiledLayer(model tile.Model, stage string, like *layer) *layer
 		if err != nil {
 			return compute.Image{}, l, err
 		}
-		if some, _ := t.Band.Coverage(area); !some {
+		if !t.Band.HasData(area) {
 			nothing, err := t.Band.Window(area)
 			return nothing, l, err
 		}
@@ -99,9 +99,6 @@ func (c *channel) tiledLayer(model tile.Model, stage string, like *layer) *layer
 		}
 		values := results[0]
 		values.Pix = slices.Clone(values.Pix) // without the halo's room
-		for i := 0; i < len(values.Pix) && spec.Calibrated; i++ {
-			values.Pix[i] = float32(t.Band.Units.Convert(float64(values.Pix[i]), band.Amplitude))
-		}
 		return values, l, nil
 	}
 	return made
@@ -113,19 +110,23 @@ func (c *channel) plan(ctx context.Context, spec tile.Spec, stage string) (*tile
 	if err != nil {
 		return nil, err
 	}
-	t, err := tiler.New(ctx, c.device, spec, b, false)
-	if err != nil {
+	if b, err = b.Estimate(ctx, spec); err != nil {
 		return nil, err
 	}
-	build := t.Plan.Build
-	t.Plan.Build = func(values, valid *op.Image) tile.Result {
+	plan := spec.Plan(b.ForModel())
+	build := plan.Build
+	plan.Build = func(values, valid *op.Image) tile.Result {
 		result := build(values, valid)
 		if at := slices.IndexFunc(result.Stages, func(s tile.Stage) bool { return s.Name == stage }); at >= 0 {
 			result.Output = result.Stages[at].Image
 		}
 		return result
 	}
-	return t, nil
+	var options tiler.Options
+	if spec.Calibrated {
+		options.Units = band.Amplitude
+	}
+	return tiler.New(c.device, b, plan, options), nil
 }
 
 func (c *channel) lookOf(ctx context.Context, t *tiler.Tiler, calibrated bool) (look, error) {
@@ -138,12 +139,8 @@ func (c *channel) lookOf(ctx context.Context, t *tiler.Tiler, calibrated bool) (
 		l.found = strings.Join(found, ", ")
 		return l, err
 	}
-	hasData := func(window image.Rectangle) bool {
-		some, _ := t.Band.Coverage(window)
-		return some
-	}
 	var patches []compute.Image
-	for _, window := range tile.PatchWindows(t.Band.Width, t.Band.Height, stretchPatches, hasData) {
+	for _, window := range tile.PatchWindows(t.Band.Width, t.Band.Height, stretchPatches, t.Band.HasData) {
 		results, err := t.Window(ctx, window)
 		if err != nil {
 			return look{}, err

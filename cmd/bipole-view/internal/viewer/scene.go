@@ -10,6 +10,7 @@ import (
 	"github.com/bipole/bipole/internal/hostimage"
 	"github.com/bipole/bipole/internal/picture"
 	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/internal/tile"
 )
 
@@ -37,7 +38,7 @@ func (l *lazy[T]) get(build func() (T, error)) (_ T, err error) {
 
 // scene is an open file, and the device that works on it.
 type scene struct {
-	*band.File
+	*infile.File
 	device compute.Device
 	// life ends with the viewer. Surveys run under it, so that moving the camera does not start one again.
 	life context.Context
@@ -53,7 +54,7 @@ type channel struct {
 
 func (c *channel) survey(quantity tile.Quantity) (*band.Band, error) {
 	return c.surveys[quantity].get(func() (*band.Band, error) {
-		b, err := band.Survey(c.life, c.Source(c.index), quantity, surveyBytes)
+		b, err := band.Scan(c.life, c.Source(c.index), quantity, surveyBytes)
 		if err == nil && b.Valid == 0 {
 			err = errors.New("every pixel is no-data")
 		}
@@ -69,14 +70,14 @@ func (c *channel) backscatter() (look, error) {
 		if err != nil {
 			return look{}, err
 		}
-		survey, err := b.ForPlan(c.life, hostimage.SpanSamples/(tile.PatchSize*tile.PatchSize))
+		patches, err := b.Patches(c.life, hostimage.SpanSamples/(tile.PatchSize*tile.PatchSize))
 		format := func(amplitude float32) string {
 			if b.Units != band.DB && amplitude == float32(b.Floor()) {
 				return "0 or less"
 			}
 			return fmt.Sprintf("%.5g %s", band.Amplitude.Convert(float64(amplitude), b.Units), b.Units.Label())
 		}
-		return look{kind: amplitudes, stretch: stretchOf(survey.Patches), format: format}, err
+		return look{kind: amplitudes, stretch: stretchOf(patches), format: format}, err
 	})
 }
 

@@ -13,13 +13,13 @@ import (
 	"time"
 
 	"github.com/bipole/bipole/compute"
-	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 )
 
 // Options say what to show.
 type Options struct {
 	Path  string
-	Read  band.Options
+	Read  infile.Options
 	Model string   // enhance, despeckle or texture
 	Set   []string // its parameters, as name=value
 
@@ -88,7 +88,7 @@ func Open(ctx context.Context, device compute.Device, options Options) (*Viewer,
 		return nil, err
 	}
 	options.Read.Memory = readerBytes
-	file, err := band.OpenContext(ctx, options.Path, options.Read)
+	file, err := infile.Open(ctx, options.Path, options.Read)
 	if err != nil {
 		return nil, err
 	}
@@ -104,7 +104,7 @@ func Open(ctx context.Context, device compute.Device, options Options) (*Viewer,
 	}
 	if _, err := v.channel().backscatter(); err != nil {
 		v.Close()
-		return nil, band.Blame(options.Path, err)
+		return nil, infile.Blame(options.Path, err)
 	}
 	v.relayer()
 	return v, nil
@@ -207,7 +207,7 @@ func (v *Viewer) ask() {
 	if v.left, v.failure = v.pool.progress(); v.failure != nil {
 		v.filling = nil
 		if before == nil {
-			fmt.Fprintln(v.options.Messages, "bipole-view:", band.Blame(v.options.Path, v.failure))
+			fmt.Fprintln(v.options.Messages, "bipole-view:", infile.Blame(v.options.Path, v.failure))
 		}
 	}
 }

@@ -16,8 +16,9 @@ import (
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/lab/scenetest"
 	"github.com/bipole/bipole/internal/op"
+	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/tiler"
 	"github.com/bipole/bipole/internal/stimuli"
-	"github.com/bipole/bipole/internal/tile"
 	"github.com/bipole/bipole/models/bcs"
 	"github.com/bipole/bipole/models/despeckle"
 )
@@ -46,7 +47,7 @@ func (r *rig) matches(got *image.RGBA, values compute.Image) {
 func TestTilesShowWhatTheModelsCompute(t *testing.T) {
 	scene := scenetest.Speckled(tileSide+128, 64, 1)
 	r := newRig(t, openCPU(t), image.Pt(scene.Width, scene.Height), Options{Path: saved(t, scene)})
-	enhanced, stages, err := tile.Whole(t.Context(), r.device, bcs.Defaults(), stimuli.Amplitude(scene), true)
+	enhanced, stages, err := tiler.InMemory(t.Context(), r.device, bcs.Defaults(), stimuli.Amplitude(scene), band.Amplitude, true)
 	if err != nil {
 		t.Fatal(err)
 	}

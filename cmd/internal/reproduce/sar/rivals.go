@@ -8,7 +8,8 @@ import (
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/lab/quality"
 	"github.com/bipole/bipole/internal/param"
-	"github.com/bipole/bipole/internal/tile"
+	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/tiler"
 	"github.com/bipole/bipole/models/despeckle"
 )
 
@@ -19,7 +20,7 @@ func filtered(ctx context.Context, r *reproduce.Run, amplitude compute.Image, me
 	if err := param.Set(&p, strings.Fields(settings)...); err != nil {
 		return compute.Image{}, err
 	}
-	result, _, err := tile.Whole(ctx, r.Device, p, amplitude, false)
+	result, _, err := tiler.InMemory(ctx, r.Device, p, amplitude, band.Amplitude, false)
 	return quality.Map(result, func(v float64) float64 { return v / (mean + v) }), err
 }
 

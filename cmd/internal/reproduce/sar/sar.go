@@ -17,8 +17,9 @@ import (
 	"github.com/bipole/bipole/internal/lab/quality"
 	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/param"
+	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/tiler"
 	"github.com/bipole/bipole/internal/stimuli"
-	"github.com/bipole/bipole/internal/tile"
 	"github.com/bipole/bipole/internal/vision/membrane"
 	"github.com/bipole/bipole/models/bcs"
 )
@@ -45,7 +46,7 @@ func (e enhanced) stage(name string, scale int) compute.Image {
 func enhance(ctx context.Context, r *reproduce.Run, amplitude compute.Image, settings ...string) (e enhanced, err error) {
 	p := bcs.Defaults()
 	if err = param.Set(&p, settings...); err == nil {
-		e.output, e.stages, err = tile.Whole(ctx, r.Device, p, amplitude, true)
+		e.output, e.stages, err = tiler.InMemory(ctx, r.Device, p, amplitude, band.Amplitude, true)
 	}
 	return e, err
 }

@@ -1,0 +1,101 @@
+// Package describe tells of a file as it would be read.
+package describe
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/bipole/bipole/internal/pipeline"
+	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/infile"
+	"github.com/bipole/bipole/internal/tile"
+)
+
+// File is one as it would be read. Its JSON is the output of the info command.
+type File struct {
+	Input        string            `json:"input"`
+	Error        string            `json:"error,omitempty"`
+	Width        int               `json:"width,omitzero"`
+	Height       int               `json:"height,omitzero"`
+	Format       string            `json:"format,omitempty"`
+	Compression  string            `json:"compression,omitempty"`
+	Block        [2]int            `json:"block,omitzero"`
+	Georeference string            `json:"georeference,omitempty"`
+	Bands        []Band            `json:"bands,omitempty"`
+	Metadata     map[string]string `json:"metadata,omitempty"`
+}
+
+// Band is one band of a File.
+type Band struct {
+	Number int    `json:"band"`
+	Name   string `json:"name,omitempty"`
+	Type   string `json:"type"`
+	Unit   string `json:"unit,omitempty"`   // the file's own word
+	NoData string `json:"nodata,omitempty"` // text, since JSON has no NaN
+	Masked bool   `json:"masked"`
+	Scaled bool   `json:"scaled"`
+	Alpha  bool   `json:"alpha"`
+	// Companion says that the band is not backscatter, and is copied.
+	Companion bool           `json:"companion,omitzero"`
+	Units     string         `json:"units"`
+	Reason    string         `json:"units_from"`
+	Guessed   bool           `json:"units_need_survey"`
+	Survey    *pipeline.Band `json:"survey,omitempty"`
+}
+
+// Read reads a file's header, and with a model its pixels too, to survey them and give what the model estimates.
+func Read(ctx context.Context, path string, options infile.Options, model *tile.Spec) (File, error) {
+	if model == nil {
+		options.Window = infile.HeaderWindow
+	}
+	file, err := infile.Open(ctx, path, options)
+	if err != nil {
+		return File{}, err
+	}
+	defer file.Close()
+	if len(options.Bands) == 0 {
+		file.ChooseAll()
+	}
+	info := file.Info
+	d := File{
+		Input: path, Width: info.Width, Height: info.Height, Format: info.Format, Compression: info.Compression,
+		Block: [2]int{info.BlockWidth, info.BlockHeight}, Georeference: info.Georeference.String(), Metadata: info.Metadata,
+	}
+	for _, index := range file.Chosen {
+		stored, source := info.Bands[index], file.Source(index)
+		b := Band{
+			Number: index + 1, Name: stored.Name, Type: string(stored.Type), Unit: stored.Unit,
+			Masked: stored.Masked, Scaled: stored.Scaled, Alpha: stored.Alpha, Companion: file.Companion(index),
+			Units: string(source.Units), Reason: source.Reason, Guessed: source.Guessed && (!stored.Type.Unsigned() || stored.Scaled),
+		}
+		if stored.NoData != nil {
+			b.NoData = fmt.Sprint(*stored.NoData)
+		}
+		if model != nil && !stored.Alpha && !b.Companion {
+			if b.Survey, err = survey(ctx, file, index, *model); err != nil {
+				return File{}, infile.Blame(path, file.InBand(index, err))
+			}
+			b.Units, b.Reason, b.Guessed = b.Survey.Units, b.Survey.Reason, false
+		}
+		d.Bands = append(d.Bands, b)
+	}
+	return d, nil
+}
+
+// survey reports a band as amplitude, with what a model finds in it.
+func survey(ctx context.Context, file *infile.File, index int, model tile.Spec) (*pipeline.Band, error) {
+	source, memory := file.Source(index), pipeline.NewBudget(pipeline.DefaultMemory).Survey
+	b, err := band.Scan(ctx, source, tile.Amplitude, memory)
+	if err != nil {
+		return nil, err
+	}
+	report := pipeline.BandOf(b, index, file.Info.Bands[index].Name)
+	if b.Valid == 0 {
+		return &report, nil
+	}
+	if b, err = band.Measure(ctx, source, model, memory); err != nil {
+		return nil, err
+	}
+	report.Found = model.Plan(b.ForModel()).Found
+	return &report, nil
+}

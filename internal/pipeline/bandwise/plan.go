@@ -1,0 +1,63 @@
+package bandwise
+
+import (
+	"context"
+	"image"
+
+	"github.com/bipole/bipole/compute"
+	"github.com/bipole/bipole/internal/pipeline"
+	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/tiler"
+	"github.com/bipole/bipole/internal/tile"
+)
+
+// Planner fits models to the bands of a task's input.
+type Planner struct {
+	Task   *pipeline.Task
+	In     *pipeline.Input
+	Device compute.Device
+	Limits tiler.Limits
+}
+
+// Band is one that is ready to be computed.
+type Band struct {
+	engine *pipeline.Engine
+	kept   image.Rectangle
+	tiler  *tiler.Tiler // nil if what is kept has no data
+	layout tiler.Layout
+}
+
+// Plan fits a model's tiles to a surveyed band, and notes the band. A calibrated result is given the units.
+func (p Planner) Plan(surveyed *band.Band, index int, spec tile.Spec, units band.Units) (*Band, error) {
+	report := pipeline.BandOf(surveyed, index, p.In.Info.Bands[index].Name)
+	b := &Band{engine: p.Task.Engine, kept: p.In.Kept}
+	if !surveyed.HasData(b.kept) {
+		report.Valid = 0 // whatever lies round a region
+		p.Task.Note(report)
+		return b, nil
+	}
+	options := tiler.Options{Area: b.kept, Stages: p.Task.Stages != ""}
+	if spec.Calibrated {
+		options.Units = units
+	}
+	b.tiler = tiler.New(p.Device, surveyed, spec.Plan(surveyed.ForModel()), options)
+	var err error
+	if b.layout, err = b.tiler.Fit(p.Limits); err != nil {
+		return nil, p.In.InBand(index, err)
+	}
+	if index != p.In.Chosen[0] {
+		b.tiler.Forget() // until its turn
+	}
+	report.AddPlan(b.tiler.Plan)
+	report.Tile = [2]int{b.layout.Tile.X, b.layout.Tile.Y}
+	p.Task.Note(report)
+	return b, nil
+}
+
+// Stream is [tiler.Tiler.Stream]. A band without data is one tile of no-data.
+func (b *Band) Stream(ctx context.Context, wanted func(kept image.Rectangle) bool, sink tiler.Sink) error {
+	if b.tiler == nil {
+		return sink(b.kept, nil)
+	}
+	return b.engine.Stream(ctx, b.tiler, b.layout, wanted, sink)
+}

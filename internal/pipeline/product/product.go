@@ -1,0 +1,48 @@
+package product
+
+import (
+	"errors"
+	"image"
+	"math"
+	"strings"
+
+	"github.com/bipole/bipole/internal/mapping/terrain"
+	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/sentinel1"
+	"github.com/bipole/bipole/raster"
+)
+
+// product is read as a file whose bands are calibrated power.
+type product struct {
+	*sentinel1.Product
+	quantity sentinel1.Quantity
+	ground   *terrain.Ground // nil without a DEM
+}
+
+func (p *product) Info() raster.Info {
+	block := p.Channels[0].Block()
+	info := raster.Info{Width: p.Pixels, Height: p.Lines, BlockWidth: block.X, BlockHeight: block.Y, Georeference: p.Georeference, Metadata: p.Metadata}
+	for _, c := range p.Channels {
+		name := strings.ToUpper(string(p.quantity[:1])) + string(p.quantity[1:]) + "_" + c.Polarisation
+		info.Bands = append(info.Bands, raster.Band{Name: name, Unit: string(band.Intensity), Type: raster.Float32, NoData: new(math.NaN())})
+	}
+	return info
+}
+
+func (p *product) Read(index int, window image.Rectangle, samples []float32) error {
+	return p.Channels[index].Read(window, samples)
+}
+
+func (p *product) Files() []string {
+	if p.ground == nil {
+		return p.Product.Files()
+	}
+	return append(p.Product.Files(), p.ground.Files()...)
+}
+
+func (p *product) Close() error {
+	if p.ground == nil {
+		return p.Product.Close()
+	}
+	return errors.Join(p.Product.Close(), p.ground.Close())
+}

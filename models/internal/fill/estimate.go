@@ -1,0 +1,53 @@
+package fill
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"strconv"
+
+	"github.com/bipole/bipole/internal/tile"
+	"github.com/bipole/bipole/models/internal/looks"
+)
+
+// The names of the estimates, beside those of the speckle.
+const (
+	isDisplay  = "display_scale"   // 1 for 8-bit samples that were compressed for display
+	isRepeated = "repeated_pixels" // 1 for a scene that was enlarged by repeating them
+	noiseLevel = "noise"           // the intensity that was subtracted
+)
+
+// Estimator measures a band. The speckle's correlation is estimated even where the looks are given.
+func (p Params) Estimator() tile.Estimator {
+	name := "fill"
+	if p.Noise != Unknown {
+		name = fmt.Sprint("fill, noise=", p.Noise)
+	}
+	return tile.Estimator{Name: name, Patches: looks.Patches, Run: p.estimate}
+}
+
+// estimate goes step by step, since each estimate changes how the patches are read for the next.
+func (p Params) estimate(sample tile.Sample) tile.Estimates {
+	found := tile.Estimates{}
+	soFar := tile.Survey{Mean: sample.Mean, Estimates: found}
+	if sample.Bytes && looks.Compressed(mapped(sample.Patches, math.Sqrt)) {
+		found[isDisplay] = 1
+	}
+	if looks.Repeated(sample.Patches) {
+		found[isRepeated] = 1
+	}
+	patches := p.For(soFar).speckledPatches(sample.Patches)
+	if p.Noise == Unknown {
+		found[noiseLevel] = looks.Noise(patches) * soFar.ScaleOf()
+	}
+	if found[noiseLevel] > 0 {
+		if found[isDisplay] == 0 { // What is printed can then repeat the run.
+			found[noiseLevel], _ = strconv.ParseFloat(formatNoise(found[noiseLevel]), 64)
+		}
+		patches = p.For(soFar).speckledPatches(sample.Patches)
+	}
+	maps.Copy(found, looks.Estimates(patches))
+	return found
+}
+
+func formatNoise(level float64) string { return strconv.FormatFloat(level, 'g', 2, 64) }
