@@ -82,10 +82,11 @@ func (d *dense) start(s *strip, n *node) func(span) {
 				p.Start, p.StartDown = sofar.data[sofar.rowAt(y)+columns.first:], sofar.step
 			}
 			for i, term := range d.terms {
-				if p.Floor = d.floor; i+1 < len(d.terms) || d.fast != nil {
+				p.Floor = d.floor
+				if i+1 < len(d.terms) || d.fast != nil {
 					p.Floor = noFloor
 				}
-				term.aim(p, s.buffer(term.source), columns.first, y)
+				term.selectRows(p, s.buffer(term.source), columns.first, y)
 				s.tier.Multiply(p)
 				p.Start, p.StartDown, p.Bias = p.Out, p.OutDown, nil
 			}
@@ -104,8 +105,8 @@ func (d *dense) start(s *strip, n *node) func(span) {
 	}
 }
 
-// aim sets the two factors for row y, from column x.
-func (t *denseTerm) aim(p *simd.Product, source *buffer, x, y int) {
+// selectRows sets the two factors for row y, from column x.
+func (t *denseTerm) selectRows(p *simd.Product, source *buffer, x, y int) {
 	depth := len(t.weights) / p.Rows
 	useGrouped(p, t.weights)
 	p.B, p.Lines = source.data, slices.Grow(p.Lines[:0], depth)[:depth]

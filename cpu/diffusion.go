@@ -38,7 +38,8 @@ func (p *planner) diffusion(n *node, o *op.Diffusion) {
 		if o.Relax != nil {
 			d.relax, d.copies = o.Relax[done:done+d.steps], 1
 		}
-		if result = n; done+length < o.Steps {
+		result = n
+		if done+length < o.Steps {
 			result = p.add(&node{layout: layout{Shape: n.Shape}})
 		}
 		result.stage, result.lead = d, 2*d.steps
@@ -115,16 +116,16 @@ func (d *diffusion) start(s *strip, n *node) func(span) {
 // enter fills the records of new rows.
 func (w *diffuser) enter(plane int, rows span) {
 	a, links := &w.admit, w.buffer(w.links)
-	aim := func(band *simd.Band, image *buffer, plane, dy int) {
+	selectRows := func(band *simd.Band, image *buffer, plane, dy int) {
 		band.Data = image.from(plane, 0)
 		image.locate(band.Rows[:rows.len()], w.columns.first, rows.first+dy)
 	}
-	aim(&a.Right, links, op.LinkRight, 0)
-	aim(&a.Up, links, op.LinkDown, -1)
-	aim(&a.Down, links, op.LinkDown, 0)
-	aim(&a.Decay, links, op.LinkDecay, 0)
-	aim(&a.Source, w.buffer(w.source), plane, 0)
-	aim(&a.Start, w.buffer(w.initial), plane, 0)
+	selectRows(&a.Right, links, op.LinkRight, 0)
+	selectRows(&a.Up, links, op.LinkDown, -1)
+	selectRows(&a.Down, links, op.LinkDown, 0)
+	selectRows(&a.Decay, links, op.LinkDecay, 0)
+	selectRows(&a.Source, w.buffer(w.source), plane, 0)
+	selectRows(&a.Start, w.buffer(w.initial), plane, 0)
 	a.Terms.Data, a.State.Data, a.Rows = w.step.State, w.step.State[w.stateAt(0, 0):], rows.len()
 	for r := range rows.len() {
 		y := rows.first + r

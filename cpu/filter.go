@@ -21,7 +21,7 @@ type bankKey struct {
 func (p *planner) filter(n *node, o *op.Filter) {
 	f := &filter{Filter: o, source: p.nodeOf[o.Source]}
 	f.reachX, f.reachY = o.Reach()
-	n.stage, n.reads = &painting{painter: f}, []read{around(f.source, f.reachX, f.reachY)}
+	n.stage, n.reads = &filterStage{planeFilter: f}, []read{around(f.source, f.reachX, f.reachY)}
 }
 
 func (f *filter) prepare(p *planner, _ int) int {
@@ -41,18 +41,18 @@ func (f *filter) prepare(p *planner, _ int) int {
 	return 0
 }
 
-type filterBrush struct {
+type filterStrip struct {
 	*filter
 	tier *simd.Tier
 	in   *buffer
 	call simd.Filtering
 }
 
-func (f *filter) brush(s *strip, _ []float32) brush {
-	return &filterBrush{f, s.tier, s.buffer(f.source), simd.Filtering{Lines: make([]int, simd.BandRows+2*f.reachY)}}
+func (f *filter) forStrip(s *strip, _ []float32) stripFilter {
+	return &filterStrip{f, s.tier, s.buffer(f.source), simd.Filtering{Lines: make([]int, simd.BandRows+2*f.reachY)}}
 }
 
-func (b *filterBrush) aim(rows span, places []int, _ bool) {
+func (b *filterStrip) selectRows(rows span, places []int, _ bool) {
 	b.in.locate(b.call.Lines, -b.in.start, rows.first-b.reachY)
 	for r := range b.call.Out.Rows {
 		b.call.Out.Rows[r] = places[min(r, len(places)-1)]
@@ -60,7 +60,7 @@ func (b *filterBrush) aim(rows span, places []int, _ bool) {
 	b.call.Rows = rows.len()
 }
 
-func (b *filterBrush) paint(out []float32, plane int, columns span) {
+func (b *filterStrip) compute(out []float32, plane int, columns span) {
 	b.call.Out.Data, b.call.In.Data, b.call.Kernel, b.call.Columns = out, b.in.from(0, b.in.start+columns.first-b.reachX), b.packed[plane], columns.len()
 	b.tier.Filter(&b.call)
 }

@@ -15,11 +15,11 @@ import (
 type formula struct {
 	*lower.Code
 	*op.Formula
-	loops    [2]func(*simd.Evaluation) // for First and Later
-	sources  []*node                   // by operand, for those that read an image
-	painters []painter                 // by operand, for those whose image is fused into the formula
-	planes   []int                     // by layer, then by operand
-	panel    int
+	loops        [2]func(*simd.Evaluation) // for First and Later
+	sources      []*node                   // by operand, for those that read an image
+	planeFilters []planeFilter             // by operand, for those whose image is fused into the formula
+	planes       []int                     // by layer, then by operand
+	panel        int
 }
 
 func (p *planner) formula(n *node, o *op.Formula) error {
@@ -29,7 +29,7 @@ func (p *planner) formula(n *node, o *op.Formula) error {
 			f.loops[i] = p.tier.Evaluate
 		}
 	}
-	f.sources, f.painters, n.stage = make([]*node, len(f.Operands)), make([]painter, len(f.Operands)), f
+	f.sources, f.planeFilters, n.stage = make([]*node, len(f.Operands)), make([]planeFilter, len(f.Operands)), f
 	for i, operand := range f.Operands {
 		source := p.nodeOf[operand.Access.Image]
 		switch f.sources[i] = source; {
@@ -38,12 +38,13 @@ func (p *planner) formula(n *node, o *op.Formula) error {
 		case operand.Kind == lower.Scalar || operand.Kind == lower.Table:
 			n.reads = append(n.reads, read{source: source, whole: true})
 		case operand.Kind == lower.Tap:
-			if f.sources[i] = source.reads[0].source; operand.Number == 0 {
+			f.sources[i] = source.reads[0].source
+			if operand.Number == 0 {
 				n.reads = append(n.reads, source.reads...)
 			}
 		case operand.Kind != lower.Samples:
 		case p.fusible[operand.Access.Image]:
-			f.painters[i], n.reads = source.stage.(*painting).painter, append(n.reads, source.reads...)
+			f.planeFilters[i], n.reads = source.stage.(*filterStage).planeFilter, append(n.reads, source.reads...)
 		default:
 			n.readAlso(source, operand.Access.DX, operand.Access.DY)
 		}
@@ -97,14 +98,15 @@ func (n *node) readAlso(source *node, dx, dy int) {
 
 func (f *formula) prepare(p *planner, n *node) {
 	f.panel = p.caches.panel(n.columns().len())
-	brushes := 0
+	filterScratch := 0
 	for i := range f.Operands {
 		state, scratch := f.room(n, i)
-		if n.state, n.scratch = n.state+state, n.scratch+scratch; f.painters[i] != nil {
-			brushes = max(brushes, f.painters[i].prepare(p, f.panel))
+		n.state, n.scratch = n.state+state, n.scratch+scratch
+		if f.planeFilters[i] != nil {
+			filterScratch = max(filterScratch, f.planeFilters[i].prepare(p, f.panel))
 		}
 	}
-	n.scratch += len(f.Operands)*simd.Lanes + brushes
+	n.scratch += len(f.Operands)*simd.Lanes + filterScratch
 }
 
 // room is the memory that an operand's slot needs of its own.
@@ -120,7 +122,7 @@ func (f *formula) room(n *node, operand int) (state, scratch int) {
 		return 0, simd.BandRows * simd.Lanes
 	case kind == lower.Temporary:
 		return 0, simd.Block
-	case f.painters[operand] != nil:
+	case f.planeFilters[operand] != nil:
 		return 0, simd.BandRows * pitchFor(f.panel)
 	}
 	return 0, 0

@@ -41,7 +41,7 @@ type tap struct {
 
 // fused is an operand that is painted into its slot.
 type fused struct {
-	brush
+	stripFilter
 	operand int
 	holds   int // the plane that was last painted in this panel
 }
@@ -56,10 +56,10 @@ func (f *formula) start(s *strip, n *node) func(span) {
 	e.call.Spare = take(&scratches, len(f.Operands)*simd.Lanes)
 	e.chooseCold()
 	for j := range e.fused {
-		e.fused[j].brush = f.painters[e.fused[j].operand].brush(s, scratches)
+		e.fused[j].stripFilter = f.planeFilters[e.fused[j].operand].forStrip(s, scratches)
 	}
 	return func(rows span) {
-		e.aim(rows)
+		e.selectRows(rows)
 		for columns := range n.columns().pieces(f.panel) {
 			e.panel(rows, columns)
 		}
@@ -109,7 +109,7 @@ func (e *evaluator) slot(s *strip, n *node, i int, state, scratch []float32) sim
 		}
 		e.feeds = append(e.feeds, feed{operand: i, data: state, along: 1})
 	default:
-		if e.painters[i] != nil {
+		if e.planeFilters[i] != nil {
 			e.fused = append(e.fused, fused{operand: i})
 			return simd.Row(scratch)
 		}
@@ -136,8 +136,8 @@ func (e *evaluator) chooseCold() {
 	}
 }
 
-// aim finds the rows of a band.
-func (e *evaluator) aim(rows span) {
+// selectRows finds the rows of a band.
+func (e *evaluator) selectRows(rows span) {
 	e.call.Rows = rows.len()
 	for _, f := range e.feeds {
 		if access := &e.Operands[f.operand].Access; f.image != nil {
@@ -153,7 +153,7 @@ func (e *evaluator) aim(rows span) {
 	for _, f := range e.fused {
 		slot := &e.call.Slots[f.operand]
 		slot.Band = evenly(slot.Data, pitchFor(e.formula.panel))
-		f.aim(rows, slot.Rows[:rows.len()], true)
+		f.selectRows(rows, slot.Rows[:rows.len()], true)
 	}
 }
 
@@ -175,7 +175,7 @@ func (e *evaluator) panel(rows, columns span) {
 		for j := range e.fused {
 			if f := &e.fused[j]; layer == 0 || f.holds != planes[f.operand] {
 				f.holds = planes[f.operand]
-				f.paint(slots[f.operand].Data, f.holds, columns)
+				f.compute(slots[f.operand].Data, f.holds, columns)
 			}
 		}
 		for i, f := range e.cold {

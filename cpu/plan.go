@@ -110,7 +110,8 @@ func (p *planner) translate(image *op.Image) (err error) {
 	default:
 		err = fmt.Errorf("the cpu backend has no operation %T", o)
 	}
-	if p.nodeOf[image] = n; !p.fusible[image] {
+	p.nodeOf[image] = n
+	if !p.fusible[image] {
 		p.add(n)
 	}
 	return err

@@ -72,7 +72,7 @@ func (p *planner) separable(n *node, o *op.Separable) {
 			f.across[i] = f.x.weights[i%f.x.phases][i/period]
 		}
 	}
-	n.stage, n.reads = &painting{painter: f}, []read{{source: f.source, x: f.x.window, y: f.y.window}}
+	n.stage, n.reads = &filterStage{planeFilter: f}, []read{{source: f.source, x: f.x.window, y: f.y.window}}
 }
 
 func (f *separable) prepare(_ *planner, width int) int {
@@ -80,7 +80,7 @@ func (f *separable) prepare(_ *planner, width int) int {
 	return simd.BandRows * f.pitch
 }
 
-type separableBrush struct {
+type separableStrip struct {
 	*separable
 	tier        *simd.Tier
 	in          *buffer
@@ -91,8 +91,8 @@ type separableBrush struct {
 	last        *simd.Pass // of the loop that makes the result
 }
 
-func (f *separable) brush(s *strip, scratch []float32) brush {
-	b := &separableBrush{separable: f, tier: s.tier, in: s.buffer(f.source), between: evenly(scratch, f.pitch)}
+func (f *separable) forStrip(s *strip, scratch []float32) stripFilter {
+	b := &separableStrip{separable: f, tier: s.tier, in: s.buffer(f.source), between: evenly(scratch, f.pitch)}
 	b.lines, b.down.Out = make([]int, f.y.under(span{0, simd.BandRows}).len()+1), b.between
 	switch {
 	case f.onlyDown:
@@ -115,7 +115,7 @@ func (f *separable) brush(s *strip, scratch []float32) brush {
 	return b
 }
 
-func (b *separableBrush) aim(rows span, places []int, share bool) {
+func (b *separableStrip) selectRows(rows span, places []int, share bool) {
 	// Lines are placed at the start of their aprons, since a panel may begin there.
 	reached, made := b.y.under(rows), 0
 	b.in.locate(b.lines[:reached.len()], -b.in.start, reached.first)
@@ -137,7 +137,7 @@ func (b *separableBrush) aim(rows span, places []int, share bool) {
 	b.down.Rows, b.last.Rows = made, made
 }
 
-func (b *separableBrush) paint(out []float32, plane int, columns span) {
+func (b *separableStrip) compute(out []float32, plane int, columns span) {
 	reached := b.x.under(columns)
 	b.last.Out.Data, b.last.In.Data, b.last.Columns = out, b.in.from(plane, b.in.start+reached.first), columns.len()
 	if b.onlyDown {
@@ -164,7 +164,7 @@ func (b *separableBrush) paint(out []float32, plane int, columns span) {
 var evenSamples = []float32{1, 0}
 
 // shrink halves the rows where they lie, until the last halving makes the result.
-func (b *separableBrush) shrink() {
+func (b *separableStrip) shrink() {
 	call := &b.resample
 	out, columns := call.Out, call.Columns
 	call.Weights = b.across

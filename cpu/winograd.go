@@ -125,15 +125,15 @@ func (w *winograd) start(s *strip, n *node, sofar *buffer, bias []float32, floor
 		}
 	}
 	return func(rows span) {
-		g.aim(rows)
+		g.selectRows(rows)
 		for columns := range n.columns().pieces(w.panel) {
-			g.paint(columns)
+			g.compute(columns)
 		}
 	}
 }
 
-// aim finds a band, which lies within one group.
-func (g *winograder) aim(rows span) {
+// selectRows finds a band, which lies within one group.
+func (g *winograder) selectRows(rows span) {
 	var window [winogradPoints]int
 	g.in.locate(window[:], -g.in.start, winogradWindow.under(rows).first)
 	for point, taps := range g.toPoints {
@@ -149,7 +149,7 @@ func (g *winograder) aim(rows span) {
 	}
 }
 
-func (g *winograder) paint(columns span) {
+func (g *winograder) compute(columns span) {
 	g.forth.Columns, g.product.Columns, g.back.Columns = columns.len()+2, op.RoundUp(columns.len(), simd.Lanes), columns.len()
 	for plane := range g.in.Planes {
 		g.forth.In.Data, g.forth.Out.Data = g.in.from(plane, g.in.start+columns.first-1), g.scratch[plane*g.pitch:]

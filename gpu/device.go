@@ -71,7 +71,8 @@ func open(options Options, t trial) (*device, error) {
 }
 
 func (d *device) start(t trial) (err error) {
-	if d.limits = limitsOf(d.physical); t.limits != nil {
+	d.limits = limitsOf(d.physical)
+	if t.limits != nil {
 		t.limits(&d.limits)
 	}
 	d.capacity = heapFor(&d.physical.Memory, d.useOf(gpuplan.Working)) / 5 * 4 // the display and the driver need the rest
@@ -148,7 +149,8 @@ func (d *device) Footprint(program *op.Program) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if d.announced.Store(nil); !d.runsAlone(plan) {
+	d.announced.Store(nil)
+	if !d.runsAlone(plan) {
 		d.announced.Store(plan)
 	}
 	bytes := int64(withSlack(int(plan.Bytes(gpuplan.Staging)))) + plan.Bytes(gpuplan.Tables) + commandBytes*int64(plan.Counts.Dispatches)

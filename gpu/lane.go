@@ -158,7 +158,8 @@ func (l *lane) submit(commands vk.CommandBuffer) error {
 		if drained == nil {
 			return err
 		}
-		if err = fmt.Errorf("%w, then %w", err, drained); errors.Is(drained, vk.Result(vk.ErrorDeviceLost)) {
+		err = fmt.Errorf("%w, then %w", err, drained)
+		if errors.Is(drained, vk.Result(vk.ErrorDeviceLost)) {
 			return err
 		}
 	}

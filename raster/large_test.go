@@ -31,7 +31,8 @@ func TestGDALReadsAFileOver4GB(t *testing.T) {
 	must(t, writer.Commit())
 	status, err := os.Stat(path)
 	must(t, err)
-	if t.Logf("%d bytes", status.Size()); status.Size() <= 1<<32 {
+	t.Logf("%d bytes", status.Size())
+	if status.Size() <= 1<<32 {
 		t.Fatal("the file is too small to prove anything")
 	}
 	reader, err := raster.Open(path, raster.ReadOptions{})

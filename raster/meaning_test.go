@@ -96,7 +96,8 @@ func TestWhichFileAHeaderDescribes(t *testing.T) {
 	rawFile(t, folder, "e.img", []byte{1, 2}, "data type = 1")
 	for name, content := range map[string]string{"e.nc": "CDF\x01 and more", "e.grd": "of no known kind", "c.txt": "12", "c.mli.par": "12"} {
 		_, err := raster.Open(put(t, folder, name, content), raster.ReadOptions{})
-		if wantError(t, err, name, "gdal_translate"); raster.LooksLikeRaster(filepath.Join(folder, name)) {
+		wantError(t, err, name, "gdal_translate")
+		if raster.LooksLikeRaster(filepath.Join(folder, name)) {
 			t.Errorf("%s is taken for raw samples", name)
 		}
 	}
@@ -117,7 +118,8 @@ func TestSidecarsInAnyLetterCase(t *testing.T) {
 	put(t, folder, "scene.Wld", "1 0 0 -1 5.5 4.5")
 	put(t, folder, "Scene.IMG.aux.XML", `<PAMDataset><PAMRasterBand band="1"><NoDataValue>2</NoDataValue></PAMRasterBand></PAMDataset>`)
 	info, got := load(t, path, raster.ReadOptions{})
-	if wantValues(t, got, []float32{1, nan}); !strings.Contains(info.Georeference.String(), "(5, 5)") {
+	wantValues(t, got, []float32{1, nan})
+	if !strings.Contains(info.Georeference.String(), "(5, 5)") {
 		t.Errorf("it lies at %s", info.Georeference)
 	}
 }

@@ -43,7 +43,8 @@ func newWithText(file io.Writer, metadata map[string]string) *withText {
 
 func (w *withText) Write(p []byte) (int, error) {
 	at := pngHeaderSize - w.written
-	if w.written += len(p); at <= 0 || at > len(p) {
+	w.written += len(p)
+	if at <= 0 || at > len(p) {
 		return w.Writer.Write(p)
 	}
 	_, err := w.Writer.Write(slices.Concat(p[:at], w.chunks, p[at:]))

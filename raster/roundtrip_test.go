@@ -61,7 +61,8 @@ func TestAnyWindowsInAnyOrderReadBack(t *testing.T) {
 			band, window, skip := job/len(parts), parts[job%len(parts)], random.IntN(5) == 0
 			values := make([]float32, window.Dx()*window.Dy())
 			for i := range values {
-				if values[i] = draw(); skip {
+				values[i] = draw()
+				if skip {
 					values[i] = absent
 				}
 				at := window.Min.Add(image.Pt(i%window.Dx(), i/window.Dx()))

@@ -48,7 +48,8 @@ func (s *series) add(m compute.Image, x, y float64, names ...string) {
 	info := raster.Info{Width: m.Width, Height: m.Height, Bands: make([]raster.Band, m.Planes),
 		Georeference: raster.ByGrid(raster.Grid{EPSG: 32631, Transform: [6]float64{5e5 + 10*x, 10, 0, 5e6 - 10*y, 0, -10}})}
 	for i := range info.Bands {
-		if info.Bands[i].Unit = "intensity"; names != nil {
+		info.Bands[i].Unit = "intensity"
+		if names != nil {
 			info.Bands[i].Name = names[i]
 		}
 	}

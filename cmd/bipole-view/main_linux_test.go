@@ -52,7 +52,8 @@ func (d *desktop) launch(p *program) string {
 		d.t.Fatal(err)
 	}
 	d.t.Cleanup(func() {
-		if _ = p.Wait(); d.t.Failed() {
+		_ = p.Wait()
+		if d.t.Failed() {
 			d.t.Log(&p.stderr)
 		}
 	})

@@ -135,7 +135,8 @@ func summariseAttention(result attend.Result) map[string]any {
 		"front_end": result.FrontEnd, "cell_size": result.CellSize,
 	}
 	for _, key := range []string{"x", "y", "orientation", "object"} {
-		if summary[key] = nil; len(places) > 0 {
+		summary[key] = nil
+		if len(places) > 0 {
 			summary[key] = places[0][key]
 		}
 	}

@@ -36,7 +36,8 @@ func TestAttend(t *testing.T) {
 			t.Error(err)
 		}
 	}
-	if mustRun(t, "attend", "uniform.png", "--json").decode(t, &got); got.X != nil || got.Winner {
+	mustRun(t, "attend", "uniform.png", "--json").decode(t, &got)
+	if got.X != nil || got.Winner {
 		t.Errorf("a uniform display gave %+v", got)
 	}
 	if text := mustRun(t, "attend", "odd.png").stdout; !strings.Contains(text, "line-135") {

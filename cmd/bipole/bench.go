@@ -88,7 +88,8 @@ func (f *benchFlags) brief() bool { return !f.all && len(f.only) == 0 }
 func (f *benchFlags) check() error {
 	const smallest, largest = 32, 4096
 	backends := []string{backend.Reference, backend.CPU, backend.Vulkan}
-	if f.Subjects = bench.Subjects(); f.brief() {
+	f.Subjects = bench.Subjects()
+	if f.brief() {
 		f.Subjects, backends = bench.MainSubjects(), backends[1:]
 	}
 	if f.backends == nil {
@@ -102,7 +103,8 @@ func (f *benchFlags) check() error {
 	f.Subjects = slices.DeleteFunc(f.Subjects, func(e catalog.Entry) bool {
 		return len(f.only) > 0 && !slices.ContainsFunc(f.only, func(prefix string) bool { return strings.HasPrefix(e.Name, prefix) })
 	})
-	if slices.Sort(f.Sizes); len(f.Sizes) == 0 || f.Sizes[0] < smallest || slices.Max(f.Sizes) > largest {
+	slices.Sort(f.Sizes)
+	if len(f.Sizes) == 0 || f.Sizes[0] < smallest || slices.Max(f.Sizes) > largest {
 		return usagef("--sizes must be from %d to %d", smallest, largest)
 	}
 	for _, name := range f.backends {

@@ -36,7 +36,8 @@ func devicesCommand() *cobra.Command {
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		found := inventory{Vulkan: []gpu.Description{}, Tiers: cpu.Tiers()}
 		cards, err := gpu.Devices()
-		if found.Vulkan = append(found.Vulkan, cards...); err != nil {
+		found.Vulkan = append(found.Vulkan, cards...)
+		if err != nil {
 			found.NoVulkan = err.Error()
 		}
 		processor, err := infoOf(cmd.Context(), backend.Options{Backend: backend.CPU})

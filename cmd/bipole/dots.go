@@ -90,7 +90,8 @@ func dotsCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if files.announce(output, "dots: %d", len(report.Dots)); !*asJSON {
+		files.announce(output, "dots: %d", len(report.Dots))
+		if !*asJSON {
 			return nil
 		}
 		return printJSON(cmd, report)

@@ -112,7 +112,8 @@ func readOutline(files *imageFiles, path, ends string) ([]figure.Contour, error)
 		contour.Points = append(contour.Points, figure.Point(point))
 	}
 	if ends == "auto" {
-		if ends = "open"; trace.LooksClosed(contour.Points) {
+		ends = "open"
+		if trace.LooksClosed(contour.Points) {
 			ends = "closed"
 		}
 		say(files.cmd, "%s: the outline is taken as %s", path, ends)

@@ -67,7 +67,8 @@ func enhancer(cmd *cobra.Command, products *productBatch, params bcs.Params) (ti
 	}
 	set := products.filter.set
 	assigned := set.assignments
-	if params.Looks = products.filter.Looks; cmd.Flags().Changed("looks") {
+	params.Looks = products.filter.Looks
+	if cmd.Flags().Changed("looks") {
 		assigned = append(assigned, "looks")
 	}
 	if err := set.apply(&params); err != nil {

@@ -61,7 +61,8 @@ func TestGeocodeABatch(t *testing.T) {
 	if file := summary.Files[0]; summary.Done != 1 || file.Output != filepath.Join("maps", "b.tif") || len(file.Bands) != 2 || len(file.Notices) != 1 {
 		t.Fatalf("got %+v", summary)
 	}
-	if mustRun(t, line...).decode(t, &summary); summary.Done != 1 || summary.Skipped != 1 || summary.Files[1].Warning != "" {
+	mustRun(t, line...).decode(t, &summary)
+	if summary.Done != 1 || summary.Skipped != 1 || summary.Files[1].Warning != "" {
 		t.Errorf("the rerun gave %+v", summary)
 	}
 	info, names, medians := middleOf(t, "maps/a.tif")

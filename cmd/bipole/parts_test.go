@@ -89,7 +89,8 @@ func TestPicturesOfBackscatter(t *testing.T) {
 	for flags, bright := range map[string]bool{"convert": true, "despeckle --filter lee": true, "convert --to intensity": false} {
 		mustRun(t, strings.Fields(flags+" town.tif -o town.png --overwrite")...)
 		levels := readPNG(t, "town.png").(*image.Gray).Pix
-		if slices.Sort(levels); (levels[len(levels)/2] > 50) != bright {
+		slices.Sort(levels)
+		if (levels[len(levels)/2] > 50) != bright {
 			t.Errorf("%s: the median grey is %d", flags, levels[len(levels)/2])
 		}
 	}

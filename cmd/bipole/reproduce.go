@@ -76,7 +76,8 @@ func reproduceCommand() *cobra.Command {
 			if result.Figures, err = saveFigures(files, paper.Name, run.Figures); err != nil {
 				return err
 			}
-			if results = append(results, result); !*asJSON {
+			results = append(results, result)
+			if !*asJSON {
 				result.print(cmd.OutOrStdout())
 			}
 		}

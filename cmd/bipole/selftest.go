@@ -80,7 +80,8 @@ func selftestCommand() *cobra.Command {
 		if report.NoVulkan != "" {
 			warn(cmd, "Vulkan was not tested: %s", report.NoVulkan)
 		}
-		if report.Passed = failed == 0; *asJSON {
+		report.Passed = failed == 0
+		if *asJSON {
 			if err := printJSON(cmd, report); err != nil {
 				return err
 			}
@@ -99,7 +100,8 @@ func chooseChecks(part string) ([]selftest.Check, error) {
 	var chosen []selftest.Check
 	var names []string
 	for _, check := range slices.Concat(selftest.Operations(), selftest.Models()) {
-		if names = append(names, check.Name); strings.Contains(check.Name, strings.ToLower(part)) {
+		names = append(names, check.Name)
+		if strings.Contains(check.Name, strings.ToLower(part)) {
 			chosen = append(chosen, check)
 		}
 	}

@@ -37,7 +37,8 @@ func TestSlurmArray(t *testing.T) {
 	enhance := []string{"enhance", "in/" + names[0], "in/*.tif", "--scales", "0", "--backend", "cpu", "-o"}
 	submit := append([]string{"slurm", "--tasks", "2", "--partition", "radar", "--time", "5", "--json", "--sbatch", `output=log "%a".txt`}, enhance...)
 	var job struct{ Job, Tasks int }
-	if mustRun(t, append(submit, "out; true/")...).decode(t, &job); job.Job == 0 || job.Tasks != 2 {
+	mustRun(t, append(submit, "out; true/")...).decode(t, &job)
+	if job.Job == 0 || job.Tasks != 2 {
 		t.Fatalf("submitted %+v", job)
 	}
 	var ended []byte

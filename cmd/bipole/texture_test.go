@@ -47,7 +47,8 @@ func TestTextureWritesLabelsBoundariesAndStages(t *testing.T) {
 		Regions int
 	}
 	got := mustRun(t, "texture", in, "-o", out, "--regions", "2", "--boundaries", boundaries, "--stages", stages, "--json")
-	if got.decode(t, &result); result.Regions != 2 || strings.Contains(got.stderr, "SAR") {
+	got.decode(t, &result)
+	if result.Regions != 2 || strings.Contains(got.stderr, "SAR") {
 		t.Errorf("got %+v, and %q", result, got.stderr)
 	}
 	if wrong := quality.Mislabelled(loadMosaic(t, result.Output).Image, truth); wrong > 0.06 {

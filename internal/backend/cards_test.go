@@ -134,7 +134,8 @@ func TestACardIsTakenOnlyIfItIsRightAndFaster(t *testing.T) {
 			driver := "old"
 			m, runs := workstation(t, &driver, c.cards...)
 			for _, start := range []string{"first", "second", "new driver"} {
-				if runs.Store(0); start == "new driver" {
+				runs.Store(0)
+				if start == "new driver" {
 					driver = "new"
 				}
 				var said string
@@ -142,10 +143,11 @@ func TestACardIsTakenOnlyIfItIsRightAndFaster(t *testing.T) {
 				lanes := -1
 				if err != nil {
 					said += err.Error()
-				} else if lanes = 0; device.Info().Backend == Vulkan {
-					lanes = device.Info().Lanes
-				}
-				if err == nil {
+				} else {
+					lanes = 0
+					if device.Info().Backend == Vulkan {
+						lanes = device.Info().Lanes
+					}
 					device.Close()
 				}
 				if lanes != c.lanes || !strings.Contains(said, c.says) || (said == "") != (c.says == "") {

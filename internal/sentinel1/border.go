@@ -143,7 +143,8 @@ func (b *border) excess(window image.Rectangle) ([]float32, error) {
 		return nil, err
 	}
 	for i, count := range samples {
-		if samples[i] = 0; count > 0 {
+		samples[i] = 0
+		if count > 0 {
 			samples[i] = count * count / faint
 		}
 	}

@@ -77,7 +77,8 @@ func (c *Channel) Read(window image.Rectangle, samples []float32) error {
 		before, after = before[:len(row)], after[:len(row)]
 		for x, count := range row {
 			amplitude := count / (before[x] + weight*(after[x]-before[x]))
-			if row[x] = amplitude * amplitude; count == 0 {
+			row[x] = amplitude * amplitude
+			if count == 0 {
 				row[x] = nan
 			}
 		}

@@ -126,7 +126,8 @@ func listZip(name string) (*folder, error) {
 		}
 	}
 	if len(tops) != 1 {
-		if err = errNoProduct; len(tops) > 1 {
+		err = errNoProduct
+		if len(tops) > 1 {
 			err = fmt.Errorf("the zip holds %d products: unpack it first", len(tops))
 		}
 		return nil, errors.Join(err, archive.Close())

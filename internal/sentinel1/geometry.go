@@ -44,7 +44,7 @@ func newGeometry(a *annotation) (g *Geometry, err error) {
 	}
 	// Damage that leaves the numbers plausible still shows in the product's own grid.
 	for _, p := range a.Grid {
-		s := g.Sight(earth.Place{Lon: float64(p.Lon), Lat: float64(p.Lat)}.At(float64(p.Height)))
+		s := g.RangeDoppler(earth.Place{Lon: float64(p.Lon), Lat: float64(p.Lat)}.At(float64(p.Height)))
 		const most = 100 // pixels; ESA's grids are met within 4
 		if miss := math.Hypot(s.Line-float64(p.Line), g.Pixel(s.Line, s.Range)-float64(p.Pixel)); !s.Right || !(miss < most) {
 			return nil, fmt.Errorf("its orbit and its geolocation grid disagree by %.0f pixels at line %g, pixel %g", miss, p.Line, p.Pixel)
@@ -53,20 +53,20 @@ func newGeometry(a *annotation) (g *Geometry, err error) {
 	return g, nil
 }
 
-// Sight is how the radar sees a point.
-type Sight struct {
+// RangeDoppler is how the radar sees a point.
+type RangeDoppler struct {
 	Line  float64 // may lie outside the image
 	Range float64 // slant range, in metres
 	Radar r3.Vec  // where the satellite then is
 	Right bool    // the point is on the side to which the radar looks
 }
 
-// Sight solves the range-Doppler equations for an Earth-fixed point.
-func (g *Geometry) Sight(point r3.Vec) Sight {
+// RangeDoppler solves the range-Doppler equations for an Earth-fixed point.
+func (g *Geometry) RangeDoppler(point r3.Vec) RangeDoppler {
 	t, position, velocity := g.orbit.closest(point)
 	ray := r3.Sub(point, position)
 	slant := r3.Norm(ray)
-	return Sight{(t - g.delay(slant)) / g.interval, slant, position, r3.Dot(ray, r3.Cross(velocity, position)) > 0}
+	return RangeDoppler{(t - g.delay(slant)) / g.interval, slant, position, r3.Dot(ray, r3.Cross(velocity, position)) > 0}
 }
 
 // delay is the part of the echo's travel time that ESA's processor leaves in: it corrects only for mid-swath.
@@ -96,7 +96,7 @@ func (g *Geometry) CoarseHeight(line, pixel float64) float64 { return g.heights.
 func (g *Geometry) CoarseHeightAt(place earth.Place) (height float64) {
 	foot, up := place.At(0), place.Up()
 	for range 4 {
-		s := g.Sight(r3.Add(foot, r3.Scale(height, up)))
+		s := g.RangeDoppler(r3.Add(foot, r3.Scale(height, up)))
 		height = g.CoarseHeight(s.Line, g.Pixel(s.Line, s.Range))
 	}
 	return height

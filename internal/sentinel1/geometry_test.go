@@ -22,7 +22,7 @@ func TestGeometryFollowsAKnownOrbit(t *testing.T) {
 		for _, point := range [][3]float64{{0, 0, 0}, {900, 1000, 700}, {-1500, -800, -200}} {
 			place := made.Place(point[0], point[1])
 			line, pixel := radar.Locate(place, point[2])
-			s := p.Sight(place.At(point[2]))
+			s := p.RangeDoppler(place.At(point[2]))
 			if miss := math.Hypot(s.Line-line, p.Pixel(s.Line, s.Range)-pixel); !s.Right || !(miss < 0.003) {
 				t.Errorf("%v is missed by %g pixels", point, miss)
 			}
@@ -30,7 +30,7 @@ func TestGeometryFollowsAKnownOrbit(t *testing.T) {
 				t.Errorf("%v is placed %g m off", point, miss)
 			}
 		}
-		if behind := made.Place(map[bool]float64{false: -900e3, true: 900e3}[descending], 0); p.Sight(behind.At(0)).Right {
+		if behind := made.Place(map[bool]float64{false: -900e3, true: 900e3}[descending], 0); p.RangeDoppler(behind.At(0)).Right {
 			t.Error("a place left of the track is seen")
 		}
 	}
@@ -50,14 +50,15 @@ func TestGeometryMeetsESAsGrids(t *testing.T) {
 		must(t, err)
 		var lines, pixels float64
 		for _, p := range a.Grid {
-			s := g.Sight(earth.Place{Lon: float64(p.Lon), Lat: float64(p.Lat)}.At(float64(p.Height)))
+			s := g.RangeDoppler(earth.Place{Lon: float64(p.Lon), Lat: float64(p.Lat)}.At(float64(p.Height)))
 			lines, pixels = max(lines, math.Abs(s.Line-float64(p.Line))), max(pixels, math.Abs(g.Pixel(s.Line, s.Range)-float64(p.Pixel)))
 		}
 		mostLines, mostPixels := 0.07, 1.7
 		if m.processor < 2.4 {
 			mostLines, mostPixels = 0.35, 3.8
 		}
-		if t.Logf("IPF %.2f: %.3f lines, %.2f pixels", m.processor, lines, pixels); lines > mostLines || pixels > mostPixels {
+		t.Logf("IPF %.2f: %.3f lines, %.2f pixels", m.processor, lines, pixels)
+		if lines > mostLines || pixels > mostPixels {
 			t.Errorf("%s is missed by %g lines and %g pixels", filepath.Base(product), lines, pixels)
 		}
 	}

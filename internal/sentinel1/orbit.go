@@ -84,7 +84,8 @@ func (o *orbit) closest(point r3.Vec) (t float64, position, velocity r3.Vec) {
 		// Newton's step, with the acceleration of a circular orbit.
 		step := r3.Dot(ray, velocity) / (speed2 * max(1+r3.Dot(ray, position)/r3.Norm2(position), 0.5))
 		settled := held != t || step*step < 1e-12
-		if t = held + step; settled {
+		t = held + step
+		if settled {
 			break
 		}
 	}

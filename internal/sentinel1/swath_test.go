@@ -19,7 +19,7 @@ func TestTheEchosTravelTimeCountsAtTheSwathsEdges(t *testing.T) {
 	const line = 6
 	for _, pixel := range []float64{0, 5999} {
 		place := radar.Find(line, pixel, 0)
-		if got := g.Sight(place.At(0)).Line; !(math.Abs(got-line) < 0.005) {
+		if got := g.RangeDoppler(place.At(0)).Line; !(math.Abs(got-line) < 0.005) {
 			t.Errorf("pixel %g of line %d is seen in line %.4f", pixel, line, got)
 		}
 		if miss := r3.Norm(r3.Sub(g.Place(line, pixel, 0).At(0), place.At(0))); !(miss < 0.05) {
@@ -34,7 +34,7 @@ func TestPixelSpanHoldsEveryLineBetween(t *testing.T) {
 	made.Lines, made.Pixels, made.Polarisations = 420, 40, []string{"VV"}
 	g, err := open(t, write(t, made), Options{}).Geometry()
 	must(t, err)
-	near := g.Sight(made.Middle.At(0)).Range
+	near := g.RangeDoppler(made.Middle.At(0)).Range
 	far := near + 50
 	const top, bottom = 60, 340
 	least, most := math.Inf(1), math.Inf(-1)

@@ -32,10 +32,12 @@ func (l *limited) Token() (xml.Token, error) {
 	token, err := l.RawToken()
 	switch token.(type) {
 	case xml.StartElement:
-		if l.depth++; l.depth > deepestXML {
+		l.depth++
+		if l.depth > deepestXML {
 			return nil, fmt.Errorf("it nests past the limit of %d levels", deepestXML)
 		}
-		if l.elements++; l.elements > mostElements {
+		l.elements++
+		if l.elements > mostElements {
 			return nil, fmt.Errorf("it is past the limit of %d elements", mostElements)
 		}
 	case xml.EndElement:

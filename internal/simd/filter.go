@@ -68,7 +68,8 @@ func filter(p *Filtering) {
 			for rest = rest[1:]; count > 0; count, rest = count-1, rest[2+length:] {
 				for t, weight := range rest[2 : 2+length] {
 					starts[held], weights[held] = p.Lines[int(rest[0])+t+r]+int(rest[1]), math.Float32frombits(uint32(weight))
-					if held++; held == together {
+					held++
+					if held == together {
 						flush()
 					}
 				}

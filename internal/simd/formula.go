@@ -205,7 +205,8 @@ func compare(code Opcode, acc, a []float32) {
 		if code == Max || code == Min {
 			yes, no = acc[i], v
 		}
-		if acc[i] = no; holds {
+		acc[i] = no
+		if holds {
 			acc[i] = yes
 		}
 	}

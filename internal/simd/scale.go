@@ -69,7 +69,8 @@ func (s *scaler) scale(piece []float32, power Power, half float32) (sum float64,
 	fastest.Scale(&s.Scaling)
 	s.In, least = nil, s.Least[0]
 	for lane, part := range s.Sums {
-		if sum += float64(part); s.Least[lane] < least {
+		sum += float64(part)
+		if s.Least[lane] < least {
 			least = s.Least[lane]
 		}
 	}
@@ -83,7 +84,8 @@ func SumUsual(samples []float32, power Power) (sum float64, usual bool) {
 	defer scalers.Put(s)
 	for piece := range slices.Chunk(samples, len(s.room)) {
 		part, least := s.scale(piece, power, 1)
-		if sum += part; !(least > 1e-15 && part <= math.MaxFloat32) {
+		sum += part
+		if !(least > 1e-15 && part <= math.MaxFloat32) {
 			return 0, false
 		}
 	}

@@ -21,7 +21,8 @@ func TestEveryTierScalesToTheSameBits(t *testing.T) {
 		scale(&want)
 		for _, tier := range Tiers() {
 			got := Scaling{Out: make([]float32, 3*Lanes), In: want.In, Power: power, Half: 0.7}
-			if tier.Scale(&got); !slices.Equal(got.Out, want.Out) || got.Sums != want.Sums || got.Least != want.Least {
+			tier.Scale(&got)
+			if !slices.Equal(got.Out, want.Out) || got.Sums != want.Sums || got.Least != want.Least {
 				t.Errorf("%s differs for power %d", tier.Name, power)
 			}
 		}

@@ -102,7 +102,8 @@ func grow(p *Resampling) {
 				sum += p.Weights[t*period+phase] * v
 			}
 			out[x] = sum
-			if phase++; phase == p.Phases {
+			phase++
+			if phase == p.Phases {
 				in, phase = in[1:], 0
 			}
 		}

@@ -17,7 +17,8 @@ func Blobs(width, height int, seed uint64) compute.Image {
 		}
 	}
 	for i, v := range m.Pix {
-		if m.Pix[i] = 0; v > 0 {
+		m.Pix[i] = 0
+		if v > 0 {
 			m.Pix[i] = 1
 		}
 	}

@@ -36,7 +36,8 @@ func (k Kinematogram) Frames(seed uint64) (first, second []r2.Vec, truth []int) 
 	order, coherent := random.Perm(k.Dots), int(math.Round(k.Coherence*float64(k.Dots)))
 	first, second = make([]r2.Vec, k.Dots), make([]r2.Vec, k.Dots)
 	for i, a := range order {
-		if first[i], second[a] = anywhere(), anywhere(); i < coherent {
+		first[i], second[a] = anywhere(), anywhere()
+		if i < coherent {
 			jitter := r2.Scale(k.Noise, r2.Vec{X: random.NormFloat64(), Y: random.NormFloat64()})
 			second[a] = r2.Add(first[i], r2.Add(k.Velocity(i, first[i]), jitter))
 		}

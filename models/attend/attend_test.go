@@ -110,14 +110,16 @@ func TestABentPinRanksFirst(t *testing.T) {
 		c.Width, c.Bent = (c.Pins+1)*(20+random.IntN(30)), random.IntN(c.Pins)
 		c.Lean = (8 + 17*random.Float64()) * float64(1-2*random.IntN(2))
 		got := find(t, c.Photograph())
-		if places += len(got.Places); got.Iteration > 0 {
+		places += len(got.Places)
+		if got.Iteration > 0 {
 			wins++
 		}
 		if x, y := c.Middle(); !isAt(got, 0, x, y, 0.225*float64(c.Height)) || math.Abs(got.Places[0].Orientation-90+c.Lean) > 8 {
 			t.Errorf("%+v: want (%.0f, %.0f), got %+v", c, x, y, got.Places)
 		}
 	}
-	if t.Logf("it wins in %d of %d, and %d places are listed", wins, trials, places); 4*wins < 3*trials || places > 2*trials {
+	t.Logf("it wins in %d of %d, and %d places are listed", wins, trials, places)
+	if 4*wins < 3*trials || places > 2*trials {
 		t.Fail()
 	}
 }

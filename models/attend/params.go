@@ -74,7 +74,8 @@ func (p Params) check() error {
 // resolved makes the choices that were left to the image.
 func (p Params) resolved(m compute.Image) Params {
 	if p.FrontEnd == auto {
-		if p.FrontEnd = edges; p.CellSize <= 1 && isLineDisplay(inkOf(m)) {
+		p.FrontEnd = edges
+		if p.CellSize <= 1 && isLineDisplay(inkOf(m)) {
 			p.FrontEnd = lines
 		}
 	}

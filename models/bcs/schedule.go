@@ -65,7 +65,8 @@ func (p Params) schedule(scale int) schedule {
 	// grid, and in the largest scale, which weighs least, not even that.
 	early, last := 1, 1
 	if !p.Exact && length >= 8 {
-		if early = 2; p.gentle() && p.SpatialSurround[scale] >= float64(4*s.cells.Factor) && 4*s.cells.Factor <= tile.Align {
+		early = 2
+		if p.gentle() && p.SpatialSurround[scale] >= float64(4*s.cells.Factor) && 4*s.cells.Factor <= tile.Align {
 			early, s.foresees = 4, p.Loops > 1
 		}
 		if s.cells.Factor > 2 {

@@ -117,7 +117,8 @@ func mapValid(m, valid compute.Image, elsewhere float32, convert func(float32) f
 	for plane := range m.Planes {
 		to := mapped.Plane(plane).Pix
 		for i, v := range m.Plane(plane).Pix {
-			if to[i] = elsewhere; valid.Pix[i] != 0 {
+			to[i] = elsewhere
+			if valid.Pix[i] != 0 {
 				to[i] = convert(v)
 			}
 		}

@@ -74,7 +74,8 @@ func (p Params) gibbs(ctx context.Context, device compute.Device, evidence compu
 		state := op.Map(layout.Shape(layout.Phases()*statePlanes), op.K(0))
 		counts := state
 		for remaining := p.sweeps(); remaining > 0; remaining-- {
-			if state = s.sweep(state); remaining <= kept {
+			state = s.sweep(state)
+			if remaining <= kept {
 				counts = op.Map(state.Shape, counts.At().Add(state.At()))
 			}
 		}

@@ -45,7 +45,8 @@ func energyOf(p Params, count int) func(s []float64) float64 {
 	}
 	return func(s []float64) (e float64) {
 		for a, on := range s {
-			if e += on * (floats.Dot(pairs[a], s) - p.Exclusion); a%cells < Orientations {
+			e += on * (floats.Dot(pairs[a], s) - p.Exclusion)
+			if a%cells < Orientations {
 				e -= on * evidenceAt(a/cells, a%cells)
 			}
 		}
@@ -63,7 +64,8 @@ func exactActivity(p Params, count int) []float64 {
 	for state := range int(math.Pow(float64(choices), float64(count))) {
 		for site := range count {
 			set := state % choices
-			if state /= choices; p.Exclusion == 0 {
+			state /= choices
+			if p.Exclusion == 0 {
 				set = 1 << set
 			}
 			for cell := range cells {

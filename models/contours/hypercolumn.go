@@ -22,7 +22,8 @@ func cellsOf(state *op.Image, first int) (h hypercolumn) {
 // lateral may be nil.
 func drive(evidence *op.Image, first int, lateral *op.Image) (h hypercolumn) {
 	for i := range Orientations {
-		if h[i] = evidence.Plane(first + i); lateral != nil {
+		h[i] = evidence.Plane(first + i)
+		if lateral != nil {
 			h[i] = h[i].Add(lateral.Plane(i)).Add(lateral.Plane(sharedPlane))
 		}
 	}

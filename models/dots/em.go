@@ -76,7 +76,8 @@ func (d *display) improve(ctx context.Context, f fit) fit {
 		next.links, logLikelihood = d.expect(next)
 		next.score = logLikelihood + logPrior
 		done := math.Abs(next.score-f.score) < settled*float64(len(d.first)) && math.Abs(next.noise/f.noise-1) < 10*settled
-		if f = next; done || ctx.Err() != nil {
+		f = next
+		if done || ctx.Err() != nil {
 			break
 		}
 	}

@@ -76,7 +76,8 @@ func TestBetheSumIsNearTheExactOne(t *testing.T) {
 		}
 		worst = max(worst, math.Abs(1/(1+math.Exp(exact))-1/(1+math.Exp(estimate))))
 	}
-	if t.Logf("the posterior is off by at most %.3f", worst); worst > 0.08 {
+	t.Logf("the posterior is off by at most %.3f", worst)
+	if worst > 0.08 {
 		t.Fail()
 	}
 }

@@ -95,7 +95,8 @@ func emptySums(n int) []float64 {
 }
 
 func logAdd(a, b float64) float64 {
-	if a, b = max(a, b), min(a, b); math.IsInf(b, -1) {
+	a, b = max(a, b), min(a, b)
+	if math.IsInf(b, -1) {
 		return a
 	}
 	return a + math.Log1p(math.Exp(b-a))

@@ -68,7 +68,8 @@ func (m matching) logSumOfSize(size int, logMaxBoost float64) float64 {
 	for range halvings {
 		middle := (low + high) / 2
 		matched, logSum := m.propagate(math.Exp(middle))
-		if least = min(least, logSum-float64(size)*middle); matched > float64(size) {
+		least = min(least, logSum-float64(size)*middle)
+		if matched > float64(size) {
 			high = middle
 		} else {
 			low = middle

@@ -22,7 +22,8 @@ func (p Params) coarseToFine(f frames, level int) *op.Image {
 		data := p.observe(f, velocity)
 		e := evidence{data.Plane(0), data.Plane(1), data.Plane(2), data.Plane(3), data.Plane(4)}
 		link := func(dx, dy int) op.Expr { return p.link(f.first, velocity, dx, dy) }
-		if velocity = relax(system(f.first.Shape, e, p.Slowness, link), velocity, p.Sweeps, relaxation); p.Median {
+		velocity = relax(system(f.first.Shape, e, p.Slowness, link), velocity, p.Sweeps, relaxation)
+		if p.Median {
 			velocity = op.Map(shape, median3x3(velocity))
 		}
 	}

@@ -92,7 +92,8 @@ func (h hint) holdBackground(evidence compute.Image, remoteness []float32, near,
 func (h hint) remoteness(width int) []float32 {
 	distance, area := make([]float32, len(h)), 0.0
 	for i, marked := range h {
-		if distance[i] = math.MaxFloat32; marked == foreground {
+		distance[i] = math.MaxFloat32
+		if marked == foreground {
 			distance[i], area = 0, area+1
 		}
 	}

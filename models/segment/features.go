@@ -68,7 +68,8 @@ func (f features) read(i int, x []float64) bool {
 		if f.shades != nil {
 			v = f.light.even(v, float64(f.shades[i]))
 		}
-		if x[plane] = min(max(v, -farthest), 1+farthest); f.speckle {
+		x[plane] = min(max(v, -farthest), 1+farthest)
+		if f.speckle {
 			x[plane] = max(x[plane]*math.Abs(x[plane]), leastIntensity)
 		}
 	}

@@ -81,12 +81,14 @@ func (f *field) totalSpin() *op.Image {
 	var total *op.Image
 	s := f.start()
 	for remaining := f.Sweeps; remaining > 0; remaining-- {
-		if s = f.sweep(s); remaining > f.kept() {
+		s = f.sweep(s)
+		if remaining > f.kept() {
 			continue
 		}
 		sums := make([]op.Expr, phases)
 		for phase := range sums {
-			if sums[phase] = s[phase].At(); total != nil {
+			sums[phase] = s[phase].At()
+			if total != nil {
 				sums[phase] = sums[phase].Add(total.Plane(phase))
 			}
 		}
@@ -111,7 +113,8 @@ func marginals(ctx context.Context, device compute.Device, evidence compute.Imag
 	}
 	probability, kept := layout.Merge(outputs[0]), float32(p.kept())
 	for i, v := range evidence.Pix {
-		if probability.Pix[i] = min(max((probability.Pix[i]+kept)/(2*kept), 0), 1); v != v {
+		probability.Pix[i] = min(max((probability.Pix[i]+kept)/(2*kept), 0), 1)
+		if v != v {
 			probability.Pix[i] = v
 		}
 	}

@@ -107,7 +107,8 @@ func TestObjectsAreFoundInUnevenLight(t *testing.T) {
 			image, plain := stimuli.Noisy(lit, 1, 0.06, 1), Defaults()
 			plain.Flatten = false
 			with, without := quality.Differing(mustSegment(t, openCPU(t), image, Defaults()).Mask, truth), quality.Differing(mustSegment(t, openCPU(t), image, plain).Mask, truth)
-			if t.Logf("%s: %.1f%% mislabelled, and %.1f%% without flattening", name, 100*with, 100*without); with > 0.01 || without < 0.05 {
+			t.Logf("%s: %.1f%% mislabelled, and %.1f%% without flattening", name, 100*with, 100*without)
+			if with > 0.01 || without < 0.05 {
 				t.Fail()
 			}
 		}
@@ -143,7 +144,8 @@ func TestGibbsDependsOnlyOnTheSeed(t *testing.T) {
 	if !slices.Equal(mustSegment(t, openCPU(t), image, p).Probability.Pix, want) {
 		t.Error("the backends differ")
 	}
-	if p.Seed++; slices.Equal(mustSegment(t, openCPU(t), image, p).Probability.Pix, want) {
+	p.Seed++
+	if slices.Equal(mustSegment(t, openCPU(t), image, p).Probability.Pix, want) {
 		t.Error("another seed gives the same samples")
 	}
 }

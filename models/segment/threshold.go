@@ -32,7 +32,8 @@ func (f features) blocks() blocks {
 		}
 	}
 	for at, count := range counts {
-		if b.levels[at] /= count; f.speckle {
+		b.levels[at] /= count
+		if f.speckle {
 			b.levels[at] = math.Log(b.levels[at])
 		}
 		if int(count) == b.side*b.side*f.Planes {
@@ -113,7 +114,8 @@ func bestThreshold(levels []float64, darkOnly bool) (threshold float64, found bo
 	n, least := float64(len(levels)), math.Inf(1)
 	otsu, leastWithin := 0.0, math.Inf(1)
 	for i := 1; i < len(levels); i++ {
-		if below += levels[i-1]; levels[i] == levels[i-1] {
+		below += levels[i-1]
+		if levels[i] == levels[i-1] {
 			continue
 		}
 		dark, bright := float64(i), n-float64(i)

@@ -37,7 +37,8 @@ func (p Params) fitMetric(within, between, valid compute.Image) (membrane.Metric
 	}
 	if p.Backscatter { // see withLevel
 		for c := range n {
-			if signal.SetSym(c, regions.BrightnessPlane, 0); c != regions.BrightnessPlane {
+			signal.SetSym(c, regions.BrightnessPlane, 0)
+			if c != regions.BrightnessPlane {
 				noise.SetSym(c, regions.BrightnessPlane, 0)
 			}
 		}

@@ -176,7 +176,8 @@ func TestProgressCanCancel(t *testing.T) {
 	defer cancel()
 	last := 0.0
 	ctx = compute.WithProgress(ctx, func(fraction float64) {
-		if last = fraction; fraction > 0.3 {
+		last = fraction
+		if fraction > 0.3 {
 			cancel()
 		}
 	})

@@ -71,7 +71,8 @@ func run(ctx context.Context, o options, w io.Writer) error {
 				return fmt.Errorf("%s: %w", entry.Name, err)
 			}
 			for _, p := range passes {
-				if total.add(p); o.passes {
+				total.add(p)
+				if o.passes {
 					p.print(table, o.size*o.size)
 				}
 				if p.spills > 0 {

@@ -95,7 +95,8 @@ func TestShardsCoverEachJobOnce(t *testing.T) {
 				all = append(all, job.Input)
 			}
 		}
-		if slices.Sort(all); strings.Join(all, "") != "abcde" {
+		slices.Sort(all)
+		if strings.Join(all, "") != "abcde" {
 			t.Errorf("%d shards give %v", count, all)
 		}
 	}

@@ -21,7 +21,8 @@ func Places(m compute.Image, places ...image.Rectangle) image.Image {
 	for i := len(places) - 1; i >= 0; i-- { // the first ends on top
 		frame, label := places[i].Inset(-1), strconv.Itoa(i+1)
 		x, y := unit*float64(frame.Min.X), unit*float64(frame.Min.Y)
-		if canvas.SetRGB255(0, 114, 178); i == 0 {
+		canvas.SetRGB255(0, 114, 178)
+		if i == 0 {
 			canvas.SetRGB255(213, 94, 0)
 		}
 		canvas.DrawRectangle(x, y, unit*float64(frame.Dx()), unit*float64(frame.Dy()))

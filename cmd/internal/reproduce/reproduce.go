@@ -69,7 +69,8 @@ type Claim struct {
 
 // Against adds a control: the same test with the mechanism off. If that passes too, the claim does not hold.
 func (c *Claim) Against(control string, passes bool, measured string, args ...any) {
-	if c.Control = control + ": " + fmt.Sprintf(measured, args...); passes {
+	c.Control = control + ": " + fmt.Sprintf(measured, args...)
+	if passes {
 		c.Control, c.Holds = c.Control+", which passes too", false
 	}
 }

@@ -93,7 +93,8 @@ func byThreshold(m compute.Image) regions {
 	var dark, darkSum, best float64
 	var darkIsInk bool
 	for level, n := range histogram {
-		if dark, darkSum = dark+n, darkSum+n*float64(level); dark == 0 || dark == count {
+		dark, darkSum = dark+n, darkSum+n*float64(level)
+		if dark == 0 || dark == count {
 			continue
 		}
 		gap := darkSum/dark - (sum-darkSum)/(count-dark)

@@ -22,7 +22,8 @@ func PrintSummary(w io.Writer, devices []Device, results []Result) {
 	var names []string
 	speeds, largest := map[key]float64{}, map[key]int{}
 	for _, r := range results {
-		if names = append(names, r.Name); r.Skipped == "" {
+		names = append(names, r.Name)
+		if r.Skipped == "" {
 			speeds[key{r.Name, r.Device, r.Size}], largest[key{r.Name, r.Device, 0}] = r.MpxPerS, r.Size
 		}
 	}

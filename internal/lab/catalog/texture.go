@@ -18,7 +18,8 @@ func init() {
 
 func prepareTexture(width, height int) Job {
 	p := texture.Defaults()
-	if p.Regions = 5; min(width, height) < 128 {
+	p.Regions = 5
+	if min(width, height) < 128 {
 		p.Regions = 2
 	}
 	image, _ := stimuli.Mosaic(width, height, p.Regions, 1)

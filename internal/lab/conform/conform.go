@@ -49,7 +49,8 @@ func (c Case) Run(ctx context.Context, device compute.Device, width, height int)
 	}
 	for i := range want {
 		share, err := c.compare(got[i], want[i])
-		if worst = max(worst, share); err != nil {
+		worst = max(worst, share)
+		if err != nil {
 			return worst, fmt.Errorf("%s at %dx%d, output %d: %w", c.Name, width, height, i, err)
 		}
 	}

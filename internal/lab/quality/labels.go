@@ -68,7 +68,8 @@ func Covered(marks, by compute.Image, reach int) float64 {
 	var marked, covered float64
 	for i, mark := range marks.Pix {
 		if mark > 0.5 {
-			if marked++; near(i%marks.Width, i/marks.Width) {
+			marked++
+			if near(i%marks.Width, i/marks.Width) {
 				covered++
 			}
 		}

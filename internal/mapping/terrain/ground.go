@@ -86,13 +86,15 @@ func (d *DEM) openSheets(ctx context.Context, g *Ground, scene earth.Box, memory
 			continue
 		}
 		s, err := openSheet(ctx, t.path, memory/int64(min(candidates, 64)))
-		if err = cmp.Or(err, ctx.Err()); s != nil {
+		err = cmp.Or(err, ctx.Err())
+		if s != nil {
 			g.dem = append(g.dem, s)
 		}
 		if err != nil {
 			return fmt.Errorf("the DEM %w", err)
 		}
-		if d.tiles[i].box = new(s.box); !reaches(&s.box, margin) {
+		d.tiles[i].box = new(s.box)
+		if !reaches(&s.box, margin) {
 			g.dem = g.dem[:len(g.dem)-1]
 			s.Close()
 		}
@@ -200,7 +202,8 @@ func (g *Ground) Span(mesh *Mesh) (Span, error) {
 
 // Relief fills heights with the relief of a mesh's samples. If gaps is not nil, it marks those that are taken as sea.
 func (g *Ground) Relief(mesh *Mesh, heights []float32, gaps []bool) error {
-	if clear(gaps); g.dem == nil {
+	clear(gaps)
+	if g.dem == nil {
 		clear(heights)
 		return nil
 	}
@@ -214,7 +217,8 @@ func (g *Ground) Relief(mesh *Mesh, heights []float32, gaps []bool) error {
 	sea, err := g.sea(mesh)
 	for i := first; i < len(heights); i++ {
 		if heights[i] != heights[i] {
-			if heights[i] = float32(sea); gaps != nil {
+			heights[i] = float32(sea)
+			if gaps != nil {
 				gaps[i] = true
 			}
 		}

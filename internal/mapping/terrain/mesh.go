@@ -15,7 +15,8 @@ func NewMesh(width, height, step int, place func(x, y float64) earth.Place) Mesh
 	down := (height+step-1)/step + 1
 	m.Places = make([]earth.Place, m.Across()*down)
 	for i := range m.Places {
-		if m.Places[i] = place(float64(i%m.Across()*step), float64(i/m.Across()*step)); i > 0 {
+		m.Places[i] = place(float64(i%m.Across()*step), float64(i/m.Across()*step))
+		if i > 0 {
 			m.Places[i] = m.Places[i].Near(m.Places[0].Lon)
 		}
 	}

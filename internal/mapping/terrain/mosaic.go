@@ -70,7 +70,8 @@ func (m mosaic) span(mesh *Mesh) (Span, error) {
 	all := noSpan()
 	for _, v := range m.views(mesh) {
 		s, err := v.span(image.Rectangle{v.window.Min.Mul(v.shrink), v.window.Max.Mul(v.shrink)})
-		if all = all.with(s); err != nil || !s.Holes {
+		all = all.with(s)
+		if err != nil || !s.Holes {
 			all.Holes = false
 			return all, err
 		}

@@ -90,7 +90,8 @@ func (s *sheet) place(grid raster.Grid) (err error) {
 	if s.projection, err = earth.ByCode(code); err != nil {
 		return errors.New("its coordinates are not geographic, UTM or polar stereographic, on WGS 84")
 	}
-	if s.geographic, s.transform, s.datum = code == earth.LonLat, t, grid.HeightEPSG; grid.EPSG == 4979 || grid.EPSG == 4937 {
+	s.geographic, s.transform, s.datum = code == earth.LonLat, t, grid.HeightEPSG
+	if grid.EPSG == 4979 || grid.EPSG == 4937 {
 		s.datum = grid.EPSG
 	}
 	var outline []earth.Place

@@ -13,15 +13,15 @@ import (
 const (
 	// nodeStep is the samples between a lattice's nodes. At 10 m, interpolating over it errs by 3 cm.
 	nodeStep = 64
-	// The geometry of a node is solved at reliefs of 0, 1 and 2 times rung, and is a parabola through those.
-	rung = 2500.0
+	// The geometry of a node is solved at reliefs of 0, 1 and 2 times heightStep, and is a parabola through those.
+	heightStep = 2500.0
 )
 
 // lattice is the geometry at the nodes of a mesh.
 type lattice struct {
 	terrain.Mesh
-	points [3][]r3.Vec // at each rung
-	sights [3][]sentinel1.Sight
+	points [3][]r3.Vec // at each of those heights
+	solved [3][]sentinel1.RangeDoppler
 }
 
 // newLattice solves a mesh of samples, which lie at place's whole coordinates.
@@ -32,13 +32,13 @@ func (p *Plan) newLattice(width, height int, place func(x, y float64) earth.Plac
 		return nil, err
 	}
 	for k := range l.points {
-		l.points[k], l.sights[k] = make([]r3.Vec, len(base)), make([]sentinel1.Sight, len(base))
+		l.points[k], l.solved[k] = make([]r3.Vec, len(base)), make([]sentinel1.RangeDoppler, len(base))
 	}
 	for i, node := range l.Places {
 		foot, up := node.At(base[i]), node.Up()
 		for k := range l.points {
-			l.points[k][i] = r3.Add(foot, r3.Scale(float64(k)*rung, up))
-			l.sights[k][i] = p.radar.Sight(l.points[k][i])
+			l.points[k][i] = r3.Add(foot, r3.Scale(float64(k)*heightStep, up))
+			l.solved[k][i] = p.radar.RangeDoppler(l.points[k][i])
 		}
 	}
 	return l, nil
@@ -50,29 +50,29 @@ type field struct {
 	terms [3][]float64
 }
 
-func (l *lattice) field(value func(rung, node int) float64) field {
+func (l *lattice) field(value func(height, node int) float64) field {
 	f := field{Mesh: &l.Mesh}
 	for k := range f.terms {
 		f.terms[k] = make([]float64, len(l.Places))
 	}
 	for i := range l.Places {
 		a, b, c := value(0, i), value(1, i), value(2, i)
-		f.terms[0][i], f.terms[1][i], f.terms[2][i] = a, (4*b-3*a-c)/(2*rung), (a-2*b+c)/(2*rung*rung)
+		f.terms[0][i], f.terms[1][i], f.terms[2][i] = a, (4*b-3*a-c)/(2*heightStep), (a-2*b+c)/(2*heightStep*heightStep)
 	}
 	return f
 }
 
 func (l *lattice) lines() field {
-	return l.field(func(k, i int) float64 { return l.sights[k][i].Line })
+	return l.field(func(k, i int) float64 { return l.solved[k][i].Line })
 }
 
 func (l *lattice) ranges() field {
-	return l.field(func(k, i int) float64 { return l.sights[k][i].Range })
+	return l.field(func(k, i int) float64 { return l.solved[k][i].Range })
 }
 
 // seen is false if part of the lattice lies behind the radar, and so far from its swath.
 func (l *lattice) seen() bool {
-	return !slices.ContainsFunc(l.sights[0], func(s sentinel1.Sight) bool { return !s.Right })
+	return !slices.ContainsFunc(l.solved[0], func(s sentinel1.RangeDoppler) bool { return !s.Right })
 }
 
 // row gives the field's values along a row of samples with the given reliefs.

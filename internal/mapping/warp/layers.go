@@ -68,7 +68,7 @@ func (p *Plan) incidence(window image.Rectangle, l *lattice) ([]float32, error) 
 		}
 		fields = append(fields,
 			l.field(func(k, i int) float64 { return r3.Norm(level(k, i)) / nodeStep }),
-			l.field(func(k, i int) float64 { return r3.Cos(level(k, i), r3.Sub(l.sights[k][i].Radar, l.points[k][i])) }))
+			l.field(func(k, i int) float64 { return r3.Cos(level(k, i), r3.Sub(l.solved[k][i].Radar, l.points[k][i])) }))
 	}
 	var rows [4][]float64
 	fine := make([]float32, l.Width*l.Height)

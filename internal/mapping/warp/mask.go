@@ -27,10 +27,10 @@ type sweep struct {
 
 func newSweep(at func(x, y float64) earth.Place, l *lattice) sweep {
 	s := sweep{at: at, middleX: float64(l.Width / 2), middleY: float64(l.Height / 2)}
-	i, sights := l.Height/2/nodeStep*l.Across()+l.Width/2/nodeStep, l.sights[0]
-	right, below := sights[i+1], sights[i+l.Across()]
-	s.awayX, s.awayY = below.Line-sights[i].Line, sights[i].Line-right.Line
-	length := math.Copysign(math.Hypot(s.awayX, s.awayY), s.awayX*(right.Range-sights[i].Range)+s.awayY*(below.Range-sights[i].Range))
+	i, solved := l.Height/2/nodeStep*l.Across()+l.Width/2/nodeStep, l.solved[0]
+	right, below := solved[i+1], solved[i+l.Across()]
+	s.awayX, s.awayY = below.Line-solved[i].Line, solved[i].Line-right.Line
+	length := math.Copysign(math.Hypot(s.awayX, s.awayY), s.awayX*(right.Range-solved[i].Range)+s.awayY*(below.Range-solved[i].Range))
 	s.awayX, s.awayY = s.awayX/length, s.awayY/length
 	s.half = int(max(s.middleX, s.middleY)*(math.Abs(s.awayX)+math.Abs(s.awayY))) + 2
 	s.metres = r3.Norm(r3.Sub(s.place(1, 0).At(0), s.place(0, 0).At(0)))
@@ -49,7 +49,7 @@ func (s sweep) within(margin, firstRow int) func(x, y float64) earth.Place {
 
 // margin is how far off ground can be, and still lay over the tile or shade it.
 func (s sweep) margin(ground *terrain.Ground, l *lattice) (int, error) {
-	cos := r3.Cos(l.Places[0].Up(), r3.Sub(l.sights[0][0].Radar, l.points[0][0]))
+	cos := r3.Cos(l.Places[0].Up(), r3.Sub(l.solved[0][0].Radar, l.points[0][0]))
 	tan := math.Sqrt(1-cos*cos) / cos
 	perMetre := 1.1 * max(tan, 1/tan) / s.metres
 	margin := int(9500 * perMetre)
@@ -88,7 +88,7 @@ func (p *Plan) mask(window image.Rectangle, l *lattice) ([]float32, error) {
 			return nil, err
 		}
 		rangeField, lookField := strip.ranges(), strip.field(func(k, i int) float64 {
-			radar := strip.sights[k][i].Radar
+			radar := strip.solved[k][i].Radar
 			return math.Acos(r3.Cos(radar, r3.Sub(radar, strip.points[k][i])))
 		})
 		for y := range strip.Height {
@@ -115,7 +115,8 @@ func (p *Plan) mask(window image.Rectangle, l *lattice) ([]float32, error) {
 func flag(ranges, looks []float64, bits []uint8) {
 	farthest, highest := math.Inf(-1), math.Inf(-1)
 	for i, slant := range ranges {
-		if bits[i] = 0; slant < farthest {
+		bits[i] = 0
+		if slant < farthest {
 			bits[i] = layover
 		} else {
 			farthest = slant

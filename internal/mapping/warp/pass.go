@@ -112,7 +112,8 @@ func (s *Pass) release(w *waiting) {
 	s.lock.Lock()
 	defer s.lock.Unlock()
 	for _, p := range w.pieces {
-		if p.users--; p.users == 0 {
+		p.users--
+		if p.users == 0 {
 			s.spare = append(s.spare, p.values)
 		}
 	}
@@ -137,7 +138,8 @@ func average(samples []float32, size image.Point, n int, means []float32) {
 				}
 			}
 		}
-		if means[i] = sum / float32(count); 2*count < n*n {
+		means[i] = sum / float32(count)
+		if 2*count < n*n {
 			means[i] = nan
 		}
 	}

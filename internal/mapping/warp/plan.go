@@ -132,7 +132,7 @@ func (p *Plan) needs(window image.Rectangle) (needs image.Rectangle, covered boo
 // farOff tells from its middle alone that a window is outside the image, whatever its height.
 func (p *Plan) farOff(window image.Rectangle) bool {
 	middle := window.Min.Add(window.Max)
-	s := p.radar.Sight(p.place(float64(middle.X)/2, float64(middle.Y)/2).At(0))
+	s := p.radar.RangeDoppler(p.place(float64(middle.X)/2, float64(middle.Y)/2).At(0))
 	lines := (1.5*float64(max(window.Dx(), window.Dy()))*p.metres+1e3)/p.radar.Spacing + mostLooks
 	pixel, pixels := p.radar.Pixel(s.Line, s.Range), lines+30e3/p.radar.Spacing
 	return s.Line < -lines || s.Line > float64(p.radar.Lines)+lines || pixel < -pixels || pixel > float64(p.radar.Pixels)+pixels

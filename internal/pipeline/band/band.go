@@ -32,7 +32,7 @@ func Measure(ctx context.Context, source Source, model tile.Spec, memory int64) 
 
 // Estimate completes a scanned band for a model that reads its quantity. The band itself stays as it is.
 func (b *Band) Estimate(ctx context.Context, model tile.Spec) (*Band, error) {
-	b = b.Survey.bind(b.Source, model)
+	b = b.bind(b.Source, model)
 	b.Estimator = model.Estimator.Name
 	if model.Estimator.Run == nil || b.Valid == 0 {
 		return b, nil

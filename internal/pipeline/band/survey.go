@@ -59,7 +59,7 @@ func (s Survey) Check() error {
 		return errors.New("its mean is impossible")
 	case len(s.Cells) != cellCount(s.Bounds()) || slices.Max(s.Cells) > full:
 		return errors.New("its cells do not suit its size")
-	case s.ZeroBorder != nil && !(s.ZeroBorder.Rows.fit(s.Height, s.Width) && s.ZeroBorder.Columns.fit(s.Width, s.Height)):
+	case s.ZeroBorder != nil && (!s.ZeroBorder.Rows.fit(s.Height, s.Width) || !s.ZeroBorder.Columns.fit(s.Width, s.Height)):
 		return errors.New("its zero border does not suit its size")
 	}
 	return nil

@@ -110,7 +110,7 @@ func (p *pooling) pool(ctx context.Context, meanBand int, s *series) error {
 	if s.guide, err = newScratch(p.Folder, p.bounds, 1); err != nil {
 		return err
 	}
-	plan := s.Series.Pool()
+	plan := s.Pool()
 	plan.Guide = totals.guide(planes, p.bounds.Min)
 	return p.stream(ctx, mean, plan, func(kept image.Rectangle, images []compute.Image) error {
 		pooled, window := tile.PooledOf(images), kept.Add(p.bounds.Min)

@@ -38,7 +38,8 @@ func (s amd64) do(mnemonic string, operands ...any) {
 		case table:
 			words[i] = fmt.Sprintf("constants<>+%d(SB)", s.offsetOf(o))
 		case memory:
-			if words[i] = fmt.Sprintf("%s(%s)", o.displacement(), o.base); o.index != "" {
+			words[i] = fmt.Sprintf("%s(%s)", o.displacement(), o.base)
+			if o.index != "" {
 				words[i] += fmt.Sprintf("(%s*%d)", o.index, o.scale)
 			}
 		default:

@@ -36,7 +36,8 @@ func (m *machine) translate(listing string) (steps []step, groups int) {
 	for i, words := range lines {
 		s := step{name: words[0], operands: []value{holds[accumulator]}}
 		for _, name := range words[1:] {
-			if s.operands = append(s.operands, value(name)); name[0] == 't' && s.name != "store" {
+			s.operands = append(s.operands, value(name))
+			if name[0] == 't' && s.name != "store" {
 				s.operands[len(s.operands)-1] = holds[value(name)]
 			}
 		}
@@ -49,7 +50,8 @@ func (m *machine) translate(listing string) (steps []step, groups int) {
 			holds[s.operands[1]] = s.operands[0]
 			continue
 		}
-		if s.to = s.operands[0]; s.name != "store" {
+		s.to = s.operands[0]
+		if s.name != "store" {
 			delete(holds, accumulator)
 		}
 		busy := slices.AppendSeq(slices.Clone(s.operands[1:]), maps.Values(holds))

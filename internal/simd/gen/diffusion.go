@@ -54,7 +54,8 @@ func (m *machine) admit() {
 						to, stride = at(weights).after(number*lineBytes), "Admission_OddTerms"
 					}
 					for i, v := range []vector{first, second} {
-						if item(v, number, 2*part+i); number < terms {
+						item(v, number, 2*part+i)
+						if number < terms {
 							m.binary(multiply, v, v, firstInverse+vector(i))
 						}
 					}
@@ -123,7 +124,8 @@ func (m *machine) merge() {
 				m.move(even, m.nth(at(in), i/2))
 				m.move(odd, m.nth(at(in).plus(toOdd, 1), i/2))
 				m.zip(low, high, even, odd)
-				if m.store(m.nth(at(out).plus(x, 1), i), low); i+1 < vectors {
+				m.store(m.nth(at(out).plus(x, 1), i), low)
+				if i+1 < vectors {
 					m.store(m.nth(at(out).plus(x, 1), i+1), high)
 				}
 			}

@@ -102,7 +102,8 @@ func (m *machine) evaluate() {
 		m.eachBlock(p.field("Evaluation_Columns"), accumulators, func(x register, vectors int) {
 			next, fetch, halt := m.word(p.field("Evaluation_Code")), m.newLabel("fetch"), m.newLabel("halt")
 			handle := func(h handler) {
-				if m.raw("\t// %s", h.name); h.emit == nil {
+				m.raw("\t// %s", h.name)
+				if h.emit == nil {
 					m.jump(halt)
 					return
 				}

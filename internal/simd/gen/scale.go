@@ -16,10 +16,12 @@ func (m *machine) scale() {
 			m.eachBlock(p.field("Scaling_In").length(), vectors, func(place register, _ int) {
 				for i := range vectors {
 					m.move(x, m.nth(at(in).plus(place, 1), i))
-					if m.binary(least, lowest(i), lowest(i), x); name == "const_ToRoot" {
+					m.binary(least, lowest(i), lowest(i), x)
+					if name == "const_ToRoot" {
 						m.unary(squareRoot, x, x)
 					}
-					if m.binary(multiply, x, x, half); name == "const_ToSquare" {
+					m.binary(multiply, x, x, half)
+					if name == "const_ToSquare" {
 						m.binary(multiply, x, x, x)
 					} else {
 						m.binary(multiply, x, x, half)

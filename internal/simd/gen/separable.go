@@ -138,7 +138,8 @@ func (m *machine) double(p memory, end register) {
 			})
 			for i := 0; i < vectors; i += 2 {
 				m.zip(low, high, vector(i), vector(i+1))
-				if m.store(m.nth(at(out).plus(x, 1), i), low); i+1 < vectors {
+				m.store(m.nth(at(out).plus(x, 1), i), low)
+				if i+1 < vectors {
 					m.store(m.nth(at(out).plus(x, 1), i+1), high)
 				}
 			}

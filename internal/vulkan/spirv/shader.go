@@ -165,7 +165,8 @@ func (s *Shader) within(b *block, write func()) {
 func (s *Shader) If(condition Value, yes, no func()) {
 	side := func(write func()) *block {
 		b := &block{depth: s.current.depth + 1}
-		if b.floor = b; write != nil {
+		b.floor = b
+		if write != nil {
 			s.within(b, write)
 		}
 		return b

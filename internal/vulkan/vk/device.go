@@ -46,7 +46,8 @@ func (p *PhysicalDevice) Open(family, queues int, extensions ...string) (*Device
 	}
 	d := &Device{commands: commands{resolver: p.instance.address("vkGetDeviceProcAddr")}, Queues: make([]Queue, queues), family: uint32(family)}
 	// Drivers reset a card after seconds. A software driver compiles shaders as it runs them, on cores that may be busy.
-	if d.Patience = 30 * time.Second; p.DeviceType == PhysicalDeviceTypeCpu {
+	d.Patience = 30 * time.Second
+	if p.DeviceType == PhysicalDeviceTypeCpu {
 		d.Patience *= 20
 	}
 	if slices.Contains(extensions, Inspection) {

@@ -81,7 +81,8 @@ func (f *Filter) speckled(values, valid *op.Image) *op.Image {
 	if f.display != nil {
 		speckled = f.display.decode(values.At())
 	}
-	if speckled = speckled.Plus(f.noise); valid != nil {
+	speckled = speckled.Plus(f.noise)
+	if valid != nil {
 		speckled = speckled.Mul(valid.At())
 	}
 	return op.Map(values.Shape, speckled)
@@ -90,7 +91,8 @@ func (f *Filter) speckled(values, valid *op.Image) *op.Image {
 // speckledPatches is speckled for a survey's patches.
 func (f *Filter) speckledPatches(patches []compute.Image) []compute.Image {
 	return mapped(patches, func(v float64) float64 {
-		if v /= f.Scale; f.display != nil {
+		v /= f.Scale
+		if f.display != nil {
 			return f.display.decodeValue(v) + f.noise
 		}
 		return withoutFillValue(v) + f.noise

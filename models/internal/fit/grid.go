@@ -87,7 +87,8 @@ func transfer(dst, src grid, backwards bool) {
 		down := func() {
 			pair(y, func(at int, weight float32) { add(fine.from(0, at)[:len(line)], line, weight) })
 		}
-		if clear(line); !toFine {
+		clear(line)
+		if !toFine {
 			down()
 		}
 		for x := first; x < coarse.side-first; x++ {

@@ -101,7 +101,8 @@ func (n *layers) backward(gradient *boundary.Network, c boundary.Condition) {
 				transfer(slopes, source.slopes, true)
 				continue
 			}
-			if accumulate(gradient.Kernels[l][i], n.weightSlopes(slopes, source.values, radius(in)), c); in.From < 0 {
+			accumulate(gradient.Kernels[l][i], n.weightSlopes(slopes, source.values, radius(in)), c)
+			if in.From < 0 {
 				continue
 			}
 			n.convolveBack(slopes, source.slopes, n.network.Kernels[l][i].At(c), in.Radius)

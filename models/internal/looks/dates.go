@@ -16,7 +16,8 @@ func Between(earlier, later []compute.Image) (Speckle, bool) {
 		ratios[p] = hostimage.New(hostimage.Shape(patch))
 		for i, v := range patch.Pix {
 			// The logarithm of the ratio has twice the variance of either date's.
-			if ratios[p].Pix[i] = float32(math.NaN()); v > 0 && later[p].Pix[i] > 0 {
+			ratios[p].Pix[i] = float32(math.NaN())
+			if v > 0 && later[p].Pix[i] > 0 {
 				ratios[p].Pix[i] = float32(math.Exp(math.Log(float64(later[p].Pix[i])/float64(v)) / math.Sqrt2))
 			}
 		}
@@ -54,7 +55,8 @@ func meanLogs(patch compute.Image, side int) compute.Image {
 		for j := range side * side {
 			sum += float64(patch.At(i%m.Width*side+j%side, i/m.Width*side+j/side, 0))
 		}
-		if m.Pix[i] = float32(math.NaN()); sum > 0 {
+		m.Pix[i] = float32(math.NaN())
+		if sum > 0 {
 			m.Pix[i] = float32(math.Log(sum / float64(side*side)))
 		}
 	}

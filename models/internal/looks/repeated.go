@@ -8,7 +8,8 @@ func Repeated(patches []compute.Image) bool {
 	for _, patch := range patches {
 		for i := 2; i < len(patch.Pix); i++ {
 			if a, b, c := patch.Pix[i-2], patch.Pix[i-1], patch.Pix[i]; b < c || b > c { // NaN is neither
-				if steps++; a == b {
+				steps++
+				if a == b {
 					afterEqual++
 				}
 			}

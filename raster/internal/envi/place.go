@@ -52,7 +52,8 @@ func (f *fields) placeOnMap(r *geo.Reference, items []string) error {
 		return nil
 	}
 	n, err := text.Numbers(append(words[1:7:7], options["rotation"]))
-	if f.fail("map info", err); err == nil {
+	f.fail("map info", err)
+	if err == nil {
 		r.SetTransform(transform(n[0], n[1], n[2], n[3], n[4], n[5], n[6]))
 	}
 	switch wkt := f.values["coordinate system string"]; {

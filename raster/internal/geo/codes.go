@@ -4,7 +4,8 @@ package geo
 func (r *Reference) Codes() (horizontal, vertical, unit int) {
 	const keyDatum, keyVerticalUnit, wgs84Datum, wgs84 = 2050, 4099, 6326, 4326
 	known := func(id uint16) int { return r.code(id) % userDefined }
-	if horizontal = known(keyProjected); r.code(keyProjected) == 0 && r.code(keyModelType) != modelProjected {
+	horizontal = known(keyProjected)
+	if r.code(keyProjected) == 0 && r.code(keyModelType) != modelProjected {
 		if horizontal = known(keyGeographic); horizontal == 0 && r.code(keyDatum) == wgs84Datum && r.code(keyModelType) == modelGeographic {
 			horizontal = wgs84
 		}

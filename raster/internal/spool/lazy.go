@@ -20,7 +20,8 @@ func (l *Lazy) make() { l.store, l.err = NewStore(l.size, l.budget, "") }
 
 // ReadAt implements io.ReaderAt.
 func (l *Lazy) ReadAt(p []byte, offset int64) (int, error) {
-	if l.once.Do(l.make); l.err != nil {
+	l.once.Do(l.make)
+	if l.err != nil {
 		return 0, l.err
 	}
 	return l.store.ReadAt(p, offset)
@@ -28,7 +29,8 @@ func (l *Lazy) ReadAt(p []byte, offset int64) (int, error) {
 
 // WriteAt implements io.WriterAt.
 func (l *Lazy) WriteAt(p []byte, offset int64) (int, error) {
-	if l.once.Do(l.make); l.err != nil {
+	l.once.Do(l.make)
+	if l.err != nil {
 		return 0, l.err
 	}
 	return l.store.WriteAt(p, offset)
@@ -36,7 +38,8 @@ func (l *Lazy) WriteAt(p []byte, offset int64) (int, error) {
 
 // Close frees the space, if any was taken.
 func (l *Lazy) Close() error {
-	if l.once.Do(func() { l.err = fs.ErrClosed }); l.err != nil {
+	l.once.Do(func() { l.err = fs.ErrClosed })
+	if l.err != nil {
 		return nil //nolint:nilerr // Nothing was made, and the reads have said why.
 	}
 	return l.store.Close()

@@ -49,7 +49,8 @@ func (c *cache) use(block, _ int, wait bool, visit func(flat.Array) error) (bool
 		entry.err = decodeBlock(c.file, c.layout, block, entry.data)
 		entry.decoding.Done()
 	}
-	if entry.decoding.Wait(); entry.err != nil {
+	entry.decoding.Wait()
+	if entry.err != nil {
 		return true, entry.err
 	}
 	return true, visit(c.array(&entry.data, 0, sample.HostIsBigEndian))

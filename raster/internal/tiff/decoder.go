@@ -75,7 +75,8 @@ func newDecoder(file io.ReaderAt, l *layout, block int) (d *decoder, err error) 
 		if d.unzstd == nil {
 			d.unzstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZSTDWindow))
 		}
-		if d.stream = d.unzstd; err == nil {
+		d.stream = d.unzstd
+		if err == nil {
 			err = d.unzstd.Reset(d.buffered)
 		}
 	default:
@@ -172,7 +173,8 @@ func (r *packBitsReader) Read(p []byte) (n int, err error) {
 		if err != nil {
 			return 0, err
 		}
-		if r.repeats = code > 128; code < 128 {
+		r.repeats = code > 128
+		if code < 128 {
 			r.left = int(code) + 1
 		} else if r.repeats {
 			if r.value, err = r.source.ReadByte(); err != nil {

@@ -57,7 +57,8 @@ func (h *huffman) study(raw []byte, rowBytes int) (share float64) {
 		for seen += rowBytes; len(row) >= 8; row = row[8:] {
 			word := binary.LittleEndian.Uint64(row)
 			continues := repeats(word, before)
-			if before = word; run > 0 && (!continues || run == longestRun) {
+			before = word
+			if run > 0 && (!continues || run == longestRun) {
 				symbol, _, _ := runSymbol(run)
 				h.counts[symbol]++
 				run = 0
@@ -168,7 +169,8 @@ func (h *huffman) deflate(out, raw []byte) []byte {
 	for rest := raw; len(rest) >= 8; rest = rest[8:] {
 		word := binary.LittleEndian.Uint64(rest)
 		continues := repeats(word, before)
-		if before = word; run > 0 && (!continues || run == longestRun) {
+		before = word
+		if run > 0 && (!continues || run == longestRun) {
 			w, run = h.putRun(w, run), 0
 		}
 		if continues {

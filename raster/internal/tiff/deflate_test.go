@@ -69,7 +69,8 @@ func TestBlocksAreNearlyAsSmallAsASearchMakesThem(t *testing.T) {
 		if _, err := w.Write(e.raw); err != nil || w.Close() != nil {
 			t.Fatal(err)
 		}
-		if t.Log(name, len(got), searched.Len()); len(got) > searched.Len()*11/10+1000 {
+		t.Log(name, len(got), searched.Len())
+		if len(got) > searched.Len()*11/10+1000 {
 			t.Errorf("%s takes %d bytes, and %d with a search", name, len(got), searched.Len())
 		}
 	}

@@ -84,7 +84,8 @@ func walk(file io.ReaderAt, size int64, visit func(*directory)) error {
 		if seen[offset] {
 			return errors.New("the TIFF's directories form a loop")
 		}
-		if seen[offset] = true; len(seen) > maxDirectories {
+		seen[offset] = true
+		if len(seen) > maxDirectories {
 			return fmt.Errorf("the TIFF is past the limit of %d directories", maxDirectories)
 		}
 		var d *directory

@@ -50,7 +50,8 @@ func (ps *partials) vacancy() (p *partial, err error) {
 			return free[last], nil
 		}
 	}
-	if ps.slots++; ps.slots <= ps.inMemory {
+	ps.slots++
+	if ps.slots <= ps.inMemory {
 		return &partial{values: make([]float32, blockPixels)}, nil
 	}
 	if ps.overflow == nil {

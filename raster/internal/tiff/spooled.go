@@ -123,7 +123,8 @@ func (s *spooled) decodeChunk(block int, state *spoolState) (err error) {
 		return err
 	}
 	if done+count == all {
-		if err, state.decoder = state.decoder.finish(), nil; err != nil {
+		err, state.decoder = state.decoder.finish(), nil
+		if err != nil {
 			return err
 		}
 	}

@@ -69,7 +69,8 @@ func NewWriter(file *outfile.File, h *dataset.Header, settings Settings) (w *Wri
 	w.stored = make([]atomic.Bool, w.image.blocks())
 	w.partials = partials{folder: folder, inMemory: int(settings.Memory / (4 * blockPixels)), blocks: map[int]*partial{}}
 	w.blank = sync.OnceValues(w.encodeBlank)
-	if w.end.Store(headerSize); settings.Compression == None {
+	w.end.Store(headerSize)
+	if settings.Compression == None {
 		w.end.Store(pageSize) // Then every write fills whole pages.
 	}
 	if settings.COG {

@@ -88,10 +88,12 @@ func TestPackOrdersColoursAndFitsTheExtent(t *testing.T) {
 	frame := image.NewRGBA(image.Rect(0, 0, 2, 1))
 	copy(frame.Pix, []byte{1, 2, 3, 255, 4, 5, 6, 255})
 	pixels := make([]uint32, 3)
-	if pack(pixels, vk.Extent2D{Width: 3, Height: 1}, frame, false); !slices.Equal(pixels, []uint32{0xff030201, 0xff060504, 0xff000000}) {
+	pack(pixels, vk.Extent2D{Width: 3, Height: 1}, frame, false)
+	if !slices.Equal(pixels, []uint32{0xff030201, 0xff060504, 0xff000000}) {
 		t.Errorf("RGBA, wider: %x", pixels)
 	}
-	if pack(pixels, vk.Extent2D{Width: 1, Height: 3}, frame, true); !slices.Equal(pixels, []uint32{0xff010203, 0xff000000, 0xff000000}) {
+	pack(pixels, vk.Extent2D{Width: 1, Height: 3}, frame, true)
+	if !slices.Equal(pixels, []uint32{0xff010203, 0xff000000, 0xff000000}) {
 		t.Errorf("BGRA, narrower and taller: %x", pixels)
 	}
 }

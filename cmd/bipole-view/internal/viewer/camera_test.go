@@ -22,7 +22,8 @@ func TestTilesCoverWhatIsInSightAndNoMore(t *testing.T) {
 		tiles := c.centreFirst(c.tiles(c.toScene(port)))
 		for _, tile := range tiles {
 			shown := c.toScreen(tile).Intersect(port)
-			if covered += shown.Dx() * shown.Dy(); shown.Empty() {
+			covered += shown.Dx() * shown.Dy()
+			if shown.Empty() {
 				t.Fatalf("%#v: %v is out of sight", c, tile)
 			}
 		}
@@ -40,15 +41,18 @@ func TestTilesCoverWhatIsInSightAndNoMore(t *testing.T) {
 
 func TestZoomKeepsThePlaceUnderTheMouse(t *testing.T) {
 	c := camera{scene: image.Pt(25000, 17000), port: image.Pt(1280, 800)}
-	if c.fit(); c.String() != "1:32" {
+	c.fit()
+	if c.String() != "1:32" {
 		t.Fatalf("the scene is fitted at %v", c)
 	}
 	mouse := image.Rect(700, 300, 701, 301)
 	before := c.toScene(mouse)
-	if c.zoomTo(-99, mouse.Min); c.String() != "32:1" || !c.toScene(mouse).In(before.Inset(-32)) {
+	c.zoomTo(-99, mouse.Min)
+	if c.String() != "32:1" || !c.toScene(mouse).In(before.Inset(-32)) {
 		t.Errorf("at %v the mouse is on %v, and was on %v", c, c.toScene(mouse), before)
 	}
-	if c.pan(image.Pt(-1<<30, 1<<30)); c.toScene(image.Rectangle{Max: c.port}).Empty() {
+	c.pan(image.Pt(-1<<30, 1<<30))
+	if c.toScene(image.Rectangle{Max: c.port}).Empty() {
 		t.Error("the scene can be panned out of sight")
 	}
 }

@@ -20,7 +20,8 @@ func (v *Viewer) command() string {
 	words := []string{"bipole", s.name, asPath(c.Path), "-o", asPath(outfile.Stem(c.Path) + "-" + s.name + ".tif")}
 	if s.model == textureModel {
 		// Left to itself, texture averages the bands, and reads samples as they are stored.
-		if read.Bands = nil; len(c.Info.Bands) > 1 {
+		read.Bands = nil
+		if len(c.Info.Bands) > 1 {
 			read.Bands = []string{fmt.Sprint(c.index + 1)}
 		}
 		if b, err := c.survey(tile.Amplitude); err == nil {

@@ -35,7 +35,8 @@ func TestCommandFollowsTheKeys(t *testing.T) {
 	} {
 		c.options.Path = path
 		r := newRig(t, openCPU(t), smallPort, c.options)
-		if r.press(c.keys + " c"); r.commands.String() != "bipole "+c.want+"\n" {
+		r.press(c.keys + " c")
+		if r.commands.String() != "bipole "+c.want+"\n" {
 			t.Errorf("after %q:\n got %s want bipole %s", c.keys, &r.commands, c.want)
 		}
 	}

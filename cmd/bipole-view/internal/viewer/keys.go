@@ -105,7 +105,8 @@ func (v *Viewer) nextWipe(int) error {
 
 // save writes the scene as it is shown, without text, to a new file in the current folder.
 func (v *Viewer) save(int) error {
-	if v.ask(); v.left > 0 && v.filling == nil {
+	v.ask()
+	if v.left > 0 && v.filling == nil {
 		return errors.New("not saved: the picture is still being computed")
 	}
 	shown := image.NewRGBA(image.Rectangle{Max: v.camera.port})

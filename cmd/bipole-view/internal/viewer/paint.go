@@ -71,7 +71,8 @@ func (v *Viewer) paintScene(to *image.RGBA) (found string) {
 	for _, area := range v.areas(result, right) {
 		if t := v.shownTile(result, area); t != nil {
 			colours := greys
-			if found = t.found; t.kind == labels {
+			found = t.found
+			if t.kind == labels {
 				colours = hues
 			}
 			v.camera.paint(to, right, t, colours)

@@ -50,7 +50,8 @@ func (v *Viewer) Button(down bool) {
 // Scroll zooms about the mouse, in by one level for each notch.
 func (v *Viewer) Scroll(notches float64) {
 	whole, rest := math.Modf(v.pointer.scrolled + notches)
-	if v.pointer.scrolled = rest; whole != 0 {
+	v.pointer.scrolled = rest
+	if whole != 0 {
 		v.zoomTo(v.camera.level-int(whole), v.pointer.at)
 	}
 }

@@ -137,7 +137,8 @@ func (s *settings) otherPreset() error {
 	if s.model != enhanceModel {
 		return fmt.Errorf("%s has no presets", s.name)
 	}
-	if s.knob = 0; s.isClear() {
+	s.knob = 0
+	if s.isClear() {
 		return s.assign("preset=paper")
 	}
 	return s.assign("preset=clear")

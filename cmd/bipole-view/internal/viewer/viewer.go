@@ -214,7 +214,8 @@ func (v *Viewer) ask() {
 
 // Frame starts the work that is now needed, and draws what there is. The image is reused by the next call.
 func (v *Viewer) Frame() *image.RGBA {
-	if v.ask(); v.filling != nil && v.left == 0 && v.advanceFilling(time.Now()) {
+	v.ask()
+	if v.filling != nil && v.left == 0 && v.advanceFilling(time.Now()) {
 		v.ask()
 	}
 	found := v.paintScene(v.frame)

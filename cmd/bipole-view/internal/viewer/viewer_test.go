@@ -143,7 +143,8 @@ func TestFramesDoNotWaitAndOnlyWhatIsInSightIsComputed(t *testing.T) {
 	if !isGrey(r.frame.RGBAAt(20, 60)) || isGrey(r.frame.RGBAAt(140, 60)) {
 		t.Error("the input must show at once, and be tinted where it stands in for the result")
 	}
-	if r.press("p"); !strings.HasPrefix(r.notice, "not saved") {
+	r.press("p")
+	if !strings.HasPrefix(r.notice, "not saved") {
 		t.Errorf("saving an unfinished picture says %q", r.notice)
 	}
 	close(device.open)
@@ -186,7 +187,8 @@ func TestFillingInConvergesOnTheResult(t *testing.T) {
 	if !slices.Equal(steps, []int{1, 2, 4, 8, 16}) || !slices.IsSorted(distances) || distances[0] >= 2*distances[4] || !same(r.picture(), final) {
 		t.Errorf("the steps %v lie %v from the result", steps, distances)
 	}
-	if r.press("f ."); r.filling != nil {
+	r.press("f .")
+	if r.filling != nil {
 		t.Error("it plays on after a parameter has changed")
 	}
 }
@@ -250,7 +252,8 @@ func TestEveryKeyWorksInAWindowOfAnySize(t *testing.T) {
 			r.Point(image.Pt(size.X/2, 20))
 			for _, b := range bindings() {
 				for key := range strings.FieldsSeq(b.keys) {
-					if r.Press(key); r.Frame().Rect.Max != size {
+					r.Press(key)
+					if r.Frame().Rect.Max != size {
 						t.Fatalf("the frame is %v in a window of %v", r.frame.Rect, size)
 					}
 				}

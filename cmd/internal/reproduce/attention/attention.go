@@ -131,7 +131,8 @@ func sizes(ctx context.Context, r *reproduce.Run) error {
 				return err
 			}
 			found := first(result)
-			if worst = min(worst, found.Match); found.Object == target.Name && result.Iteration > 0 {
+			worst = min(worst, found.Match)
+			if found.Object == target.Name && result.Iteration > 0 {
 				right++
 			}
 			panels = append(panels, panel(fmt.Sprintf("%dx%d: %s, %.2f", size, size, found.Object, found.Match), input))

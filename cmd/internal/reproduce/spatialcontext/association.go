@@ -54,7 +54,8 @@ func salience(elements []stimuli.Element, responses []float64) float64 {
 			if !a.OnPath || b.OnPath {
 				continue
 			}
-			if pairs++; responses[i] > responses[j] {
+			pairs++
+			if responses[i] > responses[j] {
 				wins++
 			} else if responses[i] == responses[j] {
 				wins += 0.5

@@ -77,7 +77,8 @@ func shareBroken(lines, clean compute.Image) (onSteps, elsewhere float64) {
 	for y := range clean.Height - 1 {
 		for x := range clean.Width - 1 {
 			step := clean.At(x, y, 0) != clean.At(x+1, y, 0) || clean.At(x, y, 0) != clean.At(x, y+1, 0)
-			if all[step]++; lines.At(x, y, 0) > 0.5 {
+			all[step]++
+			if lines.At(x, y, 0) > 0.5 {
 				broken[step]++
 			}
 		}

@@ -36,7 +36,8 @@ func wavelets(_ context.Context, r *reproduce.Run) error {
 		for i := -steps; i <= steps; i++ {
 			x := limit * float64(i) / steps
 			y := at(x)
-			if curve.X, curve.Y = append(curve.X, x), append(curve.Y, y); y > 0.5 {
+			curve.X, curve.Y = append(curve.X, x), append(curve.Y, y)
+			if y > 0.5 {
 				width += limit / steps
 			}
 		}

@@ -45,7 +45,8 @@ func (r recorder) Run(ctx context.Context, program *op.Program, inputs, outputs 
 		for i, instructions := range [][]simd.Instruction{code.First, code.Later} {
 			cost := float64(layers[i]*len(instructions)*step.Width*step.Height) / (side * side)
 			gathers := slices.ContainsFunc(instructions, func(in simd.Instruction) bool { return in.Code == simd.Gather })
-			if total += cost; f.Registers <= mostRegisters && !gathers {
+			total += cost
+			if f.Registers <= mostRegisters && !gathers {
 				work[code.Listing(instructions)] += cost
 			}
 		}

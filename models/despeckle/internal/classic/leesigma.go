@@ -58,7 +58,8 @@ func sigmaRange(looks, share float64) (low, high, variance float64) {
 		// The mean is 1 when I·exp(−I) is equal at both ends.
 		width := (narrow + wide) / 2
 		low = width / math.Expm1(width)
-		if high = low + width; mass(looks) < share {
+		high = low + width
+		if mass(looks) < share {
 			narrow = width
 		} else {
 			wide = width

@@ -93,7 +93,8 @@ func numberByArea(labels []float32, areas []int) (count int) {
 		}
 	}
 	for i, label := range labels {
-		if labels[i] = float32(math.NaN()); label != none {
+		labels[i] = float32(math.NaN())
+		if label != none {
 			labels[i] = numbers[int(label)]
 		}
 	}

@@ -68,7 +68,8 @@ func merge(p partition, boundary []float32, by criterion, count int, distant boo
 	}
 	labels := make([]int32, len(p.labels))
 	for i, label := range p.labels {
-		if labels[i] = label; label != none {
+		labels[i] = label
+		if label != none {
 			labels[i] = root(parents, label)
 		}
 	}

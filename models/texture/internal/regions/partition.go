@@ -99,7 +99,8 @@ func (p partition) outlines() []float64 {
 		if label == none {
 			continue
 		}
-		if lengths[label] += 4; i%p.width > 0 && p.labels[i-1] == label {
+		lengths[label] += 4
+		if i%p.width > 0 && p.labels[i-1] == label {
 			lengths[label] -= 2
 		}
 		if i >= p.width && p.labels[i-p.width] == label {

@@ -53,7 +53,8 @@ func place(ctx context.Context, device compute.Device, m Map, e Evidence) (Map, 
 	}
 	chosen := make([]int32, len(m.labels))
 	for i, label := range m.labels {
-		if chosen[i] = int32(out[0].Pix[i]); label == none {
+		chosen[i] = int32(out[0].Pix[i])
+		if label == none {
 			chosen[i] = none
 		}
 	}
