@@ -1,7 +1,7 @@
 package despeckle
 
 import (
-	"slices"
+	"math"
 
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/hostimage"
@@ -32,19 +32,41 @@ func estimateLooksAndTargets(sample tile.Sample) tile.Estimates {
 	return found
 }
 
+// quantile finds the sample of a rank by its bits, half of them at a time, which is far quicker than sorting.
 func quantile(patches []compute.Image, share float64) float64 {
-	var samples []float32
-	for _, patch := range patches {
-		for _, v := range patch.Pix {
-			if hostimage.Finite(v) {
-				samples = append(samples, max(v, 0))
+	const half = 16
+	counts := make([]int32, 1<<half)
+	// count tallies the high half of each sample, or the low half of those with a given high one.
+	count := func(low bool, high uint32) (total int) {
+		clear(counts)
+		for _, patch := range patches {
+			for _, v := range patch.Pix {
+				bits := uint32(max(int32(math.Float32bits(v)), 0))
+				switch {
+				case !hostimage.Finite(v):
+				case !low:
+					counts[bits>>half]++
+					total++
+				case bits>>half == high:
+					counts[uint16(bits)]++
+				}
 			}
 		}
+		return total
 	}
-	if len(samples) == 0 {
+	total := count(false, 0)
+	if total == 0 {
 		return 0
 	}
-	slices.Sort(samples)
+	rank := int32(share * float64(total))
+	find := func() (bin uint32) {
+		for ; rank >= counts[bin]; bin++ {
+			rank -= counts[bin]
+		}
+		return bin
+	}
+	high := find()
+	count(true, high)
 	// The next float32 or two above a sample, so that rounding cannot put that sample above itself.
-	return float64(samples[int(share*float64(len(samples)))]) * (1 + 0x1p-22)
+	return float64(math.Float32frombits(high<<half|find())) * (1 + 0x1p-22)
 }

@@ -6,6 +6,8 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/bipole/bipole/compute"
+	"github.com/bipole/bipole/internal/hostimage"
 	"github.com/bipole/bipole/internal/tile"
 	"github.com/bipole/bipole/models/internal/looks"
 )
@@ -30,7 +32,7 @@ func (p Params) Estimator() tile.Estimator {
 func (p Params) estimate(sample tile.Sample) tile.Estimates {
 	found := tile.Estimates{}
 	soFar := tile.Survey{Mean: sample.Mean, Estimates: found}
-	if sample.Bytes && looks.Compressed(mapped(sample.Patches, math.Sqrt)) {
+	if sample.Bytes && looks.Compressed(hostimage.MapAll(sample.Patches, amplitudeOf)) {
 		found[isDisplay] = 1
 	}
 	if looks.Repeated(sample.Patches) {
@@ -48,6 +50,10 @@ func (p Params) estimate(sample tile.Sample) tile.Estimates {
 	}
 	maps.Copy(found, looks.Estimates(patches))
 	return found
+}
+
+func amplitudeOf(intensity compute.Image) compute.Image {
+	return hostimage.Map(intensity, func(v float32) float32 { return float32(math.Sqrt(float64(v))) })
 }
 
 func formatNoise(level float64) string { return strconv.FormatFloat(level, 'g', 2, 64) }

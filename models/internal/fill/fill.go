@@ -90,12 +90,18 @@ func (f *Filter) speckled(values, valid *op.Image) *op.Image {
 
 // speckledPatches is speckled for a survey's patches.
 func (f *Filter) speckledPatches(patches []compute.Image) []compute.Image {
-	return mapped(patches, func(v float64) float64 {
-		v /= f.Scale
-		if f.display != nil {
-			return f.display.decodeValue(v) + f.noise
+	return hostimage.MapAll(patches, func(patch compute.Image) compute.Image {
+		made, gain := hostimage.New(hostimage.Shape(patch)), 1/f.Scale
+		for i, sample := range patch.Pix {
+			v := float64(sample) * gain
+			if f.display != nil {
+				v = f.display.decodeValue(v)
+			} else if v <= mostNegative {
+				v = 0
+			}
+			made.Pix[i] = float32(v + f.noise)
 		}
-		return withoutFillValue(v) + f.noise
+		return made
 	})
 }
 
@@ -121,18 +127,3 @@ func (f *Filter) encode(intensity op.Expr) op.Expr {
 const mostNegative = -16
 
 func withoutFill(v op.Expr) op.Expr { return op.K(mostNegative).Less(v).Mul(v) }
-
-func withoutFillValue(v float64) float64 {
-	if v > mostNegative {
-		return v
-	}
-	return 0
-}
-
-func mapped(patches []compute.Image, f func(float64) float64) []compute.Image {
-	made := make([]compute.Image, len(patches))
-	for p, patch := range patches {
-		made[p] = hostimage.Map(patch, func(v float32) float32 { return float32(f(float64(v))) })
-	}
-	return made
-}

@@ -3,6 +3,7 @@ package looks
 import (
 	"image"
 	"math"
+	"slices"
 
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/hostimage"
@@ -26,88 +27,122 @@ func (a *average) add(value float64) { a.merge(average{value, 1}) }
 func (a *average) merge(b average)   { a.sum, a.count = a.sum+b.sum, a.count+b.count }
 func (a average) mean() float64      { return a.sum / a.count }
 
-// block holds half the squared differences of log intensity.
+// variogram holds half the squared differences of log intensity.
+type variogram struct {
+	near   [2]average // between neighbours along x and along y
+	second average    // at a distance of 2, on both axes
+	far    average    // at farLag, on both axes
+}
+
+// block is a square of a patch. It holds what it is chosen by, and the rest is measured only if it is chosen.
 type block struct {
-	near       [2]average // between neighbours along x and along y
-	far        average    // at farLag, on both axes
-	second     average    // at a distance of 2, on both axes
-	around     average    // far, over the blocks that touch this one
-	corner     image.Point
-	cumulant   float64 // the third, of log intensity
+	logs       *logPatch
+	window     image.Rectangle
+	far        average // as in a variogram
+	around     average // far, over the blocks that touch this one
 	unevenness float64
 	clipped    bool // so many samples lie at the floor that the rest are no fair sample
+}
+
+func (v *variogram) add(b *block) {
+	v.far.merge(b.far)
+	v.second.merge(b.logs.onBothAxes(b.window, 2))
+	v.near[0].merge(b.logs.differences(b.window, 1, 0))
+	v.near[1].merge(b.logs.differences(b.window, 0, 1))
 }
 
 // logPatch is log intensity, with NaN wherever there is no finite sample above the floor.
 type logPatch struct {
 	compute.Image
-	bounds image.Rectangle
+	cells []average // row by row
 }
 
-func blocksOf(patch compute.Image, floor float32) []block {
-	logs := logPatch{compute.NewImage(patch.Width, patch.Height, 1), image.Rect(0, 0, patch.Width, patch.Height)}
+func (p *logPatch) bounds() image.Rectangle { return image.Rect(0, 0, p.Width, p.Height) }
+
+func (p *logPatch) row(y, first, end int) []float32 { return p.Pix[y*p.Width+first : y*p.Width+end] }
+
+// newLogPatch also counts the samples at the floor, in each block.
+func newLogPatch(patch compute.Image, floor float32) (logs *logPatch, atFloor []int) {
+	logs = &logPatch{Image: compute.NewImage(patch.Width, patch.Height, 1)}
 	columns := op.CeilDiv(patch.Width, blockSize)
-	atFloor := make([]int, columns*op.CeilDiv(patch.Height, blockSize)) // by block
+	atFloor = make([]int, columns*op.CeilDiv(patch.Height, blockSize))
+	made := logs.Pix[:len(patch.Pix)]
 	for i, v := range patch.Pix {
-		logs.Pix[i] = float32(math.NaN())
-		if v <= floor {
+		switch {
+		case v > floor && hostimage.IsNormal(v):
+			made[i] = hostimage.Log(v)
+		case v <= floor:
 			atFloor[i/patch.Width/blockSize*columns+i%patch.Width/blockSize]++
-		} else if hostimage.Finite(v) {
-			logs.Pix[i] = float32(math.Log(float64(v)))
+			fallthrough
+		default:
+			made[i] = float32(math.NaN())
 		}
 	}
-	var blocks []block
-	for y := 0; y < patch.Height; y += blockSize {
-		for x := 0; x < patch.Width; x += blockSize {
-			window := image.Rect(x, y, x+blockSize, y+blockSize)
-			b := block{corner: window.Min, near: [2]average{logs.differences(window, 1, 0), logs.differences(window, 0, 1)}}
-			b.far = logs.differences(window, farLag, 0)
-			b.far.merge(logs.differences(window, 0, farLag))
-			if b.far.count >= fewestPairs && b.far.sum > 0 {
-				b.unevenness = logs.unevenness(window.Inset(-cellSize))
-				b.second = logs.differences(window, 2, 0)
-				b.second.merge(logs.differences(window, 0, 2))
-				b.cumulant = logs.thirdCumulant(window)
-				b.clipped = atFloor[y/blockSize*columns+x/blockSize] > mostAtFloor
-				blocks = append(blocks, b)
-			}
+	for y := 0; y < patch.Height; y += cellSize {
+		for x := 0; x < patch.Width; x += cellSize {
+			logs.cells = append(logs.cells, logs.average(image.Rect(x, y, x+cellSize, y+cellSize).Intersect(logs.bounds())))
 		}
 	}
-	far := map[image.Point]average{}
-	for _, b := range blocks {
-		if !b.clipped {
-			far[b.corner] = b.far
+	return logs, atFloor
+}
+
+// blocksOf returns those of a patch that can be measured.
+func blocksOf(patch compute.Image, floor float32) []*block {
+	logs, atFloor := newLogPatch(patch, floor)
+	grid := image.Rect(0, 0, op.CeilDiv(patch.Width, blockSize), op.CeilDiv(patch.Height, blockSize))
+	all, measured := make([]block, len(atFloor)), make([]*block, 0, len(atFloor))
+	for i := range all {
+		corner := image.Pt(i%grid.Dx(), i/grid.Dx()).Mul(blockSize)
+		window := image.Rectangle{corner, corner.Add(image.Pt(blockSize, blockSize))}.Intersect(logs.bounds())
+		if far := logs.onBothAxes(window, farLag); far.count >= fewestPairs && far.sum > 0 {
+			all[i] = block{logs: logs, window: window, far: far, unevenness: logs.unevenness(corner), clipped: atFloor[i] > mostAtFloor}
+			measured = append(measured, &all[i])
 		}
 	}
-	for i, b := range blocks {
+	for _, b := range measured {
 		for _, step := range [8]image.Point{{-1, -1}, {0, -1}, {1, -1}, {-1, 0}, {1, 0}, {-1, 1}, {0, 1}, {1, 1}} {
-			blocks[i].around.merge(far[b.corner.Add(step.Mul(blockSize))])
-		}
-	}
-	return blocks
-}
-
-func (p logPatch) differences(window image.Rectangle, dx, dy int) average {
-	window = window.Intersect(p.bounds)
-	var halfSquares average
-	for y := window.Min.Y; y < window.Max.Y-dy; y++ {
-		for x := window.Min.X; x < window.Max.X-dx; x++ {
-			if d := float64(p.At(x+dx, y+dy, 0) - p.At(x, y, 0)); !math.IsNaN(d) {
-				halfSquares.add(d * d / 2)
+			if at := b.window.Min.Div(blockSize).Add(step); at.In(grid) && !all[at.Y*grid.Dx()+at.X].clipped {
+				b.around.merge(all[at.Y*grid.Dx()+at.X].far)
 			}
 		}
 	}
-	return halfSquares
+	return measured
 }
 
-// unevenness is the variance among the means of a window's cells. It hardly depends on the
-// speckle between near pixels, so choosing blocks by it does not bias the estimate.
-func (p logPatch) unevenness(window image.Rectangle) float64 {
-	window = window.Intersect(p.bounds)
+func (p *logPatch) onBothAxes(window image.Rectangle, lag int) average {
+	both := p.differences(window, lag, 0)
+	both.merge(p.differences(window, 0, lag))
+	return both
+}
+
+func (p *logPatch) differences(window image.Rectangle, dx, dy int) average {
+	var sum float64
+	count := 0
+	for y := window.Min.Y; y < window.Max.Y-dy && window.Dx() > dx; y++ {
+		here := p.row(y, window.Min.X, window.Max.X-dx)
+		there := p.row(y+dy, window.Min.X+dx, window.Max.X)[:len(here)]
+		var squares float32
+		for x, v := range here {
+			if d := there[x] - v; d == d {
+				squares += d * d
+				count++
+			}
+		}
+		sum += float64(squares)
+	}
+	return average{sum / 2, float64(count)}
+}
+
+// unevenness is the variance among the means of the cells in and round the block at a corner. It hardly
+// depends on the speckle between near pixels, so choosing blocks by it does not bias the estimate.
+func (p *logPatch) unevenness(corner image.Point) float64 {
+	across := op.CeilDiv(p.Width, cellSize)
+	first := corner.Div(cellSize)
+	cells := image.Rectangle{first, first.Add(image.Pt(blockSize, blockSize).Div(cellSize))}.Inset(-1).Intersect(image.Rect(0, 0, across, len(p.cells)/across))
 	var means, squares average
-	for y := window.Min.Y; y < window.Max.Y; y += cellSize {
-		for x := window.Min.X; x < window.Max.X; x += cellSize {
-			if cell := p.average(image.Rect(x, y, x+cellSize, y+cellSize).Intersect(window)); cell.count > 0 {
+	for y := cells.Min.Y; y < cells.Max.Y; y++ {
+		for _, cell := range p.cells[y*across+cells.Min.X : y*across+cells.Max.X] {
+			if cell.count > 0 {
 				means.add(cell.mean())
 				squares.add(cell.mean() * cell.mean())
 			}
@@ -119,28 +154,60 @@ func (p logPatch) unevenness(window image.Rectangle) float64 {
 	return (squares.sum - means.sum*means.mean()) / (means.count - 1)
 }
 
-func (p logPatch) thirdCumulant(window image.Rectangle) float64 {
-	window = window.Intersect(p.bounds)
-	mean := p.average(window).mean()
-	var cubes average
-	for y := window.Min.Y; y < window.Max.Y; y++ {
-		for x := window.Min.X; x < window.Max.X; x++ {
-			if d := float64(p.At(x, y, 0)) - mean; !math.IsNaN(d) {
-				cubes.add(d * d * d)
+// thirdCumulant is that of log intensity.
+func (b *block) thirdCumulant() float64 {
+	all := b.logs.average(b.window)
+	mean, cubes := float32(all.mean()), 0.0
+	for y := b.window.Min.Y; y < b.window.Max.Y; y++ {
+		var inRow float32
+		for _, v := range b.logs.row(y, b.window.Min.X, b.window.Max.X) {
+			if d := v - mean; d == d {
+				inRow += d * d * d
 			}
 		}
+		cubes += float64(inRow)
 	}
-	return cubes.mean()
+	return cubes / all.count
 }
 
-func (p logPatch) average(window image.Rectangle) average {
-	var logs average
+func (p *logPatch) average(window image.Rectangle) average {
+	var sum float64
+	count := 0
 	for y := window.Min.Y; y < window.Max.Y; y++ {
-		for x := window.Min.X; x < window.Max.X; x++ {
-			if v := float64(p.At(x, y, 0)); !math.IsNaN(v) {
-				logs.add(v)
+		var inRow float32
+		for _, v := range p.row(y, window.Min.X, window.Max.X) {
+			if v == v {
+				inRow += v
+				count++
 			}
 		}
+		sum += float64(inRow)
 	}
-	return logs
+	return average{sum, float64(count)}
+}
+
+// sortedBy returns items in the order of a measure, and in their own where that is equal.
+func sortedBy[T any](items []T, measure func(T) float64) []T {
+	type keyed struct {
+		key   float64
+		place int
+	}
+	keys := make([]keyed, len(items))
+	for i, item := range items {
+		keys[i] = keyed{measure(item), i}
+	}
+	slices.SortFunc(keys, func(a, b keyed) int {
+		switch {
+		case a.key < b.key:
+			return -1
+		case a.key > b.key:
+			return 1
+		}
+		return a.place - b.place
+	})
+	sorted := make([]T, len(items))
+	for i, k := range keys {
+		sorted[i] = items[k.place]
+	}
+	return sorted
 }

@@ -20,9 +20,9 @@ func Compressed(patches []compute.Image) bool {
 		return false
 	}
 	zeros := func(s sample) (share float64) {
-		for _, v := range s.values {
+		for _, v := range s.values() {
 			if v < 0.5 {
-				share += 1 / float64(len(s.values))
+				share += 1.0 / (blockSize * blockSize)
 			}
 		}
 		return share
@@ -33,6 +33,6 @@ func Compressed(patches []compute.Image) bool {
 		return math.Log(typical(bright, measure) / typical(dark, measure))
 	}
 	return typical(samples, zeros) > 0.02 ||
-		typical(samples, func(s sample) float64 { return stat.Skew(s.values, nil) }) < -0.15 ||
+		typical(samples, func(s sample) float64 { return stat.Skew(s.values(), nil) }) < -0.15 ||
 		(growth(meanOf) > 0.3 && growth(deviationOf) < 0.3*growth(meanOf))
 }

@@ -36,11 +36,7 @@ func Estimator(reads tile.Quantity, patches int) tile.Estimator {
 		if reads == tile.Intensity {
 			return Estimates(sample.Patches)
 		}
-		squared := make([]compute.Image, len(sample.Patches))
-		for i, patch := range sample.Patches {
-			squared[i] = hostimage.Map(patch, hostimage.Square)
-		}
-		return Estimates(squared)
+		return Estimates(hostimage.MapAll(sample.Patches, func(patch compute.Image) compute.Image { return hostimage.Map(patch, hostimage.Square) }))
 	}
 	return tile.Estimator{Name: fmt.Sprintf("looks of %d patches", patches), Patches: patches, Run: run}
 }

@@ -6,11 +6,11 @@
 package looks
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"github.com/bipole/bipole/compute"
+	"github.com/bipole/bipole/internal/hostimage"
 )
 
 // Patches is how many patches of a tile.Sample give a steady estimate.
@@ -47,20 +47,18 @@ func Estimate(patches []compute.Image) (Speckle, bool) {
 }
 
 // evenBlocks returns the blocks that can be measured, and the most even of them added up.
-func evenBlocks(patches []compute.Image) (blocks []block, even block) {
+func evenBlocks(patches []compute.Image) (blocks []*block, even variogram) {
 	floor := floorOf(patches)
-	for _, patch := range patches {
-		blocks = append(blocks, blocksOf(patch, floor)...)
-	}
+	blocks = slices.Concat(hostimage.MapAll(patches, func(patch compute.Image) []*block { return blocksOf(patch, floor) })...)
 	// In a small scene, a rough estimate from a few whole blocks is better than a biased one from all.
 	enough := min(fewestBlocks, max(2, len(blocks)/10))
-	if whole := slices.DeleteFunc(slices.Clone(blocks), func(b block) bool { return b.clipped }); len(whole) >= enough {
+	if whole := slices.DeleteFunc(slices.Clone(blocks), func(b *block) bool { return b.clipped }); len(whole) >= enough {
 		blocks = whole
 	}
 	if len(blocks) == 0 {
-		return nil, block{}
+		return nil, variogram{}
 	}
-	slices.SortStableFunc(blocks, func(a, b block) int { return cmp.Compare(a.unevenness, b.unevenness) })
+	blocks = sortedBy(blocks, func(b *block) float64 { return b.unevenness })
 	chosen := blocks[:min(len(blocks), max(fewestBlocks, int(homogeneousShare*float64(len(blocks)))))]
 	return blocks, poolTypical(chosen)
 }
@@ -68,15 +66,15 @@ func evenBlocks(patches []compute.Image) (blocks []block, even block) {
 // fine reports whether only next neighbours correlate.
 func (s Speckle) fine() bool { return max(s.Correlation[0], s.Correlation[1]) < 0.33 }
 
-// speckle takes a block's variance for speckle, at the least distance at which speckle is independent. Further off, texture adds to it.
-func (b block) speckle() Speckle {
+// speckle takes the variance for speckle, at the least distance at which speckle is independent. Further off, texture adds to it.
+func (b variogram) speckle() Speckle {
 	if far := b.speckleOf(b.far.mean()); !far.fine() || b.second.sum == 0 {
 		return far
 	}
 	return b.speckleOf(b.second.mean())
 }
 
-func (b block) speckleOf(variance float64) Speckle {
+func (b variogram) speckleOf(variance float64) Speckle {
 	speckle := Speckle{Looks: OfLogVariance(variance)}
 	for axis, near := range b.near {
 		if near.count > 0 {
@@ -88,29 +86,27 @@ func (b block) speckleOf(variance float64) Speckle {
 
 // floorOf is the least sample, or 0. Data that was clipped, or whose zeros were raised, piles up there.
 func floorOf(patches []compute.Image) float32 {
-	floor := float32(math.Inf(1))
-	for _, patch := range patches {
+	least := hostimage.MapAll(patches, func(patch compute.Image) float32 {
+		floor := float32(math.Inf(1))
 		for _, v := range patch.Pix {
 			if v < floor {
 				floor = v
 			}
 		}
-	}
-	return max(floor, 0)
+		return floor
+	})
+	return max(slices.Min(append(least, math.MaxFloat32)), 0)
 }
 
 // poolTypical adds up the blocks whose variance is near the median: fine texture raises it, and clipping lowers it.
-func poolTypical(blocks []block) block {
+func poolTypical(blocks []*block) variogram {
 	const spread = 1.6
-	slices.SortStableFunc(blocks, func(a, b block) int { return cmp.Compare(a.far.mean(), b.far.mean()) })
+	blocks = sortedBy(blocks, func(b *block) float64 { return b.far.mean() })
 	median := blocks[len(blocks)/2].far.mean()
-	var pooled block
+	var pooled variogram
 	for _, b := range blocks {
 		if v := b.far.mean(); v > median/spread && v < median*spread {
-			pooled.far.merge(b.far)
-			pooled.second.merge(b.second)
-			pooled.near[0].merge(b.near[0])
-			pooled.near[1].merge(b.near[1])
+			pooled.add(b)
 		}
 	}
 	return pooled

@@ -66,8 +66,8 @@ func Noise(patches []compute.Image) float64 {
 
 // logs are taken after a level is added. What is still not positive counts as very dark.
 func (s sample) logs(added float64) []float64 {
-	logs := make([]float64, len(s.values))
-	for i, v := range s.values {
+	logs := s.values()
+	for i, v := range logs {
 		logs[i] = math.Log(max(v+added, s.deviation/1000))
 	}
 	return logs
@@ -80,7 +80,7 @@ func (s sample) logSkew() float64 { return stat.Skew(s.logs(0), nil) }
 // upperVariance guesses logVariance from the brighter half of the samples, which clipping leaves as it was.
 func (s sample) upperVariance(added float64) float64 {
 	const oneLook = 1.2 // the same ratio's logarithm
-	sorted := slices.Sorted(slices.Values(s.values))
+	sorted := slices.Sorted(slices.Values(s.values()))
 	at := func(share float64) float64 {
 		return max(sorted[int(share*float64(len(sorted)))]+added, s.deviation/1000)
 	}
@@ -88,10 +88,11 @@ func (s sample) upperVariance(added float64) float64 {
 }
 
 func (s sample) shareAtFloor() (share float64) {
-	floor := slices.Min(s.values)
-	for _, v := range s.values {
+	values := s.values()
+	floor := slices.Min(values)
+	for _, v := range values {
 		if v == floor {
-			share += 1 / float64(len(s.values))
+			share += 1 / float64(len(values))
 		}
 	}
 	return share

@@ -1,19 +1,28 @@
 package looks
 
-import "github.com/bipole/bipole/compute"
+import (
+	"github.com/bipole/bipole/compute"
+	"github.com/bipole/bipole/internal/hostimage"
+)
 
 // Repeated reports whether patches were enlarged by repeating pixels: most steps in value, along a row, follow two equal samples.
 func Repeated(patches []compute.Image) bool {
-	var steps, afterEqual int
-	for _, patch := range patches {
+	balances := hostimage.MapAll(patches, func(patch compute.Image) (afterEqualLessOthers int) {
 		for i := 2; i < len(patch.Pix); i++ {
-			if a, b, c := patch.Pix[i-2], patch.Pix[i-1], patch.Pix[i]; b < c || b > c { // NaN is neither
-				steps++
+			a, b, c := patch.Pix[i-2], patch.Pix[i-1], patch.Pix[i]
+			if step := b - c; step != 0 && step == step { // NaN is none
 				if a == b {
-					afterEqual++
+					afterEqualLessOthers++
+				} else {
+					afterEqualLessOthers--
 				}
 			}
 		}
+		return afterEqualLessOthers
+	})
+	total := 0
+	for _, balance := range balances {
+		total += balance
 	}
-	return 2*afterEqual > steps
+	return total > 0
 }

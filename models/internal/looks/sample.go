@@ -1,7 +1,6 @@
 package looks
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -11,49 +10,71 @@ import (
 	"github.com/bipole/bipole/internal/hostimage"
 )
 
-// sample is the values in a block that has no no-data, cell by cell.
+// sample is a block that has no no-data.
 type sample struct {
-	values          []float64
+	rows            []float32 // from its first pixel
+	stride          int
 	mean, deviation float64
 	// unevenness is the share of the variance that lies between the cells. No gain or offset changes it.
 	unevenness float64
 }
 
-const cellLength = cellSize * cellSize
+const cellLength, blockCells = cellSize * cellSize, blockSize * blockSize / (cellSize * cellSize)
 
 // evenSamples returns the more even half of the blocks, from dark to bright.
 func evenSamples(patches []compute.Image) []sample {
-	var samples []sample
-	for _, patch := range patches {
-		for y := 0; y+blockSize <= patch.Height; y += blockSize {
-			for x := 0; x+blockSize <= patch.Width; x += blockSize {
-				if s := sampleAt(patch, x, y); s.deviation > 0 {
-					samples = append(samples, s)
-				}
+	samples := slices.Concat(hostimage.MapAll(patches, samplesOf)...)
+	samples = sortedBy(samples, func(s sample) float64 { return s.unevenness })
+	return sortedBy(samples[:(len(samples)+1)/2], meanOf)
+}
+
+func samplesOf(patch compute.Image) (samples []sample) {
+	for y := 0; y+blockSize <= patch.Height; y += blockSize {
+		for x := 0; x+blockSize <= patch.Width; x += blockSize {
+			s := sample{rows: patch.Pix[y*patch.Width+x:], stride: patch.Width}
+			s.measure()
+			if s.deviation > 0 { // No-data makes it NaN.
+				samples = append(samples, s)
 			}
 		}
 	}
-	slices.SortStableFunc(samples, func(a, b sample) int { return cmp.Compare(a.unevenness, b.unevenness) })
-	samples = samples[:(len(samples)+1)/2]
-	slices.SortStableFunc(samples, func(a, b sample) int { return cmp.Compare(a.mean, b.mean) })
 	return samples
 }
 
-// sampleAt is empty if the block holds no-data.
-func sampleAt(patch compute.Image, left, top int) sample {
-	values := make([]float64, 0, blockSize*blockSize)
-	for cell := range 4 {
+func (s *sample) cellRow(cell, row int) *[cellSize]float32 {
+	return (*[cellSize]float32)(s.rows[(cell/2*cellSize+row)*s.stride+cell%2*cellSize:])
+}
+
+// measure sums the differences from the first value, which lose no digits and are all 0 in a flat block.
+func (s *sample) measure() {
+	first := float64(s.rows[0])
+	var mean, meanSquare, withinCells float64
+	for cell := range blockCells {
+		var sum, squares float64
 		for row := range cellSize {
-			for _, v := range patch.Pix[(top+cell/2*cellSize+row)*patch.Width+left+cell%2*cellSize:][:cellSize] {
-				if !hostimage.Finite(v) {
-					return sample{}
-				}
+			for _, v := range s.cellRow(cell, row) {
+				d := float64(v) - first
+				sum, squares = sum+d, squares+d*d
+			}
+		}
+		sum, squares = sum/cellLength, squares/cellLength
+		mean, meanSquare, withinCells = mean+sum/blockCells, meanSquare+squares/blockCells, withinCells+(squares-sum*sum)/blockCells
+	}
+	variance := meanSquare - mean*mean
+	s.mean, s.deviation, s.unevenness = first+mean, math.Sqrt(variance), 1-withinCells/variance
+}
+
+// values lists the samples cell by cell.
+func (s sample) values() []float64 {
+	values := make([]float64, 0, blockSize*blockSize)
+	for cell := range blockCells {
+		for row := range cellSize {
+			for _, v := range s.cellRow(cell, row) {
 				values = append(values, float64(v))
 			}
 		}
 	}
-	mean, variance := stat.PopMeanVariance(values, nil)
-	return sample{values, mean, math.Sqrt(variance), 1 - withinCells(values)/variance}
+	return values
 }
 
 // withinCells is the mean variance of the cells.
@@ -67,9 +88,7 @@ func withinCells(values []float64) (variance float64) {
 // typical is the median of a measure.
 func typical(samples []sample, measure func(sample) float64) float64 {
 	measures := make([]float64, len(samples))
-	for i, s := range samples {
-		measures[i] = measure(s)
-	}
+	hostimage.InParallel(len(samples), func(i int) { measures[i] = measure(samples[i]) })
 	slices.Sort(measures)
 	return measures[len(measures)/2]
 }

@@ -1,23 +1,24 @@
 package looks
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/bipole/bipole/internal/hostimage"
 )
 
 // withoutTexture corrects an estimate from usual, the most even blocks, whose variance may hold texture that lasts from date to date.
-func withoutTexture(blocks []block, usual block) Speckle {
+func withoutTexture(blocks []*block, usual variogram) Speckle {
 	const fewest = 24
 	apparent := usual.speckle()
-	blocks = slices.DeleteFunc(slices.Clone(blocks), func(b block) bool { return b.around.count < 3*fullPairs || b.far.count < 0.9*fullPairs })
+	blocks = slices.DeleteFunc(slices.Clone(blocks), func(b *block) bool { return b.around.count < 3*fullPairs || b.far.count < 0.9*fullPairs })
 	if len(blocks) < fewest {
 		return apparent
 	}
 	// Blocks are chosen by the ground round them and measured by their own pixels, so that the choice cannot pick out chance.
-	slices.SortStableFunc(blocks, func(a, b block) int { return cmp.Compare(a.around.mean(), b.around.mean()) })
+	blocks = sortedBy(blocks, func(b *block) float64 { return b.around.mean() })
 	smoothest := poolTypical(blocks[:max(fewest/4, len(blocks)/16)])
 	best := bySmoothestGround(smoothest, apparent)
 	// Interpolation takes the skew out of speckle too, so the skew tells only of a fine grain.
@@ -30,7 +31,7 @@ func withoutTexture(blocks []block, usual block) Speckle {
 }
 
 // bySmoothestGround takes the least variance that is not chance, since speckle is the same everywhere and texture is not.
-func bySmoothestGround(pooled block, apparent Speckle) Speckle {
+func bySmoothestGround(pooled variogram, apparent Speckle) Speckle {
 	pixelsAGrain := 1.0
 	for _, correlation := range apparent.Correlation {
 		pixelsAGrain *= 1 + 3*correlation*correlation
@@ -49,11 +50,9 @@ func bySmoothestGround(pooled block, apparent Speckle) Speckle {
 }
 
 // bySkew inverts the third cumulant of log intensity. That of speckle is ψ″(L), and texture, which leans neither way, adds little to it.
-func bySkew(blocks []block, apparent float64) float64 {
+func bySkew(blocks []*block, apparent float64) float64 {
 	cumulants := make([]float64, len(blocks))
-	for i, b := range blocks {
-		cumulants[i] = -b.cumulant
-	}
+	hostimage.InParallel(len(blocks), func(i int) { cumulants[i] = -blocks[i].thirdCumulant() })
 	mean, deviation := stat.MeanStdDev(cumulants, nil)
 	chance := stat.StdErr(deviation, float64(len(blocks)))
 	lean := func(looks float64) float64 { return (trigamma(0.99*looks) - trigamma(1.01*looks)) / (0.02 * looks) }
