@@ -10,41 +10,58 @@ import (
 
 // dense makes each row as a product of matrices: the weights, and the source's lines under the kernel.
 type dense struct {
-	terms []denseTerm
-	fast  *winograd // a term that is made another way, or nil
-	added *node     // or nil
-	bias  []float32
-	floor float32
+	step, number int // in the program, and among the plan's layers
+	terms        []denseTerm
+	fast         *winograd // a term that is made another way, or nil
+	added        *node     // or nil
+	floor        float32
 }
 
 type denseTerm struct {
-	source  *node
-	radius  int
-	weights []float32
+	source        *node
+	index, radius int // index is among the operation's terms
+}
+
+// denseWeights are one program's, in the order that a dense reads them.
+type denseWeights struct {
+	bias   []float32
+	terms  [][]float32
+	points [winogradPoints][]float32 // of the fast term
 }
 
 var noFloor = float32(math.Inf(-1))
 
 func (p *planner) dense(n *node, o *op.Dense) {
-	d := &dense{bias: o.Bias, floor: noFloor}
+	d := &dense{step: p.stepOf[o], number: len(p.layers), floor: noFloor}
 	if o.Rectify {
 		d.floor = 0
 	}
-	for _, term := range o.Terms {
+	for i, term := range o.Terms {
 		source := p.nodeOf[term.Source]
 		reads := around(source, term.Radius, term.Radius)
 		switch {
 		case term.Weights == nil:
 			d.added = source
 		case d.fast == nil && suitsWinograd(term, n.Planes):
-			d.fast = newWinograd(source, term, n.Planes)
+			d.fast = &winograd{source: source, index: i}
 			reads.y, n.band, n.aligned = winogradWindow, winogradRows, true
 		default:
-			d.terms = append(d.terms, denseTerm{source, term.Radius, grouped(term.Weights, n.Planes)})
+			d.terms = append(d.terms, denseTerm{source, i, term.Radius})
 		}
 		n.reads = append(n.reads, reads)
 	}
-	n.stage = d
+	n.stage, p.layers = d, append(p.layers, d)
+}
+
+func (d *dense) pack(o *op.Dense) denseWeights {
+	packed := denseWeights{bias: o.Bias}
+	for _, term := range d.terms {
+		packed.terms = append(packed.terms, grouped(o.Terms[term.index].Weights, len(o.Bias)))
+	}
+	if d.fast != nil {
+		packed.points = atPoints(o.Terms[d.fast.index].Weights, len(o.Bias))
+	}
+	return packed
 }
 
 // grouped reorders a matrix with a column for each plane, so that each group of planes has its weights together.
@@ -69,7 +86,7 @@ func (d *dense) prepare(p *planner, n *node) {
 }
 
 func (d *dense) start(s *strip, n *node) func(span) {
-	out, columns := s.buffer(n), n.columns()
+	out, columns, weights := s.buffer(n), n.columns(), &s.weights[d.number]
 	p := &simd.Product{Rows: n.Planes, Columns: op.RoundUp(columns.len(), simd.Lanes), OutDown: out.step}
 	var sofar *buffer // what the next term adds to
 	if d.added != nil {
@@ -77,7 +94,7 @@ func (d *dense) start(s *strip, n *node) func(span) {
 	}
 	plain := func(rows span) {
 		for y := rows.first; y < rows.end; y++ {
-			p.Out, p.Start, p.Bias = out.data[out.rowAt(y)+columns.first:], nil, d.bias
+			p.Out, p.Start, p.Bias = out.data[out.rowAt(y)+columns.first:], nil, weights.bias
 			if sofar != nil {
 				p.Start, p.StartDown = sofar.data[sofar.rowAt(y)+columns.first:], sofar.step
 			}
@@ -86,7 +103,7 @@ func (d *dense) start(s *strip, n *node) func(span) {
 				if i+1 < len(d.terms) || d.fast != nil {
 					p.Floor = noFloor
 				}
-				term.selectRows(p, s.buffer(term.source), columns.first, y)
+				term.selectRows(p, weights.terms[i], s.buffer(term.source), columns.first, y)
 				s.tier.Multiply(p)
 				p.Start, p.StartDown, p.Bias = p.Out, p.OutDown, nil
 			}
@@ -96,9 +113,9 @@ func (d *dense) start(s *strip, n *node) func(span) {
 	case d.fast == nil:
 		return plain
 	case len(d.terms) == 0:
-		return d.fast.start(s, n, sofar, d.bias, d.floor)
+		return d.fast.start(s, n, &weights.points, sofar, weights.bias, d.floor)
 	}
-	fast := d.fast.start(s, n, out, nil, d.floor)
+	fast := d.fast.start(s, n, &weights.points, out, nil, d.floor)
 	return func(rows span) {
 		plain(rows)
 		fast(rows)
@@ -106,9 +123,9 @@ func (d *dense) start(s *strip, n *node) func(span) {
 }
 
 // selectRows sets the two factors for row y, from column x.
-func (t *denseTerm) selectRows(p *simd.Product, source *buffer, x, y int) {
-	depth := len(t.weights) / p.Rows
-	useGrouped(p, t.weights)
+func (t *denseTerm) selectRows(p *simd.Product, weights []float32, source *buffer, x, y int) {
+	depth := len(weights) / p.Rows
+	useGrouped(p, weights)
 	p.B, p.Lines = source.data, slices.Grow(p.Lines[:0], depth)[:depth]
 	lines := p.Lines
 	for dy := -t.radius; dy <= t.radius; dy++ {

@@ -57,16 +57,14 @@ func Open(options Options) (compute.Device, error) {
 	return &device{tier: simd.Tiers()[tier], caches: processorCaches(), busy: make(chan struct{}, options.Threads)}, nil
 }
 
-// keptPlans covers a scene's tile shapes, with and without no-data.
-const keptPlans = 24
-
 type device struct {
 	tier   *simd.Tier
 	caches caches
 	busy   chan struct{} // holds a token for each thread at work
 
+	plans op.Plans[*plan]
+
 	mutex sync.Mutex
-	plans []*plan // the most recently used last
 	idle  []*workspace
 }
 
@@ -81,7 +79,8 @@ func (d *device) Info() compute.Info {
 func (d *device) Close() error {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	d.plans, d.idle = nil, nil
+	d.plans.Clear()
+	d.idle = nil
 	return nil
 }
 
@@ -94,21 +93,7 @@ func (d *device) Footprint(program *op.Program) (int64, error) {
 }
 
 func (d *device) plan(program *op.Program) (*plan, error) {
-	d.mutex.Lock()
-	defer d.mutex.Unlock()
-	if at := slices.IndexFunc(d.plans, func(p *plan) bool { return p.program == program }); at >= 0 {
-		p := d.plans[at]
-		d.plans = append(slices.Delete(d.plans, at, at+1), p)
-		return p, nil
-	}
-	p, err := newPlan(program, d.tier, d.caches)
-	if err != nil {
-		return nil, err
-	}
-	if d.plans = append(d.plans, p); len(d.plans) > keptPlans {
-		d.plans = slices.Delete(d.plans, 0, 1)
-	}
-	return p, nil
+	return d.plans.For(program, func(program *op.Program) (*plan, error) { return newPlan(program, d.tier, d.caches) })
 }
 
 func (d *device) Run(ctx context.Context, program *op.Program, inputs, outputs []compute.Image) (compute.Timing, error) {
@@ -128,7 +113,7 @@ func (d *device) Run(ctx context.Context, program *op.Program, inputs, outputs [
 	start := time.Now()
 	w := d.borrow()
 	defer d.giveBack(w)
-	w.begin(p, inputs, outputs)
+	w.begin(p, program, inputs, outputs)
 	for i, segment := range p.segments {
 		extra := d.claimFreeThreads(segment.mostStrips - 1)
 		w.run(ctx, segment, 1+extra, func() { <-d.busy })

@@ -20,10 +20,11 @@ type formula struct {
 	planeFilters []planeFilter             // by operand, for those whose image is fused into the formula
 	planes       []int                     // by layer, then by operand
 	panel        int
+	step         int // of the program, whose constants may differ from those of Formula
 }
 
 func (p *planner) formula(n *node, o *op.Formula) error {
-	f := &formula{Code: lower.Formula(o, p.fusible), Formula: o}
+	f := &formula{Code: lower.Formula(o, p.fusible), Formula: o, step: p.stepOf[o]}
 	for i, code := range [][]simd.Instruction{f.First, f.Later} {
 		if f.loops[i] = p.tier.Compiled[f.Listing(code)]; f.loops[i] == nil {
 			f.loops[i] = p.tier.Evaluate

@@ -39,11 +39,11 @@ type tap struct {
 	lines          []int // the rows within reach of the band
 }
 
-// fused is an operand that is painted into its slot.
+// fused is an operand that is filtered into its slot.
 type fused struct {
 	stripFilter
 	operand int
-	holds   int // the plane that was last painted in this panel
+	holds   int // the plane that was last filtered in this panel
 }
 
 func (f *formula) start(s *strip, n *node) func(span) {
@@ -71,7 +71,11 @@ func (e *evaluator) slot(s *strip, n *node, i int, state, scratch []float32) sim
 	operand, source := &e.Operands[i], e.sources[i]
 	switch operand.Kind {
 	case lower.Constant:
-		simd.Fill(state, operand.Value)
+		value := operand.Value
+		if operand.Number > 0 {
+			value = float32(s.program.Steps[e.step].Op.(*op.Formula).Code[operand.Number-1].Value)
+		}
+		simd.Fill(state, value)
 		return simd.Constant(state)
 	case lower.LayerNumber, lower.Scalar, lower.Weight:
 		for layer := range e.Layers {

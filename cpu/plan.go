@@ -8,10 +8,10 @@ import (
 	"github.com/bipole/bipole/internal/simd"
 )
 
-// plan is a program made ready to run.
+// plan is a program made ready to run. It serves any of that one's structure.
 type plan struct {
-	program  *op.Program
 	nodes    []*node
+	layers   []*dense
 	segments []*segment
 	stored   int // samples for the images that pass between segments
 	working  int // samples for the strips of any one segment, however many threads there are
@@ -27,6 +27,7 @@ type planner struct {
 	tallest int
 	tier    *simd.Tier
 	caches  caches
+	stepOf  map[op.Op]int
 	nodeOf  map[*op.Image]*node
 	fusible map[*op.Image]bool
 	banks   map[bankKey][][]int32
@@ -34,11 +35,11 @@ type planner struct {
 
 func newPlan(program *op.Program, tier *simd.Tier, caches caches) (*plan, error) {
 	p := planner{
-		plan: &plan{program: program}, tallest: 1, tier: tier, caches: caches,
-		nodeOf: map[*op.Image]*node{}, fusible: program.Fusible(), banks: map[bankKey][][]int32{},
+		plan: &plan{}, tallest: 1, tier: tier, caches: caches,
+		stepOf: map[op.Op]int{}, nodeOf: map[*op.Image]*node{}, fusible: program.Fusible(), banks: map[bankKey][][]int32{},
 	}
-	for _, step := range program.Steps {
-		p.tallest = max(p.tallest, step.Height)
+	for i, step := range program.Steps {
+		p.stepOf[step.Op], p.tallest = i, max(p.tallest, step.Height)
 	}
 	// An image that reads nothing and is one pixel comes first, where the cut that it needs costs nothing.
 	tables := func(m *op.Image) bool { return m.Width*m.Height == 1 && len(m.Op.Sources()) == 0 }

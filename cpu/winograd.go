@@ -21,7 +21,7 @@ var (
 // winograd is a term of a dense layer with a 3x3 kernel, made in that way along y.
 type winograd struct {
 	source       *node
-	weights      [winogradPoints][]float32
+	index        int // among the operation's terms
 	panel, pitch int
 }
 
@@ -59,18 +59,19 @@ func vanishing(point int) (coefficients []float64, value float64) {
 	return coefficients, value
 }
 
-func newWinograd(source *node, term op.Term, planes int) *winograd {
-	w, row := &winograd{source: source}, len(term.Weights)/3
-	for point := range w.weights {
+// atPoints evaluates a term's kernel, for a layer of some planes.
+func atPoints(kernel []float32, planes int) (points [winogradPoints][]float32) {
+	row := len(kernel) / 3
+	for point := range points {
 		_, value := vanishing(point)
 		a, b, c := power(point, 0, 2)/value, power(point, 1, 2)/value, power(point, 2, 2)/value
 		weights := make([]float32, row)
 		for i := range weights {
-			weights[i] = float32(a*float64(term.Weights[i]) + b*float64(term.Weights[row+i]) + c*float64(term.Weights[2*row+i]))
+			weights[i] = float32(a*float64(kernel[i]) + b*float64(kernel[row+i]) + c*float64(kernel[2*row+i]))
 		}
-		w.weights[point] = grouped(weights, planes)
+		points[point] = grouped(weights, planes)
 	}
-	return w
+	return points
 }
 
 func (w *winograd) prepare(p *planner, n *node) (scratch int) {
@@ -94,6 +95,7 @@ func sparse(coefficients []float64, step int) (taps simd.Taps) {
 type winograder struct {
 	*winograd
 	tier           *simd.Tier
+	weights        *[winogradPoints][]float32
 	in, out, sofar *buffer
 	scratch, bias  []float32
 	toPoints       [winogradPoints]simd.Taps // whose lines count rows of the window
@@ -103,8 +105,8 @@ type winograder struct {
 }
 
 // start returns what adds the term, and any bias, to sofar, which may be nil, and applies the floor.
-func (w *winograd) start(s *strip, n *node, sofar *buffer, bias []float32, floor float32) func(span) {
-	g := &winograder{winograd: w, tier: s.tier, in: s.buffer(w.source), out: s.buffer(n), sofar: sofar, scratch: s.scratch, bias: bias}
+func (w *winograd) start(s *strip, n *node, weights *[winogradPoints][]float32, sofar *buffer, bias []float32, floor float32) func(span) {
+	g := &winograder{winograd: w, tier: s.tier, weights: weights, in: s.buffer(w.source), out: s.buffer(n), sofar: sofar, scratch: s.scratch, bias: bias}
 	perPoint := (g.in.Planes + n.Planes) * w.pitch
 	g.forth.Out, g.forth.Rows, g.back.Floor = evenly(nil, perPoint), winogradPoints, &floor
 	for point := range g.toPoints {

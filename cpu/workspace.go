@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/bipole/bipole/compute"
+	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/simd"
 )
 
@@ -17,15 +18,23 @@ type workspace struct {
 	strips          []*strip
 	nodes           int
 	inputs, outputs []compute.Image
+	program         *op.Program
+	weights         []denseWeights // its own, for each of the plan's layers
 }
 
-func (w *workspace) begin(p *plan, inputs, outputs []compute.Image) {
+func (w *workspace) begin(p *plan, program *op.Program, inputs, outputs []compute.Image) {
 	if size := p.stored + p.working; len(w.memory) < size {
 		w.memory, w.stored, w.working, w.strips = nil, nil, nil, nil // so that the old block can go first
 		w.memory = aligned(p.reserve())
 	}
 	w.stored, w.working = w.memory[:p.stored], w.memory[p.stored:]
 	w.nodes, w.inputs, w.outputs = len(p.nodes), inputs, outputs
+	if w.program != program {
+		w.program, w.weights = program, w.weights[:0]
+		for _, layer := range p.layers {
+			w.weights = append(w.weights, layer.pack(program.Steps[layer.step].Op.(*op.Dense)))
+		}
+	}
 }
 
 // run computes a segment in count strips, and calls release as each of the extra threads ends.

@@ -86,6 +86,23 @@ func TestChoiceOfQueueFamily(t *testing.T) {
 	}
 }
 
+func TestOnlyAFamilyThatDoesNothingElseTakesTheTransfers(t *testing.T) {
+	const graphics, compute, transfer, sparse, video = 1, 2, 4, 8, 32
+	for want, flags := range map[int][]uint32{
+		-1: {graphics | compute | transfer, compute | transfer, transfer | video},
+		1:  {graphics | compute | transfer | sparse, transfer | sparse, compute | transfer | sparse},
+		2:  {graphics | compute | transfer, compute | transfer, transfer},
+	} {
+		var families []vk.QueueFamilyProperties
+		for _, f := range flags {
+			families = append(families, vk.QueueFamilyProperties{QueueFlags: f, QueueCount: 1})
+		}
+		if got := transferFamily(families); got != want {
+			t.Errorf("of %v it takes %d, want %d", flags, got, want)
+		}
+	}
+}
+
 func TestTimestampsWrapRound(t *testing.T) {
 	if got := elapsed(1<<36-10, 30, 36, 2.5); got != 100*time.Nanosecond {
 		t.Errorf("%v across the wrap", got)

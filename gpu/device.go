@@ -6,11 +6,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
-	"slices"
-	"sync"
 	"sync/atomic"
-
-	"golang.org/x/sync/semaphore"
 
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/hostimage"
@@ -20,8 +16,13 @@ import (
 	"github.com/bipole/bipole/internal/vulkan/vk"
 )
 
-// lanes is the number of runs in flight: one transfers while the other computes.
-const lanes = 2
+const (
+	// lanes is the number of runs in the device's memory: one transfers while the other computes.
+	lanes = 2
+	// stagings is the number of runs in flight where the host cannot reach that memory.
+	// They are more, since the host takes longer to copy a tile than a card does to compute it.
+	stagings = 8
+)
 
 type device struct {
 	instance      *vk.Instance
@@ -32,13 +33,11 @@ type device struct {
 	timestampBits uint32 // 0 if the queues keep no time
 	pipelines     *pipelines
 
-	planning  sync.Mutex
-	plans     recent[*op.Program, *gpuplan.Plan]
+	plans     op.Plans[*gpuplan.Plan]
 	announced atomic.Pointer[gpuplan.Plan] // by the last Footprint
 
-	turns    *semaphore.Weighted
-	idleLock sync.Mutex
-	idle     []*lane // a stack, so that runs that come one at a time keep to one lane's memory
+	stagings *pool[*blocks] // Every run holds one, which stays empty if the device needs no staging.
+	lanes    *pool[*lane]
 
 	stopped atomic.Pointer[error] // why the device runs nothing more
 	hung    atomic.Bool           // see errHung
@@ -56,7 +55,7 @@ func open(options Options, t trial) (*device, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &device{instance: instance, turns: semaphore.NewWeighted(lanes)}
+	d := &device{instance: instance}
 	chosen, err := Choose(describe(physical), options)
 	if err == nil {
 		d.physical = physical[chosen.Index]
@@ -76,21 +75,43 @@ func (d *device) start(t trial) (err error) {
 		t.limits(&d.limits)
 	}
 	d.capacity = heapFor(&d.physical.Memory, d.useOf(gpuplan.Working)) / 5 * 4 // the display and the driver need the rest
-	index := computeFamily(d.physical.Families)
-	family := d.physical.Families[index]
-	d.timestampBits = family.TimestampValidBits
-	if d.vk, err = d.physical.Open(index, min(int(family.QueueCount), lanes)); err != nil {
+	inFlight := lanes
+	if d.limits.Staging {
+		inFlight = stagings
+	}
+	d.stagings = newPool(inFlight, func(int) *blocks { return new(blocks) })
+	if err := d.openQueues(); err != nil {
 		return err
 	}
 	d.vk.Fault = t.fault
-	queues := make([]queue, len(d.vk.Queues))
-	for i := range lanes {
-		q := &queues[i%len(queues)]
-		q.handle = d.vk.Queues[i%len(queues)]
-		d.idle = append(d.idle, newLane(d, q))
-	}
 	d.pipelines, err = newPipelines(d.vk, d.limits.Sources(), cachefile.Path("pipelines-"+driverOf(d.physical)), func() { d.hung.Store(true) })
 	return err
+}
+
+// openQueues gives each lane a queue to compute on, its own if there are enough, and one for its transfers.
+func (d *device) openQueues() (err error) {
+	families := d.physical.Families
+	computing, copying := computeFamily(families), transferFamily(families)
+	d.timestampBits = families[computing].TimestampValidBits
+	var wanted []vk.Queues
+	for _, family := range []int{computing, copying} {
+		if family == computing || (family >= 0 && d.limits.Staging) {
+			wanted = append(wanted, vk.Queues{Family: family, Count: min(int(families[family].QueueCount), lanes)})
+		}
+	}
+	if d.vk, err = d.physical.Open(wanted); err != nil {
+		return err
+	}
+	queues := make([][]queue, len(wanted))
+	for i, handles := range d.vk.Queues {
+		queues[i] = make([]queue, len(handles))
+		for n, handle := range handles {
+			queues[i][n].handle, queues[i][n].family = handle, wanted[i].Family
+		}
+	}
+	first, last := queues[0], queues[len(queues)-1]
+	d.lanes = newPool(lanes, func(i int) *lane { return newLane(d, &first[i%len(first)], &last[i%len(last)]) })
+	return nil
 }
 
 func limitsOf(p *vk.PhysicalDevice) gpuplan.Limits {
@@ -111,14 +132,14 @@ func (d *device) useOf(space gpuplan.Space) memoryUse {
 	switch {
 	case space == gpuplan.Staging:
 		return stagingMemory
-	case space == gpuplan.Working && !d.limits.Staging:
+	case !d.limits.Staging:
 		return unifiedMemory
 	}
 	return privateMemory
 }
 
 func (d *device) Info() compute.Info {
-	return compute.Info{Backend: "vulkan", Name: d.physical.Name(), Software: d.physical.DeviceType == vk.PhysicalDeviceTypeCpu, Lanes: lanes}
+	return compute.Info{Backend: "vulkan", Name: d.physical.Name(), Software: d.physical.DeviceType == vk.PhysicalDeviceTypeCpu, Lanes: len(d.stagings.all)}
 }
 
 // TileSide implements tile.TileSizer. A discrete card is filled only by large planes, and has no cache that small ones would suit.
@@ -131,9 +152,7 @@ func (d *device) TileSide() int {
 }
 
 func (d *device) plan(program *op.Program) (*gpuplan.Plan, error) {
-	d.planning.Lock()
-	defer d.planning.Unlock()
-	return d.plans.get(program, func() (*gpuplan.Plan, error) {
+	return d.plans.For(program, func(program *op.Program) (*gpuplan.Plan, error) {
 		plan, err := gpuplan.New(program, d.limits)
 		if err == nil && plan.Bytes(gpuplan.Working) > d.capacity {
 			err = fmt.Errorf("work that needs %d MiB is %w: Vulkan can use %d MiB of %s",
@@ -168,77 +187,26 @@ func (d *device) Run(ctx context.Context, program *op.Program, inputs, outputs [
 	if err != nil {
 		return compute.Timing{}, err
 	}
-	return d.execute(ctx, plan, inputs, outputs)
-}
-
-// runsAlone reports whether a plan needs more than one lane's share of the memory, and so has the device to itself.
-func (d *device) runsAlone(plan *gpuplan.Plan) bool {
-	return int64(withSlack(int(plan.Bytes(gpuplan.Working)))) > d.capacity/lanes
-}
-
-func (d *device) execute(ctx context.Context, plan *gpuplan.Plan, inputs, outputs []compute.Image) (compute.Timing, error) {
-	turns, alone := int64(1), d.runsAlone(plan)
-	if alone {
-		turns = lanes
-	}
-	if err := d.turns.Acquire(ctx, turns); err != nil {
-		return compute.Timing{}, err
-	}
-	defer d.turns.Release(turns)
-	if why := d.stopped.Load(); why != nil {
-		return compute.Timing{}, *why
-	}
-	if alone {
-		d.releaseLanes()
-		defer d.releaseLanes()
-	}
-
-	l := d.takeLane()
-	defer d.returnLane(l)
-	timing, err := l.run(ctx, plan, inputs, outputs)
-	if err == nil || errors.Is(err, ctx.Err()) {
-		return timing, err
-	}
-	l.release()
-	err = fmt.Errorf("%w: Vulkan on %s: %w", compute.ErrDeviceFailed, d.physical.Name(), err)
-	if errors.Is(err, vk.Result(vk.ErrorDeviceLost)) || d.hung.Load() {
-		d.stopped.Store(&err)
-	}
-	return compute.Timing{}, err
-}
-
-func (d *device) takeLane() *lane {
-	d.idleLock.Lock()
-	defer d.idleLock.Unlock()
-	l := d.idle[len(d.idle)-1]
-	d.idle = slices.Delete(d.idle, len(d.idle)-1, len(d.idle))
-	return l
-}
-
-func (d *device) returnLane(l *lane) {
-	d.idleLock.Lock()
-	defer d.idleLock.Unlock()
-	d.idle = append(d.idle, l)
-}
-
-// releaseLanes frees every lane's memory. Its caller holds all the turns.
-func (d *device) releaseLanes() {
-	for _, l := range d.idle {
-		l.release()
-	}
+	return d.execute(ctx, &run{plan: plan, program: program, inputs: inputs, outputs: outputs})
 }
 
 func (d *device) Close() error {
-	if err := d.turns.Acquire(context.Background(), lanes); err != nil {
-		return err
+	if d.stagings != nil {
+		_, giveBack, err := d.stagings.lend(context.Background(), true)
+		if err != nil {
+			return err
+		}
+		defer giveBack()
 	}
-	defer d.turns.Release(lanes)
 	closed := errors.New("the Vulkan device is closed")
 	lost := d.stopped.Swap(&closed) != nil
 	if d.instance == nil || d.hung.Load() {
 		return nil
 	}
-	d.releaseLanes()
+	d.plans.Clear()
+	if d.lanes != nil {
+		d.releaseAll()
+	}
 	if d.pipelines != nil {
 		if !lost {
 			d.pipelines.save()

@@ -27,18 +27,14 @@ func TestValidationComplainsOfEachMissingBarrier(t *testing.T) {
 		}
 		hazards.Add(1)
 	}})
-	// The program is an upload, three blurs and a download.
-	for missing := range 4 {
-		j := newJob(t, 9, 7, 1)
+	// The program is three blurs. Each size is a plan of its own.
+	for missing := 1; missing < 3; missing++ {
+		j := newJob(t, 9+missing, 7, 1)
 		plan, err := d.plan(j.program)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if s := plan.Submissions[0]; missing < len(s.Dispatches) {
-			s.Dispatches[missing].Barrier = false
-		} else {
-			s.Downloads[0].Barrier = false
-		}
+		plan.Submissions[0][missing].Barrier = false
 		if _, err := j.run(t.Context(), d); err != nil && !errors.Is(err, errWrong) {
 			t.Fatal(err)
 		}
@@ -148,8 +144,8 @@ func TestALaneReservesItsMemoryOnce(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if want := 2 + len(tiles); allocations != want {
-		t.Errorf("%d allocations, want %d: the images, the staging, and each program's tables", allocations, want)
+	if want := 3; allocations != want {
+		t.Errorf("%d allocations, want %d: the images, the staging, and the tables", allocations, want)
 	}
 }
 
@@ -180,20 +176,22 @@ func TestACancelledRunStopsBetweenSubmissions(t *testing.T) {
 	}
 }
 
-func TestARepeatedRunOnlySubmits(t *testing.T) {
+func TestAnotherProgramOfOneStructureOnlyTransfersAndSubmits(t *testing.T) {
 	var calls []string
 	d := openTrial(t, trial{limits: minimumLimits, fault: func(call string) vk.Result {
 		calls = append(calls, call)
 		return vk.Success
 	}})
 	large, small := newJob(t, 40, 40, 1), newJob(t, 9, 7, 2)
-	for _, j := range []job{large, small, large} {
+	for _, j := range []job{large, small, newJob(t, 40, 40, 3)} {
 		calls = nil
 		if timing, err := j.run(t.Context(), d); err != nil || timing.Compute <= 0 || timing.Transfer <= 0 {
 			t.Fatalf("timing %+v, and error %v", timing, err)
 		}
 	}
-	if want := []string{"vkQueueSubmit", "vkWaitForFences", "vkResetFences", "vkGetQueryPoolResults"}; !slices.Equal(calls, want) {
+	submit := []string{"vkQueueSubmit", "vkWaitForFences", "vkResetFences"}
+	transfer := append([]string{"vkResetCommandPool", "vkBeginCommandBuffer", "vkEndCommandBuffer"}, submit...)
+	if want := slices.Concat(transfer, submit, []string{"vkGetQueryPoolResults"}, transfer); !slices.Equal(calls, want) {
 		t.Errorf("called %v, want %v", calls, want)
 	}
 }
@@ -203,7 +201,7 @@ func TestConcurrentRunsKeepApart(t *testing.T) {
 	d := openTrial(t, trial{limits: minimumLimits})
 	d.capacity = 24 << 10
 	var jobs []job
-	for i := range keptPrograms + 5 {
+	for i := range keptRecordings + 5 {
 		jobs = append(jobs, newJob(t, 40, 10+2*i, uint32(i)))
 	}
 	var group sync.WaitGroup

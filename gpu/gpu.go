@@ -141,3 +141,10 @@ func computeFamily(families []vk.QueueFamilyProperties) int {
 	}
 	return best
 }
+
+// transferFamily picks a family that only copies, which a card serves with engines of their own, or is −1.
+func transferFamily(families []vk.QueueFamilyProperties) int {
+	return slices.IndexFunc(families, func(family vk.QueueFamilyProperties) bool {
+		return family.QueueCount > 0 && family.QueueFlags&^vk.QueueSparseBindingBit == vk.QueueTransferBit
+	})
+}

@@ -49,13 +49,13 @@ func (g guarded) Run(ctx context.Context, program *op.Program, in, out []compute
 	if err != nil {
 		return compute.Timing{}, err
 	}
-	l := g.idle[len(g.idle)-1]
-	if err := l.reserve(plan); err != nil {
+	l := g.lanes.idle[len(g.lanes.idle)-1]
+	if err := l.prepare(plan); err != nil {
 		return compute.Timing{}, err
 	}
 	guard := float32(math.NaN())
 	for i, size := range plan.Blocks[gpuplan.Working] {
-		samples := l.mapped(gpuplan.Range{Block: i, Size: size})
+		samples := l.blocks.mapped(gpuplan.Range{Block: i, Size: size})
 		for j := range samples {
 			samples[j] = guard
 		}
@@ -65,8 +65,8 @@ func (g guarded) Run(ctx context.Context, program *op.Program, in, out []compute
 		return timing, err
 	}
 	for _, submission := range plan.Submissions {
-		for _, c := range submission.Dispatches {
-			samples, margin := l.mapped(c.Result), g.limits.Margin
+		for _, c := range submission {
+			samples, margin := l.blocks.mapped(c.Result), g.limits.Margin
 			if slices.ContainsFunc(samples[:margin], hostimage.Finite) || slices.ContainsFunc(samples[len(samples)-margin:], hostimage.Finite) {
 				return timing, fmt.Errorf("%s wrote outside its result", plan.Shaders[c.Shader].Name)
 			}
@@ -74,7 +74,7 @@ func (g guarded) Run(ctx context.Context, program *op.Program, in, out []compute
 	}
 	for i, at := range plan.Outputs {
 		at.Offset, at.Size = at.Offset+at.Size, 4*g.limits.Margin
-		if slices.ContainsFunc(l.mapped(at), hostimage.Finite) {
+		if slices.ContainsFunc(l.blocks.mapped(at), hostimage.Finite) {
 			return timing, fmt.Errorf("a shader wrote just past output %d", i)
 		}
 	}

@@ -13,33 +13,35 @@ import (
 	"github.com/bipole/bipole/internal/vulkan/vk"
 )
 
-// queue is shared by the lanes on a device that has only one.
+// queue is shared by the lanes where a family has only one.
 type queue struct {
 	sync.Mutex
 	handle vk.Queue
+	family int
 }
 
-// lane holds what one run at a time needs. All its programs share its blocks, which only grow.
+// lane holds what one run at a time needs on the device. All its programs share its blocks.
 type lane struct {
 	*device
-	queue      *queue
+	computing, copying *queue // the same, unless the device has one for transfers
+	blocks             blocks
+	recordings         recent[*gpuplan.Plan, *recording]
+
 	fence      vk.Fence
 	timestamps vk.QueryPool
-	blocks     [gpuplan.Tables][]block
-	recordings recent[*gpuplan.Plan, *recording]
+	copies     vk.CommandPool
+	transfer   vk.CommandBuffer // of that pool. It is recorded for each use, since any staging may serve a run
 }
 
 // The timestamps of a submission.
 const (
 	began = iota
-	uploaded
 	computed
-	downloaded
 	moments
 )
 
-func newLane(d *device, q *queue) *lane {
-	l := &lane{device: d, queue: q}
+func newLane(d *device, computing, copying *queue) *lane {
+	l := &lane{device: d, computing: computing, copying: copying}
 	l.recordings.discard = l.discard
 	return l
 }
@@ -50,20 +52,13 @@ func (l *lane) release() {
 		return
 	}
 	l.recordings.trim(0)
-	for space, blocks := range l.blocks {
-		for i := range blocks {
-			l.free(&blocks[i])
-		}
-		l.blocks[space] = nil
-	}
-	if l.fence != 0 {
-		l.vk.Destroy(l.fence, l.timestamps)
-		l.fence, l.timestamps = 0, 0
-	}
+	l.freeAll(&l.blocks)
+	l.vk.Destroy(l.fence, l.timestamps, l.copies)
+	l.fence, l.timestamps, l.copies = 0, 0, 0
 }
 
-// reserve makes the lane ready for a plan.
-func (l *lane) reserve(plan *gpuplan.Plan) (err error) {
+// prepare makes the lane ready for a plan.
+func (l *lane) prepare(plan *gpuplan.Plan) (err error) {
 	if l.fence == 0 {
 		if l.fence, err = l.vk.NewFence(); err != nil {
 			return err
@@ -71,90 +66,72 @@ func (l *lane) reserve(plan *gpuplan.Plan) (err error) {
 		if l.timestamps, err = l.vk.NewTimestamps(moments); err != nil {
 			return err
 		}
-	}
-	for space, sizes := range plan.Blocks {
-		for i, size := range sizes {
-			if i == len(l.blocks[space]) {
-				l.blocks[space] = append(l.blocks[space], block{})
-			}
-			if b := &l.blocks[space][i]; b.size < size {
-				l.recordings.trim(0) // they name the old buffer
-				l.free(b)
-				if *b, err = l.newBlock(l.roomFor(gpuplan.Space(space), i, size), l.useOf(gpuplan.Space(space))); err != nil {
-					return err
-				}
-			}
+		if l.copies, err = l.vk.NewCommandPool(l.copying.family); err != nil {
+			return err
+		}
+		if l.transfer, err = l.vk.NewCommandBuffer(l.copies); err != nil {
+			return err
 		}
 	}
-	return nil
+	forgetOldBuffers := func() { l.recordings.trim(0) }
+	return l.reserve(&l.blocks, plan, forgetOldBuffers, gpuplan.Working, gpuplan.Tables)
 }
 
-// roomFor is the size for a new block that must hold some bytes. A scene starts at a corner, with its smallest
-// tile, so the block also suits the program whose Footprint was asked last: the scene's largest.
-func (d *device) roomFor(space gpuplan.Space, block, bytes int) int {
-	if largest := d.announced.Load(); largest != nil && block < len(largest.Blocks[space]) {
-		// A smaller tile may pack less well.
-		return max(bytes, min(withSlack(largest.Blocks[space][block]), d.limits.BindingBytes))
+// run takes the inputs from staging, and leaves the outputs there. With nil, the host copies them itself.
+func (l *lane) run(ctx context.Context, r *run, compiled []vk.Pipeline, staging *blocks) error {
+	if err := l.prepare(r.plan); err != nil {
+		return err
 	}
-	return bytes
-}
-
-func withSlack(bytes int) int { return bytes + bytes/8&^255 }
-
-func (l *lane) run(ctx context.Context, plan *gpuplan.Plan, inputs, outputs []compute.Image) (timing compute.Timing, err error) {
-	if err := l.reserve(plan); err != nil {
-		return timing, err
-	}
-	r, err := l.recordings.get(plan, func() (*recording, error) { return l.record(ctx, plan) })
+	recorded, err := l.recordings.get(r.plan, func() (*recording, error) { return l.record(r.plan, compiled) })
 	if err != nil {
-		return timing, err
+		return err
 	}
-
-	start := time.Now()
-	for i, at := range plan.Inputs {
-		copy(l.mapped(at), inputs[i].Pix)
+	if staging == nil {
+		r.copyIn(&l.blocks)
+	} else if err := l.copyAcross(r, r.plan.Uploads, staging); err != nil {
+		return err
 	}
-	timing.Transfer = time.Since(start)
-	for i, commands := range r.submissions {
+	for i, commands := range recorded.submissions {
 		if err := ctx.Err(); err != nil {
-			return timing, err
+			return err
 		}
-		if err := l.submitTimed(commands, &timing); err != nil {
-			return timing, err
+		if err := l.compute(commands, &r.timing); err != nil {
+			return err
 		}
-		progress.Report(ctx, float64(i+1)/float64(len(r.submissions)))
+		progress.Report(ctx, float64(i+1)/float64(len(recorded.submissions)))
 	}
-	start = time.Now()
-	for i, at := range plan.Outputs {
-		copy(outputs[i].Pix, l.mapped(at))
-	}
-	timing.Transfer += time.Since(start)
-	return timing, nil
-}
-
-// mapped is the host's view of a range.
-func (l *lane) mapped(at gpuplan.Range) []float32 {
-	if at.Size == 0 {
+	if staging == nil {
+		r.copyOut(&l.blocks)
 		return nil
 	}
-	return l.blocks[at.Space][at.Block].samples[at.Offset/4 : (at.Offset+at.Size)/4]
+	return l.copyAcross(r, r.plan.Downloads, staging)
+}
+
+// copyAcross moves data between staging and the lane. Nothing else orders it against the dispatches:
+// a fence makes all earlier writes available, and the next submission to any queue makes them visible.
+func (l *lane) copyAcross(r *run, copies []gpuplan.Command, staging *blocks) error {
+	defer r.timeTransfer(time.Now())
+	if err := l.recordCopies(copies, staging); err != nil {
+		return err
+	}
+	return l.submit(l.copying, l.transfer)
 }
 
 // errHung marks a device that may still be at work. Nothing of it can be freed, since that too might never end.
 var errHung = errors.New("it is given up")
 
 // submit runs commands to their end. After any error but errHung, the device no longer uses them.
-func (l *lane) submit(commands vk.CommandBuffer) error {
-	l.queue.Lock()
-	err := l.vk.Submit(l.queue.handle, commands, l.fence)
-	l.queue.Unlock()
+func (l *lane) submit(q *queue, commands vk.CommandBuffer) error {
+	q.Lock()
+	err := l.vk.Submit(q.handle, commands, l.fence)
+	q.Unlock()
 	if err == nil {
 		err = l.vk.Await(l.fence)
 	}
 	if err != nil && !errors.Is(err, vk.Result(vk.Timeout)) {
-		l.queue.Lock()
-		defer l.queue.Unlock()
-		drained := l.vk.Drain(l.queue.handle)
+		q.Lock()
+		defer q.Unlock()
+		drained := l.vk.Drain(q.handle)
 		if drained == nil {
 			return err
 		}
@@ -170,9 +147,9 @@ func (l *lane) submit(commands vk.CommandBuffer) error {
 	return nil
 }
 
-func (l *lane) submitTimed(commands vk.CommandBuffer, timing *compute.Timing) error {
+func (l *lane) compute(commands vk.CommandBuffer, timing *compute.Timing) error {
 	start := time.Now()
-	if err := l.submit(commands); err != nil {
+	if err := l.submit(l.computing, commands); err != nil {
 		return err
 	}
 	var ticks [moments]uint64
@@ -187,11 +164,7 @@ func (l *lane) submitTimed(commands vk.CommandBuffer, timing *compute.Timing) er
 	if err != nil {
 		return err
 	}
-	until := func(moment int) time.Duration {
-		return elapsed(ticks[moment-1], ticks[moment], l.timestampBits, l.physical.Limits.TimestampPeriod)
-	}
-	timing.Compute += until(computed)
-	timing.Transfer += until(uploaded) + until(downloaded)
+	timing.Compute += elapsed(ticks[began], ticks[computed], l.timestampBits, l.physical.Limits.TimestampPeriod)
 	return nil
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math/bits"
 
+	"github.com/bipole/bipole/internal/vulkan/gpuplan"
 	"github.com/bipole/bipole/internal/vulkan/vk"
 )
 
@@ -104,4 +105,58 @@ func (d *device) newBlock(size int, use memoryUse) (b block, err error) {
 func (d *device) free(b *block) {
 	d.vk.Destroy(b.buffer, b.memory)
 	*b = block{}
+}
+
+// blocks are some memory in each space, which only grows.
+type blocks [gpuplan.Spaces][]block
+
+// reserve makes the blocks of some spaces large enough for a plan. It calls before ahead of freeing one.
+func (d *device) reserve(own *blocks, plan *gpuplan.Plan, before func(), spaces ...gpuplan.Space) (err error) {
+	for _, space := range spaces {
+		for i, size := range plan.Blocks[space] {
+			if i == len(own[space]) {
+				own[space] = append(own[space], block{})
+			}
+			if b := &own[space][i]; b.size < size {
+				before()
+				d.free(b)
+				if *b, err = d.newBlock(d.roomFor(space, i, size), d.useOf(space)); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// roomFor is the size for a new block that must hold some bytes. A scene starts at a corner, with its smallest
+// tile, so the block also suits the program whose Footprint was asked last: the scene's largest.
+func (d *device) roomFor(space gpuplan.Space, block, bytes int) int {
+	if largest := d.announced.Load(); largest != nil && block < len(largest.Blocks[space]) {
+		// A smaller tile may pack less well.
+		return max(bytes, min(withSlack(largest.Blocks[space][block]), d.limits.BindingBytes))
+	}
+	return bytes
+}
+
+func withSlack(bytes int) int { return bytes + bytes/8&^255 }
+
+func (d *device) freeAll(own *blocks) {
+	if d.hung.Load() {
+		return
+	}
+	for _, inSpace := range own {
+		for i := range inSpace {
+			d.free(&inSpace[i])
+		}
+	}
+	*own = blocks{}
+}
+
+// mapped is the host's view of a range.
+func (b *blocks) mapped(at gpuplan.Range) []float32 {
+	if at.Size == 0 {
+		return nil
+	}
+	return b[at.Space][at.Block].samples[at.Offset/4 : (at.Offset+at.Size)/4]
 }

@@ -17,7 +17,7 @@ func (d *device) PeakFlops(ctx context.Context) (float64, error) {
 		if err != nil {
 			return 0, err
 		}
-		timing, err := d.execute(ctx, plan, nil, []compute.Image{{}})
+		timing, err := d.execute(ctx, &run{plan: plan, outputs: []compute.Image{{}}})
 		if err != nil {
 			return 0, err
 		}

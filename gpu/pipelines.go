@@ -6,9 +6,11 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/bipole/bipole/internal/vulkan/cachefile"
 	"github.com/bipole/bipole/internal/vulkan/gpuplan"
@@ -25,8 +27,15 @@ type pipelines struct {
 	stored []byte // what that held
 	giveUp func() // on the device
 
-	lock  sync.Mutex
-	known map[string]vk.Pipeline
+	compilers *semaphore.Weighted
+	lock      sync.Mutex
+	known     map[string]*pipeline
+}
+
+// pipeline is one shader's. Its handle is 0 until it is compiled.
+type pipeline struct {
+	compiling sync.Mutex
+	handle    atomic.Uintptr
 }
 
 func newPipelines(device *vk.Device, sources int, path string, giveUp func()) (*pipelines, error) {
@@ -35,7 +44,10 @@ func newPipelines(device *vk.Device, sources int, path string, giveUp func()) (*
 	if err != nil {
 		return nil, err
 	}
-	p := &pipelines{vk: device, layout: layout, path: path, stored: cachefile.Read(path), giveUp: giveUp, known: map[string]vk.Pipeline{}}
+	p := &pipelines{
+		vk: device, layout: layout, path: path, stored: cachefile.Read(path), giveUp: giveUp,
+		compilers: semaphore.NewWeighted(int64(runtime.GOMAXPROCS(0))), known: map[string]*pipeline{},
+	}
 	if p.cache, err = device.NewPipelineCache(p.stored); err != nil {
 		p.destroy()
 		return nil, err
@@ -43,28 +55,48 @@ func newPipelines(device *vk.Device, sources int, path string, giveUp func()) (*
 	return p, nil
 }
 
-// get returns the pipelines of distinct shaders, and compiles the new ones side by side.
+// get returns the pipelines of distinct shaders. It compiles the new ones side by side, and holds up only the runs that need them.
 func (p *pipelines) get(ctx context.Context, wanted []gpuplan.Shader) ([]vk.Pipeline, error) {
-	p.lock.Lock()
-	defer p.lock.Unlock()
-	found := make([]vk.Pipeline, len(wanted))
+	found, entries := make([]vk.Pipeline, len(wanted)), p.entriesOf(wanted)
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, shader := range wanted {
-		if found[i] = p.known[shader.Key()]; found[i] == 0 {
+	for i, entry := range entries {
+		if found[i] = vk.Pipeline(entry.handle.Load()); found[i] == 0 {
 			group.Go(func() (err error) {
-				if err = ctx.Err(); err == nil {
-					found[i], err = p.compileInTime(shader)
-				}
+				found[i], err = p.compileOnce(ctx, wanted[i], entry)
 				return err
 			})
 		}
 	}
-	err := group.Wait()
-	for i, shader := range wanted {
-		p.known[shader.Key()] = found[i]
+	return found, group.Wait()
+}
+
+func (p *pipelines) entriesOf(shaders []gpuplan.Shader) []*pipeline {
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	entries := make([]*pipeline, len(shaders))
+	for i, shader := range shaders {
+		if p.known[shader.Key] == nil {
+			p.known[shader.Key] = &pipeline{}
+		}
+		entries[i] = p.known[shader.Key]
 	}
-	return found, err
+	return entries
+}
+
+// compileOnce keeps no failure, since one may pass.
+func (p *pipelines) compileOnce(ctx context.Context, shader gpuplan.Shader, entry *pipeline) (vk.Pipeline, error) {
+	entry.compiling.Lock()
+	defer entry.compiling.Unlock()
+	if handle := entry.handle.Load(); handle != 0 {
+		return vk.Pipeline(handle), nil
+	}
+	if err := p.compilers.Acquire(ctx, 1); err != nil {
+		return 0, err
+	}
+	defer p.compilers.Release(1)
+	handle, err := p.compileInTime(shader)
+	entry.handle.Store(uintptr(handle))
+	return handle, err
 }
 
 // compileInTime leaves a compiler that does not finish to itself. Like vk.Device.Await, it counts short waits.
@@ -107,8 +139,8 @@ func (p *pipelines) save() {
 }
 
 func (p *pipelines) destroy() {
-	for _, pipeline := range p.known {
-		p.vk.Destroy(pipeline)
+	for _, entry := range p.known {
+		p.vk.Destroy(vk.Pipeline(entry.handle.Load()))
 	}
 	p.vk.Destroy(p.cache, p.layout.Pipeline, p.layout.Set)
 }

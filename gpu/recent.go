@@ -2,8 +2,8 @@ package gpu
 
 import "slices"
 
-// keptPrograms covers the tile shapes of a scene, with no-data and without.
-const keptPrograms = 20
+// keptRecordings covers the tile shapes of a scene, with no-data and without.
+const keptRecordings = 20
 
 // recent keeps the values of the keys that were used last.
 type recent[K comparable, V any] struct {
@@ -19,7 +19,7 @@ func (r *recent[K, V]) get(key K, build func() (V, error)) (V, error) {
 		r.keys = append(slices.Delete(r.keys, i, i+1), key)
 		return value, nil
 	}
-	r.trim(keptPrograms - 1)
+	r.trim(keptRecordings - 1)
 	value, err := build()
 	if err == nil {
 		if r.values == nil {

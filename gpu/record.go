@@ -1,8 +1,6 @@
 package gpu
 
 import (
-	"context"
-
 	"github.com/bipole/bipole/internal/vulkan/gpuplan"
 	"github.com/bipole/bipole/internal/vulkan/vk"
 )
@@ -17,14 +15,14 @@ var (
 		Stages: deviceWrites.Stages,
 		Access: deviceWrites.Access | vk.AccessShaderReadBit | vk.AccessUniformReadBit | vk.AccessTransferReadBit,
 	}
-	hostReads = vk.Scope{Stages: vk.PipelineStageHostBit, Access: vk.AccessHostReadBit}
+	copyWrites = vk.Scope{Stages: vk.PipelineStageTransferBit, Access: vk.AccessTransferWriteBit} // all that a transfer queue knows
+	hostReads  = vk.Scope{Stages: vk.PipelineStageHostBit, Access: vk.AccessHostReadBit}
 )
 
 // recording is a plan as command buffers over one lane's blocks.
 type recording struct {
 	pool        vk.CommandPool
 	descriptors vk.DescriptorPool
-	tables      block
 	submissions []vk.CommandBuffer
 }
 
@@ -33,7 +31,6 @@ func (l *lane) discard(r *recording) {
 		return
 	}
 	l.vk.Destroy(r.pool, r.descriptors)
-	l.free(&r.tables)
 }
 
 type recorder struct {
@@ -42,26 +39,20 @@ type recorder struct {
 	compiled []vk.Pipeline // for each of the plan's shaders
 }
 
-func (l *lane) record(ctx context.Context, plan *gpuplan.Plan) (*recording, error) {
-	r := recorder{lane: l, recording: &recording{}}
-	if err := r.recordPlan(ctx, plan); err != nil {
+func (l *lane) record(plan *gpuplan.Plan, compiled []vk.Pipeline) (*recording, error) {
+	r := recorder{l, &recording{}, compiled}
+	if err := r.recordPlan(plan); err != nil {
 		l.discard(r.recording)
 		return nil, err
 	}
 	return r.recording, nil
 }
 
-func (r *recorder) recordPlan(ctx context.Context, plan *gpuplan.Plan) (err error) {
-	if r.compiled, err = r.pipelines.get(ctx, plan.Shaders); err != nil {
-		return err
-	}
-	if r.pool, err = r.vk.NewCommandPool(); err != nil {
+func (r *recorder) recordPlan(plan *gpuplan.Plan) (err error) {
+	if r.pool, err = r.vk.NewCommandPool(r.computing.family); err != nil {
 		return err
 	}
 	if r.descriptors, err = r.vk.NewDescriptorPool(r.pipelines.layout, max(1, plan.Counts.Dispatches)); err != nil {
-		return err
-	}
-	if err := r.uploadTables(plan.Tables); err != nil {
 		return err
 	}
 	for i, submission := range plan.Submissions {
@@ -72,63 +63,40 @@ func (r *recorder) recordPlan(ctx context.Context, plan *gpuplan.Plan) (err erro
 	return nil
 }
 
-func (r *recorder) uploadTables(words []uint32) (err error) {
-	if len(words) == 0 {
-		return nil
-	}
-	if r.tables, err = r.newBlock(4*len(words), r.useOf(gpuplan.Tables)); err != nil {
-		return err
-	}
-	pool, err := r.vk.NewCommandPool()
-	if err != nil {
-		return err
-	}
-	defer r.discard(&recording{pool: pool})
-	commands, err := r.vk.Begin(pool)
-	if err != nil {
-		return err
-	}
-	commands.Write(r.tables.buffer, words)
-	commands.Barrier(deviceWrites, deviceUses)
-	if err := commands.End(); err != nil {
-		return err
-	}
-	return r.submit(commands)
-}
-
-func (r *recorder) recordSubmission(s gpuplan.Submission, last bool) error {
+func (r *recorder) recordSubmission(dispatches []gpuplan.Command, last bool) error {
 	commands, err := r.vk.Begin(r.pool)
 	if err != nil {
 		return err
 	}
 	commands.ResetTimestamps(r.timestamps, moments)
-	for moment, phase := range [moments][]gpuplan.Command{uploaded: s.Uploads, computed: s.Dispatches, downloaded: s.Downloads} {
-		for _, c := range phase {
-			if c.Barrier {
-				commands.Barrier(deviceWrites, deviceUses)
-			}
-			if moment != computed {
-				commands.Copy(r.locate(c.Result), r.locate(c.Sources[0]))
-			} else if err := r.dispatch(commands, c); err != nil {
-				return err
-			}
+	r.timestamp(commands, began)
+	for _, c := range dispatches {
+		if c.Barrier {
+			commands.Barrier(deviceWrites, deviceUses)
 		}
-		if r.timestampBits > 0 {
-			commands.Timestamp(r.timestamps, moment)
+		if err := r.dispatch(commands, c); err != nil {
+			return err
 		}
 	}
-	if last {
+	r.timestamp(commands, computed)
+	if last && !r.limits.Staging {
 		commands.Barrier(deviceWrites, hostReads)
 	}
 	r.submissions = append(r.submissions, commands)
 	return commands.End()
 }
 
+func (r *recorder) timestamp(commands vk.CommandBuffer, moment int) {
+	if r.timestampBits > 0 {
+		commands.Timestamp(r.timestamps, moment)
+	}
+}
+
 // dispatch binds exactly the ranges that the barriers were derived from, so the validation layer can check them.
 func (r *recorder) dispatch(commands vk.CommandBuffer, c gpuplan.Command) error {
-	bindings := []vk.DescriptorBufferInfo{r.locate(c.Uniform), r.locate(c.Result)}
+	bindings := []vk.DescriptorBufferInfo{r.blocks.locate(c.Uniform), r.blocks.locate(c.Result)}
 	for _, source := range c.Sources {
-		bindings = append(bindings, r.locate(source))
+		bindings = append(bindings, r.blocks.locate(source))
 	}
 	set, err := r.vk.NewDescriptorSet(r.descriptors, r.pipelines.layout, bindings)
 	if err == nil {
@@ -137,13 +105,23 @@ func (r *recorder) dispatch(commands vk.CommandBuffer, c gpuplan.Command) error 
 	return err
 }
 
-func (r *recorder) locate(at gpuplan.Range) vk.DescriptorBufferInfo {
+// recordCopies fills the lane's buffer for transfers.
+func (l *lane) recordCopies(copies []gpuplan.Command, staging *blocks) error {
+	if err := l.transfer.Restart(l.copies); err != nil {
+		return err
+	}
+	both := l.blocks
+	both[gpuplan.Staging] = staging[gpuplan.Staging]
+	for _, c := range copies {
+		l.transfer.Copy(both.locate(c.Result), both.locate(c.Sources[0]))
+	}
+	l.transfer.Barrier(copyWrites, hostReads)
+	return l.transfer.End()
+}
+
+func (b *blocks) locate(at gpuplan.Range) vk.DescriptorBufferInfo {
 	if at.Size == 0 {
 		return vk.DescriptorBufferInfo{}
 	}
-	buffer := r.tables.buffer
-	if at.Space != gpuplan.Tables {
-		buffer = r.blocks[at.Space][at.Block].buffer
-	}
-	return vk.DescriptorBufferInfo{Buffer: buffer, Offset: uint64(at.Offset), Range: uint64(at.Size)}
+	return vk.DescriptorBufferInfo{Buffer: b[at.Space][at.Block].buffer, Offset: uint64(at.Offset), Range: uint64(at.Size)}
 }

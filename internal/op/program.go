@@ -3,14 +3,16 @@ package op
 import (
 	"cmp"
 	"slices"
+	"sync"
 )
 
-// Program is a graph in running order. It does not change once made, and
-// backends keep what they prepare for it by its address, so reuse it.
+// Program is a graph in running order. It does not change once made.
 type Program struct {
 	Inputs  []*Image
 	Steps   []*Image // each made by its Op from inputs and earlier steps
 	Outputs []*Image
+
+	plans sync.Map // by the Plans that they came from, so that a program in use loses none
 }
 
 // NewProgram keeps what the outputs depend on, in the order that it was built.

@@ -57,7 +57,7 @@ func openCompiler(family, listings string) (*compiler, error) {
 		err = fmt.Errorf("RADV has no device for %s", family)
 	}
 	if err == nil {
-		c.device, err = physical[0].Open(0, 1, vk.Inspection)
+		c.device, err = physical[0].Open([]vk.Queues{{Count: 1}}, vk.Inspection)
 	}
 	if err == nil {
 		types := append([]uint32{vk.DescriptorTypeUniformBuffer}, slices.Repeat([]uint32{vk.DescriptorTypeStorageBuffer}, gpuplan.Discrete.StorageBuffers)...)
@@ -79,7 +79,7 @@ func (c *compiler) close() {
 }
 
 func (c *compiler) compile(shader gpuplan.Shader) (compiled, error) {
-	if made, ok := c.known[shader.Key()]; ok {
+	if made, ok := c.known[shader.Key]; ok {
 		return made, nil
 	}
 	code, err := shader.Code()
@@ -88,7 +88,7 @@ func (c *compiler) compile(shader gpuplan.Shader) (compiled, error) {
 	}
 	pipeline, err := c.device.NewPipeline(0, c.layout, code, shader.Constants)
 	if err != nil {
-		return compiled{}, fmt.Errorf("%s: %w", shader.Key(), err)
+		return compiled{}, fmt.Errorf("%s: %w", shader.Key, err)
 	}
 	defer c.device.Destroy(pipeline)
 	numbers, err := c.device.Statistics(pipeline)
@@ -109,8 +109,8 @@ func (c *compiler) compile(shader gpuplan.Shader) (compiled, error) {
 		number("Spilled VGPRs") + number("Spilled SGPRs") + number("Scratch size"),
 	}, lanes, parseListing(texts["Assembly"])}
 	if err == nil && c.listings != "" {
-		err = os.WriteFile(filepath.Join(c.listings, shader.Key()+".s"), []byte(texts["Assembly"]), 0o666)
+		err = os.WriteFile(filepath.Join(c.listings, shader.Key+".s"), []byte(texts["Assembly"]), 0o666)
 	}
-	c.known[shader.Key()] = made
+	c.known[shader.Key] = made
 	return made, err
 }

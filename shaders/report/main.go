@@ -133,7 +133,7 @@ func measure(c *compiler, program *op.Program) (passes []figures, err error) {
 			path := pass.Paths[only-1]
 			each, err := made.listing.count(path.Rounds)
 			if err != nil { // another compiler may shape loops otherwise, and its spills still matter
-				fmt.Fprintf(os.Stderr, "%s is not counted: %v\n", shader.Key(), err)
+				fmt.Fprintf(os.Stderr, "%s is not counted: %v\n", shader.Key, err)
 				each = instructions{math.NaN(), math.NaN()}
 			}
 			lanes := float64(path.Groups * op.RoundUp(pass.Invocations, made.lanes))

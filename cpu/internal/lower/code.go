@@ -14,7 +14,7 @@ type Kind int
 
 // The kinds. Those up to Weight are the same along a row.
 const (
-	Constant    Kind = iota // Value
+	Constant    Kind = iota // that of instruction Number, from 1, or with 0 Value
 	LayerNumber             // the layer
 	RowNumber               // y
 	RowKey                  // op.RowKey for Seed

@@ -70,7 +70,7 @@ func (l *lowering) translate(f *op.Formula, fold op.Combine) []simd.Instruction 
 func leafOperand(in op.Instruction, index int) (Operand, bool) {
 	switch in.Code {
 	case op.OpConst:
-		return Operand{Kind: Constant, Number: index + 1, Value: float32(in.Value)}, true
+		return Operand{Kind: Constant, Number: index + 1}, true
 	case op.OpX:
 		return Operand{Kind: Columns}, true
 	case op.OpY:

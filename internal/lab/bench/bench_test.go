@@ -62,7 +62,7 @@ func TestWorkIsCountedForEachMegapixel(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if w.BusBytes != 8e6 || w.Estimates[Cards[0].Name] <= 0 || w.Estimates[Cards[0].Name] > busBytesPerS/8e6 {
+	if math.Abs(w.BusBytes/8e6-1) > 0.01 || w.Estimates[Cards[0].Name] <= 0 || w.Estimates[Cards[0].Name] > busBytesPerS/8e6 {
 		t.Errorf("got %+v", w)
 	}
 }

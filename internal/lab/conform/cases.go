@@ -3,6 +3,7 @@ package conform
 import (
 	"math/rand/v2"
 
+	"github.com/bipole/bipole/internal/hostimage"
 	"github.com/bipole/bipole/internal/op"
 )
 
@@ -21,7 +22,8 @@ var Cases = []Case{
 	{"separable/cubic", []int{1}, cubics, 1e-5, 1},
 	{"filter/sparse", []int{3}, sparseFilters, 1e-5, 0},
 	{"filter/wide", []int{1}, wideFilters, 4e-5, 0},
-	{"dense", []int{3}, denseLayers, 2e-5, 1},
+	{"dense", []int{3}, numbered(1), 2e-5, 1},
+	{"dense/same-structure", []int{3}, numbered(2), 2e-5, 1}, // a device has the plan of the case before
 	{"diffusion/jacobi", []int{2, 3, 2}, jacobi, 5e-5, 0},
 	{"diffusion/red-black", []int{2, 3, 2}, redBlack, 1e-4, 1},
 	{"reduction", []int{3}, reductions, 1e-5, 0},
@@ -117,9 +119,18 @@ func wideFilters(in images) images {
 	return images{op.Bank(in[0], scattered(2, 600, 32, 1)), op.Bank(in[0], scattered(1, 9, op.MaxFilterRadius, 1))}
 }
 
+// numbered has all that a plan must take from each program: weights, biases, constants and a list of them.
+func numbered(seed uint64) hostimage.Graph {
+	return func(in images) images {
+		k := float64(seed)
+		list := op.Stack(op.Shape{Width: 1, Height: 1, Planes: 1}, op.K(k), op.K(2), op.K(k/4))
+		return append(denseLayers(in, seed), op.Map(in[0].Shape, in[0].At().Times(k).Plus(1).Mul(list.At())))
+	}
+}
+
 // denseLayers has each kind of term, and widths that take one, three and four groups of planes at a time.
-func denseLayers(in images) images {
-	random := rand.New(rand.NewPCG(1, 1))
+func denseLayers(in images, seed uint64) images {
+	random := rand.New(rand.NewPCG(seed, 1))
 	draw := func(count, share int) []float32 {
 		values := make([]float32, count)
 		for i := range values {

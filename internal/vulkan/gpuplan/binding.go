@@ -30,7 +30,8 @@ func (b *builder) bind(p pass) (Command, error) {
 		}
 		shader = kernelShader(p.kernel.Assemble(spirv.Layout{Slots: slots, TableEntries: p.table.at.Size / 16, Arguments: len(command.Push), Precise: b.Precise}))
 	}
-	key := shader.Key()
+	key := fmt.Sprint(shader.Name, shader.Constants)
+	shader.Key = key
 	if _, ok := b.shaders[key]; !ok {
 		b.shaders[key] = len(b.plan.Shaders)
 		b.plan.Shaders = append(b.plan.Shaders, shader)

@@ -75,6 +75,7 @@ type builder struct {
 	plan    *Plan
 	passes  []pass
 	buffers map[*op.Image]*buffer
+	steps   map[op.Op]int // where each is in the program
 	tables  map[string]*buffer
 	fusion  *fusion
 	banks   map[bankKey]bank
@@ -83,36 +84,26 @@ type builder struct {
 
 func newBuilder(limits Limits) *builder {
 	return &builder{
-		Limits: limits, plan: &Plan{}, buffers: map[*op.Image]*buffer{},
+		Limits: limits, plan: &Plan{}, buffers: map[*op.Image]*buffer{}, steps: map[op.Op]int{},
 		tables: map[string]*buffer{}, banks: map[bankKey]bank{}, shaders: map[string]int{},
 	}
 }
 
 func (b *builder) add(p pass) { b.passes = append(b.passes, p) }
 
-// table adds words to the plan's tables, unless they are there already.
-func (b *builder) table(words []uint32) *buffer {
-	key := bytesOf(words)
-	if known, ok := b.tables[string(key)]; ok {
-		return known
-	}
-	table := &buffer{at: Range{Space: Tables, Offset: 4 * len(b.plan.Tables), Size: op.RoundUp(len(key), alignment)}}
-	b.plan.Tables = append(append(b.plan.Tables, words...), make([]uint32, table.at.Size/4-len(words))...)
-	b.tables[string(key)] = table
-	return table
-}
-
 func (b *builder) finish(inputs, outputs []*buffer) (*Plan, error) {
 	if err := b.placeImages(inputs, outputs); err != nil {
 		return nil, err
 	}
-	var uploads, downloads []Command
 	b.plan.Inputs, b.plan.Outputs = b.samplesOf(inputs), b.samplesOf(outputs)
+	if size := 4 * len(b.plan.tables); size > 0 {
+		b.plan.Blocks[Tables], b.plan.TableInput = []int{size}, Range{Space: Tables, Size: size}
+	}
 	if b.Staging {
-		uploads, downloads = b.stage()
+		b.stage()
 	}
 	s := schedule{plan: b.plan, budget: b.Submission.Seconds()}
-	s.begin(uploads)
+	s.nextSubmission()
 	for _, p := range b.passes {
 		command, err := b.bind(p)
 		if err != nil {
@@ -121,7 +112,7 @@ func (b *builder) finish(inputs, outputs []*buffer) (*Plan, error) {
 		s.dispatch(command, p, b.Groups)
 		b.plan.Passes = append(b.plan.Passes, Pass{command.Shader, p.result.Shape, cmp.Or(p.invocations, tile*tileRows), p.paths, 4 * int64(p.samples)})
 	}
-	s.end(downloads)
+	b.plan.Counts.Barriers++ // the host's
 	return b.plan, nil
 }
 

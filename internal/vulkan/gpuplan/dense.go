@@ -1,8 +1,6 @@
 package gpuplan
 
 import (
-	"math"
-
 	"github.com/bipole/bipole/internal/op"
 )
 
@@ -20,7 +18,7 @@ func (b *builder) dense(result *buffer, d *op.Dense) {
 	first, together := b.buffers[d.Terms[0].Source], groups*op.DenseGroup
 	p := pass{
 		shader: "dense", constants: []int{groups, absentTerm, absentTerm},
-		result: result, sources: []*buffer{first, first, b.table(denseTable(d, together))},
+		result: result, sources: []*buffer{first, first, b.table(b.denseTable(d, together))},
 		arguments: []int{flag(d.Rectify), result.Width, result.Height, 0, 0},
 		groups:    [3]int{result.Planes / together, op.CeilDiv(result.Width, tile), op.CeilDiv(result.Height, tileRows*denseColumn)},
 		samples:   result.Len(),
@@ -40,19 +38,19 @@ func (b *builder) dense(result *buffer, d *op.Dense) {
 }
 
 // denseTable gathers the biases and weights of each run of planes.
-func denseTable(d *op.Dense, planes int) (table []uint32) {
-	add := func(values []float32) {
-		for _, v := range values[:planes] {
-			table = append(table, math.Float32bits(v))
+func (b *builder) denseTable(d *op.Dense, planes int) (table []word) {
+	add := func(term, first int) {
+		for plane := range planes {
+			table = append(table, b.numberOf(d, term, first+plane))
 		}
 	}
 	for first := 0; first < len(d.Bias); first += planes {
-		add(d.Bias[first:])
-		for _, term := range d.Terms {
+		add(biasTerm, first)
+		for t, term := range d.Terms {
 			side := 2*term.Radius + 1
 			for i := 0; i < term.Depth() && term.Weights != nil; i++ {
 				dy, column := i%side, i/side // a column is a dx and a plane
-				add(term.Weights[(dy*side*term.Source.Planes+column)*len(d.Bias)+first:])
+				add(t, (dy*side*term.Source.Planes+column)*len(d.Bias)+first)
 			}
 		}
 	}

@@ -131,7 +131,7 @@ func (b *builder) takePass(kernels [][]piece) bankPass {
 		}
 		table[4*k+1], kernels[k] = uint32(len(table)/4), left
 	}
-	return bankPass{b.table(table), total}
+	return bankPass{b.table(fixed(table...)), total}
 }
 
 func byColumns(a, b op.Tap) int { return cmp.Or(a.Plane-b.Plane, a.DX-b.DX, a.DY-b.DY) }

@@ -29,7 +29,7 @@ func (k *kernel) formula(f *op.Formula, layer plane, x, y coordinate) []spirv.Va
 			results[in.Result] = args[0]
 			continue
 		case op.OpConst:
-			v = k.number(in, in.Value)
+			v = k.constant(f, i)
 		case op.OpLoad:
 			v = k.access(in.Access, layer, x, y)
 		case op.OpGather:

@@ -30,7 +30,7 @@ type kernel struct {
 	rows    int // pixels for each invocation, one below another
 	sources []*op.Image
 
-	table    []uint32
+	table    []word
 	words    map[any]int // where a thing lies in the table
 	uses     map[any]int // of each weight, on this path
 	computed map[place][]spirv.Value
@@ -243,35 +243,45 @@ func (k *kernel) load(image *op.Image, index spirv.Value, planes []int) spirv.Va
 	return v
 }
 
-// word finds a thing's word in the table, and adds it the first time.
-func (k *kernel) word(thing any, bits int) int {
+// wordOf finds a thing's word in the table, and adds it the first time.
+func (k *kernel) wordOf(thing any, w word) int {
 	at, ok := k.words[thing]
 	if !ok {
-		at, k.words[thing], k.table = len(k.table), len(k.table), append(k.table, uint32(bits))
+		at, k.words[thing], k.table = len(k.table), len(k.table), append(k.table, w)
 	}
 	return at
 }
 
-// entries is word for several, which start an entry of four. It returns that entry's number.
-func (k *kernel) entries(thing any, words func() []uint32) int {
+// entries is wordOf for several words, which start an entry of four. It returns that entry's number.
+func (k *kernel) entries(thing any, words func() []word) int {
 	if _, ok := k.words[thing]; !ok {
-		k.table = append(k.table, make([]uint32, -len(k.table)&3)...)
+		k.table = append(k.table, make([]word, -len(k.table)&3)...)
 		k.words[thing], k.table = len(k.table), append(k.table, words()...)
 	}
 	return k.words[thing] / 4
 }
 
-func (k *kernel) integer(thing any, n int) spirv.Value { return k.TableInt(k.word(thing, n)) }
-
-func (k *kernel) number(thing any, v float64) spirv.Value {
-	at := k.word(thing, floatBits(v))
-	return k.TableFloat(k.Int(at/4), at%4)
+func (k *kernel) integer(thing any, n int) spirv.Value {
+	return k.TableInt(k.wordOf(thing, word{bits: uint32(n)}))
 }
 
-// weight is number with a word for each use. A driver would hold a shared word in a register, and a filter has too many.
-func (k *kernel) weight(thing any, v float64) spirv.Value {
+func (k *kernel) floatAt(at int) spirv.Value { return k.TableFloat(k.Int(at/4), at%4) }
+
+// constant is that of an instruction of a formula.
+func (k *kernel) constant(f *op.Formula, instruction int) spirv.Value {
+	return k.floatAt(k.wordOf(&f.Code[instruction], k.numberOf(f, 0, instruction)))
+}
+
+// weight has a word for each use. A driver would hold a shared word in a register, and a filter has too many.
+func (k *kernel) weight(thing any, w word) spirv.Value {
 	k.uses[thing]++
-	return k.number([2]any{thing, k.uses[thing]}, v)
+	return k.floatAt(k.wordOf([2]any{thing, k.uses[thing]}, w))
+}
+
+// number is a weight or a bias of a dense layer.
+func (k *kernel) number(d *op.Dense, term, at int) spirv.Value {
+	w := k.numberOf(d, term, at)
+	return k.weight(w, w)
 }
 
 // length is a width or a height. Images of one size share it, and so their addresses.

@@ -2,7 +2,6 @@ package gpuplan
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/op"
@@ -87,22 +86,32 @@ func (b *builder) samplesOf(images []*buffer) []Range {
 	return ranges
 }
 
-// stage moves the plan's inputs and outputs to staging memory, and returns the copies that this takes.
-func (b *builder) stage() (uploads, downloads []Command) {
-	working := slices.Concat(b.plan.Inputs, b.plan.Outputs)
-	requests := make([]op.Lifetime, len(working))
-	for i, at := range working {
+// stage moves what the host writes and reads to staging memory, and adds the copies that this takes.
+func (b *builder) stage() {
+	p := b.plan
+	ends := []*Range{&p.TableInput}
+	for _, ranges := range [][]Range{p.Inputs, p.Outputs} {
+		for i := range ranges {
+			ends = append(ends, &ranges[i])
+		}
+	}
+	requests := make([]op.Lifetime, len(ends))
+	for i, at := range ends {
 		requests[i].Size = op.RoundUp(at.Size, alignment)
 	}
 	for i, staged := range b.pack(Staging, requests) {
-		staged.Size = working[i].Size
-		if output := i - len(b.plan.Inputs); output >= 0 {
-			b.plan.Outputs[output] = staged
-			downloads = append(downloads, Command{Result: staged, Sources: working[i : i+1]})
-		} else if staged.Size > 0 {
-			b.plan.Inputs[i] = staged
-			uploads = append(uploads, Command{Result: working[i], Sources: []Range{staged}})
+		onDevice := *ends[i]
+		if onDevice.Size == 0 {
+			continue
 		}
+		staged.Size = onDevice.Size
+		*ends[i] = staged
+		if isOutput := i > len(p.Inputs); isOutput {
+			p.Downloads = append(p.Downloads, Command{Result: staged, Sources: []Range{onDevice}})
+		} else {
+			p.Uploads = append(p.Uploads, Command{Result: onDevice, Sources: []Range{staged}})
+		}
+		p.Counts.BusBytes += int64(staged.Size)
+		p.Counts.MemoryBytes += int64(staged.Size)
 	}
-	return uploads, downloads
 }

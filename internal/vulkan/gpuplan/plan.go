@@ -55,7 +55,8 @@ type Space int
 const (
 	Working Space = iota // images
 	Staging              // the host's copies of inputs and outputs
-	Tables               // Plan.Tables, in one block
+	Tables               // weights and constants, in one block
+	Spaces               // their number
 )
 
 // Range is some bytes of one block. The zero Range is none.
@@ -98,20 +99,20 @@ type Pass struct {
 	MemoryBytes int64
 }
 
-// Submission is the commands between two checks of the context, in order.
-// After the last submission's, a barrier must let the host read.
-type Submission struct{ Uploads, Dispatches, Downloads []Command }
-
-// Plan is all that one run of a program does.
+// Plan is all that one run of a program does. It serves any program of that one's structure.
 type Plan struct {
-	Blocks      [Tables][]int // the bytes of each block of Working and of Staging
-	Tables      []uint32      // weights and constants, which do not change between runs
-	Shaders     []Shader
-	Inputs      []Range // where the host writes; none for an input that nothing reads
-	Outputs     []Range // where the host reads
-	Submissions []Submission
-	Passes      []Pass
-	Counts      Counts
+	Blocks     [Spaces][]int // the bytes of each
+	Shaders    []Shader
+	TableInput Range   // where the host writes, with FillTables
+	Inputs     []Range // the same; none for an input that nothing reads
+	Outputs    []Range // where the host reads
+	// The uploads, each submission of dispatches and the downloads follow each other. Each ends before the next starts.
+	Uploads, Downloads []Command
+	Submissions        [][]Command
+	Passes             []Pass
+	Counts             Counts
+
+	tables []word
 }
 
 // Counts is the work of one run.
@@ -119,7 +120,7 @@ type Counts struct {
 	Dispatches  int `json:"dispatches"`
 	Barriers    int `json:"barriers"`
 	Submissions int `json:"submissions"`
-	// BusBytes is the upload and the download. Tables cross only once, and are left out.
+	// BusBytes is the upload and the download, tables included.
 	BusBytes int64 `json:"bus_bytes"`
 	// MemoryBytes is the traffic in device memory, given a cache that lets each dispatch fetch a sample only once.
 	MemoryBytes int64 `json:"memory_bytes"`
@@ -129,9 +130,6 @@ type Counts struct {
 
 // Bytes is the size of all the blocks of a space.
 func (p *Plan) Bytes(space Space) (total int64) {
-	if space == Tables {
-		return 4 * int64(len(p.Tables))
-	}
 	for _, size := range p.Blocks[space] {
 		total += int64(size)
 	}
@@ -145,6 +143,9 @@ func New(program *op.Program, limits Limits) (*Plan, error) {
 	for i, input := range program.Inputs {
 		inputs[i] = newBuffer(input.Shape)
 		b.buffers[input] = inputs[i]
+	}
+	for i, step := range program.Steps {
+		b.steps[step.Op] = i
 	}
 	b.fusion = fuse(program, limits.Sources())
 	for _, step := range program.Steps {

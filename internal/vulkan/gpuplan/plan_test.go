@@ -27,13 +27,6 @@ func mustPlan(t *testing.T, limits Limits, inputs images, outputs ...*op.Image) 
 	return plan
 }
 
-func commandsOf(plan *Plan) (all []Command) {
-	for _, s := range plan.Submissions {
-		all = slices.Concat(all, s.Uploads, s.Dispatches, s.Downloads)
-	}
-	return all
-}
-
 // The validation layer does not look across submissions, nor at limits that the test's device exceeds.
 func TestPlansKeepTheLimitsAndOrderEveryConflict(t *testing.T) {
 	limits := Minimum
@@ -45,7 +38,7 @@ func TestPlansKeepTheLimitsAndOrderEveryConflict(t *testing.T) {
 		}
 		plan := mustPlan(t, limits, inputs, c.Graph(inputs)...)
 		var unordered []Command
-		for _, command := range commandsOf(plan) {
+		for _, command := range slices.Concat(plan.Submissions...) {
 			if command.Barrier {
 				unordered = nil
 			}
@@ -73,8 +66,8 @@ func TestCountsOfASmallProgram(t *testing.T) {
 	in, unread := square(64, 1), square(64, 1)
 	a, b := op.Map(in.Shape, in.At().Sqrt()), op.Map(in.Shape, in.At().Times(2))
 	got := mustPlan(t, Discrete, images{in, unread}, a, b, op.Map(in.Shape, a.At().MulAdd(b.At(), in.At()))).Counts
-	// a and b need no barrier between them. The others follow the upload, and come before the sum, its download and the host.
-	want := Counts{Dispatches: 3, Barriers: 4, Submissions: 1, BusBytes: 4 * 4 * pixels, MemoryBytes: (4 + 2 + 2 + 4) * 4 * pixels, Flops: 4 * pixels}
+	// a and b need no barrier between them. One comes before their sum, and one before the host. Two kernels share a table.
+	want := Counts{Dispatches: 3, Barriers: 2, Submissions: 1, BusBytes: 4*4*pixels + 2*alignment, MemoryBytes: (4+2+2+4)*4*pixels + 2*alignment, Flops: 4 * pixels}
 	if got != want {
 		t.Errorf("%+v, want %+v", got, want)
 	}
@@ -87,8 +80,8 @@ func TestCountsOfAFusedProgram(t *testing.T) {
 	filtered := op.Bank(fine, []op.Kernel{{{DX: 1, Weight: 1}, {Plane: 1, Weight: 1}}})
 	got := mustPlan(t, Discrete, images{coarse, fine}, op.Map(grown.Shape, grown.At().Add(filtered.At()).Add(fine.Plane(0)))).Counts
 	// The one dispatch reads the coarse image and two planes of the fine one. There are four sums of two taps: two rows, their column, and the filter.
-	const bus = pixels + 4*3*pixels + 4*pixels
-	want := Counts{Dispatches: 1, Barriers: 3, Submissions: 1, BusBytes: bus, MemoryBytes: bus + pixels + 4*(2+1)*pixels, Flops: (4*3 + 2) * pixels}
+	const bus = pixels + 4*3*pixels + 4*pixels + alignment
+	want := Counts{Dispatches: 1, Barriers: 1, Submissions: 1, BusBytes: bus, MemoryBytes: bus + pixels + 4*(2+1)*pixels, Flops: (4*3 + 2) * pixels}
 	if got != want {
 		t.Errorf("%+v, want %+v", got, want)
 	}

@@ -38,7 +38,7 @@ func (k *kernel) sample(image *op.Image, p plane, x, y coordinate) spirv.Value {
 		return k.load(image, k.indexOf(image.Shape, p.index, x, y), p.all)
 	}
 	if isTable(image) {
-		return k.TableFloat(k.Add(p.index, k.Int(k.entries(image, func() []uint32 { return constantsOf(image.Op.(*op.Formula)) }))), 0)
+		return k.TableFloat(k.Add(p.index, k.Int(k.entries(image, func() []word { return k.constantsOf(image.Op.(*op.Formula)) }))), 0)
 	}
 	switch f, ok := image.Op.(*op.Formula); {
 	case makesAllPlanes(image):
@@ -50,13 +50,13 @@ func (k *kernel) sample(image *op.Image, p plane, x, y coordinate) spirv.Value {
 }
 
 // constantsOf has an entry for each result of a table.
-func constantsOf(f *op.Formula) []uint32 {
-	registers, table := make([]float64, f.Registers), make([]uint32, 4*f.Results)
-	for _, in := range f.Code {
+func (k *kernel) constantsOf(f *op.Formula) []word {
+	registers, table := make([]word, f.Registers), make([]word, 4*f.Results)
+	for i, in := range f.Code {
 		if in.Code == op.OpStore {
-			table[4*in.Result] = uint32(floatBits(registers[in.Args[0]]))
+			table[4*in.Result] = registers[in.Args[0]]
 		} else {
-			registers[in.To] = in.Value
+			registers[in.To] = k.numberOf(f, 0, i)
 		}
 	}
 	return table
@@ -132,7 +132,7 @@ func (k *kernel) filtered(source *op.Image, kernels []op.Kernel, x, y coordinate
 	sums := make([]spirv.Value, len(kernels))
 	for _, u := range uses {
 		sample := k.near(source, k.plane(u.Plane), x.plus(u.DX), y.plus(u.DY))
-		sums[u.kernel] = k.weigh(sums[u.kernel], k.weight(u.Tap, u.Weight), sample)
+		sums[u.kernel] = k.weigh(sums[u.kernel], k.weight(u.Tap, floatWord(u.Weight)), sample)
 	}
 	for n := range sums {
 		sums[n] = cmp.Or(sums[n], k.Float(0))
@@ -143,9 +143,9 @@ func (k *kernel) filtered(source *op.Image, kernels []op.Kernel, x, y coordinate
 func (k *kernel) convolved(d *op.Dense, x, y coordinate) []spirv.Value {
 	sums := make([]spirv.Value, len(d.Bias))
 	for n := range sums {
-		sums[n] = k.weight(&d.Bias[n], float64(d.Bias[n]))
+		sums[n] = k.number(d, biasTerm, n)
 	}
-	for _, term := range d.Terms {
+	for t, term := range d.Terms {
 		side, planes := 2*term.Radius+1, term.Source.Planes
 		for i := range term.Depth() {
 			sample := k.near(term.Source, k.plane(i%planes), x.plus(i/planes%side-term.Radius), y.plus(i/planes/side-term.Radius))
@@ -154,8 +154,8 @@ func (k *kernel) convolved(d *op.Dense, x, y coordinate) []spirv.Value {
 				continue
 			}
 			for n := range sums {
-				weight := &term.Weights[i*len(sums)+n]
-				sums[n] = k.weigh(sums[n], k.weight(weight, float64(*weight)), sample)
+				at := i*len(sums) + n
+				sums[n] = k.weigh(sums[n], k.number(d, t, at), sample)
 			}
 		}
 	}
@@ -199,9 +199,9 @@ func (w axisWindow) weight(axis *op.Axis, phase, tap int) float64 {
 func (k *kernel) along(axis *op.Axis, c coordinate) (first coordinate, weights []spirv.Value) {
 	w, phases := windowOf(*axis), len(axis.Phases)
 	entries := op.CeilDiv(w.taps, 4)
-	start := k.entries(axis, func() (table []uint32) {
+	start := k.entries(axis, func() (table []word) {
 		for i := range phases * 4 * entries {
-			table = append(table, uint32(floatBits(w.weight(axis, i/(4*entries), i%(4*entries)))))
+			table = append(table, floatWord(w.weight(axis, i/(4*entries), i%(4*entries))))
 		}
 		return table
 	})

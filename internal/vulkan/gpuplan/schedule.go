@@ -17,10 +17,10 @@ type schedule struct {
 	read, written []Range // since the last barrier
 }
 
-func (s *schedule) current() *Submission { return &s.plan.Submissions[len(s.plan.Submissions)-1] }
+func (s *schedule) current() *[]Command { return &s.plan.Submissions[len(s.plan.Submissions)-1] }
 
 func (s *schedule) nextSubmission() {
-	s.plan.Submissions, s.spent = append(s.plan.Submissions, Submission{}), 0
+	s.plan.Submissions, s.spent = append(s.plan.Submissions, nil), 0
 	s.plan.Counts.Submissions++
 }
 
@@ -34,25 +34,6 @@ func (s *schedule) ordered(c Command) Command {
 	}
 	s.read, s.written = append(s.read, c.Sources...), append(s.written, c.Result)
 	return c
-}
-
-func (s *schedule) transfers(copies []Command) []Command {
-	for i, c := range copies {
-		copies[i] = s.ordered(c)
-		s.plan.Counts.BusBytes += int64(c.Result.Size)
-		s.plan.Counts.MemoryBytes += int64(c.Result.Size)
-	}
-	return copies
-}
-
-func (s *schedule) begin(uploads []Command) {
-	s.nextSubmission()
-	s.current().Uploads = s.transfers(uploads)
-}
-
-func (s *schedule) end(downloads []Command) {
-	s.current().Downloads = s.transfers(downloads)
-	s.plan.Counts.Barriers++ // the host's
 }
 
 // dispatch adds a pass, in as many pieces as the budget and the limit on groups ask for.
@@ -78,7 +59,7 @@ func (s *schedule) dispatch(c Command, p pass, maxGroups int) {
 					s.nextSubmission()
 				}
 				s.spent += seconds
-				s.current().Dispatches = append(s.current().Dispatches, s.ordered(c))
+				*s.current() = append(*s.current(), s.ordered(c))
 				s.plan.Counts.Dispatches++
 			}
 		}

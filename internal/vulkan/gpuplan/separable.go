@@ -60,7 +60,7 @@ func (b *builder) bothAxes(result, source *buffer, x, y op.Axis, tileHeight, sha
 	p := pass{
 		shader: fmt.Sprint("separable_", shared), constants: []int{unrolled(x), unrolled(y), shiftOf(x), shiftOf(y)},
 		far:    crossesTwice(x, result.Width, source.Width) || crossesTwice(y, result.Height, source.Height),
-		result: result, sources: []*buffer{source, b.table(weights)},
+		result: result, sources: []*buffer{source, b.table(fixed(weights...))},
 		arguments: []int{tileHeight, result.Width, result.Height, source.Width, source.Height, x.Step, y.Step, x.First, y.First, tapsOf(x), tapsOf(y)},
 		groups:    [3]int{op.CeilDiv(result.Width, tile), op.CeilDiv(result.Height, tileHeight), result.Planes},
 		samples:   source.Len() + result.Len(),
@@ -107,7 +107,7 @@ func (b *builder) longAxis(result, source *buffer, axis op.Axis) {
 	weights := append(appendFloats(nil, axis.Phases[0]), make([]uint32, blocks*column-tapsOf(axis))...)
 	p := pass{
 		shader: "separable_long", far: crossesTwice(axis, result.Width, source.Height),
-		result: result, sources: []*buffer{source, b.table(weights)},
+		result: result, sources: []*buffer{source, b.table(fixed(weights...))},
 		arguments: []int{result.Width, source.Width, source.Height, axis.First, blocks},
 		groups:    [3]int{op.CeilDiv(source.Width, tile), op.CeilDiv(result.Width, tile), result.Planes},
 		flops:     2 * int64(len(weights)) * int64(result.Len()), samples: source.Len() + result.Len(),

@@ -14,6 +14,7 @@ var ShaderFiles fs.FS
 type Shader struct {
 	Name      string
 	Constants []uint32
+	Key       string // equal for equal shaders
 	kernel    []uint32
 }
 
@@ -22,9 +23,6 @@ func kernelShader(code []uint32) Shader {
 	sum := sha256.Sum256(bytesOf(code))
 	return Shader{Name: fmt.Sprintf("kernel_%x", sum[:8]), kernel: code}
 }
-
-// Key is equal for equal shaders.
-func (s Shader) Key() string { return fmt.Sprint(s.Name, s.Constants) }
 
 // Code is the shader's SPIR-V.
 func (s Shader) Code() ([]uint32, error) {

@@ -8,20 +8,39 @@ type CommandBuffer struct {
 	handle uintptr
 }
 
-// NewCommandPool makes a pool for the device's queue family.
-func (d *Device) NewCommandPool() (CommandPool, error) {
-	return create[CommandPool](&d.commands, "vkCreateCommandPool", &commandPoolCreateInfo{sType: structureTypeCommandPoolCreateInfo, queueFamilyIndex: d.family})
+// NewCommandPool makes a pool for the queues of a family.
+func (d *Device) NewCommandPool(family int) (CommandPool, error) {
+	return create[CommandPool](&d.commands, "vkCreateCommandPool", &commandPoolCreateInfo{sType: structureTypeCommandPoolCreateInfo, queueFamilyIndex: uint32(family)})
+}
+
+// NewCommandBuffer makes one that has not been begun.
+func (d *Device) NewCommandBuffer(pool CommandPool) (CommandBuffer, error) {
+	var handle uintptr
+	info := commandBufferAllocateInfo{sType: structureTypeCommandBufferAllocateInfo, commandPool: pool, commandBufferCount: 1}
+	err := d.try("vkAllocateCommandBuffers", d.handle, uintptr(unsafe.Pointer(&info)), uintptr(unsafe.Pointer(&handle)))
+	return CommandBuffer{d, handle}, err
 }
 
 // Begin starts to record a new command buffer, which can be submitted many times.
 func (d *Device) Begin(pool CommandPool) (CommandBuffer, error) {
-	var handle uintptr
-	info := commandBufferAllocateInfo{sType: structureTypeCommandBufferAllocateInfo, commandPool: pool, commandBufferCount: 1}
-	if err := d.try("vkAllocateCommandBuffers", d.handle, uintptr(unsafe.Pointer(&info)), uintptr(unsafe.Pointer(&handle))); err != nil {
+	c, err := d.NewCommandBuffer(pool)
+	if err != nil {
 		return CommandBuffer{}, err
 	}
-	begin := commandBufferBeginInfo{sType: structureTypeCommandBufferBeginInfo}
-	return CommandBuffer{d, handle}, d.try("vkBeginCommandBuffer", handle, uintptr(unsafe.Pointer(&begin)))
+	return c, c.begin()
+}
+
+// Restart starts to record the buffer anew. It empties all the others of its pool too.
+func (c CommandBuffer) Restart(pool CommandPool) error {
+	if err := c.device.try("vkResetCommandPool", c.device.handle, uintptr(pool), 0); err != nil {
+		return err
+	}
+	return c.begin()
+}
+
+func (c CommandBuffer) begin() error {
+	info := commandBufferBeginInfo{sType: structureTypeCommandBufferBeginInfo}
+	return c.device.try("vkBeginCommandBuffer", c.handle, uintptr(unsafe.Pointer(&info)))
 }
 
 // End finishes the recording.
@@ -40,15 +59,6 @@ func (c CommandBuffer) Dispatch(pipeline Pipeline, layout Layout, set Descriptor
 func (c CommandBuffer) Copy(to, from DescriptorBufferInfo) {
 	region := bufferCopy{from.Offset, to.Offset, from.Range}
 	c.device.do("vkCmdCopyBuffer", c.handle, uintptr(from.Buffer), uintptr(to.Buffer), 1, uintptr(unsafe.Pointer(&region)))
-}
-
-// Write puts words at the start of a buffer. They travel inside the command buffer.
-func (c CommandBuffer) Write(to Buffer, words []uint32) {
-	const most = 65536 / 4
-	for first := 0; first < len(words); first += most {
-		count := min(most, len(words)-first)
-		c.device.do("vkCmdUpdateBuffer", c.handle, uintptr(to), uintptr(4*first), uintptr(4*count), uintptr(unsafe.Pointer(&words[first])))
-	}
 }
 
 // Scope is one side of a barrier.

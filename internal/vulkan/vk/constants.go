@@ -32,8 +32,12 @@ const (
 
 // Flags and enumerations.
 const (
-	QueueGraphicsBit = 1
-	QueueComputeBit  = 2
+	QueueGraphicsBit      = 1
+	QueueComputeBit       = 2
+	QueueTransferBit      = 4
+	QueueSparseBindingBit = 8
+
+	sharingModeConcurrent = 1
 
 	MemoryPropertyDeviceLocalBit  = 1
 	MemoryPropertyHostVisibleBit  = 2

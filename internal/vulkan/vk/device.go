@@ -8,14 +8,14 @@ import (
 	"unsafe"
 )
 
-// Device is an open device, with queues of one family.
+// Device is an open device.
 type Device struct {
 	commands
-	Queues []Queue
+	Queues [][]Queue // as they were asked for
 	// Patience is the longest that any call waits for the device. It then fails with Timeout.
 	Patience time.Duration
 
-	family        uint32
+	families      []uint32
 	pipelineFlags uint32
 }
 
@@ -25,8 +25,11 @@ func (p *PhysicalDevice) extensions() ([]string, error) {
 	})
 }
 
-// Open makes a device with the given number of queues.
-func (p *PhysicalDevice) Open(family, queues int, extensions ...string) (*Device, error) {
+// Queues asks for some queues of one family.
+type Queues struct{ Family, Count int }
+
+// Open makes a device with queues of distinct families, which share all its buffers.
+func (p *PhysicalDevice) Open(queues []Queues, extensions ...string) (*Device, error) {
 	offered, err := p.extensions()
 	if err != nil {
 		return nil, err
@@ -36,15 +39,19 @@ func (p *PhysicalDevice) Open(family, queues int, extensions ...string) (*Device
 	}
 	var pinner runtime.Pinner
 	defer pinner.Unpin()
+	d := &Device{commands: commands{resolver: p.instance.address("vkGetDeviceProcAddr")}}
+	var asked []deviceQueueCreateInfo
+	for _, q := range queues {
+		d.families, d.Queues = append(d.families, uint32(q.Family)), append(d.Queues, make([]Queue, q.Count))
+		asked = append(asked, deviceQueueCreateInfo{
+			sType: structureTypeDeviceQueueCreateInfo, queueFamilyIndex: uint32(q.Family), queueCount: uint32(q.Count),
+			pQueuePriorities: pinSlice(&pinner, slices.Repeat([]float32{0.5}, q.Count)),
+		})
+	}
 	info := deviceCreateInfo{
-		sType: structureTypeDeviceCreateInfo, queueCreateInfoCount: 1,
-		pQueueCreateInfos: pin(&pinner, &deviceQueueCreateInfo{
-			sType: structureTypeDeviceQueueCreateInfo, queueFamilyIndex: uint32(family), queueCount: uint32(queues),
-			pQueuePriorities: pinSlice(&pinner, slices.Repeat([]float32{0.5}, queues)),
-		}),
+		sType: structureTypeDeviceCreateInfo, queueCreateInfoCount: uint32(len(asked)), pQueueCreateInfos: pinSlice(&pinner, asked),
 		enabledExtensionCount: uint32(len(extensions)), ppEnabledExtensionNames: pinStrings(&pinner, extensions),
 	}
-	d := &Device{commands: commands{resolver: p.instance.address("vkGetDeviceProcAddr")}, Queues: make([]Queue, queues), family: uint32(family)}
 	// Drivers reset a card after seconds. A software driver compiles shaders as it runs them, on cores that may be busy.
 	d.Patience = 30 * time.Second
 	if p.DeviceType == PhysicalDeviceTypeCpu {
@@ -59,8 +66,10 @@ func (p *PhysicalDevice) Open(family, queues int, extensions ...string) (*Device
 	if err := p.instance.try("vkCreateDevice", p.handle, uintptr(unsafe.Pointer(&info)), 0, uintptr(unsafe.Pointer(&d.handle))); err != nil {
 		return nil, err
 	}
-	for i := range d.Queues {
-		d.do("vkGetDeviceQueue", d.handle, uintptr(family), uintptr(i), uintptr(unsafe.Pointer(&d.Queues[i])))
+	for f, family := range d.families {
+		for i := range d.Queues[f] {
+			d.do("vkGetDeviceQueue", d.handle, uintptr(family), uintptr(i), uintptr(unsafe.Pointer(&d.Queues[f][i])))
+		}
 	}
 	return d, nil
 }
@@ -98,7 +107,13 @@ func (d *Device) Destroy(objects ...Object) {
 // NewBuffer makes a buffer that has no memory yet, and says what memory it needs.
 func (d *Device) NewBuffer(size int, usage uint32) (Buffer, MemoryRequirements, error) {
 	var needs MemoryRequirements
-	buffer, err := create[Buffer](&d.commands, "vkCreateBuffer", &bufferCreateInfo{sType: structureTypeBufferCreateInfo, size: uint64(size), usage: usage})
+	var pinner runtime.Pinner
+	defer pinner.Unpin()
+	info := bufferCreateInfo{sType: structureTypeBufferCreateInfo, size: uint64(size), usage: usage}
+	if len(d.families) > 1 {
+		info.sharingMode, info.queueFamilyIndexCount, info.pQueueFamilyIndices = sharingModeConcurrent, uint32(len(d.families)), pinSlice(&pinner, d.families)
+	}
+	buffer, err := create[Buffer](&d.commands, "vkCreateBuffer", &info)
 	if err == nil {
 		d.do("vkGetBufferMemoryRequirements", d.handle, uintptr(buffer), uintptr(unsafe.Pointer(&needs)))
 	}

@@ -56,7 +56,7 @@ func (s *Screen) makeChain(size image.Point) error {
 	if err = c.mapBuffer(s.device, &s.physical.Memory); err != nil {
 		return err
 	}
-	return c.record(s.device)
+	return c.record(s.device, s.family)
 }
 
 func (c *chain) mapBuffer(device *vk.Device, memory *vk.PhysicalDeviceMemoryProperties) (err error) {
@@ -80,12 +80,12 @@ func (c *chain) mapBuffer(device *vk.Device, memory *vk.PhysicalDeviceMemoryProp
 	return err
 }
 
-func (c *chain) record(device *vk.Device) error {
+func (c *chain) record(device *vk.Device, family int) error {
 	images, err := device.SwapchainImages(c.swapchain)
 	if err != nil {
 		return err
 	}
-	if c.pool, err = device.NewCommandPool(); err != nil {
+	if c.pool, err = device.NewCommandPool(family); err != nil {
 		return err
 	}
 	for _, target := range images {
@@ -108,7 +108,7 @@ func (s *Screen) dropChain() {
 	if c == nil {
 		return
 	}
-	_ = s.device.Drain(s.device.Queues[0]) // a lost device has nothing in flight, and the next frame reports it
+	_ = s.device.Drain(s.device.Queues[0][0]) // a lost device has nothing in flight, and the next frame reports it
 	s.device.Destroy(c.pool, c.swapchain, c.acquired, c.buffer, c.memory)
 	for _, filled := range c.filled {
 		s.device.Destroy(filled)

@@ -25,6 +25,7 @@ type Screen struct {
 	instance *vk.Instance
 	surface  vk.SurfaceKHR
 	physical *vk.PhysicalDevice
+	family   int // of its one queue
 	device   *vk.Device
 	copied   vk.Fence
 	chain    *chain // nil until the first frame, and once it no longer suits the window
@@ -53,7 +54,8 @@ func Open(options Options) (_ *Screen, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.device, err = s.physical.Open(family, 1, vk.SwapchainExtension); err != nil {
+	s.family = family
+	if s.device, err = s.physical.Open([]vk.Queues{{Family: family, Count: 1}}, vk.SwapchainExtension); err != nil {
 		return nil, err
 	}
 	s.device.Fault = options.Fault
@@ -100,7 +102,7 @@ func (s *Screen) Show(frame *image.RGBA) (again bool, err error) {
 }
 
 func (s *Screen) present(frame *image.RGBA) error {
-	c, queue := s.chain, s.device.Queues[0]
+	c, queue := s.chain, s.device.Queues[0][0]
 	index, acquiring := s.device.Acquire(c.swapchain, patience, c.acquired)
 	if acquiring != nil && !errors.Is(acquiring, vk.Result(vk.SuboptimalKhr)) {
 		return acquiring
