@@ -56,7 +56,8 @@ type Options struct {
 	// Read and Write are passed to package raster, with shares of Memory in place of their own.
 	Read  raster.ReadOptions
 	Write raster.WriteOptions
-	// Memory is the budget in bytes, at least 64 MiB; 0 means 1 GiB. It bounds what is in use.
+	// Memory is the budget in bytes, at least 64 MiB. It bounds what is in use. With 0 it is 1 GiB, and up to
+	// 8 GiB where there are many threads and the machine has it to spare; the result's bits are the same.
 	// To bound garbage as well, set the runtime's limit with debug.SetMemoryLimit.
 	Memory int64
 	// Tile is the side of a tile in pixels. With 0 it follows from Memory.

@@ -118,7 +118,7 @@ func addJobFlags(cmd *cobra.Command, read *readFlags) *batchFlags {
 	b := &batchFlags{
 		writeFlags: addWriteFlags(cmd, "a .tif, .npy or .png `file`, or a folder that ends in /"),
 		read:       read,
-		memory:     addMemoryFlag(cmd, pipeline.DefaultMemory),
+		memory:     addMemoryFlag(cmd, 0),
 		asJSON:     addJSONFlag(cmd),
 	}
 	cmd.Args = func(_ *cobra.Command, args []string) error {

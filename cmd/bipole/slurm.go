@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bipole/bipole/cmd/internal/slurm"
+	"github.com/bipole/bipole/internal/pipeline"
 	"github.com/bipole/bipole/internal/pipeline/bytesize"
 )
 
@@ -65,7 +67,7 @@ folder and the files at the same paths. Submitting again does only what is left.
 			}
 		}
 		array.Options = append(array.Options, *more...)
-		budget := *inner.Flags().Lookup("memory").Value.(*bytesize.Size)
+		budget := cmp.Or(*inner.Flags().Lookup("memory").Value.(*bytesize.Size), pipeline.BaseMemory)
 		if asked := bytesize.Size(array.Memory()); asked > 0 && asked < budget {
 			warn(cmd, "warning: --mem is %v, and %s may use %v, so Slurm may kill its tasks: give more --mem, or less --memory", asked, args[0], budget)
 		}

@@ -4,7 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"sync/atomic"
+
+	"golang.org/x/sync/semaphore"
 
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/op"
@@ -15,9 +18,11 @@ import (
 // A run that is too large for the first device goes to the spare too, but the next one does not.
 type fallback struct {
 	first, spare compute.Device
-	failed       atomic.Bool
-	overflowed   atomic.Bool
 	warn         func(string)
+
+	failed, overflowed atomic.Bool
+	closing            sync.Once
+	closeErr           error
 }
 
 func (f *fallback) Info() compute.Info {
@@ -28,33 +33,80 @@ func (f *fallback) Info() compute.Info {
 }
 
 // TileSide implements tile.TileSizer.
-func (f *fallback) TileSide() int { return tile.SideFor(f.first) }
-
-// Footprint covers both devices, since any run may end on the spare.
-func (f *fallback) Footprint(program *op.Program) (int64, error) {
-	first, err := f.first.Footprint(program)
-	if err != nil && !errors.Is(err, compute.ErrDeviceFailed) {
-		return 0, err
+func (f *fallback) TileSide() int {
+	if f.failed.Load() {
+		return 0
 	}
-	spare, err := f.spare.Footprint(program)
-	return max(first, spare), err
+	return tile.SideFor(f.first)
+}
+
+// Spare implements tile.Fallible.
+func (f *fallback) Spare() compute.Device { return f.spare }
+
+// WithSpareRuns implements tile.Fallible.
+func (f *fallback) WithSpareRuns(most int) compute.Device {
+	return rationed{f, semaphore.NewWeighted(int64(most))}
+}
+
+// Footprint is that of the device that runs now.
+func (f *fallback) Footprint(program *op.Program) (int64, error) {
+	if !f.failed.Load() {
+		if bytes, err := f.first.Footprint(program); !errors.Is(err, compute.ErrDeviceFailed) {
+			return bytes, err
+		}
+	}
+	return f.spare.Footprint(program)
 }
 
 func (f *fallback) Run(ctx context.Context, program *op.Program, inputs, outputs []compute.Image) (compute.Timing, error) {
-	if !f.failed.Load() {
-		timing, err := f.first.Run(ctx, program, inputs, outputs)
-		switch {
-		case errors.Is(err, compute.ErrTooLarge):
-			if !f.overflowed.Swap(true) {
-				f.warn(fmt.Sprintf("%v; doing such work on %s", err, Describe(f.spare.Info())))
-			}
-		case !errors.Is(err, compute.ErrDeviceFailed):
-			return timing, err
-		case !f.failed.Swap(true):
-			f.warn(fmt.Sprintf("%v; redoing its work, and doing the rest, on %s", err, Describe(f.spare.Info())))
-		}
-	}
-	return f.spare.Run(ctx, program, inputs, outputs)
+	return rationed{fallback: f}.Run(ctx, program, inputs, outputs)
 }
 
-func (f *fallback) Close() error { return errors.Join(f.first.Close(), f.spare.Close()) }
+// rationed is a fallback whose runs on the spare take turns, unless that is nil.
+type rationed struct {
+	*fallback
+	turns *semaphore.Weighted
+}
+
+func (r rationed) Run(ctx context.Context, program *op.Program, inputs, outputs []compute.Image) (compute.Timing, error) {
+	if !r.failed.Load() {
+		timing, err := r.first.Run(ctx, program, inputs, outputs)
+		if !r.mustRedo(err) {
+			return timing, err
+		}
+	}
+	if r.failed.Load() {
+		r.closeFirst() // The spare's runs take the place of its memory.
+	}
+	if r.turns != nil {
+		if err := r.turns.Acquire(ctx, 1); err != nil {
+			return compute.Timing{}, err
+		}
+		defer r.turns.Release(1)
+	}
+	return r.spare.Run(ctx, program, inputs, outputs)
+}
+
+// mustRedo judges the outcome of a run on the first device, and tells of the first trouble of each kind.
+func (f *fallback) mustRedo(err error) bool {
+	switch {
+	case errors.Is(err, compute.ErrTooLarge):
+		if !f.overflowed.Swap(true) {
+			f.warn(fmt.Sprintf("%v; doing such work on %s", err, Describe(f.spare.Info())))
+		}
+		return true
+	case errors.Is(err, compute.ErrDeviceFailed):
+		if !f.failed.Swap(true) {
+			f.warn(fmt.Sprintf("%v; redoing its work, and doing the rest, on %s", err, Describe(f.spare.Info())))
+		}
+		return true
+	}
+	return err != nil && f.failed.Load() // It was closed meanwhile.
+}
+
+func (f *fallback) closeFirst() { f.closing.Do(func() { f.closeErr = f.first.Close() }) }
+
+func (f *fallback) Close() error {
+	f.closeFirst()
+	return errors.Join(f.closeErr, f.spare.Close())
+}

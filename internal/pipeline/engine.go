@@ -69,10 +69,14 @@ func NewEngine(work Work, options Options) (*Engine, error) {
 	if err := options.Check(); err != nil {
 		return nil, err
 	}
-	b := NewBudget(cmp.Or(options.Memory, DefaultMemory))
+	total := options.Memory
+	if total == 0 {
+		total = DefaultMemory()
+	}
+	b := NewBudget(total)
 	options.Read.Memory, options.Write.Memory = b.Reader, b.Writer
 	options.Write.Threads = min(cmp.Or(options.Write.Threads, runtime.GOMAXPROCS(0)), 1+int(b.Coders/coderBytes))
-	e := &Engine{Options: options, Budget: b, work: work, settings: options.settings(), tiles: semaphore.NewWeighted(b.Tiles), turns: newTurns()}
+	e := &Engine{Options: options, Budget: b, work: work, settings: options.settings(), tiles: semaphore.NewWeighted(b.Tiles), turns: newTurns(b)}
 	maps.Copy(e.settings, work.Settings)
 	return e, nil
 }

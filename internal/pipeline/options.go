@@ -17,8 +17,6 @@ import (
 
 // Limits of the options.
 const (
-	DefaultMemory  = 1 * bytesize.GiB
-	LeastMemory    = 64 * bytesize.MiB
 	LargestTile    = 16384
 	LargestPicture = 8192
 )
@@ -27,7 +25,7 @@ const (
 type Options struct {
 	Read      infile.Options
 	Write     raster.WriteOptions
-	Memory    int64 // for the whole process; 0 is DefaultMemory
+	Memory    int64 // for the whole process; with 0 it is DefaultMemory, and the tiles are those of BaseMemory
 	Tile      int   // 0 follows from Memory
 	Overwrite bool
 	Region    image.Rectangle // the part of each input that is wanted; if it is empty, all

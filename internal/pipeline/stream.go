@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"image"
 	"runtime"
@@ -12,7 +13,8 @@ import (
 
 // Limits are those of a band that has all the memory for tiles.
 func (e *Engine) Limits() tiler.Limits {
-	return tiler.Limits{Memory: e.Budget.Tiles, Side: e.Options.Tile, Worker: coderBytes}
+	choosing := NewBudget(cmp.Or(e.Options.Memory, BaseMemory)).Tiles
+	return tiler.Limits{Memory: choosing, Extra: e.Budget.Tiles - choosing, Side: e.Options.Tile, Worker: coderBytes}
 }
 
 // Stream is [tiler.Tiler.Stream], once other files have left the layout its memory.
@@ -39,8 +41,9 @@ func (in *Input) Windows() windows.Grid {
 // EachWindow is Stream without a model. It visits an input's windows concurrently, each with a buffer of its size.
 func (e *Engine) EachWindow(ctx context.Context, in *Input, limits tiler.Limits, visit func(window image.Rectangle, samples []float32) error) error {
 	grid, each := in.Windows(), WindowBytes+limits.Worker
-	workers := max(1, min(runtime.GOMAXPROCS(0), grid.Count(), int(min(limits.Memory, e.Budget.Tiles/filesAtOnce)/each)))
-	memory := min(int64(workers)*each, limits.Memory) + limits.Held
+	most := limits.Memory + limits.Extra
+	workers := max(1, min(runtime.GOMAXPROCS(0), grid.Count(), int(min(most, e.Budget.Tiles/largeFiles)/each)))
+	memory := min(int64(workers)*each, most) + limits.Held
 	if err := e.tiles.Acquire(ctx, memory); err != nil {
 		return err
 	}

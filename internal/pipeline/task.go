@@ -39,7 +39,7 @@ func (t *Task) run(ctx context.Context) error {
 	if e.Options.Size > 0 && !IsPicture(t.Output) {
 		return fmt.Errorf("only a PNG is made to a size, and %s is none", t.Output)
 	}
-	if err := t.inputTurn.take(ctx, e.turns.inputs, 1); err != nil {
+	if err := t.awaitInput(ctx); err != nil {
 		return err
 	}
 	defer t.inputTurn.release()
@@ -59,6 +59,9 @@ func (t *Task) run(ctx context.Context) error {
 		return err
 	}
 
+	if err := t.awaitPixels(ctx); err != nil {
+		return err
+	}
 	defer func() { t.output.Abort() }()
 	if err := opened.Run(ctx); err != nil {
 		return err
@@ -77,7 +80,7 @@ func (t *Task) run(ctx context.Context) error {
 
 // CreateOutput waits for the task's turn, and starts its output and any stages, with a record of the bands in its report.
 func (t *Task) CreateOutput(ctx context.Context, grid raster.Info, contents []Content, stages ...string) (*Output, error) {
-	if err := t.awaitTurn(ctx, t.input.Kept); err != nil {
+	if err := t.awaitOutput(ctx, grid, 1+len(stages)); err != nil {
 		return nil, err
 	}
 	made := t.Engine.Record(t.Input)

@@ -33,6 +33,13 @@ func SideFor(device compute.Device) int {
 	return 0
 }
 
+// Fallible is a device that hands its runs to a spare once it has failed, and has by then freed its own memory.
+type Fallible interface {
+	Spare() compute.Device
+	// WithSpareRuns is the device, with at most a number of these runs on the spare at once.
+	WithSpareRuns(most int) compute.Device
+}
+
 // Quantity is the form in which a model reads backscatter.
 type Quantity int
 

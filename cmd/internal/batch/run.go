@@ -58,7 +58,7 @@ type Batch struct {
 func (b *Batch) Run(ctx context.Context) []Result {
 	results := make([]Result, len(b.Jobs))
 	var group errgroup.Group
-	group.SetLimit(pipeline.FilesUnderWay)
+	group.SetLimit(pipeline.FilesUnderWay())
 	for i, job := range b.Jobs {
 		results[i] = Result{Input: job.Input, Output: job.Output, Status: Pending}
 		if ctx.Err() == nil {

@@ -84,7 +84,7 @@ func Read(ctx context.Context, path string, options infile.Options, model *tile.
 
 // survey reports a band as amplitude, with what a model finds in it.
 func survey(ctx context.Context, file *infile.File, index int, model tile.Spec) (*pipeline.Band, error) {
-	source, memory := file.Source(index), pipeline.NewBudget(pipeline.DefaultMemory).Survey
+	source, memory := file.Source(index), pipeline.NewBudget(pipeline.BaseMemory).Survey
 	b, err := band.Scan(ctx, source, tile.Amplitude, memory)
 	if err != nil {
 		return nil, err

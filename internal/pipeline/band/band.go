@@ -4,13 +4,14 @@
 package band
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"image"
 	"math"
 
 	"github.com/bipole/bipole/compute"
+	"github.com/bipole/bipole/internal/hostimage"
 	"github.com/bipole/bipole/internal/tile"
 )
 
@@ -89,13 +90,12 @@ func (b *Band) Window(window image.Rectangle) (compute.Image, error) {
 
 // Patches reads at most count windows, spread evenly over the data.
 func (b *Band) Patches(ctx context.Context, count int) ([]compute.Image, error) {
-	var patches []compute.Image
-	for _, window := range tile.PatchWindows(b.Width, b.Height, count, b.HasData) {
-		patch, err := b.Window(window)
-		if err = errors.Join(err, ctx.Err()); err != nil {
-			return nil, err
+	places := tile.PatchWindows(b.Width, b.Height, count, b.HasData)
+	patches, failures := make([]compute.Image, len(places)), make([]error, len(places))
+	hostimage.InParallel(len(places), func(i int) {
+		if failures[i] = ctx.Err(); failures[i] == nil {
+			patches[i], failures[i] = b.Window(places[i])
 		}
-		patches = append(patches, patch)
-	}
-	return patches, nil
+	})
+	return patches, cmp.Or(failures...)
 }

@@ -6,6 +6,7 @@ import (
 	"image"
 	"math"
 	"runtime"
+	"sync"
 
 	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/pipeline/windows"
@@ -81,65 +82,64 @@ func (s Source) startsNegative(ctx context.Context) (bool, error) {
 	return seen.mostlyNegative(), err
 }
 
-// take reads the band with the given number of workers. What they find is added in the chunks' order, whatever that number.
+// chunkCount is what a worker finds in one chunk.
+type chunkCount struct {
+	tally
+	blocks []block
+	cells  []crossedCell
+}
+
+// take reads the band with the given number of workers. What they find is added in the chunks' order, whatever
+// that number. None waits for its turn: it leaves its count to the one that finishes the chunk before.
 func (c *census) take(ctx context.Context, workers int) error {
 	c.cells = make([]cell, cellCount(c.Bounds()))
 	if c.ZeroBorder {
 		c.tracer = newTracer(c.Width, c.Height)
 	}
-	chunks := c.chunks()
-	turns := make([]chan struct{}, chunks.Count()+1)
-	for i := range turns {
-		turns[i] = make(chan struct{})
-	}
-	close(turns[0])
-	return windows.Each(ctx, chunks, min(workers, runtime.GOMAXPROCS(0)), func(ctx context.Context, buffer *windows.Buffer, i int) error {
+	var lock sync.Mutex
+	chunks, early, next := c.chunks(), map[int]*chunkCount{}, 0
+	return windows.Each(ctx, chunks, min(workers, runtime.GOMAXPROCS(0)), func(_ context.Context, buffer *windows.Buffer, i int) error {
 		chunk := chunks.At(i)
 		samples := buffer.For(chunk)
 		if err := c.Read(chunk, samples); err != nil {
 			return err
 		}
-		counted, blocks := c.countChunk(chunk, samples)
-		select {
-		case <-turns[i]:
-		case <-ctx.Done():
-			return ctx.Err()
+		counted := c.countChunk(chunk, samples)
+		lock.Lock()
+		defer lock.Unlock()
+		for early[i] = counted; early[next] != nil; next++ {
+			c.add(early[next])
+			delete(early, next)
 		}
-		c.total.add(counted)
-		c.blocks = append(c.blocks, blocks...)
-		c.trace(chunk, samples)
-		close(turns[i+1])
 		return nil
 	})
 }
 
-// rowsOf returns a chunk's samples from a cell's first.
-func rowsOf(cell, chunk image.Rectangle, samples []float32) []float32 {
-	return samples[(cell.Min.Y-chunk.Min.Y)*chunk.Dx()+cell.Min.X-chunk.Min.X:]
-}
-
-func (c *census) countChunk(chunk image.Rectangle, samples []float32) (total tally, blocks []block) {
-	for index, window := range cellsOf(c.Bounds(), chunk) {
+func (c *census) countChunk(chunk image.Rectangle, samples []float32) *chunkCount {
+	found, stride := &chunkCount{}, chunk.Dx()
+	for index, bounds := range cellsOf(c.Bounds(), chunk) {
 		var t tally
-		rows := rowsOf(window, chunk, samples)
-		for y := range window.Dy() {
-			t.add(count(rows[y*chunk.Dx():][:window.Dx()], c.from, c.to))
+		rows := samples[(bounds.Min.Y-chunk.Min.Y)*stride+bounds.Min.X-chunk.Min.X:]
+		for y := range bounds.Dy() {
+			t.add(count(rows[y*stride:][:bounds.Dx()], c.from, c.to))
 		}
 		c.cells[index] = cell{uint16(t.finite()), uint16(t.zero)}
-		total.add(t)
+		found.add(t)
 		if c.Scrutiny == BySpeckle {
-			blocks = append(blocks, blocksOf(index, len(c.cells), window.Size(), rows, chunk.Dx(), c.Guessed && !c.Bytes)...)
+			found.blocks = append(found.blocks, blocksOf(index, len(c.cells), bounds.Size(), rows, stride, c.Guessed && !c.Bytes)...)
+		}
+		if c.tracer != nil {
+			found.cells = append(found.cells, crossCell(bounds, c.cells[index], rows, stride))
 		}
 	}
-	return total, blocks
+	return found
 }
 
-func (c *census) trace(chunk image.Rectangle, samples []float32) {
-	if c.tracer == nil {
-		return
-	}
-	for index, window := range cellsOf(c.Bounds(), chunk) {
-		c.tracer.add(window, int(c.cells[index].zeros), rowsOf(window, chunk, samples), chunk.Dx())
+func (c *census) add(found *chunkCount) {
+	c.total.add(found.tally)
+	c.blocks = append(c.blocks, found.blocks...)
+	for _, crossed := range found.cells {
+		c.tracer.add(crossed)
 	}
 }
 

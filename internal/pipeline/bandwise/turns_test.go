@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/cpu"
+	"github.com/bipole/bipole/cpu/reference"
 	"github.com/bipole/bipole/internal/lab/scenetest"
 	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/pipeline"
@@ -89,6 +91,38 @@ func TestThreeFilesOverlapAndOnlyOneIsComputed(t *testing.T) {
 			}
 		})
 		await(started, fmt.Sprint("the stage of file ", i+1))
+	}
+	files.Wait()
+}
+
+func TestAsManySmallFilesAsThreadsAreComputedAtOnce(t *testing.T) {
+	const threads = 16
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads))
+	var arrived atomic.Int32
+	together := make(chan struct{})
+	spec, _ := scenetest.Blur{}.Tiling()
+	engine, err := NewEngine(hooked{reference.Open(), func(int) {
+		if arrived.Add(1) == threads {
+			close(together)
+		}
+		select {
+		case <-together:
+		case <-time.After(10 * time.Second):
+			t.Errorf("only %d files reached the device", arrived.Load())
+		}
+	}}, spec, pipeline.Options{Memory: pipeline.BaseMemory})
+	if err != nil {
+		t.Fatal(err)
+	}
+	folder := t.TempDir()
+	input := scenetest.Write(t, filepath.Join(folder, "in.tif"), scenetest.Speckled(64, 64, 1))
+	var files sync.WaitGroup
+	for i := range min(threads, pipeline.FilesUnderWay()) {
+		files.Go(func() {
+			if _, err := engine.Run(t.Context(), pipeline.Job{Input: input, Output: filepath.Join(folder, fmt.Sprint(i, ".tif"))}); err != nil {
+				t.Error(err)
+			}
+		})
 	}
 	files.Wait()
 }

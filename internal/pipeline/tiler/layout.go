@@ -30,7 +30,8 @@ const (
 // Limits bound a layout.
 type Limits struct {
 	Memory  int64 // for the device's runs and the tiles' buffers
-	Held    int64 // what the sink holds beside that, for as long as the tiles stream
+	Extra   int64 // more of that, which puts more tiles in flight and does not change their size
+	Held    int64 // what the sink holds beside those, for as long as the tiles stream
 	Worker  int64 // what a worker needs to read and write, beside its buffers
 	Side    int   // the tile size that the user chose, or 0
 	Tallest int   // bounds the height of a tile that is chosen here, unless it is 0
@@ -38,10 +39,11 @@ type Limits struct {
 
 // Layout is how a band is cut up and worked through.
 type Layout struct {
-	Tile    image.Point // the pixels that are kept of each tile
-	Runs    int         // tiles on the device at once
-	Workers int         // tiles between reading and writing at once
-	Memory  int64       // what they and the sink need
+	Tile      image.Point // the pixels that are kept of each tile
+	Runs      int         // tiles on the device at once
+	SpareRuns int         // the same on its spare, should it fail
+	Workers   int         // tiles between reading and writing at once
+	Memory    int64       // what they and the sink need
 }
 
 // Fit chooses the cheapest tile of which one can run while another is read or written.
@@ -55,12 +57,12 @@ func (t *Tiler) Fit(limits Limits) (Layout, error) {
 		if pixels > mostPixels && !last {
 			continue
 		}
-		program := t.program(t.largest(size))
-		buffers := 4*pixels*int64(len(program.Inputs)+max(t.Plan.Guide.Planes-1, 0)+len(program.Outputs)) + limits.Worker
-		run, err := t.device.Footprint(program)
-		need := run + buffers
+		program := t.built(t.largest(size)).Program
+		each, err := t.footprintOf(program)
+		each.buffers = 4*pixels*int64(len(program.Inputs)+max(t.Plan.Guide.Planes-1, 0)+len(program.Outputs)) + limits.Worker
+		need := max(each.run, each.spareRun) + each.buffers
 		if !last && t.count(size) > 1 {
-			need += buffers
+			need += each.buffers
 		}
 		switch {
 		case errors.Is(err, compute.ErrTooLarge):
@@ -71,7 +73,7 @@ func (t *Tiler) Fit(limits Limits) (Layout, error) {
 			mostPixels = int64(float64(pixels) * float64(limits.Memory) / float64(need))
 			err = fmt.Errorf("it needs %v, and the memory budget leaves %v", bytesize.Size(need), bytesize.Size(limits.Memory))
 		default:
-			layout := t.fill(size, run, buffers, limits.Memory)
+			layout := t.fill(size, each, limits.Memory+limits.Extra)
 			layout.Memory += limits.Held
 			return layout, nil
 		}
@@ -141,9 +143,30 @@ func (t *Tiler) tiles(size image.Point) windows.Grid { return windows.Grid{Area:
 
 func (t *Tiler) count(size image.Point) int64 { return int64(t.tiles(size).Count()) }
 
-// fill puts as many tiles in flight as are of use, and fit. run and buffers are the bytes that each takes.
-func (t *Tiler) fill(size image.Point, run, buffers, memory int64) Layout {
-	runs := max(1, min(t.count(size), int64(t.device.Info().Lanes), (memory-buffers)/(run+buffers)))
-	workers := min(t.count(size), runs+int64(runtime.GOMAXPROCS(0)), (memory-runs*run)/buffers)
-	return Layout{size, int(runs), int(workers), runs*run + workers*buffers}
+// footprint is the bytes that one tile takes: on the device, on its spare if it has one, and in a worker.
+type footprint struct{ run, spareRun, buffers int64 }
+
+func (t *Tiler) footprintOf(program *op.Program) (each footprint, err error) {
+	each.run, err = t.device.Footprint(program)
+	if fallible, ok := t.device.(tile.Fallible); ok && err == nil {
+		each.spareRun, err = fallible.Spare().Footprint(program)
+	}
+	return each, err
+}
+
+// fill puts as many tiles in flight as are of use, and fit.
+func (t *Tiler) fill(size image.Point, each footprint, memory int64) Layout {
+	tiles, threads := t.count(size), int64(runtime.GOMAXPROCS(0))
+	runs := max(1, min(tiles, int64(t.device.Info().Lanes), (memory-each.buffers)/(each.run+each.buffers)))
+	forRuns := max(runs*each.run, each.spareRun)
+	// A few more workers than threads cover those that wait for the disk.
+	workers := min(tiles, max(runs, threads)+2+threads/8, (memory-forRuns)/each.buffers)
+	layout := Layout{Tile: size, Runs: int(min(runs, workers)), Workers: int(workers)}
+	if each.spareRun > 0 {
+		const tilesForARun = 4 // Few tiles would be redone soon enough, and the memory lets other files go on.
+		spareRuns := max(1, min(runs, tiles/tilesForARun, (memory-workers*each.buffers)/each.spareRun))
+		layout.SpareRuns, forRuns = int(spareRuns), max(forRuns, spareRuns*each.spareRun)
+	}
+	layout.Memory = forRuns + workers*each.buffers
+	return layout
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/pipeline/windows"
+	"github.com/bipole/bipole/internal/tile"
 )
 
 // Sink takes a tile's result followed by its stages, or no images for a tile that is wholly no-data.
@@ -20,13 +21,17 @@ type Sink func(kept image.Rectangle, images []compute.Image) error
 // If wanted is not nil, the tiles for which it is false are spared, and count as no-data.
 func (t *Tiler) Stream(ctx context.Context, layout Layout, wanted func(kept image.Rectangle) bool, sink Sink) error {
 	defer t.Forget()
+	device := t.device
+	if fallible, ok := device.(tile.Fallible); ok {
+		device = fallible.WithSpareRuns(layout.SpareRuns)
+	}
 	lanes := semaphore.NewWeighted(int64(layout.Runs))
 	run := func(ctx context.Context, program *op.Program, inputs, outputs []compute.Image) (compute.Timing, error) {
 		if err := lanes.Acquire(ctx, 1); err != nil {
 			return compute.Timing{}, err
 		}
 		defer lanes.Release(1)
-		return t.device.Run(ctx, program, inputs, outputs)
+		return device.Run(ctx, program, inputs, outputs)
 	}
 
 	tiles, pixels := t.tiles(layout.Tile), int(t.pixels(layout.Tile))

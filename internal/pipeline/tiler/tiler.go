@@ -39,8 +39,7 @@ type Tiler struct {
 	withStages bool
 
 	lock     sync.Mutex
-	programs map[form]*op.Program
-	stages   []string
+	programs map[form]func() built
 }
 
 // form is what one program serves.
@@ -57,31 +56,40 @@ func New(device compute.Device, b *band.Band, plan tile.Plan, options Options) *
 
 // Stages names the outputs that follow the result. It is empty unless stages were asked for.
 func (t *Tiler) Stages() []string {
-	if t.withStages && t.known() == nil {
-		t.program(form{size: t.reach(image.Rect(0, 0, 1, 1)).Size(), kept: image.Rect(0, 0, 1, 1)})
+	if !t.withStages {
+		return nil
 	}
-	return t.known()
+	return t.built(form{size: t.reach(image.Rect(0, 0, 1, 1)).Size(), kept: image.Rect(0, 0, 1, 1)}).stages
 }
 
-func (t *Tiler) known() []string {
-	t.lock.Lock()
-	defer t.lock.Unlock()
-	return t.stages
-}
-
-// Forget drops the programs, and so what the device has prepared for them. They are built again on demand.
+// Forget drops the programs, which are built again on demand.
 func (t *Tiler) Forget() {
 	t.lock.Lock()
 	defer t.lock.Unlock()
 	t.programs = nil
 }
 
-func (t *Tiler) program(f form) *op.Program {
+// built is a form's program, and the names of its outputs after the first.
+type built struct {
+	*op.Program
+	stages []string
+}
+
+// built builds each form once, and holds up no tile of another form meanwhile.
+func (t *Tiler) built(f form) built {
 	t.lock.Lock()
-	defer t.lock.Unlock()
-	if program, ok := t.programs[f]; ok {
-		return program
+	if t.programs == nil {
+		t.programs = map[form]func() built{}
 	}
+	if t.programs[f] == nil {
+		t.programs[f] = sync.OnceValue(func() built { return t.build(f) })
+	}
+	get := t.programs[f]
+	t.lock.Unlock()
+	return get()
+}
+
+func (t *Tiler) build(f form) built {
 	shape := op.Shape{Width: f.size.X, Height: f.size.Y, Planes: 1}
 	inputs := []*op.Image{op.Input(shape)}
 	var valid *op.Image
@@ -100,10 +108,10 @@ func (t *Tiler) program(f form) *op.Program {
 	if t.units.Known() {
 		outputs[0] = op.Map(shape, t.units.Restore(result.Output.At(), t.Band.Reads, t.Plan.Scale))
 	}
+	var stages []string
 	if t.withStages {
-		t.stages = []string{}
 		for _, stage := range result.Stages {
-			t.stages, outputs = append(t.stages, stage.Name), append(outputs, stage.Image)
+			stages, outputs = append(stages, stage.Name), append(outputs, stage.Image)
 		}
 	}
 	for i, output := range outputs {
@@ -111,11 +119,7 @@ func (t *Tiler) program(f form) *op.Program {
 			outputs[i] = op.Crop(output, f.kept.Min.X, f.kept.Min.Y, f.kept.Dx(), f.kept.Dy())
 		}
 	}
-	if t.programs == nil {
-		t.programs = map[form]*op.Program{}
-	}
-	t.programs[f] = op.NewProgram(inputs, outputs...)
-	return t.programs[f]
+	return built{op.NewProgram(inputs, outputs...), stages}
 }
 
 // reach is the window that is read to compute kept: its halo is added, and its corners aligned.
@@ -186,7 +190,7 @@ func (t *Tiler) compute(ctx context.Context, kept image.Rectangle, b *buffers, r
 		}
 	}
 
-	program := t.program(form{window.Size(), kept.Sub(window.Min), masked})
+	program := t.built(form{window.Size(), kept.Sub(window.Min), masked}).Program
 	if b.outputs == nil {
 		b.outputs, b.results = make([][]float32, len(program.Outputs)), make([]compute.Image, len(program.Outputs))
 	}

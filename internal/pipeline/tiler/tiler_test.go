@@ -138,6 +138,18 @@ func TestTileSizeFollowsMemoryAlone(t *testing.T) {
 	}
 }
 
+func TestExtraMemoryAddsRunsAndKeepsTheTile(t *testing.T) {
+	const memory, extra = 100 << 20, 4 << 30
+	little, err := wide(t, newWatched(t, 32)).Fit(Limits{Memory: memory})
+	much, muchErr := wide(t, newWatched(t, 32)).Fit(Limits{Memory: memory, Extra: extra})
+	if err = errors.Join(err, muchErr); err != nil {
+		t.Fatal(err)
+	}
+	if much.Tile != little.Tile || little.Runs != 1 || much.Runs != 32 || much.Memory > memory+extra {
+		t.Errorf("%+v becomes %+v", little, much)
+	}
+}
+
 func TestAProcessorGetsTallTilesWhereThereAreEnough(t *testing.T) {
 	device := newWatched(t, 2)
 	device.backend = "cpu"
