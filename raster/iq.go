@@ -1,18 +1,25 @@
 package raster
 
 import (
+	"errors"
 	"fmt"
 	"image"
+	"regexp"
 	"strings"
 
 	"github.com/bipole/bipole/raster/internal/dataset"
 	"github.com/bipole/bipole/raster/internal/sample"
 )
 
+var polarPart = regexp.MustCompile(`(?i)^(phase|rad|radians?)($|[^a-z])`)
+
 func checkPairs(bands []dataset.Band) error {
 	for _, band := range bands {
 		if band.Type.Complex() {
 			return fmt.Errorf("the samples are complex already (%v), not pairs of I and Q bands", band.Type)
+		}
+		if polarPart.MatchString(band.Name) || polarPart.MatchString(band.Unit) {
+			return errors.New("its bands are amplitude and phase, not I and Q: leave out --iq, and the amplitude is read")
 		}
 	}
 	if len(bands)%2 != 0 {

@@ -12,6 +12,7 @@ import (
 	"github.com/bipole/bipole/internal/outfile"
 	"github.com/bipole/bipole/raster/internal/dataset"
 	"github.com/bipole/bipole/raster/internal/sample"
+	"github.com/bipole/bipole/raster/internal/snap"
 )
 
 const defaultMemory = 128 << 20
@@ -62,6 +63,7 @@ func OpenContext(ctx context.Context, path string, options ReadOptions) (*Reader
 	for i := range data.Bands {
 		band := &data.Bands[i]
 		band.Scale = cmp.Or(band.Scale, 1) // 0 can only mean "not set".
+		snap.ReadLogUnit(band)
 		if options.IgnoreNoData {
 			band.ReplaceNoData(nil)
 		} else if options.NoData != nil {

@@ -78,7 +78,7 @@ func (b *sidecarBand) layOver(band *dataset.Band) error {
 	}
 	return cmp.Or(
 		setBandItem(band, "description", "", b.Description), setBandItem(band, "unittype", "", b.UnitType),
-		setBandItem(band, "", "units", itemsOf(b.Metadata, "")["units"]),
+		setBandItem(band, "", "units", itemsOf(b.Metadata, "")["units"]), setBandItem(band, "", "NAME", itemsOf(b.Metadata, "")["NAME"]),
 		setBandItem(band, "scale", "", b.Scale), setBandItem(band, "offset", "", b.Offset),
 	)
 }

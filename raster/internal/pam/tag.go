@@ -62,7 +62,7 @@ func setBandItem(band *dataset.Band, role, name, value string) (err error) {
 		band.Scale, err = text.Number(value)
 	case role == "offset":
 		band.Offset, err = text.Number(value)
-	case role == "description":
+	case role == "description", band.Name == "" && name == "NAME": // ICEYE names its bands so.
 		band.Name = value
 	case role == "unittype", band.Unit == "" && (strings.EqualFold(name, "units") || strings.EqualFold(name, "unit")):
 		band.Unit = value

@@ -4,6 +4,7 @@ package snap
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -61,6 +62,15 @@ func (b Band) LayOver(band *dataset.Band) error {
 	}
 	return nil
 }
+
+// ReadLogUnit takes a unit such as log(intensity), which is how SNAP tells other programs that the samples are log₁₀ of that.
+func ReadLogUnit(band *dataset.Band) {
+	if match := logUnit.FindStringSubmatch(band.Unit); match != nil {
+		band.Unit, band.Log10 = match[1], true
+	}
+}
+
+var logUnit = regexp.MustCompile(`(?i)^\s*log(?:10)?\(\s*(intensity|amplitude)\s*\)\s*$`)
 
 // ReadTag describes a TIFF's bands. A header that lists another number of them is that of some earlier file, and is not used.
 func ReadTag(document string, bands []dataset.Band) error {
