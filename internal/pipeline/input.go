@@ -28,7 +28,10 @@ type Input struct {
 	Kept image.Rectangle
 	// Surveys has those of the sources that need no pass, by their band's index.
 	Surveys map[int]band.Survey
+	// Verdicts has the bands whose units are not decided with the file's others, and what was decided in place of that, if anything.
+	Verdicts map[int]band.Verdict
 
+	scanned  map[int]band.Outcome // together with a band that was asked for earlier
 	engine   *Engine
 	onSurvey func(window image.Rectangle) // hears of each that a survey reads; may be nil
 }
@@ -108,7 +111,7 @@ func (in *Input) Band(ctx context.Context, index int, model tile.Spec) (*band.Ba
 		return nil, fmt.Errorf("%d bands of %dx%d pixels are too many to survey in %v: give more --memory, or choose --bands",
 			len(in.Chosen), source.Width, source.Height, bytesize.Size(memory))
 	}
-	scanned, err := band.Scan(ctx, in.watched(source), model.Reads, memory)
+	scanned, err := in.scan(ctx, index, model.Reads)
 	if err != nil {
 		return nil, in.InBand(index, err)
 	}

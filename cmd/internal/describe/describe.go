@@ -61,6 +61,10 @@ func Read(ctx context.Context, path string, options infile.Options, model *tile.
 		Input: path, Width: info.Width, Height: info.Height, Format: info.Format, Compression: info.Compression,
 		Block: [2]int{info.BlockWidth, info.BlockHeight}, Georeference: info.Georeference.String(), Metadata: info.Metadata,
 	}
+	scanned := map[int]band.Outcome{}
+	if model != nil {
+		scanned = band.ScanTogether(ctx, file.Backscatter(), file.Source, tile.Amplitude, surveyMemory)
+	}
 	for _, index := range file.Chosen {
 		stored, source := info.Bands[index], file.Source(index)
 		b := Band{
@@ -71,8 +75,8 @@ func Read(ctx context.Context, path string, options infile.Options, model *tile.
 		if stored.NoData != nil {
 			b.NoData = fmt.Sprint(*stored.NoData)
 		}
-		if model != nil && !stored.Alpha && !b.Companion {
-			if b.Survey, err = survey(ctx, file, index, *model); err != nil {
+		if outcome, ok := scanned[index]; ok {
+			if b.Survey, err = report(ctx, outcome, index, stored.Name, *model); err != nil {
 				return File{}, infile.Blame(path, file.InBand(index, err))
 			}
 			b.Units, b.Reason, b.Guessed = b.Survey.Units, b.Survey.Reason, false
@@ -82,20 +86,21 @@ func Read(ctx context.Context, path string, options infile.Options, model *tile.
 	return d, nil
 }
 
-// survey reports a band as amplitude, with what a model finds in it.
-func survey(ctx context.Context, file *infile.File, index int, model tile.Spec) (*pipeline.Band, error) {
-	source, memory := file.Source(index), pipeline.NewBudget(pipeline.BaseMemory).Survey
-	b, err := band.Scan(ctx, source, tile.Amplitude, memory)
+var surveyMemory = pipeline.NewBudget(pipeline.BaseMemory).Survey
+
+// report tells of a band that was scanned as amplitude, with what a model finds in it.
+func report(ctx context.Context, scanned band.Outcome, index int, name string, model tile.Spec) (*pipeline.Band, error) {
+	if scanned.Err != nil {
+		return nil, scanned.Err
+	}
+	told := pipeline.BandOf(scanned.Band, index, name)
+	if told.Valid == 0 {
+		return &told, nil
+	}
+	b, err := band.Measure(ctx, scanned.Band.Source, model, surveyMemory)
 	if err != nil {
 		return nil, err
 	}
-	report := pipeline.BandOf(b, index, file.Info.Bands[index].Name)
-	if b.Valid == 0 {
-		return &report, nil
-	}
-	if b, err = band.Measure(ctx, source, model, memory); err != nil {
-		return nil, err
-	}
-	report.Found = model.Plan(b.ForModel()).Found
-	return &report, nil
+	told.Found = model.Plan(b.ForModel()).Found
+	return &told, nil
 }

@@ -17,11 +17,14 @@ const (
 // block is the statistics of a small square of stored samples, zeros and no-data left out.
 type block struct {
 	mean, spread, skew float64
+	reach              float64 // the range, in standard deviations
 	likeness           float64 // the correlation of neighbours in a row
 	negatives, depth   float64 // the share of samples below zero, and their mean size
 	whole              bool    // every sample is an integer of 16 bits
 	// The variance of the logarithms, and their third cumulant over its square, negated. Both are 0 unless every sample is positive.
 	logVariance, logSkew float64
+	// How far the logarithms of the darkest four lie below the fifth's, and the lowest octile below the median. Bright ground moves neither.
+	logTail, logBody float64
 }
 
 // blocksOf measures a cell's share of a band's blocks. Its rows start stride apart.
@@ -66,6 +69,7 @@ func measure(samples []float32, stride int, withLogs bool) (b block, ok bool) {
 	}
 	mean, second, third := cumulants(values)
 	b.mean, b.spread, b.skew, b.likeness = mean, math.Sqrt(second), third/second/math.Sqrt(second), 1-steps/max(pairs, 1)/second/2
+	b.reach = (slices.Max(values) - slices.Min(values)) / b.spread
 	b.depth, b.negatives = b.depth/max(b.negatives, 1), b.negatives/float64(len(values))
 	if withLogs && len(values) == len(buffer) && b.negatives == 0 {
 		for i, v := range values {
@@ -73,6 +77,8 @@ func measure(samples []float32, stride int, withLogs bool) (b block, ok bool) {
 		}
 		_, second, third = cumulants(values)
 		b.logVariance, b.logSkew = second, -third/second/second
+		slices.Sort(values)
+		b.logTail, b.logBody = values[4]-(values[0]+values[1]+values[2]+values[3])/4, values[len(values)/2]-values[len(values)/8]
 	}
 	return b, true
 }

@@ -20,9 +20,13 @@ func Scan(ctx context.Context, source Source, quantity tile.Quantity, memory int
 	if err := counted.take(ctx, workers); err != nil {
 		return nil, err
 	}
-	found, err := source.judge(weigh(counted.total, counted.blocks))
-	if err != nil {
-		return nil, err
+	found, opinion := source.Verdict, Opinion{}
+	if !found.units.Known() {
+		seen := weigh(counted.total, counted.blocks)
+		if found, err = source.judge(seen); err != nil {
+			return nil, err
+		}
+		opinion = source.opinionOf(seen, found)
 	}
 	if found.units != expected { // The sum is of the wrong conversion.
 		again := &census{Source: source, from: found.units, to: reads}
@@ -32,11 +36,14 @@ func Scan(ctx context.Context, source Source, quantity tile.Quantity, memory int
 		}
 		counted.total = again.total
 	}
-	return &Band{Survey: counted.survey(found), Source: source}, nil
+	return &Band{Survey: counted.survey(found, opinion), Source: source}, nil
 }
 
 // expectedUnits are those that the census counts in. A wrong expectation costs a second pass.
 func (s Source) expectedUnits(ctx context.Context) (Units, error) {
+	if s.Verdict.units.Known() {
+		return s.Verdict.units, nil
+	}
 	if !s.Guessed || s.Width*s.Height <= chunkPixels {
 		return s.Units, nil
 	}
@@ -48,11 +55,9 @@ func (s Source) expectedUnits(ctx context.Context) (Units, error) {
 }
 
 // survey sums up a finished census.
-func (c *census) survey(found verdict) Survey {
-	s := Survey{Width: c.Width, Height: c.Height, Units: found.units, Reason: found.reason, InDoubt: found.inDoubt, Bytes: c.Bytes, Reads: c.to}
-	if found.notice != "" {
-		s.Notices = []string{found.notice}
-	}
+func (c *census) survey(found Verdict, opinion Opinion) Survey {
+	s := Survey{Width: c.Width, Height: c.Height, Units: found.units, Bytes: c.Bytes, Reads: c.to, Opinion: opinion}
+	s.Adopt(found)
 	if c.tracer != nil {
 		s.ZeroBorder, s.Border = c.removeBorder()
 	}

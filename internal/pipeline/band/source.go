@@ -23,6 +23,8 @@ type Source struct {
 	Scrutiny   Scrutiny
 	// Refusal, if it is set, is why the band's name shows it to be no backscatter. It holds under BySpeckle.
 	Refusal NotBackscatter
+	// Verdict, if there is one, was reached together with other bands, and takes the place of the band's own.
+	Verdict Verdict
 }
 
 // Scrutiny is how far a band's units are questioned.

@@ -22,6 +22,7 @@ type Survey struct {
 	InDoubt bool     `json:"units_in_doubt,omitzero"` // the samples do not look like Units, which were guessed
 	Bytes   bool     `json:"bytes,omitzero"`          // as in Source
 	Notices []string `json:"notices,omitempty"`       // about the units
+	Opinion Opinion  `json:"-"`                       // for Agree
 
 	Reads Units   `json:"mean_units"` // the model's units: Amplitude or Intensity
 	Mean  float64 `json:"mean"`       // of the valid pixels
@@ -63,6 +64,18 @@ func (s Survey) Check() error {
 		return errors.New("its zero border does not suit its size")
 	}
 	return nil
+}
+
+// Adopt takes a verdict's reason and doubts. It reports false for one of other units, which needs another pass.
+func (s *Survey) Adopt(v Verdict) bool {
+	if v.units != s.Units {
+		return !v.units.Known()
+	}
+	s.Reason, s.InDoubt, s.Notices = v.reason, v.inDoubt, nil
+	if v.notice != "" {
+		s.Notices = []string{v.notice}
+	}
+	return true
 }
 
 // Bounds is the whole band.

@@ -122,7 +122,7 @@ func (f *File) Source(index int) band.Source {
 	case strings.Contains(string(b.Type), "int"):
 		s.Units, s.Reason, s.Guessed = band.Amplitude, "integer samples", true
 		s.Bytes = b.Type == raster.Uint8 && !b.Scaled
-	case hyp3Amplitude.MatchString(filepath.Base(f.Path)):
+	case amplitudeProduct.MatchString(filepath.Base(f.Path)):
 		s.Units, s.Reason, s.Guessed = band.Amplitude, "the product's name", true
 	default:
 		s.Units, s.Reason, s.Guessed = band.Intensity, "floating-point samples", true

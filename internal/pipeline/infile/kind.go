@@ -62,6 +62,11 @@ func (f *File) Companion(index int) bool {
 	return isCompanion(f.Info.Bands[index]) && (!f.options.Units.Known() || f.hasBackscatter())
 }
 
+// Backscatter lists the chosen bands that are neither companions nor alpha.
+func (f *File) Backscatter() []int {
+	return slices.DeleteFunc(slices.Clone(f.Chosen), func(i int) bool { return f.Info.Bands[i].Alpha || f.Companion(i) })
+}
+
 func (f *File) hasBackscatter() bool {
 	return slices.ContainsFunc(f.Chosen, func(i int) bool { return !f.Info.Bands[i].Alpha && !isCompanion(f.Info.Bands[i]) })
 }
@@ -79,9 +84,10 @@ func (f *File) ChooseForPicture() {
 
 var (
 	snapAmplitudeDB = regexp.MustCompile(`^Amplitude_.*_db$`)
-	hyp3Amplitude   = regexp.MustCompile(`_RTC\d\d_G_[gs]a[uw][nf][ec][dm]_`)
-	inPhase         = regexp.MustCompile(`(?i)^([iq](_.*)?|real|imag|imaginary)$`)
-	offDiagonal     = regexp.MustCompile(`(?i)(^|[^a-z0-9])[ct](12|13|14|23|24|34)_(real|imag)($|[^a-z])`)
+	// amplitudeProduct matches the files of HyP3 and of BIOMASS that hold amplitude as floats.
+	amplitudeProduct = regexp.MustCompile(`_RTC\d\d_G_[gs]a[uw][nf][ec][dm]_|(?i:^bio_.*_i_abs\.)`)
+	inPhase          = regexp.MustCompile(`(?i)^([iq](_.*)?|real|imag|imaginary)$`)
+	offDiagonal      = regexp.MustCompile(`(?i)(^|[^a-z0-9])[ct](12|13|14|23|24|34)_(real|imag)($|[^a-z])`)
 	// Products such as NISAR's and RCM's keep an off-diagonal term as complex samples.
 	complexOffDiagonal = regexp.MustCompile(`(^|[^A-Za-z0-9])([CT](12|13|14|23|24|34)|HH(HV|VH|VV)|HV(VH|VV)|VHVV|VVVH|RHRV|RRRL|rrrl|XC)($|[^A-Za-z0-9])`)
 )
