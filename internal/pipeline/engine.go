@@ -60,6 +60,7 @@ type Engine struct {
 
 	work     Work
 	settings map[string]string
+	pooled   string              // see DependOn
 	tiles    *semaphore.Weighted // holds the files together to Budget.Tiles
 	turns    turns
 }
@@ -88,7 +89,7 @@ func (e *Engine) Record(input string) record.Record {
 	if e.Options.Tile != 0 {
 		options["tile"] = strconv.Itoa(e.Options.Tile)
 	}
-	return record.Record{Command: e.work.Command, Parameters: e.settings, Options: options, Source: input}
+	return record.Record{Command: e.work.Command, Parameters: e.settings, Options: options, Source: input, Pooled: e.pooled}
 }
 
 // Run makes one output, and its folder if need be. After an error no new file is left.

@@ -32,6 +32,9 @@ func (e *Engine) filesBehind(ctx context.Context, input string) ([]string, error
 	return opened.Files(), nil
 }
 
+// DependOn makes every output depend on some files beside its own input's, as they are now. Call it before any job.
+func (e *Engine) DependOn(files []string) { e.pooled = record.State(files) }
+
 // Inspect looks at an output that is already there, and says how it differs from what the job would make.
 func (e *Engine) Inspect(ctx context.Context, job Job) (warning string, err error) {
 	reader, err := raster.OpenContext(ctx, job.Output, raster.ReadOptions{})

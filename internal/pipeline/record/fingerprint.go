@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/bipole/bipole/internal/gdalname"
@@ -68,4 +69,14 @@ func Set(paths []string) string {
 		sum += crc32.ChecksumIEEE([]byte(Fingerprint(path)))
 	}
 	return fmt.Sprintf("%d (set %08x)", len(paths), sum)
+}
+
+// State tells whether any of some files has changed, come or gone, in whatever order they are listed.
+func State(paths []string) string {
+	var versions []string
+	for _, path := range slices.Compact(slices.Sorted(slices.Values(paths))) {
+		versions = append(versions, version(path))
+	}
+	slices.Sort(versions)
+	return fmt.Sprintf("%d (CRC %08x)", len(versions), crc32.ChecksumIEEE([]byte(strings.Join(versions, separator))))
 }

@@ -16,6 +16,7 @@ const (
 	parametersKey = prefix + "PARAMETERS"
 	sourceKey     = prefix + "SOURCE"
 	filesKey      = prefix + "FILES"
+	pooledKey     = prefix + "STACK_FILES"
 	optionsKey    = prefix + "OPTIONS"
 	stagesKey     = prefix + "STAGES"
 )
@@ -30,6 +31,7 @@ type Record struct {
 	Source     string              // the input's path
 	Options    map[string]string   // those that affect only how the result is tiled and stored
 	Files      []string            // the paths that the input is read from
+	Pooled     string              // the [State] of the files behind all the dates of a stack
 	Stages     []string            // the names of those that are written
 	Bands      []map[string]string // what was found in each band
 }
@@ -47,7 +49,8 @@ func (r Record) Metadata(input map[string]string) map[string]string {
 		metadata[sourceKey] = Fingerprint(r.Source)
 	}
 	for key, value := range map[string]string{
-		parametersKey: Format(r.Parameters), optionsKey: Format(r.Options), filesKey: r.versions(), stagesKey: strings.Join(r.Stages, separator),
+		parametersKey: Format(r.Parameters), optionsKey: Format(r.Options), filesKey: r.versions(), pooledKey: r.Pooled,
+		stagesKey: strings.Join(r.Stages, separator),
 	} {
 		if value != "" {
 			metadata[key] = value
@@ -84,6 +87,9 @@ func (r Record) Difference(metadata map[string]string) string {
 	if change := changed(metadata[filesKey], r.versions()); change != "" && metadata[filesKey] != "" && r.Files != nil {
 		return "it was made from other files: " + change
 	}
+	if then := metadata[pooledKey]; then != "" && then != r.Pooled {
+		return "a file behind one of its stack's dates has changed since"
+	}
 	return ""
 }
 
@@ -117,6 +123,27 @@ func Same(a, b map[string]string) bool {
 
 // Command is the one that made an output with the given metadata, or "".
 func Command(metadata map[string]string) string { return metadata[commandKey] }
+
+// Origin is what a stack has had to do with a file. Each is made from the one before.
+type Origin int
+
+// The origins.
+const (
+	NoStack Origin = iota
+	StackDate
+	StackMean
+)
+
+// OriginOf tells that of a file with the given metadata.
+func OriginOf(metadata map[string]string) Origin {
+	switch {
+	case !strings.Contains(separator+metadata[parametersKey], separator+Dates+"="):
+		return NoStack
+	case metadata[sourceKey] == "":
+		return StackMean
+	}
+	return StackDate
+}
 
 // Stages names those that were written with an output.
 func Stages(metadata map[string]string) []string {
