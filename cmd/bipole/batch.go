@@ -109,6 +109,8 @@ type batchFlags struct {
 	size        int
 	all         []batch.Job // of every shard
 	leftOut     []string
+	unwanted    func(inputs []string) []string // as in batch.Request
+	mean        *batch.Result                  // of a stack, if this shard sees to one
 }
 
 func addBatchFlags(cmd *cobra.Command) *batchFlags { return addJobFlags(cmd, addReadFlags(cmd)) }
@@ -176,7 +178,7 @@ func (b *batchFlags) options(tileSide int) (pipeline.Options, error) {
 
 // request asks for the inputs. With backscatter set, it leaves out the other layers of a product's folder.
 func (b *batchFlags) request(cmd *cobra.Command, inputs []string, backscatter bool) batch.Request {
-	request := batch.Request{Inputs: inputs, Output: b.output, Stages: b.stages, IQ: b.read.IQ, Format: b.format, Products: b.products}
+	request := batch.Request{Inputs: inputs, Output: b.output, Stages: b.stages, IQ: b.read.IQ, Format: b.format, Products: b.products, Unwanted: b.unwanted}
 	if backscatter {
 		request.LeftOut = func(paths []string) {
 			b.leftOut = paths
@@ -229,6 +231,7 @@ type batchSummary struct {
 	Pending    int               `json:"pending"`
 	Files      []batch.Result    `json:"files"`
 	LeftOut    []string          `json:"left_out,omitempty"`
+	Mean       *batch.Result     `json:"mean,omitempty"`
 }
 
 func (b *batchFlags) runJobs(cmd *cobra.Command, jobs []batch.Job, engine *pipeline.Engine, device *compute.Info) error {
@@ -254,7 +257,7 @@ func (b *batchFlags) sumUp(cmd *cobra.Command, results []batch.Result, engine *p
 		made := engine.Record("")
 		err := printJSON(cmd, batchSummary{
 			made.Command, record.ProgramVersion(), device, made.Parameters,
-			count[batch.Done], count[batch.Skipped], count[batch.Failed], count[batch.Pending], results, b.leftOut,
+			count[batch.Done], count[batch.Skipped], count[batch.Failed], count[batch.Pending], results, b.leftOut, b.mean,
 		})
 		if err != nil {
 			return err

@@ -34,6 +34,8 @@ type Request struct {
 	Products bool
 	// LeftOut, if it is set, asks for only the backscatter of a product's folder, and hears of any other files.
 	LeftOut func(paths []string)
+	// Unwanted, if it is set, picks the inputs to drop from all that were found.
+	Unwanted func(inputs []string) []string
 	// Behind, if it is set, lists the files that an input is read from, so that no other job replaces them.
 	Behind func(input string) []string
 }
@@ -44,6 +46,9 @@ func (r Request) Find() []Job {
 	jobs := f.find(r.Inputs, r.Output, r.Stages)
 	if len(f.leftOut) > 0 {
 		r.LeftOut(f.leftOut)
+	}
+	if r.Unwanted != nil {
+		jobs = without(jobs, r.Unwanted)
 	}
 	if r.IQ {
 		return withoutQuadrature(jobs)
@@ -65,6 +70,17 @@ func (r Request) Plan() ([]Job, error) {
 	}
 	protectInputs(jobs, r.Behind)
 	return jobs, nil
+}
+
+func without(jobs []Job, pick func(inputs []string) []string) []Job {
+	var inputs []string
+	for _, job := range jobs {
+		if job.Err == nil {
+			inputs = append(inputs, job.Input)
+		}
+	}
+	unwanted := pick(inputs)
+	return slices.DeleteFunc(jobs, func(job Job) bool { return slices.Contains(unwanted, job.Input) })
 }
 
 func withoutQuadrature(jobs []Job) []Job {
