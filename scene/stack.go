@@ -20,9 +20,9 @@ type StackModel = tile.StackModel
 
 // Stack names the files of several dates of one place. They must lie on one grid, and may differ in extent.
 type Stack struct {
-	// Inputs and Outputs have a file for each date.
+	// Inputs and Outputs have a file for each date, or for each polarisation of one. A file may also hold several dates as its bands.
 	Inputs, Outputs []string
-	// Mean, if it is set, is a .tif or .npy for the despeckled mean of the dates.
+	// Mean, if it is set, is a .tif or .npy for the despeckled mean of the dates, with a band for each polarisation.
 	Mean string
 }
 
@@ -43,6 +43,9 @@ func ProcessStack(ctx context.Context, device compute.Device, model StackModel, 
 		if slices.ContainsFunc(append(dates.Outputs[:i:i], dates.Mean), func(other string) bool { return outfile.SameName(output, other) }) {
 			return nil, fmt.Errorf("%s is named for two outputs", output)
 		}
+	}
+	if results := stack.Results(ctx, dates.Inputs); results != nil {
+		return nil, fmt.Errorf("%s: it is the result of a stack, and no date: leave it out", results[0])
 	}
 	engine, err := stack.Open(ctx, device, spec, dates.Inputs, options.forPipeline())
 	if err != nil {

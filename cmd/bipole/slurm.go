@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/bipole/bipole/cmd/internal/batch"
 	"github.com/bipole/bipole/cmd/internal/slurm"
 	"github.com/bipole/bipole/internal/pipeline"
 	"github.com/bipole/bipole/internal/pipeline/bytesize"
@@ -117,10 +118,18 @@ func checkHeaders(cmd, inner *cobra.Command, inputs []string) (found batchSummar
 	if err := json.Unmarshal(report.Bytes(), &found); err != nil {
 		return found, err
 	}
+	if found.Mean != nil && found.Mean.Status == batch.Pending {
+		found.Pending++
+	}
 	if found.Pending == 0 && found.Failed > 0 {
 		return found, errors.New("nothing is left that can be done, so nothing was submitted")
 	}
 	return found, nil
+}
+
+// hasStale reports whether an output that is kept was made otherwise than it would be now.
+func (s batchSummary) hasStale() bool {
+	return s.Mean != nil && s.Mean.Warning != "" || slices.ContainsFunc(s.Files, func(r batch.Result) bool { return r.Warning != "" })
 }
 
 func submit(cmd *cobra.Command, array slurm.Array, found batchSummary, dryRun, asJSON bool) (err error) {
@@ -143,6 +152,8 @@ func submit(cmd *cobra.Command, array slurm.Array, found batchSummary, dryRun, a
 	text := result.Script
 	switch {
 	case dryRun:
+	case found.Pending == 0 && found.hasStale():
+		text = "every output is there, so nothing was submitted; to redo those that are warned of, give the command --overwrite\n"
 	case found.Pending == 0:
 		text = "every output is there, so nothing was submitted\n"
 	default:

@@ -33,6 +33,17 @@ func (b *modelBatch) runStack(cmd *cobra.Command, inputs []string, model tile.St
 		if err := stack.CheckMeanName(mean); err != nil {
 			return usage(err)
 		}
+		if outfile.CheckExtension(mean, ".npy") == nil && b.wouldFind(mean, inputs) {
+			return usagef("--mean %s lies among the inputs, and a rerun could not tell a .npy from a date: put it elsewhere, or make it a .tif", mean)
+		}
+	}
+	b.unwanted = func(inputs []string) []string {
+		results := stack.Results(cmd.Context(), inputs)
+		for _, path := range results {
+			say(cmd, "left out, as the result of a stack and no date: %s", printable(path))
+		}
+		b.leftOut = append(b.leftOut, results...)
+		return results
 	}
 	var opened *stack.Stack
 	defer func() {
@@ -51,13 +62,33 @@ func (b *modelBatch) runStack(cmd *cobra.Command, inputs []string, model tile.St
 			}
 			dates = append(dates, job.Input)
 		}
-		if len(dates) < 2 {
-			return nil, usagef("--stack needs at least two dates, and there is %d", len(dates))
+		if err := outfile.Check(mean, true, dates...); err != nil {
+			return nil, err
 		}
-		if opened, err = stack.Open(cmd.Context(), device, spec, dates, options); err != nil {
+		opened, err = stack.Open(cmd.Context(), device, spec, dates, options)
+		if errors.Is(err, stack.ErrOneDate) {
+			return nil, usage(err)
+		}
+		if err != nil {
 			return nil, err
 		}
 		return opened.Engine, b.pool(cmd, opened, mean)
+	})
+}
+
+// wouldFind reports whether a file, once it is there, matches a glob or lies in a folder of inputs, and not in that of the outputs.
+func (b *modelBatch) wouldFind(path string, inputs []string) bool {
+	absolute := func(path string) string {
+		full, _ := filepath.Abs(path) // If this fails, so does the batch.
+		return full
+	}
+	holds := func(folder string) bool {
+		within, err := filepath.Rel(absolute(folder), absolute(path))
+		return err == nil && filepath.IsLocal(within)
+	}
+	return !holds(b.output) && slices.ContainsFunc(inputs, func(input string) bool {
+		matches, _ := filepath.Match(absolute(input), absolute(path)) // A bad glob is refused later.
+		return matches || holds(input)
 	})
 }
 
@@ -72,7 +103,8 @@ func (b *modelBatch) pool(cmd *cobra.Command, dates *stack.Stack, mean string) e
 		if err != nil {
 			return err
 		}
-		newBatchWatcher(cmd).Finished(batch.Result{Output: mean, Status: batch.Skipped, Warning: warning})
+		b.mean = &batch.Result{Output: mean, Status: batch.Skipped, Warning: warning}
+		newBatchWatcher(cmd).Finished(*b.mean)
 		mean = ""
 	}
 	if mean == "" && !slices.ContainsFunc(b.shard.Of(b.all), func(job batch.Job) bool { return wanted(job.Output) }) {
@@ -80,11 +112,20 @@ func (b *modelBatch) pool(cmd *cobra.Command, dates *stack.Stack, mean string) e
 	}
 	bar := newProgressBar(cmd)
 	if !b.dryRun {
-		say(cmd, "pooling %d dates", len(b.all))
+		say(cmd, "pooling %d dates", dates.Dates())
 	}
-	err := dates.Pool(cmd.Context(), stack.Pooling{Folder: filepath.Clean(b.output), Mean: mean, Depth: b.depth(), Progress: bar.Progress})
+	folder := filepath.Clean(b.output)
+	if !outfile.IsFolder(b.output) {
+		folder = filepath.Dir(folder)
+	}
+	err := dates.Pool(cmd.Context(), stack.Pooling{Folder: folder, Mean: mean, Depth: b.depth(), Progress: bar.Progress})
 	bar.clear()
-	if err == nil && mean != "" && !b.dryRun {
+	switch {
+	case err != nil || mean == "":
+	case b.dryRun:
+		b.mean = &batch.Result{Output: mean, Status: batch.Pending}
+	default:
+		b.mean = &batch.Result{Output: mean, Status: batch.Done}
 		say(cmd, "wrote %s", mean)
 	}
 	return cmp.Or(err, cmd.Context().Err())

@@ -5,9 +5,6 @@ import (
 	"fmt"
 	"image"
 	"math"
-	"regexp"
-	"slices"
-	"strings"
 
 	"github.com/bipole/bipole/internal/pipeline"
 	"github.com/bipole/bipole/internal/pipeline/band"
@@ -15,15 +12,16 @@ import (
 	"github.com/bipole/bipole/raster"
 )
 
-// date is one file of a stack.
+// date is one file of a stack. Its bands may be several dates.
 type date struct {
-	path    string
-	files   []string // that it is read from
-	info    raster.Info
-	chosen  []int               // its bands of backscatter
-	keys    []string            // what matches each with those of other dates
-	place   image.Rectangle     // of what is read of it, in the first date's pixels
-	surveys map[int]band.Survey // by their band's index, as far as the budget keeps them
+	path     string
+	files    []string // that it is read from
+	info     raster.Info
+	bands    []label // those of backscatter
+	notices  []string
+	place    image.Rectangle      // of what is read of it, in the first date's pixels
+	surveys  map[int]band.Survey  // by their band's index, as far as the budget keeps them
+	verdicts map[int]band.Verdict // on its bands' units, once all the dates have been heard
 }
 
 // lineUp reads the dates' headers, and finds where each lies and which of their bands go together.
@@ -34,12 +32,15 @@ func (s *Stack) lineUp(ctx context.Context, paths []string) error {
 		if err != nil {
 			return infile.Blame(path, err)
 		}
-		d := &date{path: path, files: in.Files(), info: in.Info, chosen: slices.DeleteFunc(slices.Clone(in.Chosen), in.Companion), surveys: map[int]band.Survey{}}
+		d := &date{path: path, files: in.Files(), info: in.Info, bands: labelsOf(in), surveys: map[int]band.Survey{}, verdicts: map[int]band.Verdict{}}
 		in.Close()
+		for _, l := range d.bands {
+			d.verdicts[l.index] = band.Verdict{}
+		}
 		s.dates = append(s.dates, d)
 		corner, err := d.cornerIn(s.dates[0])
 		if err == nil && corner != (image.Point{}) && !s.Options.Region.Empty() {
-			err = fmt.Errorf("it starts elsewhere than %s, so one region is not the same ground in both: crop the dates first", paths[0])
+			err = fmt.Errorf("it starts elsewhere than %s, so one region is not the same ground in both: leave out --region, or crop the dates first", paths[0])
 		}
 		d.place = in.Window.Add(corner)
 		s.bounds, area = s.bounds.Union(d.place), area+float64(d.place.Dx())*float64(d.place.Dy())
@@ -58,16 +59,17 @@ func (d *date) cornerIn(first *date) (image.Point, error) {
 	own, placed := d.info.Georeference.Grid()
 	other, firstPlaced := first.info.Georeference.Grid()
 	refuse := func(why string) (image.Point, error) {
-		return image.Point{}, fmt.Errorf("it is not on the grid of %s, as %s: geocode the dates with one --crs and --spacing, or resample them with gdalwarp -tap", first.path, why)
+		return image.Point{}, fmt.Errorf("it is not on the grid of %s, as %s: geocode the dates with one --crs and --spacing, "+
+			"or resample each with gdalwarp -tap and one -t_srs and -tr", first.path, why)
 	}
 	switch {
 	case placed != firstPlaced:
 		return refuse("only one of them is on a map")
 	case !placed && (d.info.Width != first.info.Width || d.info.Height != first.info.Height):
-		return refuse("their sizes differ and neither is on a map")
+		return image.Point{}, fmt.Errorf("it is not on the grid of %s, as their sizes differ and neither is on a map: geocode the dates, or co-register them", first.path)
 	case !placed:
-		return image.Point{}, nil
-	case own.EPSG != other.EPSG:
+		return image.Point{}, d.checkGround(first)
+	case !d.info.Georeference.SameCRS(first.info.Georeference):
 		return refuse("their coordinate systems differ")
 	}
 	const tolerance = 0.02 // of a pixel
@@ -88,49 +90,17 @@ func (d *date) cornerIn(first *date) (image.Point, error) {
 	return image.Pt(int(math.Round(x)), int(math.Round(y))), nil
 }
 
-var polarisation = regexp.MustCompile(`(?:^|[^A-Z])([HV]{2})(?:[^A-Z]|$)`)
-
-// matchBands goes by polarisation, else by name if the dates share names, else by number.
-func (s *Stack) matchBands() error {
-	byPolarisation := func(name string) string {
-		if found := polarisation.FindStringSubmatch(strings.ToUpper(name)); found != nil {
-			return found[1]
-		}
-		return ""
-	}
-	first := s.dates[0]
-	if s.keyBy(byPolarisation) {
-		return nil
-	}
-	strangers := func(d *date) bool {
-		return !slices.ContainsFunc(d.keys, func(key string) bool { return slices.Contains(first.keys, key) })
-	}
-	if s.keyBy(strings.ToLower) && !slices.ContainsFunc(s.dates, strangers) {
-		return nil
-	}
-	for _, d := range s.dates {
-		if len(d.chosen) != len(first.chosen) {
-			return fmt.Errorf("%s: it has %d bands and %s has %d, with no names to match them by: choose --bands", d.path, len(d.chosen), first.path, len(first.chosen))
-		}
-		d.keys = nil
-		for number := range d.chosen {
-			d.keys = append(d.keys, fmt.Sprint(number))
-		}
+// checkGround holds a date that is on no map against another, by their control points or RPCs.
+func (d *date) checkGround(first *date) error {
+	// Orbits and heights explain the least. Up to the most, the pixels themselves show a shift, and it is warned of.
+	const leastApart, mostApart = 2, 24
+	apart := first.info.Georeference.PixelsApart(d.info.Georeference)
+	switch {
+	case apart > mostApart:
+		return fmt.Errorf("its control points or RPCs show other ground than those of %s: geocode the dates; "+
+			"if they are co-registered all the same, drop that georeferencing with 'bipole convert --format npy'", first.path)
+	case apart > leastApart:
+		d.notices = append(d.notices, fmt.Sprintf("its control points or RPCs put it %.0f pixels or more from %s: geocode the dates, unless they are co-registered", apart, first.path))
 	}
 	return nil
-}
-
-// keyBy reports whether each band's name gives it a key of its own.
-func (s *Stack) keyBy(keyOf func(name string) string) bool {
-	for _, d := range s.dates {
-		d.keys = nil
-		for _, index := range d.chosen {
-			key := keyOf(d.info.Bands[index].Name)
-			if key == "" || slices.Contains(d.keys, key) {
-				return false
-			}
-			d.keys = append(d.keys, key)
-		}
-	}
-	return true
 }

@@ -32,18 +32,18 @@ func (p *pooling) checkMean() error {
 	if p.Mean == "" {
 		return nil
 	}
-	var inputs []string
-	for _, d := range p.dates {
-		inputs = append(inputs, d.files...)
-	}
-	return cmp.Or(CheckMeanName(p.Mean), p.CheckOutput(p.Mean, p.meanGrid(), inputs))
+	return cmp.Or(CheckMeanName(p.Mean), p.CheckOutput(p.Mean, p.meanGrid(), p.files()))
 }
 
 func (p *pooling) createMean() (err error) {
 	if p.Mean == "" {
 		return nil
 	}
-	content := p.Backscatter(p.Mean, band.Survey{Units: p.units})
+	var first band.Survey
+	if at := slices.IndexFunc(p.series, func(s *series) bool { return len(s.members) > 0 }); at >= 0 {
+		first = p.series[at].members[0].found
+	}
+	content := p.Backscatter(p.Mean, first)
 	p.mean, err = p.CreateOutput(pipeline.Target{
 		Path: p.Mean, Grid: p.meanGrid(), Contents: slices.Repeat([]pipeline.Content{content}, len(p.series)), Record: p.Record(""),
 	}, p.Depth)

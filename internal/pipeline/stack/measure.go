@@ -27,7 +27,7 @@ func (p *pooling) open(ctx context.Context, m member, model tile.Spec) (openBand
 	if err != nil {
 		return openBand{}, infile.Blame(m.path, err)
 	}
-	in.Surveys = m.surveys
+	in.Surveys, in.Verdicts = m.surveys, m.verdicts
 	b, err := in.Band(ctx, m.index, model)
 	if err != nil {
 		return openBand{}, infile.Blame(m.path, errors.Join(err, in.Close()))
@@ -39,8 +39,51 @@ func (p *pooling) open(ctx context.Context, m member, model tile.Spec) (openBand
 	return openBand{b, m, in}, nil
 }
 
-// measure tells a series of each date, and drops those without data.
+// measureAll measures every series, and decides the dates' units together. Only a series in which
+// a date must change its units is measured again.
+func (p *pooling) measureAll(ctx context.Context) error {
+	var opinions []band.Opinion
+	for _, s := range p.series {
+		if err := p.measure(ctx, s); err != nil {
+			return err
+		}
+		for _, m := range s.members {
+			opinions = append(opinions, m.found.Opinion)
+		}
+	}
+	verdicts := band.Agree(opinions)
+	for _, s := range p.series {
+		stands := true
+		for i := range s.members {
+			stands = p.settle(&s.members[i], verdicts[i]) && stands
+		}
+		verdicts = verdicts[len(s.members):]
+		if stands {
+			continue
+		}
+		p.done -= len(s.members)
+		if err := p.measure(ctx, s); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// settle gives a member its verdict, and reports whether what was measured of it still holds.
+func (p *pooling) settle(m *member, verdict band.Verdict) bool {
+	m.verdicts[m.index] = verdict
+	if survey, kept := m.surveys[m.index]; kept && survey.Adopt(verdict) {
+		m.surveys[m.index] = survey
+	} else if kept {
+		delete(m.surveys, m.index)
+		p.surveyBytes -= survey.Footprint()
+	}
+	return m.found.Adopt(verdict)
+}
+
+// measure tells a new series of each date, and drops those without data.
 func (p *pooling) measure(ctx context.Context, s *series) error {
+	s.Series = p.spec.NewSeries()
 	var withData []member
 	var before openBand
 	closeBefore := func() {
@@ -69,8 +112,8 @@ func (p *pooling) measure(ctx context.Context, s *series) error {
 			return infile.Blame(m.path, err)
 		}
 		s.Add(b.ForModel(), earlier, later)
+		m.found = band.Survey{Units: b.Units, InDoubt: b.InDoubt, Opinion: b.Opinion}
 		withData = append(withData, m)
-		p.units = cmp.Or(p.units, b.Units)
 	}
 	s.members = withData
 	return nil

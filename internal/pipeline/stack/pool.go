@@ -26,10 +26,10 @@ type Pooling struct {
 type pooling struct {
 	*Stack
 	Pooling
-	units       band.Units       // of the first date
 	mean        *pipeline.Output // or nil
 	surveyBytes int64            // of those that the dates keep
 	done, total int              // passes over a band
+	furthest    int              // that done has been, which goes back when a series is measured again
 }
 
 // Pool passes over every date, one at a time, and keeps what they have in common.
@@ -41,10 +41,10 @@ func (s *Stack) Pool(ctx context.Context, how Pooling) error {
 	for _, b := range s.series {
 		p.total += (1+s.spec.Rounds)*len(b.members) + 1
 	}
+	if err := p.measureAll(ctx); err != nil {
+		return err
+	}
 	for _, b := range s.series {
-		if err := p.measure(ctx, b); err != nil {
-			return err
-		}
 		if len(b.members) > 0 {
 			b.rounds = b.Rounds()
 		}
@@ -74,7 +74,8 @@ func (s *Stack) Pool(ctx context.Context, how Pooling) error {
 func (p *pooling) advance() {
 	p.done++
 	if p.Progress != nil {
-		p.Progress(float64(p.done) / float64(p.total))
+		p.furthest = max(p.furthest, p.done)
+		p.Progress(float64(p.furthest) / float64(p.total))
 	}
 }
 

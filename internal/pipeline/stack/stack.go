@@ -10,6 +10,7 @@ import (
 
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/pipeline"
+	"github.com/bipole/bipole/internal/pipeline/band"
 	"github.com/bipole/bipole/internal/pipeline/bandwise"
 	"github.com/bipole/bipole/internal/pipeline/record"
 	"github.com/bipole/bipole/internal/tile"
@@ -28,22 +29,23 @@ type Stack struct {
 // series is one band through the dates.
 type series struct {
 	tile.Series
-	key, name string
-	members   []member // those that have data
-	rounds    []tile.Round
-	guide     *scratch // nil until it is pooled
+	name    string   // of its band of the mean
+	members []member // those that have data
+	rounds  []tile.Round
+	guide   *scratch // nil until it is pooled
 }
 
 // member is one date's band in a series.
 type member struct {
 	*date
-	index int
+	label
+	found band.Survey // only what it says of the units
 }
 
 // Open reads the headers of the dates, and refuses those that do not lie on one grid. The caller closes the stack.
 func Open(ctx context.Context, device compute.Device, spec tile.StackSpec, inputs []string, options pipeline.Options) (*Stack, error) {
-	if len(inputs) < 2 {
-		return nil, errors.New("a stack needs at least two dates")
+	if len(inputs) == 0 {
+		return nil, ErrOneDate
 	}
 	if options.Surveys != nil {
 		return nil, errors.New("a stack measures its dates against each other, so a saved survey cannot serve it")
@@ -58,16 +60,24 @@ func Open(ctx context.Context, device compute.Device, spec tile.StackSpec, input
 	if err := s.lineUp(ctx, inputs); err != nil {
 		return nil, err
 	}
-	for _, d := range s.dates {
-		for i, key := range d.keys {
-			at := slices.IndexFunc(s.series, func(b *series) bool { return b.key == key })
-			if at < 0 {
-				at, s.series = len(s.series), append(s.series, &series{Series: spec.NewSeries(), key: key, name: d.info.Bands[d.chosen[i]].Name})
-			}
-			s.series[at].members = append(s.series[at].members, member{d, d.chosen[i]})
-		}
-	}
+	s.DependOn(s.files())
 	return s, nil
+}
+
+// Dates is how many the longest series has.
+func (s *Stack) Dates() (most int) {
+	for _, b := range s.series {
+		most = max(most, len(b.members))
+	}
+	return most
+}
+
+// files lists those that the dates are read from.
+func (s *Stack) files() (files []string) {
+	for _, d := range s.dates {
+		files = append(files, d.files...)
+	}
+	return files
 }
 
 // openDate opens a task's date, to be filtered with the guides that were pooled.
@@ -76,20 +86,23 @@ func (s *Stack) openDate(ctx context.Context, t *pipeline.Task) (pipeline.Opened
 	if at < 0 {
 		return pipeline.Opened{}, errors.New("it is no date of the stack")
 	}
-	opened, err := bandwise.Open(ctx, t, s.device, func(index int) tile.Spec { return s.specOf(member{s.dates[at], index}) })
+	opened, err := bandwise.Open(ctx, t, s.device, func(index int) tile.Spec { return s.specOf(s.dates[at], index) })
 	if err == nil {
-		opened.Surveys = s.dates[at].surveys
+		opened.Surveys, opened.Verdicts = s.dates[at].surveys, s.dates[at].verdicts
 	}
 	return opened, err
 }
 
 // specOf is the model for one band of one date. A band without data is in no series, and is never planned.
-func (s *Stack) specOf(m member) tile.Spec {
+func (s *Stack) specOf(d *date, index int) tile.Spec {
 	spec := s.spec.Spec
 	for _, b := range s.series {
-		if number := slices.Index(b.members, m); number >= 0 {
+		if number := slices.IndexFunc(b.members, func(m member) bool { return m.date == d && m.index == index }); number >= 0 {
 			plan := b.Date(number)
-			plan.Guide = b.guide.guide(1, m.place.Min)
+			plan.Guide = b.guide.guide(1, d.place.Min)
+			if index == d.bands[0].index {
+				plan.Notices = slices.Concat(d.notices, plan.Notices)
+			}
 			spec.Estimator, spec.Plan = tile.Estimator{}, func(tile.Survey) tile.Plan { return plan }
 		}
 	}
