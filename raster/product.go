@@ -21,7 +21,7 @@ type Member struct {
 
 var rasterExtensions = []string{
 	".tif", ".tiff", ".gtif", ".img", ".npy", ".png", ".jpg", ".jpeg", ".gif",
-	".vrt", ".ntf", ".nitf", ".jp2", ".bmp", ".pgm", ".ppm", ".webp",
+	".vrt", ".ntf", ".nitf", ".cos", ".jp2", ".bmp", ".pgm", ".ppm", ".webp",
 }
 
 // LooksLikeRaster reports whether a file found in a folder should be taken as an input, going by its name.
@@ -60,9 +60,9 @@ func isTIFF(name string) bool {
 	return !strings.HasPrefix(path.Base(name), ".") && hasExtension(name, ".tif", ".tiff")
 }
 
-// isMeasurement knows the folders of Sentinel-1 and of RCM.
+// isMeasurement knows the folders of Sentinel-1 and BIOMASS, of RCM, and of TerraSAR-X.
 func isMeasurement(name string) bool {
-	return slices.Contains([]string{"measurement", "imagery"}, strings.ToLower(path.Base(path.Dir(name)))) && isTIFF(name)
+	return slices.Contains([]string{"measurement", "imagery", "imagedata"}, strings.ToLower(path.Base(path.Dir(name)))) && isTIFF(name)
 }
 
 // Members lists the measurement TIFFs of a product, sorted. Of a zip that has none, it lists all the TIFFs.

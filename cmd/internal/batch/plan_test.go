@@ -109,12 +109,19 @@ func TestShardsCoverEachJobOnce(t *testing.T) {
 
 func TestCompanionsOfProducts(t *testing.T) {
 	for kept, left := range map[string]string{
-		"S1A_G_gpuned_0A_VV.tif S1A_G_gpuned_0A_VH.tif":  "S1A_G_gpuned_0A_dem.tif S1A_G_gpuned_0A_inc_map.tif S1A_G_gpuned_0A_rgb.tif S1A_G_gpuned_0A.png",
-		"OPERA_L2_RTC-S1_v1.0_VV.tif":                    "OPERA_L2_RTC-S1_v1.0_mask.tif OPERA_L2_RTC-S1_v1.0_BROWSE.png",
-		"N23W161_20_sl_HH_F02DAR.tif":                    "N23W161_20_date_F02DAR.tif N23W161_20_linci_F02DAR.tif N23W161_20_mask_F02DAR.tif",
-		"rl.tif rr.tif":                                  "rrrl.tif local_inc_angle.tif data_mask.tif gamma_to_sigma_ratio.tif",
-		"AP_07_RT1_HH.tif":                               "AP_07_RT1.dem.tif AP_07_RT1.ls_map.tif AP_07_RT1.geo.jpg",
-		"area1_VV.tif area1_2020.tif area2.tif mask.tif": "",
+		"S1A_G_gpuned_0A_VV.tif S1A_G_gpuned_0A_VH.tif":           "S1A_G_gpuned_0A_dem.tif S1A_G_gpuned_0A_inc_map.tif S1A_G_gpuned_0A_rgb.tif S1A_G_gpuned_0A.png",
+		"OPERA_L2_RTC-S1_v1.0_VV.tif":                             "OPERA_L2_RTC-S1_v1.0_mask.tif OPERA_L2_RTC-S1_v1.0_BROWSE.png",
+		"N23W161_20_sl_HH_F02DAR.tif":                             "N23W161_20_date_F02DAR.tif N23W161_20_linci_F02DAR.tif N23W161_20_mask_F02DAR.tif",
+		"rl.tif rr.tif":                                           "rrrl.tif local_inc_angle.tif data_mask.tif gamma_to_sigma_ratio.tif",
+		"AP_07_RT1_HH.tif":                                        "AP_07_RT1.dem.tif AP_07_RT1.ls_map.tif AP_07_RT1.geo.jpg",
+		"a_VV.png a_VH.png":                                       "a_mask.png",
+		"S_VV.img S_VV_lin.img S_VV_angle_from_dem.img":           "S_VV_mask.img",
+		"fields_quicklook.png town_quicklook.png":                 "",
+		"CAPELLA_C11_SP_SLC_HH_01_02.tif":                         "CAPELLA_C11_SP_GEO_HH_00_03_preview.tif CAPELLA_C11_SP_GEO_HH_00_03_thumb.png",
+		"ICEYE_X6_GRD_SM_15_2021.tif":                             "ICEYE_X6_QUICKLOOK_SM_15_2021.png ICEYE_X6_THUMBNAIL_SM_15_2021.png",
+		"ICEYE_U0_67_X56_SLF_GRD.tif ICEYE_U0_67_X56_SLF_SLC.tif": "ICEYE_U0_67_X56_SLF_QLK.tif ICEYE_U0_67_X56_SLF_THM.png ICEYE_U0_67_X56_SLF_CSI.tif",
+		"bio_s1_scs__1s_f1_i_abs.tiff":                            "bio_s1_scs__1s_f1_i_phase.tiff bio_s1_scs__1s_f1_i.vrt",
+		"area1_VV.tif area1_2020.tif area2.tif mask.tif":          "",
 	} {
 		found := companions(strings.Fields(kept + " " + left))
 		for _, name := range strings.Fields(kept + " " + left) {
@@ -122,6 +129,30 @@ func TestCompanionsOfProducts(t *testing.T) {
 				t.Errorf("%s is a companion: %v", name, found[name])
 			}
 		}
+	}
+}
+
+func TestOnlyAProductsFolderOfImagesIsTaken(t *testing.T) {
+	t.Chdir(t.TempDir())
+	want := []string{"in/BIO/measurement/bio_i_abs.tiff", "in/TSX1/IMAGEDATA/IMAGE_HH_SRA_spot_047.cos", "in/own/preview/a.tif"}
+	others := []string{
+		"in/BIO/preview/bio_ql.png", "in/TSX1/AUXRASTER/GIM_spot_047.tif", "in/TSX1/PREVIEW/MAP_PLOT.png", "in/TSX1/PREVIEW/QL_HH_SRA_spot_047.tif",
+	}
+	touch(t, slices.Concat(want, others)...)
+	var zipped bytes.Buffer
+	archive := zip.NewWriter(&zipped)
+	_, imageErr := archive.Create("TSX2/IMAGEDATA/IMAGE_HH.tif")
+	_, previewErr := archive.Create("TSX2/PREVIEW/IMAGE_HH.tif")
+	if err := errors.Join(imageErr, previewErr, archive.Close(), os.WriteFile("in/tsx.zip", zipped.Bytes(), 0o666)); err != nil {
+		t.Fatal(err)
+	}
+	want = append(want, "in/tsx.zip/TSX2/IMAGEDATA/IMAGE_HH.tif")
+	var got, left []string
+	for _, job := range (Request{Inputs: []string{"in"}, LeftOut: func(paths []string) { left = paths }}).Find() {
+		got = append(got, filepath.ToSlash(job.Input))
+	}
+	if !slices.Equal(got, want) || len(left) != len(others) {
+		t.Errorf("it takes %q, and leaves out %q", got, left)
 	}
 }
 
