@@ -14,9 +14,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/klauspost/compress/flate"
-
 	"github.com/bipole/bipole/raster/internal/dataset"
+	"github.com/bipole/bipole/raster/internal/deflate"
 	"github.com/bipole/bipole/raster/internal/sample"
 	"github.com/bipole/bipole/raster/internal/spool"
 )
@@ -139,7 +138,9 @@ func (o *opener) openMember(archive, member string) (*io.SectionReader, *zip.Fil
 		return stored, entry, nil
 	}
 	size := max(int64(entry.UncompressedSize64), 0)
-	spooled, err := spool.NewStream(summed(flate.NewReader(stored), entry), size)
+	inflater := &deflate.Reader{}
+	inflater.Reset(stored)
+	spooled, err := spool.NewStream(summed(inflater, entry), size)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -10,10 +10,10 @@ import (
 	"io/fs"
 	"sync"
 
-	"github.com/klauspost/compress/zlib"
 	"github.com/klauspost/compress/zstd"
 	"golang.org/x/image/tiff/lzw"
 
+	"github.com/bipole/bipole/raster/internal/deflate"
 	"github.com/bipole/bipole/raster/internal/sample"
 )
 
@@ -30,7 +30,7 @@ type decoder struct {
 	// These are kept from block to block.
 	section  io.SectionReader
 	buffered *bufio.Reader
-	inflater io.ReadCloser
+	inflater *deflate.Reader
 	unzstd   *zstd.Decoder
 	row      []byte
 }
@@ -81,11 +81,10 @@ func newDecoder(file io.ReaderAt, l *layout, block int) (d *decoder, err error) 
 		}
 	default:
 		if d.inflater == nil {
-			d.inflater, err = zlib.NewReader(d.buffered)
-		} else {
-			err = d.inflater.(zlib.Resetter).Reset(d.buffered, nil)
+			d.inflater = &deflate.Reader{}
 		}
-		d.stream = d.inflater
+		d.inflater.ResetZlib(&d.section)
+		d.stream, d.footprint = d.inflater, 2*d.footprint
 	}
 	return d, d.damaged(err)
 }
@@ -153,7 +152,7 @@ func (d *decoder) finish() error {
 	switch {
 	case err == nil:
 		return fmt.Errorf("the %s data inflates beyond the block's size", compressionNames[d.compression])
-	case errors.Is(err, zlib.ErrChecksum), errors.Is(err, zstd.ErrCRCMismatch):
+	case errors.Is(err, deflate.ErrChecksum), errors.Is(err, zstd.ErrCRCMismatch):
 		return d.damaged(err)
 	}
 	return nil // Some writers leave out the end mark, and every pixel has been read.

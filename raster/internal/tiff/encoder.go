@@ -7,6 +7,7 @@ import (
 	"github.com/klauspost/compress/zlib"
 	"github.com/klauspost/compress/zstd"
 
+	"github.com/bipole/bipole/raster/internal/deflate"
 	"github.com/bipole/bipole/raster/internal/sample"
 )
 
@@ -20,7 +21,7 @@ type encoder struct {
 	raw      []byte
 	row      [BlockSize]float32
 	coded    bytes.Buffer
-	huffman  huffman
+	floats   deflate.FloatCoder
 	deflater *zlib.Writer
 	zstd     *zstd.Encoder
 }
@@ -82,9 +83,8 @@ func (e *encoder) encode(l *layout, samples *sample.Encoder, p patch) (_ []byte,
 	e.coded.Reset()
 	switch l.compression {
 	case Deflate:
-		if l.predictor == predictFloat && !rowsRepeat(p) && e.huffman.study(raw, rowBytes) > searchedUnder {
-			e.coded.Grow(mostDeflated(len(raw)))
-			return e.huffman.deflate(e.coded.AvailableBuffer()[:mostDeflated(len(raw))], raw), nil
+		if l.predictor == predictFloat && !rowsRepeat(p) && e.floats.Study(raw, rowBytes) > searchedUnder {
+			return e.floats.Deflate(raw), nil
 		}
 		if e.deflater == nil {
 			if e.deflater, err = zlib.NewWriterLevel(nil, zlib.BestSpeed); err != nil {

@@ -1,9 +1,8 @@
-package tiff
+package deflate
 
 import (
 	"cmp"
 	"encoding/binary"
-	"hash/adler32"
 	"math/bits"
 	"slices"
 )
@@ -13,12 +12,10 @@ import (
 // block, with such runs and no other match. The code comes from a sample of the rows.
 
 const (
-	endOfBlock = 256
-	symbols    = 286
 	// longestCode lets four codes join the bits that are left over in one word.
 	longestCode = 14
 	// longestRun is the longest match, in words.
-	longestRun = 258 / 8
+	longestRun = longestMatch / 8
 	// One in this many rows is counted.
 	sampling = 7
 )
@@ -28,8 +25,8 @@ type code uint32
 
 func (c code) length() uint { return uint(c & 63) }
 
-// huffman codes one block.
-type huffman struct {
+// FloatCoder codes one block at a time.
+type FloatCoder struct {
 	counts [symbols]int
 	codes  [symbols]code
 	out    []byte
@@ -48,9 +45,9 @@ func runSymbol(words int) (symbol int, extra uint64, extraBits uint) {
 	return endOfBlock + 1 + 4*int(extraBits) + length>>extraBits, uint64(length & (1<<extraBits - 1)), extraBits
 }
 
-// study chooses the code, and returns about what share of its size the block will keep. Rows are whole words.
-func (h *huffman) study(raw []byte, rowBytes int) (share float64) {
-	h.counts = [symbols]int{}
+// Study chooses the code, and returns about what share of its size the block will keep. Rows are whole words.
+func (f *FloatCoder) Study(raw []byte, rowBytes int) (share float64) {
+	f.counts = [symbols]int{}
 	seen := 0
 	for start := 0; start < len(raw); start += sampling * rowBytes {
 		row, before, run := raw[start:][:rowBytes], uint64(0), 0
@@ -60,7 +57,7 @@ func (h *huffman) study(raw []byte, rowBytes int) (share float64) {
 			before = word
 			if run > 0 && (!continues || run == longestRun) {
 				symbol, _, _ := runSymbol(run)
-				h.counts[symbol]++
+				f.counts[symbol]++
 				run = 0
 			}
 			if continues {
@@ -68,20 +65,20 @@ func (h *huffman) study(raw []byte, rowBytes int) (share float64) {
 				continue
 			}
 			for _, b := range row[:8] {
-				h.counts[b]++
+				f.counts[b]++
 			}
 		}
 	}
-	lengths := codeLengths(h.counts[:], 1)
+	lengths := codeLengths(f.counts[:], 1)
 	for least := 2; slices.Max(lengths) > longestCode; least *= 2 {
-		lengths = codeLengths(h.counts[:], least)
+		lengths = codeLengths(f.counts[:], least)
 	}
 	next, total := 0, 0
 	for length := 1; length <= longestCode; length, next = length+1, 2*next {
 		for symbol := range lengths {
 			if lengths[symbol] == length {
-				h.codes[symbol] = code(bits.Reverse16(uint16(next))>>(16-length))<<8 | code(length)
-				next, total = next+1, total+length*h.counts[symbol]
+				f.codes[symbol] = code(bits.Reverse16(uint16(next))>>(16-length))<<8 | code(length)
+				next, total = next+1, total+length*f.counts[symbol]
 			}
 		}
 	}
@@ -131,61 +128,62 @@ type position struct {
 }
 
 // put adds up to 56 bits. It stores a whole word each time, so the output needs one to spare.
-func (h *huffman) put(p position, value uint64, length uint) position {
+func (f *FloatCoder) put(p position, value uint64, length uint) position {
 	held, count := p.held|value<<(p.count&63), p.count+length
-	binary.LittleEndian.PutUint64(h.out[p.at:p.at+8], held)
+	binary.LittleEndian.PutUint64(f.out[p.at:p.at+8], held)
 	return position{p.at + count/8, count % 8, held >> (count & 56)}
 }
 
-func (h *huffman) putRun(w position, words int) position {
+func (f *FloatCoder) putRun(w position, words int) position {
 	symbol, extra, extraBits := runSymbol(words)
-	c := h.codes[symbol]
-	return h.put(w, uint64(c>>8)|extra<<c.length(), c.length()+extraBits+1) // the last bit, 0, is the distance 1
+	c := f.codes[symbol]
+	return f.put(w, uint64(c>>8)|extra<<c.length(), c.length()+extraBits+1) // the last bit, 0, is the distance 1
 }
 
 // putHeader starts the stream, and sends each code's length in four bits.
-func (h *huffman) putHeader() (w position) {
-	const zlibFastest, lastDynamicBlock, distances, lengthSymbols = 0x0178, 0b101, 2, 19
-	w = h.put(w, zlibFastest, 16)
-	w = h.put(w, lastDynamicBlock|(symbols-257)<<3|(distances-1)<<8|(lengthSymbols-4)<<13, 17)
-	w = h.put(w, 0, 3*3) // no length is repeated
+func (f *FloatCoder) putHeader() (w position) {
+	const zlibFastest, lastDynamicBlock, distances = 0x0178, dynamicBlock<<1 | 1, 2
+	w = f.put(w, zlibFastest, 16)
+	w = f.put(w, lastDynamicBlock|(symbols-257)<<3|(distances-1)<<8|(lengthSymbols-4)<<13, 17)
+	w = f.put(w, 0, 3*3) // no length is repeated
 	for range lengthSymbols - 3 {
-		w = h.put(w, 4, 3)
+		w = f.put(w, 4, 3)
 	}
-	for _, c := range append(h.codes[:], 1, 1) {
-		w = h.put(w, uint64(bits.Reverse8(uint8(c.length()))>>4), 4)
+	for _, c := range append(f.codes[:], 1, 1) {
+		w = f.put(w, uint64(bits.Reverse8(uint8(c.length()))>>4), 4)
 	}
 	return w
 }
 
-// mostDeflated is the room that deflate needs.
-func mostDeflated(size int) int { return size*longestCode/8 + symbols }
-
-// deflate codes whole words, with the code that study chose.
-func (h *huffman) deflate(out, raw []byte) []byte {
-	h.out = out
-	w, run := h.putHeader(), 0
+// Deflate codes whole words, with the code that Study chose. The result holds until the next call.
+func (f *FloatCoder) Deflate(raw []byte) []byte {
+	if most := len(raw)*longestCode/8 + symbols; len(f.out) < most {
+		f.out = make([]byte, most)
+	}
+	w, run := f.putHeader(), 0
 	before := ^binary.LittleEndian.Uint64(raw) << 56 // so that nothing repeats at the start
 	for rest := raw; len(rest) >= 8; rest = rest[8:] {
 		word := binary.LittleEndian.Uint64(rest)
 		continues := repeats(word, before)
 		before = word
 		if run > 0 && (!continues || run == longestRun) {
-			w, run = h.putRun(w, run), 0
+			w, run = f.putRun(w, run), 0
 		}
 		if continues {
 			run++
 			continue
 		}
 		for range 2 {
-			a, b, c, d := h.codes[uint8(word)], h.codes[uint8(word>>8)], h.codes[uint8(word>>16)], h.codes[uint8(word>>24)]
+			a, b, c, d := f.codes[uint8(word)], f.codes[uint8(word>>8)], f.codes[uint8(word>>16)], f.codes[uint8(word>>24)]
 			joined := ((uint64(d>>8)<<c.length()|uint64(c>>8))<<b.length()|uint64(b>>8))<<a.length() | uint64(a>>8)
-			w, word = h.put(w, joined, (a+b+c+d).length()), word>>32
+			w, word = f.put(w, joined, (a+b+c+d).length()), word>>32
 		}
 	}
 	if run > 0 {
-		w = h.putRun(w, run)
+		w = f.putRun(w, run)
 	}
-	w = h.put(w, uint64(h.codes[endOfBlock]>>8), h.codes[endOfBlock].length()+7)
-	return binary.BigEndian.AppendUint32(out[:w.at], adler32.Checksum(raw))
+	w = f.put(w, uint64(f.codes[endOfBlock]>>8), f.codes[endOfBlock].length()+7)
+	checksum := newAdler()
+	checksum.add(raw)
+	return binary.BigEndian.AppendUint32(f.out[:w.at], checksum.sum())
 }

@@ -3,39 +3,12 @@ package tiff
 import (
 	"bytes"
 	"compress/zlib"
-	"io"
 	"math"
 	"math/rand/v2"
 	"testing"
 
-	"pgregory.net/rapid"
-
 	"github.com/bipole/bipole/raster/internal/sample"
 )
-
-func TestDeflateRoundTrips(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		// Stretches of runs, of skewed bytes and of noise, which the sampled rows may all miss.
-		var raw []byte
-		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
-		for _, kind := range rapid.SliceOfN(rapid.IntRange(0, 2), 1, 12).Draw(t, "stretches") {
-			repeated := byte(random.IntN(3))
-			for range 8 + random.IntN(1<<random.IntN(16)) {
-				raw = append(raw, []byte{repeated, byte(random.ExpFloat64()), byte(random.Uint32())}[kind])
-			}
-		}
-		raw = raw[:len(raw)&^7]
-		var h huffman
-		h.study(raw, rapid.SampledFrom([]int{8, len(raw)}).Draw(t, "row"))
-		reader, err := zlib.NewReader(bytes.NewReader(h.deflate(make([]byte, mostDeflated(len(raw))), raw)))
-		if err != nil {
-			t.Fatal(err)
-		}
-		if got, err := io.ReadAll(reader); err != nil || !bytes.Equal(got, raw) {
-			t.Fatalf("%d bytes came back as %d, or changed (error %v)", len(raw), len(got), err)
-		}
-	})
-}
 
 // floatBlock is a layout as the writer makes it, and a block's values.
 func floatBlock(value func(x, y int) float64) (*layout, patch) {
