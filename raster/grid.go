@@ -22,6 +22,10 @@ func (g Georeference) Grid() (grid Grid, ok bool) {
 	return grid, ok
 }
 
+// Definition is the CRS as well-known text if the file holds that, and else the name that the file gives it, or "".
+// It may say more than the codes of a [Grid], and is often empty where those say all.
+func (g Georeference) Definition() string { return g.reference.Definition() }
+
 // ByGrid places a raster on a grid in EPSG:4326, or in a projected CRS.
 func ByGrid(grid Grid) (g Georeference) {
 	if grid.EPSG == lonLat {

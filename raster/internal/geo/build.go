@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/bipole/bipole/internal/crs"
 )
 
 // SetTransform places the raster by an affine transform in GDAL's order, instead of any control points.
@@ -63,7 +65,7 @@ func (r Reference) From(column, row float64) Reference {
 func (r *Reference) setKeys(model uint16, key [4]uint16) {
 	raster := uint16(max(pixelIsArea, r.code(keyRasterType)))
 	r.Keys = append([]uint16{1, 1, 0, 3, keyModelType, 0, 1, model, keyRasterType, 0, 1, raster}, key[:]...)
-	r.KeyNumbers, r.KeyText = nil, ""
+	r.KeyNumbers, r.KeyText, r.wkt = nil, "", ""
 }
 
 // SetGeographic sets a CRS of longitude and latitude by its EPSG code.
@@ -96,14 +98,17 @@ func (r *Reference) SetWKT(wkt string) bool {
 			return true
 		}
 	}
-	if code := commonCode(wkt); code == 4326 {
+	if code := commonCode(wkt); code == crs.LonLat {
 		r.SetGeographic(code)
+		if crs.FromWKT(wkt).Heights.Above != "" {
+			r.wkt = wkt
+		}
 		return true
 	} else if code != 0 {
 		r.SetProjected(code)
 		return true
 	}
-	citation := "ESRI PE String = " + wkt + "|"
+	citation := wktCitation + wkt + "|"
 	if len(citation) > longestCitation {
 		return false
 	}

@@ -16,6 +16,8 @@ type Reference struct {
 	KeyNumbers []float64 // GeoDoubleParams
 	KeyText    string    // GeoAsciiParams
 	RPC        []float64 // RPCCoefficient
+
+	wkt string // as it was given, if the keys have lost its heights
 }
 
 // GeoKeys and their values.
@@ -100,14 +102,11 @@ func (r *Reference) CRS() string {
 	if code != 0 && code != userDefined {
 		return fmt.Sprintf("EPSG:%d", code)
 	}
-	for _, id := range []uint16{keyCitation, keyPCSName, keyGeoName} {
-		if location, count, start := r.key(id); location == textTag && start+count <= len(r.KeyText) {
-			name, _, _ := strings.Cut(r.KeyText[start:start+count], "|")
-			if quoted := strings.Split(name, `"`); len(quoted) > 2 { // well-known text
-				return quoted[1]
-			}
-			return name
+	if names := r.citations(); len(names) > 0 {
+		if quoted := strings.Split(names[0], `"`); len(quoted) > 2 { // well-known text
+			return quoted[1]
 		}
+		return names[0]
 	}
 	if r.code(keyModelType) != 0 {
 		return "user-defined CRS"

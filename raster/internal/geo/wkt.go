@@ -1,49 +1,46 @@
 package geo
 
 import (
-	"math"
-	"regexp"
-	"strconv"
 	"strings"
-)
 
-var (
-	wktWGS84     = regexp.MustCompile(`datum\["(d_)?(wgs[ _-]?(19)?84|world geodetic system 1984)"`)
-	wktGreenwich = regexp.MustCompile(`primem\["[^"]*",\s*0(\.0*)?\s*[,\]]`)
-	wktNumber    = regexp.MustCompile(`(parameter|unit)\["([^"]*)",\s*([-+.\de]+)`)
+	"github.com/bipole/bipole/internal/crs"
 )
 
 // commonCode recognises longitude and latitude, and UTM, on WGS 84, in well-known text that names no EPSG code,
-// as ENVI's and SNAP's do not. It goes by the numbers, since the names may say anything. It returns 0 for any other.
+// as ENVI's and SNAP's do not. It returns 0 for any other.
 func commonCode(wkt string) int {
-	wkt = strings.ToLower(wkt)
-	if !wktWGS84.MatchString(wkt) || !wktGreenwich.MatchString(wkt) {
-		return 0
+	system := crs.FromWKT(wkt)
+	keyword, _, _ := strings.Cut(strings.ToUpper(wkt), "[")
+	isUTM := system.Twin > 32600
+	if system.WGS84 && (keyword == "GEOGCS" || keyword == "PROJCS" && isUTM && system.Heights == crs.Heights{}) {
+		return system.Twin
 	}
-	parameters, units := map[string]float64{}, []float64{}
-	for _, match := range wktNumber.FindAllStringSubmatch(wkt, -1) {
-		value, err := strconv.ParseFloat(match[3], 64)
-		switch {
-		case err != nil:
-			return 0
-		case match[1] == "unit":
-			units = append(units, value)
-		default:
-			parameters[match[2]] = value
+	return 0
+}
+
+const wktCitation = "ESRI PE String = "
+
+// Definition is the CRS as well-known text if the file gave that, and else the name that it cites, or "".
+func (r *Reference) Definition() string {
+	if r.wkt != "" {
+		return r.wkt
+	}
+	citations := r.citations()
+	for _, citation := range citations {
+		if wkt, ok := strings.CutPrefix(citation, wktCitation); ok {
+			return wkt
 		}
 	}
-	if len(units) == 0 || math.Abs(units[0]-math.Pi/180) > 1e-9 {
-		return 0
+	return append(citations, "")[0]
+}
+
+// citations lists the names that the keys give the CRS, the most general first.
+func (r *Reference) citations() (names []string) {
+	for _, id := range []uint16{keyCitation, keyPCSName, keyGeoName} {
+		if location, count, start := r.key(id); location == textTag && start+count <= len(r.KeyText) {
+			name, _, _ := strings.Cut(r.KeyText[start:start+count], "|")
+			names = append(names, name)
+		}
 	}
-	if strings.HasPrefix(wkt, "geogcs[") {
-		return 4326
-	}
-	zone := (parameters["central_meridian"] + 183) / 6
-	base := map[float64]int{0: 32600, 1e7: 32700}[parameters["false_northing"]]
-	if !strings.HasPrefix(wkt, "projcs[") || !strings.Contains(wkt, `projection["transverse_mercator"`) || len(units) != 2 || units[1] != 1 ||
-		parameters["false_easting"] != 5e5 || parameters["scale_factor"] != 0.9996 || parameters["latitude_of_origin"] != 0 ||
-		base == 0 || zone != math.Round(zone) || zone < 1 || zone > 60 {
-		return 0
-	}
-	return base + int(zone)
+	return names
 }
