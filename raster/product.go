@@ -44,10 +44,20 @@ func IsProduct(name string) bool {
 		return false
 	}
 	if !status.IsDir() {
-		return hasExtension(name, ".zip", ".dim") || isManifest(name)
+		return hasExtension(name, ".zip", ".dim") || isManifest(name) || status.Mode().IsRegular() && isZippedProduct(name)
 	}
 	_, err = os.Stat(filepath.Join(name, "manifest.safe"))
 	return err == nil || hasExtension(filepath.Clean(name), ".safe")
+}
+
+// isZippedProduct knows a product's zip by its measurements, whatever it is named.
+func isZippedProduct(name string) bool {
+	start := make([]byte, 2)
+	if _, err := byName(name).ReadAt(start, 0); err != nil || string(start) != "PK" {
+		return false
+	}
+	names, _ := listZip(name) // A damaged one lists nothing.
+	return slices.ContainsFunc(names, isMeasurement)
 }
 
 func isManifest(name string) bool { return strings.EqualFold(filepath.Base(name), "manifest.safe") }

@@ -76,7 +76,7 @@ func splitZipPath(name string) (archive, member string, ok bool) {
 	name = filepath.Clean(name)
 	for archive = filepath.Dir(name); archive != filepath.Dir(archive); archive = filepath.Dir(archive) {
 		if status, err := os.Stat(archive); err == nil {
-			return archive, filepath.ToSlash(name[len(archive)+1:]), status.Mode().IsRegular() && hasExtension(archive, ".zip")
+			return archive, filepath.ToSlash(name[len(archive)+1:]), status.Mode().IsRegular() && (hasExtension(archive, ".zip") || isZippedProduct(archive))
 		}
 	}
 	return "", "", false

@@ -140,7 +140,7 @@ func (f *finder) holdsRasters(path string) bool {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		return !strings.HasPrefix(name, ".") && name != snapGrids && !among(f.ours, info)
 	}
-	return !strings.HasPrefix(name, ".") && raster.IsProduct(path) && (!f.whole || sentinel1.IsProduct(path))
+	return !strings.HasPrefix(name, ".") && (f.whole && sentinel1.IsProduct(path) || !f.whole && raster.IsProduct(path))
 }
 
 func (f *finder) isRaster(path string) bool {
