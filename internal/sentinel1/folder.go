@@ -20,29 +20,65 @@ import (
 
 const manifestName = "manifest.safe"
 
-var errNoProduct = errors.New("not a Sentinel-1 product: name its SAFE folder or its zip, which hold the calibration and the orbit")
+var (
+	errNoProduct  = errors.New("not a Sentinel-1 product: name its SAFE folder or its zip, which hold the calibration and the orbit")
+	errDamagedZip = errors.New("the zip is damaged or cut short")
+)
 
-// IsProduct reports whether a path looks like a product: a zip, a manifest, or a folder that is named or laid out as one.
+// IsProduct reports whether a path holds a product, or is named as one: a zip, a manifest, or a SAFE folder.
 func IsProduct(name string) bool {
 	status, err := os.Stat(name)
 	if err != nil {
 		return false
 	}
-	extension := strings.ToLower(filepath.Ext(filepath.Clean(name)))
-	if !status.IsDir() {
-		return extension == ".zip" || strings.EqualFold(filepath.Base(name), manifestName)
+	switch extension := strings.ToLower(filepath.Ext(filepath.Clean(name))); {
+	case extension == ".safe":
+		return true
+	case status.IsDir():
+		return isLaidOut(name)
+	case extension == ".zip":
+		return true
+	case !status.Mode().IsRegular():
+		return false
 	}
-	has := func(part string) bool {
-		_, err := os.Stat(filepath.Join(name, part))
-		return err == nil
-	}
-	return extension == ".safe" || has(manifestName) || (has("annotation") && has("measurement"))
+	f, err := listZip(name)
+	return err == nil && f.close() == nil
 }
 
-// Root is the folder or the zip of a product, which may have been named by its manifest.
+// isLaidOut reports whether a folder is the top of a product.
+func isLaidOut(folder string) bool {
+	entries, _ := os.ReadDir(folder) // One that cannot be read holds nothing.
+	has := func(part string) bool {
+		return slices.ContainsFunc(entries, func(entry os.DirEntry) bool { return strings.EqualFold(entry.Name(), part) })
+	}
+	return has(manifestName) || (has("annotation") && has("measurement"))
+}
+
+// topsIn lists the products' folders down to a depth.
+func topsIn(folder string, depth int) (tops []string) {
+	if isLaidOut(folder) {
+		return []string{folder}
+	}
+	entries, _ := os.ReadDir(folder) // One that cannot be read holds nothing.
+	for _, entry := range entries {
+		// A Mac's zips hold a shadow of each folder.
+		if name := entry.Name(); depth > 0 && entry.IsDir() && name != "__MACOSX" && !strings.HasPrefix(name, ".") {
+			tops = append(tops, topsIn(filepath.Join(folder, name), depth-1)...)
+		}
+	}
+	return tops
+}
+
+// Root is the folder or the zip of a product, which may have been named by its manifest, or by a folder that it was unpacked into.
 func Root(name string) string {
+	const deepest = 3
 	if strings.EqualFold(filepath.Base(name), manifestName) {
 		return filepath.Dir(name)
+	}
+	if status, err := os.Stat(name); err == nil && status.IsDir() {
+		if tops := topsIn(name, deepest); len(tops) == 1 {
+			name = tops[0]
+		}
 	}
 	return filepath.Clean(name)
 }
@@ -75,18 +111,23 @@ type file struct {
 }
 
 func openFolder(name string) (*folder, error) {
-	status, err := os.Stat(Root(name))
+	name = Root(name)
+	status, err := os.Stat(name)
 	switch {
 	case err != nil:
 		return nil, outfile.Cause(err)
-	case !IsProduct(name):
-		return nil, errNoProduct
+	case status.IsDir() && IsProduct(name):
+		return listDisk(name), nil
 	case status.IsDir():
-		return listDisk(Root(name)), nil
+		return nil, errNoProduct
 	case !status.Mode().IsRegular():
 		return nil, errors.New("not an ordinary file")
 	}
-	return listZip(name)
+	f, err := listZip(name)
+	if errors.Is(err, errDamagedZip) && !IsProduct(name) {
+		return nil, errNoProduct
+	}
+	return f, err
 }
 
 func listDisk(root string) *folder {
@@ -106,7 +147,7 @@ func listDisk(root string) *folder {
 func listZip(name string) (*folder, error) {
 	archive, err := zip.OpenReader(name)
 	if errors.Is(err, zip.ErrFormat) {
-		return nil, errors.New("the zip is damaged or cut short")
+		return nil, errDamagedZip
 	} else if err != nil {
 		return nil, outfile.Cause(err)
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -18,7 +19,8 @@ const (
 // Geometry says where the samples of an image lie.
 type Geometry struct {
 	Lines, Pixels int
-	Spacing       float64 // metres between pixels, on the ground
+	Spacing       float64      // metres between pixels, on the ground
+	Spots         []earth.Spot // the points of the geolocation grid that have the terrain's own height
 	*Ranges
 
 	interval float64 // seconds between lines
@@ -42,9 +44,18 @@ func newGeometry(a *annotation) (g *Geometry, err error) {
 	if g.Ranges, err = newRanges(a); err != nil {
 		return nil, err
 	}
+	// Early processors give a whole line one mean height, to within centimetres.
+	level := make([]bool, len(g.heights.rows))
+	for i, row := range g.heights.rows {
+		level[i] = slices.Max(row.values)-slices.Min(row.values) < 5
+	}
 	// Damage that leaves the numbers plausible still shows in the product's own grid.
 	for _, p := range a.Grid {
-		s := g.RangeDoppler(earth.Place{Lon: float64(p.Lon), Lat: float64(p.Lat)}.At(float64(p.Height)))
+		spot := earth.Spot{Place: earth.Place{Lon: float64(p.Lon), Lat: float64(p.Lat)}, Height: float64(p.Height)}
+		if row, _, _ := bracket(g.heights.lines, float64(p.Line)); !level[row] {
+			g.Spots = append(g.Spots, spot)
+		}
+		s := g.RangeDoppler(spot.At(spot.Height))
 		const most = 100 // pixels; ESA's grids are met within 4
 		if miss := math.Hypot(s.Line-float64(p.Line), g.Pixel(s.Line, s.Range)-float64(p.Pixel)); !s.Right || !(miss < most) {
 			return nil, fmt.Errorf("its orbit and its geolocation grid disagree by %.0f pixels at line %g, pixel %g", miss, p.Line, p.Pixel)

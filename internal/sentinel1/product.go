@@ -125,6 +125,9 @@ func (p *Product) load(ctx context.Context, options Options, memory int64) error
 			return err
 		}
 		c.distrustNoise(a.Denoised)
+		if c.noise != nil {
+			c.Notices = append(c.Notices, c.noise.notices...)
+		}
 	}
 	if p.Georeference = p.Channels[0].counts.Info().Georeference; p.Georeference.String() == "none" {
 		p.Georeference = a.controlPoints()

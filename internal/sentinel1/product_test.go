@@ -144,6 +144,66 @@ func TestNoiseThatCannotBeTrustedIsKept(t *testing.T) {
 	}
 }
 
+func zipAs(name string) func(*testing.T, string) string {
+	return func(t *testing.T, folder string) string {
+		file, err := os.Create(filepath.Join(t.TempDir(), name))
+		must(t, err)
+		archive := zip.NewWriter(file)
+		must(t, archive.AddFS(os.DirFS(filepath.Dir(folder))))
+		must(t, archive.Close())
+		must(t, file.Close())
+		return file.Name()
+	}
+}
+
+// moveTo puts a product some folders down, and returns the outermost.
+func moveTo(path string) func(*testing.T, string) string {
+	return func(t *testing.T, folder string) string {
+		root := t.TempDir()
+		must(t, os.CopyFS(filepath.Join(root, path), os.DirFS(folder)))
+		outermost, _, _ := strings.Cut(path, "/")
+		must(t, os.MkdirAll(filepath.Join(root, outermost, "__MACOSX", "manifest.safe"), 0o777))
+		return filepath.Join(root, outermost)
+	}
+}
+
+func TestNoiseBlocksNeedNoBounds(t *testing.T) {
+	block := func(bounds, lines, factor string) string {
+		return "<noiseAzimuthVector>" + bounds + "<line>" + lines + "</line><noiseAzimuthLut>" + factor + " " + factor + "</noiseAzimuthLut></noiseAzimuthVector>"
+	}
+	const west, east = "<lastRangeSample>39</lastRangeSample>", "<firstRangeSample>40</firstRangeSample>"
+	noiseWith := func(blocks string) (corners []float32, notices []string) {
+		folder := write(t, small())
+		edit(t, folder, noiseFile, "(?s)<noiseAzimuthVector>.*</noiseAzimuthVector>", blocks)
+		c := open(t, folder, Options{}).Channels[0]
+		c.noise.each(image.Rect(0, 0, 80, 60), func(y int, row []float32) {
+			if y == 0 || y == 59 {
+				corners = append(corners, row[0], row[79])
+			}
+		})
+		return corners, c.Notices
+	}
+	plain, _ := noiseWith("")
+	for _, c := range []struct {
+		blocks  string
+		factors []float32
+		named   bool
+	}{
+		{block("", "10 20", "2"), []float32{2, 2, 2, 2}, false},
+		{block(west, "10 20", "2") + block(east, "10 20", "4"), []float32{2, 4, 2, 4}, false},
+		{block(west, "0 29", "2") + block(west, "30 59", "4"), []float32{2, 1, 4, 1}, false},
+		{block("", "0 59", "2") + block("", "0 59", "4"), []float32{1, 1, 1, 1}, true},
+	} {
+		factors, notices := noiseWith(c.blocks)
+		for i := range factors {
+			factors[i] /= plain[i]
+		}
+		if !slices.Equal(factors, c.factors) || (len(notices) > 0) != c.named {
+			t.Errorf("%s gives the corners factors of %v, want %v, and notices %q", c.blocks, factors, c.factors, notices)
+		}
+	}
+}
+
 func TestEveryLayoutReadsAlike(t *testing.T) {
 	window := image.Rect(20, 0, 60, 40)
 	want := denoised(t, open(t, write(t, small()), Options{}).Channels[0], window)
@@ -175,15 +235,11 @@ func TestEveryLayoutReadsAlike(t *testing.T) {
 			must(t, os.WriteFile(filepath.Join(folder, annotationFile), text, 0o666))
 			return folder
 		},
-		"zip": func(t *testing.T, folder string) string {
-			file, err := os.Create(filepath.Join(t.TempDir(), "scene.SAFE.zip"))
-			must(t, err)
-			archive := zip.NewWriter(file)
-			must(t, archive.AddFS(os.DirFS(filepath.Dir(folder))))
-			must(t, archive.Close())
-			must(t, file.Close())
-			return file.Name()
-		},
+		"zip":                  zipAs("scene.SAFE.zip"),
+		"zip named .SAFE":      zipAs("scene.SAFE"),
+		"zip of no extension":  zipAs("scene"),
+		"unpacked into a SAFE": moveTo("scene.SAFE/scene.SAFE"),
+		"unpacked and renamed": moveTo("download/data/scene"),
 	} {
 		t.Run(name, func(t *testing.T) {
 			path := change(t, write(t, small()))

@@ -55,6 +55,12 @@ func (b Box) Within(c Box) (Box, bool) {
 	return b, b.West < b.East && b.South < b.North
 }
 
+// Holds reports whether a place lies in the box.
+func (b Box) Holds(p Place) bool {
+	p = p.Near(b.Middle().Lon)
+	return p.Lon >= b.West && p.Lon <= b.East && p.Lat >= b.South && p.Lat <= b.North
+}
+
 // Outline lists places along the four sides, closely enough to follow their curves on a map.
 func (b Box) Outline() []Place {
 	const steps = 64

@@ -21,6 +21,12 @@ const (
 // Place is a longitude and a latitude, in degrees. The longitude may lie past ±180.
 type Place struct{ Lon, Lat float64 }
 
+// Spot is a place and its height.
+type Spot struct {
+	Place
+	Height float64
+}
+
 // Up is the ellipsoid's unit normal.
 func (p Place) Up() r3.Vec {
 	sinLat, cosLat := math.Sincos(p.Lat * radian)
