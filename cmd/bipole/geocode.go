@@ -28,8 +28,9 @@ them for terrain. Maps with one CRS and spacing line up from date to date, and w
 	}
 	products, m, flags := addProductBatch(cmd, productFilter().Filter), &product.Map{}, cmd.Flags()
 	products.chain.Map = m
-	flags.StringVar(&m.DEM, "dem", "", "heights, as a `file`, a VRT or a folder of tiles (default: the product's own, which are coarse)")
+	flags.StringVar(&m.DEM, "dem", "", "heights, as a `file`, a VRT, or a zip or folder of tiles (default: the product's own, which are coarse)")
 	flags.StringVar(&m.Geoid, "geoid", "", "the geoid that the DEM's heights are above, as a `file`, or none (default: PROJ's)")
+	flags.BoolVar(&products.files.read.Network, "network", false, "let a DEM, such as a VRT, read the URLs that it names")
 	flags.Var(crsFlag{&m.EPSG}, "crs", "4326, a UTM zone, or polar stereographic (default: the zone of the map's middle)")
 	flags.Float64Var(&m.Spacing, "spacing", 0, "the side of a pixel, in `metres` (default: the product's own)")
 	flags.Var(boundsFlag{&m.Bounds}, "bounds", "map only this box, in degrees")

@@ -9,25 +9,18 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/bipole/bipole/internal/mapping/earth"
 	"github.com/bipole/bipole/internal/outfile"
-	"github.com/bipole/bipole/raster"
 )
 
 // NoGeoid in place of a geoid's file says that a DEM's heights are above the ellipsoid.
 const NoGeoid = "none"
 
-const egm96Heights = 5773
-
 var errNoGeoid = errors.New("the DEM's heights are above the geoid, and no geoid was found among PROJ's files; leaving it out can move the map by 100 m. " +
 	"Install it (apt-get install proj-data, or projsync --file us_nga_egm96_15.tif), or name it with --geoid FILE. " +
 	"If the heights are above the ellipsoid, give --geoid none")
-
-// ellipsoidal reports whether the code of a DEM's heights says that they are above the ellipsoid.
-func ellipsoidal(datum int) bool {
-	return datum == 4979 || datum == 4937 || (datum >= 5001 && datum <= 5033)
-}
 
 // projFolders is where PROJ looks for its files. Its variable replaces the usual places, as it does for PROJ.
 func projFolders() []string {
@@ -61,9 +54,9 @@ func userFolders() (folders []string) {
 }
 
 // findGeoid prefers EGM2008, which the Copernicus DEM uses without saying so, unless the DEM names EGM96.
-func findGeoid(datum int) (string, error) {
+func findGeoid(datum string) (string, error) {
 	names := []string{"us_nga_egm08_25.tif", "egm08_25.gtx", "us_nga_egm96_15.tif", "egm96_15.gtx"}
-	if datum == egm96Heights {
+	if strings.Contains(strings.ToUpper(datum), "EGM96") {
 		names = slices.Concat(names[2:], names[:2])
 	}
 	for _, name := range names {
@@ -95,9 +88,9 @@ func openGTX(path string) (s *sheet, err error) {
 	}
 	err = binary.Read(file, binary.BigEndian, &h)
 	start := int64(binary.Size(h))
-	s = &sheet{Closer: file, files: []string{path}, size: image.Pt(int(h.Columns), int(h.Rows)), metres: 1}
+	s = &sheet{Closer: file, name: path, files: []string{path}, size: image.Pt(int(h.Columns), int(h.Rows))}
 	if err != nil || min(h.Rows, h.Columns) < 1 || (status.Size()-start)/4 != int64(h.Rows)*int64(h.Columns) ||
-		s.place(raster.Grid{EPSG: earth.LonLat, Transform: [6]float64{h.West - h.Across/2, h.Across, 0, h.South - h.Up/2, 0, h.Up}}) != nil {
+		s.place(earth.LonLat, [6]float64{h.West - h.Across/2, h.Across, 0, h.South - h.Up/2, 0, h.Up}) != nil {
 		return nil, errors.Join(fmt.Errorf("%s: the GTX file is damaged or cut short", path), file.Close())
 	}
 	s.read = func(window image.Rectangle, heights []float32) error {

@@ -6,11 +6,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
 
+	"github.com/bipole/bipole/internal/crs"
+	"github.com/bipole/bipole/internal/gdalname"
 	"github.com/bipole/bipole/internal/mapping/earth"
+	"github.com/bipole/bipole/raster"
 )
 
 // mostSheets bounds the files that are open at once.
@@ -19,18 +23,21 @@ const mostSheets = 1000
 // DEM is a file, a VRT or a folder of tiles, which serves any number of scenes. It is safe for concurrent use.
 type DEM struct {
 	path, geoid string
+	network     bool
+	notices     []string
 
 	lock  sync.Mutex
-	tiles []tile
+	tiles []*tile
 }
 
 // FindDEM lists a DEM's files. geoid is a file, NoGeoid, or empty to look among PROJ's files.
-func FindDEM(path, geoid string) (*DEM, error) {
-	tiles, err := listTiles(path)
-	if err != nil {
+// network lets those files read what they name on a server.
+func FindDEM(path, geoid string, network bool) (*DEM, error) {
+	d := &DEM{path: path, geoid: geoid, network: network}
+	if err := d.listTiles(); err != nil {
 		return nil, fmt.Errorf("the DEM %w", err)
 	}
-	return &DEM{path: path, geoid: geoid, tiles: tiles}, nil
+	return d, nil
 }
 
 // Ground is the terrain of one scene. Its height is a smooth base, which is solved at the
@@ -38,7 +45,8 @@ func FindDEM(path, geoid string) (*DEM, error) {
 type Ground struct {
 	Notices []string
 
-	listing     string // the VRT that names the DEM's files, if one does
+	listing     string   // the VRT that names the DEM's files, if one does
+	layers      []string // files under the scene that proved to be no heights
 	dem, geoid  mosaic
 	ellipsoidal bool                      // the DEM's heights include the geoid's
 	coarse      func(earth.Place) float64 // in place of all else
@@ -49,13 +57,13 @@ func Coarse(height func(earth.Place) float64) *Ground { return &Ground{coarse: h
 
 // Under opens the part of the DEM that a scene may need, with memory bytes for caches. The caller closes it.
 func (d *DEM) Under(ctx context.Context, scene earth.Box, memory int64) (*Ground, error) {
-	g := &Ground{}
-	if isVRT(d.path) {
+	g := &Ground{Notices: slices.Clone(d.notices)}
+	if isVRT(d.path) && !gdalname.Is(d.path) {
 		g.listing = d.path
 	}
 	err := d.openSheets(ctx, g, scene, memory*3/4)
 	if err == nil {
-		err = g.openGeoid(ctx, d.geoid, memory/4)
+		err = g.openGeoid(ctx, d.geoid, raster.ReadOptions{Memory: memory / 4, Network: d.network})
 	}
 	if err != nil {
 		return nil, errors.Join(err, g.Close())
@@ -81,62 +89,98 @@ func (d *DEM) openSheets(ctx context.Context, g *Ground, scene earth.Box, memory
 			candidates++
 		}
 	}
-	for i, t := range d.tiles {
+	for _, t := range d.tiles {
 		if !reaches(t.box, margin) {
 			continue
 		}
-		s, err := openSheet(ctx, t.path, memory/int64(min(candidates, 64)))
-		err = cmp.Or(err, ctx.Err())
-		if s != nil {
-			g.dem = append(g.dem, s)
+		s, err := openSheet(ctx, *t, raster.ReadOptions{Memory: memory / int64(min(candidates, 64)), Network: d.network})
+		if err != nil && t.beside != nil && ctx.Err() == nil {
+			g.Notices = append(g.Notices, fmt.Sprintf("a file that is named as a layer of the DEM is left out: %v", err))
+			continue
 		}
 		if err != nil {
-			return fmt.Errorf("the DEM %w", err)
+			return fmt.Errorf("the DEM %w", cmp.Or(ctx.Err(), err))
 		}
-		d.tiles[i].box = new(s.box)
-		if !reaches(&s.box, margin) {
-			g.dem = g.dem[:len(g.dem)-1]
+		t.box = new(s.box)
+		switch {
+		case !reaches(&s.box, margin):
 			s.Close()
+		case t.beside != nil && t.beside.box != nil && sameGround(*t.beside.box, s.box):
+			g.layers = append(g.layers, s.files...)
+			s.Close()
+		default:
+			g.dem = append(g.dem, s)
 		}
 		if len(g.dem) > mostSheets {
-			return fmt.Errorf("the DEM %s has more than %d tiles under the scene: merge them with gdalwarp", d.path, mostSheets)
+			return fmt.Errorf("the DEM %s has more than %d tiles under the scene: merge them with gdalwarp", gdalname.Public(d.path), mostSheets)
 		}
 	}
 	if !slices.ContainsFunc(g.dem, func(s *sheet) bool { return reaches(&s.box, 0) }) {
 		return d.Misses(scene)
 	}
-	g.ellipsoidal = ellipsoidal(g.dem[0].datum)
-	if slices.ContainsFunc(g.dem, func(s *sheet) bool { return ellipsoidal(s.datum) != g.ellipsoidal }) {
-		return fmt.Errorf("the DEM %s has some tiles above the ellipsoid, and some above the geoid: keep one kind", d.path)
+	g.ellipsoidal = g.dem[0].ellipsoidal()
+	if i := slices.IndexFunc(g.dem, func(s *sheet) bool { return s.ellipsoidal() != g.ellipsoidal }); i >= 0 {
+		return fmt.Errorf("the DEM has some tiles above the ellipsoid, and some above the geoid, such as %s and %s: keep one kind", g.dem[0].name, g.dem[i].name)
 	}
-	return nil
+	if i := slices.IndexFunc(g.dem, func(s *sheet) bool { return s.doubt != "" }); i >= 0 {
+		g.Notices = append(g.Notices, fmt.Sprintf("the DEM %s: %s, so it is read as %s", g.dem[i].name, g.dem[i].doubt, strings.TrimPrefix(g.dem[i].describe(), "in ")))
+	}
+	return ctx.Err()
 }
 
 // Misses is the error for a scene that the DEM has no height for.
 func (d *DEM) Misses(scene earth.Box) error {
-	return fmt.Errorf("the DEM %s misses the scene, which lies in %v (west, south, east, north): give one that covers it, or for open sea leave out --dem", d.path, scene)
+	return fmt.Errorf("the DEM %s misses the scene, which lies in %v (west, south, east, north): give one that covers it, or for open sea leave out --dem", gdalname.Public(d.path), scene)
 }
 
-func (g *Ground) openGeoid(ctx context.Context, path string, memory int64) (err error) {
+func (g *Ground) openGeoid(ctx context.Context, path string, options raster.ReadOptions) (err error) {
 	if strings.EqualFold(path, NoGeoid) {
+		if first := g.dem[0]; first.Heights.Above == crs.Geoid {
+			g.Notices = append(g.Notices, "the DEM is "+first.describe()+", but no geoid is added: leave out --geoid none, unless that is wrong")
+		}
 		return nil
 	}
 	if g.ellipsoidal && path != "" {
 		g.Notices = append(g.Notices, "the DEM says that its heights are above the ellipsoid, so the geoid gives only the sea's level")
 	}
 	if path == "" {
-		if path, err = findGeoid(g.dem[0].datum); err != nil && g.ellipsoidal {
+		if path, err = findGeoid(g.dem[0].Heights.Name); err != nil && g.ellipsoidal {
 			return nil
 		} else if err != nil {
 			return err
 		}
 	}
-	s, err := openSheet(ctx, path, memory)
+	s, err := openSheet(ctx, tile{path: path}, options)
 	if err != nil {
 		return fmt.Errorf("the geoid %w", err)
 	}
 	g.geoid = mosaic{s}
 	return nil
+}
+
+// Describe says which heights and which geoid are used, with no folder in the files' names.
+func (g *Ground) Describe() (heights, geoid string) {
+	if !g.HasRelief() {
+		return "the product's own, in metres above the ellipsoid", NoGeoid
+	}
+	heights, geoid = filepath.Base(g.dem[0].name), NoGeoid
+	if len(g.dem) > 1 {
+		heights += fmt.Sprintf(" and %d more", len(g.dem)-1)
+	}
+	var kinds []string
+	for _, s := range g.dem {
+		if kind := s.describe(); !slices.Contains(kinds, kind) {
+			kinds = append(kinds, kind)
+		}
+	}
+	if g.geoid != nil && !g.ellipsoidal {
+		geoid = filepath.Base(g.geoid[0].name)
+	}
+	heights += ", " + strings.Join(kinds, ", or ")
+	if len(g.layers) > 0 {
+		heights += fmt.Sprintf(" (other layers, such as %s, are left out)", filepath.Base(g.layers[0]))
+	}
+	return heights, geoid
 }
 
 // HasRelief reports whether there is a DEM.
@@ -171,7 +215,7 @@ func (g *Ground) undulation(mesh *Mesh) ([]float64, error) {
 	for i, h := range heights {
 		const most = 150 // metres; the geoid lies between -107 and 86
 		if p := mesh.Places[i].Near(0); !(h > -most && h < most) {
-			return nil, fmt.Errorf("the geoid %s has no sound height at longitude %.2f, latitude %.2f", g.geoid[0].files[0], p.Lon, p.Lat)
+			return nil, fmt.Errorf("the geoid %s has no sound height at longitude %.2f, latitude %.2f", g.geoid[0].name, p.Lon, p.Lat)
 		}
 		base[i] = float64(h)
 	}
@@ -234,7 +278,7 @@ func (g *Ground) Files() (files []string) {
 	for _, s := range slices.Concat(g.dem, g.geoid) {
 		files = append(files, s.files...)
 	}
-	return files
+	return append(files, g.layers...)
 }
 
 // Close frees the files.

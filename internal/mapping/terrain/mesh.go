@@ -23,6 +23,14 @@ func NewMesh(width, height, step int, place func(x, y float64) earth.Place) Mesh
 	return m
 }
 
+// MeshOver spans a box with four nodes, to bound the heights in it.
+func MeshOver(box earth.Box) *Mesh {
+	const side = 1024
+	return new(NewMesh(side, side, side, func(x, y float64) earth.Place {
+		return earth.Place{Lon: box.West + (box.East-box.West)*x/side, Lat: box.South + (box.North-box.South)*y/side}
+	}))
+}
+
 // Across is the number of nodes in a row.
 func (m *Mesh) Across() int { return (m.Width+m.Step-1)/m.Step + 1 }
 

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/bipole/bipole/internal/gdalname"
 	"github.com/bipole/bipole/internal/mapping/earth"
 	"github.com/bipole/bipole/internal/pipeline/record"
 	"github.com/bipole/bipole/raster"
@@ -24,11 +25,11 @@ var nan = float32(math.NaN())
 // sheet is one file of heights.
 type sheet struct {
 	io.Closer
+	reference
+	name       string // for messages
 	files      []string
 	size       image.Point
 	read       func(window image.Rectangle, heights []float32) error
-	metres     float32 // in the file's unit
-	datum      int     // the EPSG code of the heights, or 0
 	projection earth.Projection
 	geographic bool
 	transform  [6]float64
@@ -37,63 +38,47 @@ type sheet struct {
 	cells sync.Map // of Span, by the cell's corner
 }
 
-func openSheet(ctx context.Context, path string, memory int64) (*sheet, error) {
-	if strings.HasSuffix(strings.ToLower(path), ".gtx") {
-		return openGTX(path)
+func openSheet(ctx context.Context, t tile, options raster.ReadOptions) (*sheet, error) {
+	if strings.HasSuffix(strings.ToLower(t.path), ".gtx") {
+		return openGTX(t.path)
 	}
-	r, err := raster.OpenContext(ctx, path, raster.ReadOptions{Memory: memory})
+	r, err := raster.OpenContext(ctx, t.path, options)
 	if err != nil {
 		return nil, err
 	}
 	info := r.Info()
-	s := &sheet{Closer: r, files: r.Files(), size: image.Pt(info.Width, info.Height)}
+	s := &sheet{Closer: r, reference: referenceOf(ctx, info.Georeference), name: gdalname.Public(t.path), files: r.Files(), size: image.Pt(info.Width, info.Height)}
 	s.read = func(window image.Rectangle, heights []float32) error { return r.Read(0, window, heights) }
+	s.takeUnit(info.Bands[0].Unit)
+	s.takeISCE(s.files)
+	if t.listed != nil {
+		t.listed.impose(s)
+	}
 	grid, ok := info.Georeference.Grid()
-	if record.Command(info.Metadata) == "geocode" {
+	switch {
+	case record.Command(info.Metadata) == "geocode":
 		err = errors.New("it is a map that geocode made, not heights: keep outputs out of the DEM's folder")
-	} else if !ok {
+	case !ok:
 		err = errors.New("it is not georeferenced, as a file of heights must be")
-	} else if err = s.place(grid); err != nil {
-		err = fmt.Errorf("%w (%s): reproject it with gdalwarp -t_srs EPSG:4326", err, info.Georeference)
+	case grid.EPSG == 0 && info.Georeference.Definition() == "":
+		err = errors.New("it does not say what its coordinates are: name its CRS with gdal_translate -a_srs")
+	case s.Twin == 0:
+		err = fmt.Errorf("its coordinates (%s) are not known to be geographic, UTM or polar stereographic, on WGS 84: reproject it with %s", info.Georeference, s.reprojection())
+	default:
+		err = s.place(s.Twin, grid.Transform)
 	}
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), r.Close())
+		return nil, errors.Join(fmt.Errorf("%s: %w", s.name, err), r.Close())
 	}
-	s.metres = metresIn(grid, info.Bands[0].Unit)
 	return s, nil
 }
 
-func metresIn(grid raster.Grid, unit string) float32 {
-	unit = strings.ToLower(unit)
-	if slices.Contains([]int{9002, 9003}, grid.HeightUnitEPSG) || slices.Contains([]int{6360, 8228}, grid.HeightEPSG) ||
-		unit == "ft" || strings.Contains(unit, "foot") || strings.Contains(unit, "feet") {
-		return 0.3048
-	}
-	return 1
-}
-
-// asWGS84 replaces a CRS by its like on WGS 84, if its datum lies within two metres of that.
-func asWGS84(code int) int {
-	switch {
-	case slices.Contains([]int{4979, 4258, 4937, 4269, 6318, 4617, 4283, 7844, 4674, 6668, 4167}, code):
-		return earth.LonLat
-	case code >= 25828 && code <= 25838, code >= 26901 && code <= 26923: // ETRS89, NAD83
-		return 32600 + code%100
-	case code >= 28348 && code <= 28358, code >= 7846 && code <= 7859: // GDA94, GDA2020
-		return 32700 + code%100
-	}
-	return code
-}
-
-func (s *sheet) place(grid raster.Grid) (err error) {
-	code, t := asWGS84(grid.EPSG), grid.Transform
+// place takes the EPSG code of a CRS on WGS 84, and a transform.
+func (s *sheet) place(code int, t [6]float64) (err error) {
 	if s.projection, err = earth.ByCode(code); err != nil {
-		return errors.New("its coordinates are not geographic, UTM or polar stereographic, on WGS 84")
+		return err
 	}
-	s.geographic, s.transform, s.datum = code == earth.LonLat, t, grid.HeightEPSG
-	if grid.EPSG == 4979 || grid.EPSG == 4937 {
-		s.datum = grid.EPSG
-	}
+	s.geographic, s.transform = code == earth.LonLat, t
 	var outline []earth.Place
 	for _, p := range (earth.Box{East: float64(s.size.X), North: float64(s.size.Y)}).Outline() {
 		outline = append(outline, s.projection.Place(t[0]+p.Lon*t[1]+p.Lat*t[2], t[3]+p.Lon*t[4]+p.Lat*t[5]))
@@ -124,13 +109,23 @@ func (s *sheet) holds(column, row float64) bool {
 	return column >= -0.5 && column <= float64(s.size.X)-0.5 && row >= -0.5 && row <= float64(s.size.Y)-0.5
 }
 
+// cellMetres is the distance between rows.
+func (s *sheet) cellMetres() float64 {
+	cell := math.Hypot(s.transform[2], s.transform[5])
+	if s.geographic {
+		return cell * earth.Degree
+	}
+	return cell
+}
+
 func (s *sheet) bounds() image.Rectangle { return image.Rectangle{Max: s.size} }
 
 // readMetres fills heights with a window that lies in the file. NaN is no-data.
 func (s *sheet) readMetres(window image.Rectangle, heights []float32) error {
 	err := s.read(window, heights)
+	metres := float32(s.metres())
 	for i, h := range heights[:window.Dx()*window.Dy()] {
-		if heights[i] = h * s.metres; !(heights[i] > lowest && heights[i] < highest) {
+		if heights[i] = h * metres; !(heights[i] > lowest && heights[i] < highest) {
 			heights[i] = nan
 		}
 	}
@@ -168,10 +163,7 @@ func (s *sheet) readPatch(window image.Rectangle, shrink int, heights []float32)
 
 // span bounds the heights in a window, from squares that are each read once.
 func (s *sheet) span(window image.Rectangle) (Span, error) {
-	side, cell := 64, math.Hypot(s.transform[2], s.transform[5])
-	if s.geographic {
-		cell *= earth.Degree
-	}
+	side, cell := 64, s.cellMetres()
 	for side < 512 && float64(side)*cell < 1000 {
 		side *= 2
 	}

@@ -39,7 +39,7 @@ func meshOn(p safe.Product) *Mesh {
 }
 
 func under(t *testing.T, p safe.Product, dem, geoid string) (*Ground, error) {
-	d, err := FindDEM(dem, geoid)
+	d, err := FindDEM(dem, geoid, false)
 	if err != nil {
 		return nil, err
 	}
@@ -152,18 +152,24 @@ func TestTheGeoidIsFoundAndAdded(t *testing.T) {
 	}
 }
 
-func TestWhatGDALMakes(t *testing.T) {
-	p := slope(earth.Place{Lon: 11, Lat: 46})
-	folder := writeTiles(t, p)
-	run := func(tool string, arguments ...string) {
+// gdalIn runs GDAL's programs in a folder.
+func gdalIn(t *testing.T, folder string) func(tool string, arguments ...string) {
+	return func(tool string, arguments ...string) {
+		t.Helper()
 		command := exec.Command(testenv.Tool(t, tool, "gdal-bin"), arguments...)
 		command.Dir = folder
 		if output, err := command.CombinedOutput(); err != nil {
 			t.Fatalf("%v: %s", err, output)
 		}
 	}
+}
+
+func TestWhatGDALMakes(t *testing.T) {
+	p := slope(earth.Place{Lon: 11, Lat: 46})
+	folder := writeTiles(t, p)
+	run := gdalIn(t, folder)
 	run("gdalbuildvrt", "all.vrt", "0.tif", "1.tif", "2.tif", "3.tif")
-	if tiles := listVRT(filepath.Join(folder, "all.vrt")); len(tiles) != 4 {
+	if tiles := listVRT(filepath.Join(folder, "all.vrt"), false); len(tiles) != 4 {
 		t.Errorf("the mosaic is read as %d tiles", len(tiles))
 	}
 	expectSlope(t, p, filepath.Join(folder, "all.vrt"), NoGeoid)
@@ -171,7 +177,7 @@ func TestWhatGDALMakes(t *testing.T) {
 	text, err := os.ReadFile(filepath.Join(folder, "all.vrt"))
 	must(t, err)
 	must(t, os.WriteFile(filepath.Join(folder, "virtual.vrt"), bytes.Replace(text, []byte(`"1">0.tif`), []byte(`"0">/vsimem/0.tif`), 1), 0o666))
-	if tiles := listVRT(filepath.Join(folder, "virtual.vrt")); tiles != nil {
+	if tiles := listVRT(filepath.Join(folder, "virtual.vrt"), true); tiles != nil {
 		t.Errorf("a source that is no file is listed, among %d", len(tiles))
 	}
 
@@ -180,10 +186,6 @@ func TestWhatGDALMakes(t *testing.T) {
 	expectSlope(t, p, filepath.Join(folder, "lowered.vrt"), geoid)
 	run("gdal_translate", "-a_srs", "EPSG:4979", "-mo", "AREA_OR_POINT=Point", "all.vrt", "ellipsoid.tif")
 	expectSlope(t, p, filepath.Join(folder, "ellipsoid.tif"), geoid)
-	run("gdal_translate", "-a_srs", "EPSG:4230", "all.vrt", "ed50.tif")
-	if _, err := under(t, p, filepath.Join(folder, "ed50.tif"), NoGeoid); err == nil || !strings.Contains(err.Error(), "gdalwarp") {
-		t.Errorf("on another datum: %v", err)
-	}
 }
 
 func TestADEMThatMissesIsRefused(t *testing.T) {

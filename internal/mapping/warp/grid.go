@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"strings"
 
 	"github.com/bipole/bipole/internal/mapping/earth"
 	"github.com/bipole/bipole/internal/mapping/terrain"
@@ -124,15 +125,12 @@ func heightsOf(radar *sentinel1.Geometry, ground *terrain.Ground, line, pixel, g
 	low, high = -600, 9000
 	for range 3 {
 		box := earth.Around([]earth.Place{radar.Place(line, pixel, low), radar.Place(line, pixel, high)}).Grow(gap)
-		const side = 1024
-		mesh := terrain.NewMesh(side, side, side, func(x, y float64) earth.Place {
-			return earth.Place{Lon: box.West + (box.East-box.West)*x/side, Lat: box.South + (box.North-box.South)*y/side}
-		})
-		span, err := ground.Span(&mesh)
+		mesh := terrain.MeshOver(box)
+		span, err := ground.Span(mesh)
 		if err != nil {
 			return 0, 0, err
 		}
-		base, err := ground.Base(&mesh)
+		base, err := ground.Base(mesh)
 		if err != nil {
 			return 0, 0, err
 		}
@@ -189,5 +187,19 @@ func NewGrid(radar *sentinel1.Geometry, ground *terrain.Ground, r Request) (g Gr
 }
 
 func boundsMiss(radar *sentinel1.Geometry, r Request) error {
-	return fmt.Errorf("the bounds %v miss the scene, which lies within %v (west, south, east, north)", *r.Bounds, r.Footprint(radar))
+	box, part, subject := r.Footprint(radar), r.part(radar), "the scene"
+	if !r.Region.Empty() {
+		subject = "the scene's --region"
+	}
+	if _, inBox := r.Bounds.Within(box); !inBox {
+		return fmt.Errorf("the bounds %v miss %s, which lies within %v (west, south, east, north)", *r.Bounds, subject, box)
+	}
+	var corners []string
+	for _, at := range []image.Point{part.Min, {part.Max.X, part.Min.Y}, part.Max, {part.Min.X, part.Max.Y}} {
+		line, pixel := float64(at.Y)-0.5, float64(at.X)-0.5
+		p := radar.Place(line, pixel, radar.CoarseHeight(line, pixel))
+		corners = append(corners, fmt.Sprintf("(%.3f, %.3f)", p.Lon, p.Lat))
+	}
+	return fmt.Errorf("the bounds %v miss %s: they lie beside its slanted swath, whose corners are %s (longitude, latitude)",
+		*r.Bounds, subject, strings.Join(corners, ", "))
 }

@@ -41,7 +41,7 @@ func newSite(t *testing.T, p safe.Product) site {
 	s := site{Radar: p.Radar()}
 	s.geometry, err = product.Geometry()
 	must(t, err)
-	found, err := terrain.FindDEM(dem, terrain.NoGeoid)
+	found, err := terrain.FindDEM(dem, terrain.NoGeoid, false)
 	must(t, err)
 	s.ground, err = found.Under(t.Context(), warp.Request{}.Footprint(s.geometry), 16<<20)
 	must(t, err)

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/bipole/bipole/compute"
+	"github.com/bipole/bipole/internal/gdalname"
 	"github.com/bipole/bipole/internal/mapping/terrain"
 	"github.com/bipole/bipole/internal/mapping/warp"
 	"github.com/bipole/bipole/internal/pipeline"
@@ -33,7 +34,7 @@ type Chain struct {
 // Map is the terrain correction.
 type Map struct {
 	warp.Request
-	DEM   string // a file, a VRT or a folder; if it is empty, the product's own heights serve
+	DEM   string // a file, a VRT, a zip or a folder; if it is empty, the product's own heights serve
 	Geoid string // a file or terrain.NoGeoid; if it is empty, one is looked for
 }
 
@@ -75,8 +76,8 @@ func (c Chain) settings() map[string]string {
 		}
 	}
 	if m := c.Map; m != nil {
-		given("dem", m.DEM != "", filepath.Base(m.DEM))
-		given("geoid", m.Geoid != "", filepath.Base(m.Geoid))
+		given("dem", m.DEM != "", filepath.Base(gdalname.Public(m.DEM)))
+		given("geoid", m.Geoid != "", filepath.Base(gdalname.Public(m.Geoid)))
 		given("crs", m.EPSG != 0, fmt.Sprint("EPSG:", m.EPSG))
 		given("spacing", m.Spacing != 0, m.Spacing)
 		given("incidence", m.Incidence, true)
@@ -100,7 +101,7 @@ func NewEngine(device compute.Device, chain Chain, options pipeline.Options) (*p
 	}
 	if chain.Map != nil && chain.Map.DEM != "" {
 		var err error
-		if chain.dem, err = terrain.FindDEM(chain.Map.DEM, chain.Map.Geoid); err != nil {
+		if chain.dem, err = terrain.FindDEM(chain.Map.DEM, chain.Map.Geoid, options.Read.Network); err != nil {
 			return nil, err
 		}
 	}

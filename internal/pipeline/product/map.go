@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/bipole/bipole/internal/mapping/earth"
 	"github.com/bipole/bipole/internal/mapping/terrain"
 	"github.com/bipole/bipole/internal/mapping/warp"
 	"github.com/bipole/bipole/internal/op"
@@ -18,9 +19,10 @@ import (
 
 // mapping is a product's map, as it is laid out.
 type mapping struct {
-	grid    warp.Grid
-	plan    *warp.Plan // nil if only the headers are read
-	notices []string
+	grid           warp.Grid
+	plan           *warp.Plan // nil if only the headers are read
+	notices        []string
+	heights, geoid string // those that are used
 }
 
 // layOut finds the ground under the product, and plans its map. For headers alone it reads no heights.
@@ -53,11 +55,29 @@ func (r *run) layOut(ctx context.Context, memory int64) (*mapping, error) {
 	if ground.HasRelief() && !m.plan.Covered && request.Bounds == nil && request.Region.Empty() {
 		return nil, dem.Misses(request.Footprint(radar))
 	}
-	m.notices = slices.Concat(ground.Notices, m.grid.Notices)
+	m.heights, m.geoid = ground.Describe()
+	r.product.Metadata["TERRAIN_HEIGHTS"], r.product.Metadata["TERRAIN_GEOID"] = m.heights, m.geoid
+	doubts, err := doubtsOf(radar, ground, request)
+	m.notices = slices.Concat(ground.Notices, m.grid.Notices, doubts)
+	return m, err
+}
+
+// doubtsOf says what speaks against the heights under a map.
+func doubtsOf(radar *sentinel1.Geometry, ground *terrain.Ground, request warp.Request) ([]string, error) {
 	if !ground.HasRelief() {
-		m.notices = append(m.notices, "without --dem, the product's own coarse heights are used: ground lies 1 to 3 m off for each metre that they are wrong")
+		return []string{"without --dem, the product's own coarse heights are used: ground lies 1 to 3 m off for each metre that they are wrong"}, nil
 	}
-	return m, nil
+	box := request.Footprint(radar)
+	if request.Bounds != nil {
+		box = *request.Bounds
+	}
+	ofTiles, err := ground.CompareTiles(box)
+	if err != nil {
+		return nil, err
+	}
+	const reach = 25e3 // metres; a small map has no point of the grid in it
+	ofSpots, err := ground.CompareSpots(slices.DeleteFunc(slices.Clone(radar.Spots), func(s earth.Spot) bool { return !box.Grow(reach).Holds(s.Place) }))
+	return append(ofTiles, ofSpots...), err
 }
 
 // gridFor is the grid of a request. A picture of a size needs no finer one than twice that.
