@@ -30,7 +30,7 @@ type Calibration struct {
 // Map says what map to make. The zero value is the whole scene at its own spacing, in the
 // UTM zone of its middle, on the product's own coarse heights.
 type Map struct {
-	// DEM is a file, a VRT or a folder of tiles.
+	// DEM is a file, a VRT, GDAL's name for a layer, or a zip or folder of tiles.
 	DEM string
 	// Geoid is a file, or "none" for a DEM whose heights are above the ellipsoid. If it is empty, PROJ's is used.
 	Geoid string
@@ -50,6 +50,8 @@ type Result struct {
 	Bands []Band
 	// Notices tells people of what they may not expect, such as ground that the DEM lacks.
 	Notices []string
+	// Heights tells people which heights a map was made on. Geoid is the name of the file that was added to them, or "none".
+	Heights, Geoid string
 }
 
 // Calibrate writes the product at input, which is a SAFE folder or a zip, as backscatter in the radar's geometry.
@@ -59,7 +61,7 @@ func Calibrate(ctx context.Context, device compute.Device, c Calibration, input,
 	return runChain(ctx, device, c, nil, input, output, options)
 }
 
-// Geocode is [Calibrate] followed by range-Doppler terrain correction.
+// Geocode is [Calibrate] followed by range-Doppler terrain correction. Read.Network lets the DEM read the URLs that it names.
 func Geocode(ctx context.Context, device compute.Device, c Calibration, m Map, input, output string, options Options) (Result, error) {
 	request := warp.Request{EPSG: m.EPSG, Spacing: m.Spacing, Incidence: m.Incidence, Mask: m.LayoverShadow}
 	if b := m.Bounds; b != [4]float64{} {

@@ -122,7 +122,7 @@ func run(ctx context.Context, engine *pipeline.Engine, job pipeline.Job) (Result
 	if err != nil {
 		return Result{}, err
 	}
-	result := Result{Bands: make([]Band, len(report.Bands)), Notices: report.Notices}
+	result := Result{Bands: make([]Band, len(report.Bands)), Notices: report.Notices, Heights: report.Heights, Geoid: report.Geoid}
 	for i, b := range report.Bands {
 		result.Bands[i] = Band{Units: Units(b.Units), Valid: b.Valid, Estimates: b.Found, Notices: b.Notices()}
 	}

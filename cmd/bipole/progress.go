@@ -96,6 +96,9 @@ func (w batchWatcher) Surveyed(input string, b pipeline.Band) {
 
 func (w batchWatcher) Finished(r batch.Result) {
 	w.clear()
+	if r.Heights != "" {
+		say(w.cmd, "%s: heights: %s; geoid added: %s", r.Input, printable(r.Heights), printable(r.Geoid))
+	}
 	for _, notice := range r.Notices {
 		warn(w.cmd, "%s: %s", r.Input, notice)
 	}

@@ -17,6 +17,9 @@ type Report struct {
 	Bands  []Band `json:"bands,omitempty"`
 	// Notices says what was done to a product that its user may not expect.
 	Notices []string `json:"notices,omitempty"`
+	// Heights and Geoid are those that a map was made on.
+	Heights string `json:"heights,omitempty"`
+	Geoid   string `json:"geoid,omitempty"`
 }
 
 // Band is what was found in one band.

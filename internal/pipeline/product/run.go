@@ -108,6 +108,7 @@ func (r *run) run(ctx context.Context) error {
 	r.Report.Notices = r.product.Notices
 	if r.mapping != nil {
 		r.Report.Notices = slices.Concat(r.product.Notices, r.mapping.notices)
+		r.Report.Heights, r.Report.Geoid = r.mapping.heights, r.mapping.geoid
 	}
 	if r.Depth == pipeline.DryRun {
 		r.Report.Bands = nil
