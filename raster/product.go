@@ -108,6 +108,9 @@ func Members(product string) ([]Member, error) {
 
 func listFolder(folder string) ([]string, error) {
 	names, err := fs.Glob(os.DirFS(folder), "*/*")
+	if err == nil && !slices.ContainsFunc(names, isMeasurement) { // It may have been unpacked into a folder of its own name.
+		names, err = fs.Glob(os.DirFS(folder), "*/*/*")
+	}
 	return slices.DeleteFunc(names, func(name string) bool { return !isMeasurement(name) }), err
 }
 

@@ -80,10 +80,13 @@ func TestProductsAreFoundByWhatTheyHold(t *testing.T) {
 	orFatal(t, os.Rename("products/b.SAFE.zip", "products/b"))
 	orFatal(t, os.Mkdir("products/c.SAFE", 0o777))
 	orFatal(t, os.Rename("products/a.SAFE", "products/c.SAFE/c.SAFE"))
-	var summary batchSummary
-	mustRun(t, strings.Fields("calibrate products -o out/ --json")...).decode(t, &summary)
-	if summary.Done != 2 {
-		t.Errorf("got %+v", summary)
+	orFatal(t, os.Remove("products/stray.tif"))
+	for command, outputs := range map[string]int{"calibrate": 2, "convert": 4} {
+		var summary batchSummary
+		mustRun(t, command, "products", "-o", command+"/", "--json").decode(t, &summary)
+		if summary.Done != outputs {
+			t.Errorf("%s: got %+v", command, summary)
+		}
 	}
 }
 
