@@ -48,7 +48,7 @@ func (v azimuthVector) bounds(r image.Rectangle) image.Rectangle {
 // placeBlocks lets a block without a bound reach the image's edge or, if blocks then overlap, the end of its own lines.
 // It reports false if they overlap even so.
 func placeBlocks(vectors []azimuthVector) ([]noiseBlock, bool) {
-	const mostCompared = 1000 // real products have under 100 blocks
+	const mostCompared = 1000 // an EW product has some 17
 	stated := !slices.ContainsFunc(vectors, func(v azimuthVector) bool { return slices.Contains([]*int32{v.Top, v.Left, v.Bottom, v.Right}, nil) })
 	for _, byOwnLines := range []bool{false, true} {
 		blocks := make([]noiseBlock, len(vectors))

@@ -141,6 +141,12 @@ func TestOtherLayersAreNoHeights(t *testing.T) {
 	s.write(t, "tiles/AUXFILES/N46_AMP.tif", 7, 0)
 	s.write(t, "tiles/DEM/N46_DEM.tif", 1, geoidHeight)
 	s.expect(t, "tiles")
+	g, err := under(t, s.Product, "tiles", s.geoid)
+	must(t, err)
+	notices, err := g.CompareTiles(earth.Around(meshOn(s.Product).Places))
+	if heights, _ := g.Describe(); notices != nil || err != nil || !strings.Contains(heights, "such as N46_AMP.tif, are left out") {
+		t.Errorf("the heights are %s, with notices %q, and %v", heights, notices, err)
+	}
 
 	// Files that share a stem may also be neighbours.
 	must(t, os.Mkdir("halves", 0o777))

@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/xml"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -119,22 +118,18 @@ func (r *reference) takeISCE(files []string) {
 
 // isceDatum is a header's "reference" in upper case, or "" if there is no such header.
 func isceDatum(path string) string {
-	if status, err := os.Stat(path); err != nil || !status.Mode().IsRegular() {
+	const largest = 1 << 20
+	if status, err := os.Stat(path); err != nil || !status.Mode().IsRegular() || status.Size() > largest {
 		return ""
 	}
-	file, err := os.Open(path)
-	if err != nil {
-		return ""
-	}
-	defer file.Close()
+	text, _ := os.ReadFile(path) // One that cannot be read says nothing.
 	var header struct {
 		Properties []struct {
 			Name  string `xml:"name,attr"`
 			Value string `xml:"value"`
 		} `xml:"property"`
 	}
-	const largest = 1 << 20
-	if xml.NewDecoder(io.LimitReader(file, largest)).Decode(&header) != nil {
+	if xml.Unmarshal(text, &header) != nil {
 		return ""
 	}
 	for _, property := range header.Properties {
