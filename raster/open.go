@@ -14,18 +14,20 @@ import (
 	"github.com/bipole/bipole/raster/internal/dataset"
 	"github.com/bipole/bipole/raster/internal/flat"
 	"github.com/bipole/bipole/raster/internal/npy"
+	"github.com/bipole/bipole/raster/internal/spool"
 	"github.com/bipole/bipole/raster/internal/tiff"
 )
 
 // opener finds a file's format, and remembers what it opened on the way.
 type opener struct {
-	memory  int64
-	iq      bool
-	window  image.Rectangle
-	network bool
-	files   []string
-	noted   map[string]bool
-	closers []io.Closer
+	memory    int64
+	iq        bool
+	window    image.Rectangle
+	network   bool
+	files     []string
+	noted     map[string]bool
+	closers   []io.Closer
+	inflating []*spool.Stream // the deflated members of zips
 }
 
 var errUnknownFormat = errors.New("not a TIFF, ENVI, .npy, PNG, JPEG or GIF file")

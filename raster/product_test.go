@@ -106,6 +106,25 @@ func TestAStoredMembersChecksumIsTested(t *testing.T) {
 	wantError(t, reader.Read(0, image.Rect(0, 0, 1, 1), make([]float32, 1)), "a.zip", "checksum")
 }
 
+func TestVerifyFindsDamageFarFromWhatWasRead(t *testing.T) {
+	const side = 4608 // more than a read of the first row inflates
+	header := fmt.Sprintf("{'descr': '|u1', 'fortran_order': False, 'shape': (%d, %d)}\n", side, side)
+	content := append(fmt.Appendf(nil, "\x93NUMPY\x01\x00%c\x00%s", len(header), header), make([]byte, side*side)...)
+	archive := zipped(t, zip.Deflate, content, "a.npy")
+	for _, damaged := range []bool{false, true} {
+		reader, err := raster.Open(filepath.Join(put(t, t.TempDir(), "a.zip", archive), "a.npy"), raster.ReadOptions{})
+		must(t, err)
+		must(t, reader.Read(0, image.Rect(0, 0, 1, 1), make([]float32, 1)))
+		if err := reader.Verify(t.Context()); damaged {
+			wantError(t, err, "a.zip", "checksum")
+		} else {
+			must(t, err)
+		}
+		must(t, reader.Close())
+		archive[bytes.LastIndex(archive, []byte("PK\x01\x02"))+16]++ // the checksum
+	}
+}
+
 func TestOpeningAMemberCostsTheSameInAnyZip(t *testing.T) {
 	content := contentOf(t, save(t, filepath.Join(t.TempDir(), "a.tif"), shape(1, 1, 1), raster.WriteOptions{}, []float32{1}))
 	cost := func(members int) float64 {

@@ -144,7 +144,7 @@ func (o *opener) openMember(archive, member string) (*io.SectionReader, *zip.Fil
 	if err != nil {
 		return nil, nil, err
 	}
-	o.closers = append(o.closers, spooled)
+	o.closers, o.inflating = append(o.closers, spooled), append(o.inflating, spooled)
 	return io.NewSectionReader(spooled, 0, size), entry, nil
 }
 

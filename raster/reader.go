@@ -13,6 +13,7 @@ import (
 	"github.com/bipole/bipole/raster/internal/dataset"
 	"github.com/bipole/bipole/raster/internal/sample"
 	"github.com/bipole/bipole/raster/internal/snap"
+	"github.com/bipole/bipole/raster/internal/spool"
 )
 
 const defaultMemory = 128 << 20
@@ -36,10 +37,11 @@ type ReadOptions struct {
 
 // Reader reads windows of a raster.
 type Reader struct {
-	path  string
-	data  *dataset.Dataset
-	files []string
-	iq    bool
+	path      string
+	data      *dataset.Dataset
+	files     []string
+	iq        bool
+	inflating []*spool.Stream
 }
 
 // Open opens a file, or a [Member] of a product. With gdal_translate on PATH it also opens GDAL's name for a layer,
@@ -70,7 +72,7 @@ func OpenContext(ctx context.Context, path string, options ReadOptions) (*Reader
 			band.ReplaceNoData(new(*options.NoData))
 		}
 	}
-	return &Reader{path: path, data: data, files: o.files, iq: options.IQ}, nil
+	return &Reader{path: path, data: data, files: o.files, iq: options.IQ, inflating: o.inflating}, nil
 }
 
 func named(path string, err error) error {
@@ -161,6 +163,17 @@ func inSlices(window image.Rectangle, dst []float32, visit func(part image.Recta
 			return err
 		}
 		dst = dst[count:]
+	}
+	return nil
+}
+
+// Verify tests the checksum of a zip's deflated member, which covers all of it, and so inflates what has not been read.
+// Reading the last row does the same. Call it after reading only a part. Other files need nothing.
+func (r *Reader) Verify(ctx context.Context) error {
+	for _, member := range r.inflating {
+		if err := member.Finish(ctx); err != nil {
+			return named(r.path, err)
+		}
 	}
 	return nil
 }

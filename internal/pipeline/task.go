@@ -67,6 +67,11 @@ func (t *Task) run(ctx context.Context) error {
 		return err
 	}
 	t.deviceTurn.release()
+	if t.Depth == FullRun {
+		if err := opened.Verify(ctx); err != nil {
+			return err
+		}
+	}
 	closeInput()
 	t.inputTurn.release()
 	if err := t.output.Commit(ctx); err != nil {

@@ -248,6 +248,15 @@ func (p *Product) Unpack(ctx context.Context, end int) (stop func()) {
 	}
 }
 
+// Verify tests the checksums of a zip's images, side by side.
+func (p *Product) Verify(ctx context.Context) error {
+	var group errgroup.Group
+	for _, r := range p.readers {
+		group.Go(func() error { return r.Verify(ctx) })
+	}
+	return group.Wait()
+}
+
 // Files lists the files on disk that make up the product.
 func (p *Product) Files() []string {
 	if p.folder.archive != nil {

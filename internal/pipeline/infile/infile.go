@@ -34,6 +34,7 @@ type Pixels interface {
 	Info() raster.Info
 	Read(band int, window image.Rectangle, samples []float32) error
 	Files() []string
+	Verify(ctx context.Context) error
 	Close() error
 }
 

@@ -29,6 +29,9 @@ func (p *pooling) open(ctx context.Context, m member, model tile.Spec) (openBand
 	}
 	in.Surveys, in.Verdicts = m.surveys, m.verdicts
 	b, err := in.Band(ctx, m.index, model)
+	if err == nil && !p.verified[m.path] {
+		err, p.verified[m.path] = in.Verify(ctx), true
+	}
 	if err != nil {
 		return openBand{}, infile.Blame(m.path, errors.Join(err, in.Close()))
 	}

@@ -28,13 +28,14 @@ type pooling struct {
 	Pooling
 	mean        *pipeline.Output // or nil
 	surveyBytes int64            // of those that the dates keep
+	verified    map[string]bool  // the files whose checksums have been tested
 	done, total int              // passes over a band
 	furthest    int              // that done has been, which goes back when a series is measured again
 }
 
 // Pool passes over every date, one at a time, and keeps what they have in common.
 func (s *Stack) Pool(ctx context.Context, how Pooling) error {
-	p := &pooling{Stack: s, Pooling: how}
+	p := &pooling{Stack: s, Pooling: how, verified: map[string]bool{}}
 	if err := p.checkMean(); err != nil || how.Depth == pipeline.HeadersOnly {
 		return err
 	}

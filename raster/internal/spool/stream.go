@@ -1,6 +1,8 @@
 package spool
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"io"
 	"sync"
@@ -46,6 +48,14 @@ func (s *Stream) ReadAt(p []byte, offset int64) (int, error) {
 		}
 	}
 	return s.File.ReadAt(p, offset)
+}
+
+// Finish reads the rest of the stream.
+func (s *Stream) Finish(ctx context.Context) (err error) {
+	for err == nil && s.copied.Load() < s.size {
+		err = cmp.Or(ctx.Err(), s.advance(s.size))
+	}
+	return err
 }
 
 func (s *Stream) advance(end int64) error {
