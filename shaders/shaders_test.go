@@ -106,11 +106,17 @@ func TestTheModelsKernelsAreValidAndSuitMetal(t *testing.T) {
 	testenv.Heavy(t)
 	var all []*op.Program
 	for _, entry := range catalog.Entries() {
-		programs, err := bench.Programs(t.Context(), entry, side)
-		if err != nil {
-			t.Fatal(err)
+		jobs := []catalog.Job{entry.Prepare(side, side)}
+		if entry.Scene != nil {
+			jobs = append(jobs, entry.Scene(side))
 		}
-		all = append(all, programs...)
+		for _, job := range jobs {
+			programs, err := bench.Programs(t.Context(), job)
+			if err != nil {
+				t.Fatal(err)
+			}
+			all = append(all, programs...)
+		}
 	}
 	check(t, kernelsOf(t, false, all...))
 }

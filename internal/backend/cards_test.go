@@ -63,7 +63,7 @@ func TestWhichCardsAreTaken(t *testing.T) {
 type imitation struct {
 	compute.Device
 	takes time.Duration
-	spoil func(result compute.Image) error
+	spoil func(inputs []compute.Image, result compute.Image) error
 	runs  *atomic.Int32
 }
 
@@ -73,7 +73,7 @@ func (m imitation) Run(ctx context.Context, program *op.Program, inputs, outputs
 	m.runs.Add(1)
 	_, err := m.Device.Run(ctx, program, inputs, outputs)
 	if err == nil && m.spoil != nil {
-		err = m.spoil(outputs[0])
+		err = m.spoil(inputs, outputs[0])
 	}
 	return compute.Timing{Compute: m.takes}, err
 }
@@ -101,9 +101,10 @@ func workstation(t *testing.T, driver *string, cards ...imitation) (machine, *at
 	}, runs
 }
 
-func wrongWhereWiderThan(width int) func(compute.Image) error {
-	return func(result compute.Image) error {
-		if result.Width > width {
+// wrongWhere spoils the results of programs that are wider than a width, and have at least so many inputs. The second is the mask.
+func wrongWhere(width, leastInputs int) func([]compute.Image, compute.Image) error {
+	return func(inputs []compute.Image, result compute.Image) error {
+		if result.Width > width && len(inputs) >= leastInputs {
 			result.Pix[len(result.Pix)/2] += 1
 		}
 		return nil
@@ -112,8 +113,8 @@ func wrongWhereWiderThan(width int) func(compute.Image) error {
 
 func TestACardIsTakenOnlyIfItIsRightAndFaster(t *testing.T) {
 	fast, slow := imitation{takes: time.Nanosecond}, imitation{takes: time.Hour}
-	wrong, wrongInside := imitation{spoil: wrongWhereWiderThan(0)}, imitation{spoil: wrongWhereWiderThan(80)}
-	lost := imitation{spoil: func(compute.Image) error { return compute.ErrDeviceFailed }}
+	wrong, wrongInside := imitation{spoil: wrongWhere(0, 1)}, imitation{spoil: wrongWhere(80, 1)}
+	lost := imitation{spoil: func([]compute.Image, compute.Image) error { return compute.ErrDeviceFailed }}
 	for name, c := range map[string]struct {
 		cards      []imitation
 		backend    string
@@ -127,6 +128,7 @@ func TestACardIsTakenOnlyIfItIsRightAndFaster(t *testing.T) {
 		"a wrong card":              {[]imitation{wrong}, Auto, 0, "card 0 gives a wrong answer for enhance", true},
 		"a wrong card, asked for":   {[]imitation{wrong}, Vulkan, -1, "card 0 gives a wrong answer for enhance", true},
 		"wrong on large tiles only": {[]imitation{wrongInside}, Vulkan, -1, "wrong answer", true},
+		"wrong beside no-data only": {[]imitation{{spoil: wrongWhere(0, 2)}}, Vulkan, -1, "wrong answer", true},
 		"a card that is lost":       {[]imitation{lost}, Auto, 0, "the device failed", false},
 		"one wrong of three":        {[]imitation{fast, wrong, fast}, Auto, 4, "card 1 gives a wrong answer", true},
 	} {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -17,7 +18,7 @@ import (
 	"github.com/bipole/bipole/internal/vulkan/cachefile"
 )
 
-// timedSide is that of the tile that is timed: a smaller one would time a card's dispatches, and not its work.
+// timedSide is that of the tile that is timed: a smaller one would time a card's dispatches, and not its work. A scene's are twice it.
 const timedSide = 512
 
 // verdict is how a card did with a model, beside the CPU.
@@ -66,12 +67,7 @@ func (j judge) verdict(ctx context.Context, c card, model catalog.Entry) (v verd
 	}
 	j.say(fmt.Sprintf("checking %s on %s against the CPU, once", model.Name, c.Name))
 
-	// Tolerances were found at the test size. On a larger input, one hard choice that rounding tips can move a whole region.
-	err = j.compare(ctx, c.device, model, catalog.TestWidth, catalog.TestHeight, true, &v)
-	if err == nil && v.Wrong == "" && !c.device.Info().Software {
-		smooth := model.Tolerance.Differing == 0
-		err = j.compare(ctx, c.device, model, j.side, j.side, smooth, &v)
-	}
+	err = j.examine(ctx, c.device, model, &v)
 	if err != nil {
 		return v, fmt.Errorf("checking %s on %s: %w", model.Name, c.Name, err)
 	}
@@ -81,25 +77,48 @@ func (j judge) verdict(ctx context.Context, c card, model catalog.Entry) (v verd
 	return v, nil
 }
 
-// compare times a model on both devices, and may hold the card's answer to the CPU's.
-func (j judge) compare(ctx context.Context, device compute.Device, model catalog.Entry, width, height int, hold bool, v *verdict) (err error) {
+// examine holds a card to the CPU on a small image, times both on a tile, and goes on to the kernels of a scene's edges and no-data.
+func (j judge) examine(ctx context.Context, device compute.Device, model catalog.Entry, v *verdict) (err error) {
+	// Tolerances were found at the test size. On a larger input, one hard choice that rounding tips can move a whole region.
+	hold := &model.Tolerance
+	if v.Card, v.CPU, v.Wrong, err = j.compare(ctx, device, model.Prepare(catalog.TestWidth, catalog.TestHeight), 1, hold); err != nil || v.Wrong != "" {
+		return err
+	}
+	// A software driver is only ever asked for by name, and would take minutes.
+	if device.Info().Software {
+		return nil
+	}
+	if hold.Differing > 0 {
+		hold = nil
+	}
+	const tries = 3 // a card's clock takes a moment to rise
+	if v.Card, v.CPU, v.Wrong, err = j.compare(ctx, device, model.Prepare(j.side, j.side), tries, hold); err != nil || v.Wrong != "" || model.Scene == nil {
+		return err
+	}
+	_, _, v.Wrong, err = j.compare(ctx, device, model.Scene(2*j.side), 1, &model.Tolerance)
+	if errors.Is(err, compute.ErrTooLarge) { // A scene would get smaller tiles too.
+		_, _, v.Wrong, err = j.compare(ctx, device, model.Scene(j.side), 1, &model.Tolerance)
+	}
+	return err
+}
+
+// compare times a job on both devices. Given a tolerance, it says how the card's answer is wrong, if it is.
+func (j judge) compare(
+	ctx context.Context, device compute.Device, job catalog.Job, tries int, tolerance *catalog.Tolerance,
+) (card, cpu time.Duration, wrong string, err error) {
 	const slack = 4 // the catalog's bounds are for the reference, and a sound card may round worse than any that was tried
-	job, tries := model.Prepare(width, height), 1
-	if width == j.side {
-		tries = 3 // a card's clock takes a moment to rise
-	}
 	var got, want []compute.Image
-	if want, v.CPU, err = best(ctx, job, j.processor, tries); err != nil {
-		return err
+	if want, cpu, err = best(ctx, job, j.processor, tries); err != nil {
+		return 0, 0, "", err
 	}
-	if got, v.Card, err = best(ctx, job, device, tries); err != nil || !hold {
-		return err
+	if got, card, err = best(ctx, job, device, tries); err != nil || tolerance == nil {
+		return card, cpu, "", err
 	}
-	allowed := catalog.Tolerance{RMS: slack * model.Tolerance.RMS, Worst: slack * model.Tolerance.Worst, Differing: slack * model.Tolerance.Differing}
+	allowed := catalog.Tolerance{RMS: slack * tolerance.RMS, Worst: slack * tolerance.Worst, Differing: slack * tolerance.Differing}
 	if _, err := allowed.Compare(got, want); err != nil {
-		v.Wrong = err.Error()
+		wrong = err.Error()
 	}
-	return nil
+	return card, cpu, wrong, nil
 }
 
 // best gives a job's result, and the least time that the device took over it, apart from compiling.

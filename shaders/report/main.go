@@ -19,6 +19,7 @@ import (
 	"github.com/bipole/bipole/internal/lab/bench"
 	"github.com/bipole/bipole/internal/lab/catalog"
 	"github.com/bipole/bipole/internal/op"
+	"github.com/bipole/bipole/internal/tile"
 	"github.com/bipole/bipole/internal/vulkan/gpuplan"
 )
 
@@ -60,30 +61,60 @@ func run(ctx context.Context, o options, w io.Writer) error {
 	fmt.Fprintln(table, "\tpasses\tregisters\tscalar\tshared KiB\twaves\tspills\tvector instructions\tfloat\tmemory bytes\t")
 	var spills []error
 	for _, entry := range entries {
-		programs, err := bench.Programs(ctx, entry, o.size)
-		if err != nil {
-			return err
+		subjects := []subject{{entry.Name, entry.Prepare(o.size, o.size), false}}
+		if entry.Scene != nil {
+			subjects = append(subjects, subject{entry.Name + ", scene", entry.Scene(op.RoundUp(o.size, tile.Align)), true})
 		}
-		var total figures
-		for _, program := range programs {
-			passes, err := measure(c, program)
+		for _, s := range subjects {
+			spilling, err := s.report(ctx, c, o, table)
 			if err != nil {
-				return fmt.Errorf("%s: %w", entry.Name, err)
+				return fmt.Errorf("%s: %w", s.name, err)
 			}
-			for _, p := range passes {
-				total.add(p)
-				if o.passes {
-					p.print(table, o.size*o.size)
-				}
-				if p.spills > 0 {
-					spills = append(spills, fmt.Errorf("%s: %s spills", entry.Name, p.name))
-				}
-			}
+			spills = append(spills, spilling...)
 		}
-		total.name = entry.Name
-		total.print(table, o.size*o.size)
 	}
 	return errors.Join(append(spills, table.Flush())...)
+}
+
+// subject is a row of the report: a model on a whole image, or on a scene's tiles with their edges and no-data.
+type subject struct {
+	name  string
+	job   catalog.Job
+	tiled bool
+}
+
+// report prints a subject's rows, and returns an error for each pass that spills.
+func (s subject) report(ctx context.Context, c *compiler, o options, table io.Writer) (spills []error, err error) {
+	programs, err := bench.Programs(ctx, s.job)
+	if err != nil {
+		return nil, err
+	}
+	pixels := o.size * o.size
+	if s.tiled {
+		pixels = 0
+		for _, program := range programs {
+			pixels += program.Outputs[0].Len()
+		}
+	}
+	var total figures
+	for _, program := range programs {
+		passes, err := measure(c, program)
+		if err != nil {
+			return nil, err
+		}
+		for _, p := range passes {
+			total.add(p)
+			if o.passes {
+				p.print(table, pixels)
+			}
+			if p.spills > 0 {
+				spills = append(spills, fmt.Errorf("%s: %s spills", s.name, p.name))
+			}
+		}
+	}
+	total.name = s.name
+	total.print(table, pixels)
+	return spills, nil
 }
 
 // figures describe a pass, or the worst and the sums of several.

@@ -52,20 +52,20 @@ func Count(ctx context.Context, subjects []catalog.Entry, size int) (all []Work,
 	return all, nil
 }
 
-// Programs runs a subject on the CPU, to learn what it asks of a device.
-func Programs(ctx context.Context, subject catalog.Entry, size int) ([]*op.Program, error) {
+// Programs runs a job on the CPU, to learn what it asks of a device.
+func Programs(ctx context.Context, job catalog.Job) ([]*op.Program, error) {
 	device, err := cpu.Open(cpu.Options{})
 	if err != nil {
 		return nil, err
 	}
 	defer device.Close()
 	used := &meter{Device: device}
-	_, err = subject.Prepare(size, size)(ctx, used)
+	_, err = job(ctx, used)
 	return used.programs, err
 }
 
 func count(ctx context.Context, subject catalog.Entry, size int) (Work, error) {
-	programs, err := Programs(ctx, subject, size)
+	programs, err := Programs(ctx, subject.Prepare(size, size))
 	if err != nil {
 		return Work{}, err
 	}

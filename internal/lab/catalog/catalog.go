@@ -25,6 +25,9 @@ type Entry struct {
 	// Prepare generates a seeded input. Width and height are at least 32.
 	Prepare   func(width, height int) Job
 	Tolerance Tolerance
+	// Scene is set for a model that runs in tiles. It generates a scene with tiles of the given side, a multiple of 16.
+	// Their programs crop a halo and weigh no-data, as a whole image's never do.
+	Scene func(side int) Job
 }
 
 var entries []Entry

@@ -15,33 +15,40 @@ import (
 	"github.com/bipole/bipole/internal/tile"
 )
 
-// InMemory runs a model on one plane as on a file's band: with the same survey, and in the same tiles.
-// NaN is no-data. A calibrated result has the plane's units. The stages are computed only if withStages is set.
-func InMemory(
-	ctx context.Context, device compute.Device, model tile.Model, plane compute.Image, units band.Units, withStages bool,
-) (result compute.Image, stages map[string]compute.Image, err error) {
+// ForPlane surveys one plane as a file's band, and plans a model for it. NaN is no-data, and if all is, the tiler is nil.
+// A calibrated result has the plane's units.
+func ForPlane(ctx context.Context, device compute.Device, model tile.Model, plane compute.Image, units band.Units, withStages bool) (*Tiler, error) {
 	spec, err := model.Tiling()
 	if err = errors.Join(err, hostimage.Check(plane)); err != nil {
-		return compute.Image{}, nil, err
+		return nil, err
 	}
 	if plane.Planes != 1 {
-		return compute.Image{}, nil, fmt.Errorf("%s takes one plane at a time, not %d", spec.Name, plane.Planes)
+		return nil, fmt.Errorf("%s takes one plane at a time, not %d", spec.Name, plane.Planes)
 	}
 	b, err := band.Measure(ctx, band.InMemory(plane, units), spec, unlimited)
-	if err != nil {
-		return compute.Image{}, nil, err
+	if err != nil || b.Valid == 0 {
+		return nil, err
 	}
-	if b.Valid == 0 {
-		result = hostimage.New(hostimage.Shape(plane))
-		fillNoData(result, b.Bounds())
-		return result, nil, nil
-	}
-
 	options := Options{Stages: withStages}
 	if spec.Calibrated {
 		options.Units = units
 	}
-	t := New(device, b, spec.Plan(b.ForModel()), options)
+	return New(device, b, spec.Plan(b.ForModel()), options), nil
+}
+
+// InMemory runs what ForPlane plans, in the same tiles as on a file. The stages are computed only if withStages is set.
+func InMemory(
+	ctx context.Context, device compute.Device, model tile.Model, plane compute.Image, units band.Units, withStages bool,
+) (result compute.Image, stages map[string]compute.Image, err error) {
+	t, err := ForPlane(ctx, device, model, plane, units, withStages)
+	if err != nil {
+		return compute.Image{}, nil, err
+	}
+	if t == nil {
+		result = hostimage.New(hostimage.Shape(plane))
+		fillNoData(result, image.Rect(0, 0, plane.Width, plane.Height))
+		return result, nil, nil
+	}
 	names := t.Stages()
 	images, err := t.collect(ctx, 1+len(names))
 	if err != nil {
