@@ -128,10 +128,7 @@ func (s Source) Translate(ctx context.Context, target string, part Part) error {
 func (s Source) run(ctx context.Context, program string, arguments ...string) (output []byte, complaint, err error) {
 	var complaints strings.Builder
 	command := exec.CommandContext(ctx, program, arguments...)
-	command.Stderr, command.WaitDelay = &complaints, time.Second
-	if !s.Network {
-		command.Env = offline()
-	}
+	command.Stderr, command.WaitDelay, command.Env = &complaints, time.Second, s.environment()
 	output, err = runTied(command)
 	if ctx.Err() != nil {
 		return nil, nil, ctx.Err()
