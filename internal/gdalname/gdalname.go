@@ -20,7 +20,6 @@ var (
 	form   = regexp.MustCompile(`^(/vsi[a-z0-9_]+[/?]|[A-Za-z][A-Za-z0-9_]+:.)`) // A single letter is a drive.
 	remote = regexp.MustCompile(`(?i)(^|[:"/{])(https?|ftps?|s3|gs|az)://|(^|[:"/{])/?vsi(curl|s3|gs|az|adls|oss|swift|hdfs|webhdfs)(_streaming)?[/?]|` +
 		`^(PG|` + strings.Join(NetworkDrivers, "|") + `):`)
-	secret  = regexp.MustCompile(`\?[^"]*|[^/@]*@`)
 	archive = regexp.MustCompile(`^(/vsi[a-z0-9]+/\{?)+`)
 )
 
@@ -36,10 +35,16 @@ func Is(name string) bool {
 // Remote reports whether reading the name takes a connection.
 func Remote(name string) bool { return remote.MatchString(name) }
 
-// Public drops what may be secret in a URL: the user's password, and the query.
-func Public(name string) string {
-	if Remote(name) {
-		return secret.ReplaceAllString(name, "")
+// Holder is the name of the file that holds a layer, wherever that is. Any other name is its own.
+func Holder(name string) string {
+	if !Is(name) || strings.HasPrefix(name, "/vsi") {
+		return name
+	}
+	if quoted := strings.Split(name, `"`); len(quoted) >= 3 {
+		return quoted[1]
+	}
+	if file, ok := File(name); ok {
+		return file
 	}
 	return name
 }
@@ -65,7 +70,7 @@ func File(name string) (string, bool) {
 
 // Stem names an output: the file's name without its extension, and then the last part of the layer's.
 func Stem(name string) string {
-	name = Public(name)
+	name = digest.ReplaceAllString(Public(name), "")
 	file, layer := name, ""
 	if quoted := strings.Split(name, `"`); len(quoted) >= 3 {
 		file, layer = quoted[1], quoted[2]
@@ -78,10 +83,15 @@ func Stem(name string) string {
 	if layer = strings.Trim(layer, ":/"); layer != "" {
 		stem += "_" + path.Base(layer)
 	}
+	return FileName(stem)
+}
+
+// FileName replaces the characters that some file system forbids.
+func FileName(name string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) || strings.ContainsRune(`<>:"/\|?*`, r) {
 			return '_'
 		}
 		return r
-	}, stem)
+	}, name)
 }

@@ -50,6 +50,7 @@ func (f *finder) find(arguments []string, outputFolders ...string) []Job {
 			f.add(argument, "", errors.New("no raster found there"))
 		}
 	}
+	tellQueriesApart(f.jobs)
 	slices.SortFunc(f.jobs, func(a, b Job) int { return strings.Compare(a.absolute, b.absolute) })
 	f.leftOut = slices.DeleteFunc(f.leftOut, func(path string) bool {
 		absolute, _ := filepath.Abs(path) // If this fails, the path was not taken either.
@@ -60,13 +61,28 @@ func (f *finder) find(arguments []string, outputFolders ...string) []Job {
 	return f.jobs
 }
 
+// tellQueriesApart adds the digest of its query to the stem of each URL that would share its output with another.
+func tellQueriesApart(jobs []Job) {
+	output := func(job Job) string { return filepath.Join(filepath.Dir(job.absolute), fold(job.stem)) }
+	sharing := map[string]int{}
+	for _, job := range jobs {
+		sharing[output(job)]++
+	}
+	for i, job := range jobs {
+		if digest := gdalname.QueryDigest(job.Input); digest != "" && sharing[output(job)] > 1 {
+			jobs[i].stem += "_" + digest
+		}
+	}
+}
+
 // add, and the methods that call it, return how many inputs they came upon, new or not.
 func (f *finder) add(path, stem string, err error) int {
-	absolute, absErr := filepath.Abs(path)
+	public := gdalname.Public(path) // Its folders may become an output's.
+	absolute, absErr := filepath.Abs(public)
 	if !f.seen[absolute] {
 		f.seen[absolute] = true
-		if err = errors.Join(err, absErr); err != nil && !strings.HasPrefix(err.Error(), path+":") {
-			err = fmt.Errorf("%s: %w", path, err)
+		if err = errors.Join(err, absErr); err != nil && !strings.HasPrefix(err.Error(), public+":") {
+			err = fmt.Errorf("%s: %w", public, err)
 		}
 		f.jobs = append(f.jobs, Job{Input: path, absolute: absolute, stem: stem, Err: err})
 	}

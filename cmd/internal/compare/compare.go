@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/bipole/bipole/compute"
+	"github.com/bipole/bipole/internal/gdalname"
 	"github.com/bipole/bipole/internal/lab/quality"
 	"github.com/bipole/bipole/internal/picture"
 )
@@ -54,7 +55,8 @@ type Report struct {
 func Run(ctx context.Context, device compute.Device, scene *Scene, looks float64, methods []Method, starting func(name string)) (*Report, error) {
 	j := newJudge(scene, looks)
 	report := &Report{
-		Input: scene.Path, Band: scene.Band, Truth: scene.TruthPath, Looks: looks, Device: device.Info(), stretch: j.stretch,
+		Input: gdalname.Public(scene.Path), Band: scene.Band, Truth: gdalname.Public(scene.TruthPath),
+		Looks: looks, Device: device.Info(), stretch: j.stretch,
 		Region: [4]int{scene.Region.Min.X, scene.Region.Min.Y, scene.Region.Dx(), scene.Region.Dy()},
 	}
 	if scene.TruthPath != "" {
