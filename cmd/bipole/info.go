@@ -13,6 +13,7 @@ import (
 
 	"github.com/bipole/bipole/cmd/internal/batch"
 	"github.com/bipole/bipole/cmd/internal/describe"
+	"github.com/bipole/bipole/internal/gdalname"
 	"github.com/bipole/bipole/internal/pipeline/record"
 	"github.com/bipole/bipole/internal/tile"
 	"github.com/bipole/bipole/models/despeckle"
@@ -49,7 +50,7 @@ func infoCommand() *cobra.Command {
 				return cmd.Context().Err()
 			case err != nil:
 				warn(cmd, "bipole: %v", err)
-				description, failure = describe.File{Input: job.Input, Error: err.Error()}, errReported
+				description, failure = describe.File{Input: gdalname.Public(job.Input), Error: gdalname.Redact(err.Error())}, errReported
 			case !*asJSON:
 				printDescription(cmd.OutOrStdout(), description)
 			}

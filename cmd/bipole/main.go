@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bipole/bipole/cmd/internal/cliflag"
+	"github.com/bipole/bipole/internal/gdalname"
 	"github.com/bipole/bipole/internal/pipeline/record"
 )
 
@@ -66,10 +67,10 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	case errors.Is(err, errReported):
 		return exitFailed
 	case !started || errors.As(err, new(usageError)):
-		fmt.Fprintf(stderr, "bipole: %v\nRun '%s --help' for usage.\n", err, cmd.CommandPath())
+		fmt.Fprintf(stderr, "bipole: %v\nRun '%s --help' for usage.\n", gdalname.Redact(err.Error()), cmd.CommandPath())
 		return exitUsage
 	}
-	fmt.Fprintln(stderr, "bipole:", err)
+	fmt.Fprintln(stderr, "bipole:", gdalname.Redact(err.Error()))
 	return exitFailed
 }
 

@@ -5,6 +5,8 @@ import (
 	"fmt"
 
 	"github.com/spf13/cobra"
+
+	"github.com/bipole/bipole/internal/gdalname"
 )
 
 func isQuiet(cmd *cobra.Command) bool {
@@ -19,9 +21,9 @@ func say(cmd *cobra.Command, format string, args ...any) {
 	}
 }
 
-// warn prints a line on standard error, under --quiet too.
+// warn prints a line on standard error, under --quiet too. Logs keep it, so URLs lose their secrets.
 func warn(cmd *cobra.Command, format string, args ...any) {
-	fmt.Fprintf(cmd.ErrOrStderr(), format+"\n", args...)
+	fmt.Fprintln(cmd.ErrOrStderr(), gdalname.Redact(fmt.Sprintf(format, args...)))
 }
 
 // warner is warn for a package that only has a message to give.

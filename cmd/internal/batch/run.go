@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/bipole/bipole/internal/gdalname"
 	"github.com/bipole/bipole/internal/outfile"
 	"github.com/bipole/bipole/internal/pipeline"
 )
@@ -60,7 +61,7 @@ func (b *Batch) Run(ctx context.Context) []Result {
 	var group errgroup.Group
 	group.SetLimit(pipeline.FilesUnderWay())
 	for i, job := range b.Jobs {
-		results[i] = Result{Input: job.Input, Output: job.Output, Status: Pending}
+		results[i] = Result{Input: gdalname.Public(job.Input), Output: job.Output, Status: Pending}
 		if ctx.Err() == nil {
 			group.Go(func() error {
 				b.do(ctx, job, &results[i])
@@ -108,7 +109,7 @@ func (b *Batch) do(ctx context.Context, job Job, result *Result) {
 		return
 	}
 	if err != nil {
-		result.Status, result.Error = Failed, err.Error()
+		result.Status, result.Error = Failed, gdalname.Redact(err.Error())
 	}
 	advance(1)
 	b.lock.Lock()

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/bipole/bipole/internal/gdalname"
 	"github.com/bipole/bipole/internal/pipeline"
 	"github.com/bipole/bipole/internal/pipeline/band"
 	"github.com/bipole/bipole/internal/pipeline/infile"
@@ -58,7 +59,7 @@ func Read(ctx context.Context, path string, options infile.Options, model *tile.
 	}
 	info := file.Info
 	d := File{
-		Input: path, Width: info.Width, Height: info.Height, Format: info.Format, Compression: info.Compression,
+		Input: gdalname.Public(path), Width: info.Width, Height: info.Height, Format: info.Format, Compression: info.Compression,
 		Block: [2]int{info.BlockWidth, info.BlockHeight}, Georeference: info.Georeference.String(), Metadata: info.Metadata,
 	}
 	scanned := map[int]band.Outcome{}

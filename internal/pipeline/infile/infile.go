@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/bipole/bipole/internal/gdalname"
 	"github.com/bipole/bipole/internal/pipeline/band"
 	"github.com/bipole/bipole/raster"
 )
@@ -146,6 +147,7 @@ func withLeast(read func(image.Rectangle, []float32) error, least float32) func(
 
 // Blame puts a file's name before an error that does not yet start with it. It returns nil for nil.
 func Blame(path string, err error) error {
+	path = gdalname.Public(path)
 	if err == nil || strings.HasPrefix(err.Error(), path+":") {
 		return err
 	}
