@@ -5,8 +5,10 @@ import (
 	"image"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -86,5 +88,49 @@ func TestOnlyTheUserOpensAConnection(t *testing.T) {
 	for name, network := range map[string]bool{url: false, direct: true} {
 		_, got := load(t, name, raster.ReadOptions{Network: network})
 		wantValues(t, got, []float32{5, 6})
+	}
+}
+
+func TestTheAdvisedLayerIsReadAndKeepsItsPlace(t *testing.T) {
+	needGDAL(t)
+	folder, values := t.TempDir(), counts(9*7*2, 99)
+	source := save(t, filepath.Join(folder, "a.tif"), shape(9, 7, 2), raster.WriteOptions{}, values)
+	file := put(t, folder, "a.h5", contentOf(t, translate(t, source, "a.nc", "-of netCDF -co FORMAT=NC4 -a_ullr 10 57 19 50 -a_srs EPSG:4326")))
+	_, err := raster.Open(file, raster.ReadOptions{})
+	wantError(t, err, "such as ")
+	_, advised, _ := strings.Cut(err.Error(), "such as ")
+	for _, name := range []string{advised, `HDF5:"` + file + `"://Band1`, `HDF5:` + file + `://Band1`} {
+		info, got := load(t, name, raster.ReadOptions{})
+		wantValues(t, got, values[:9*7])
+		if grid, _ := info.Georeference.Grid(); grid.EPSG != 4326 || grid.Transform != [6]float64{10, 1, 0, 57, 0, -1} {
+			t.Errorf("%s lies at %v", name, info.Georeference)
+		}
+	}
+
+	put(t, folder, "large.h5", append(contentOf(t, file), make([]byte, 4<<20)...)) // GDAL takes a small file whole.
+	_, err = raster.Open(serve(t, files(folder, "", false))+"/large.h5", raster.ReadOptions{})
+	wantError(t, err, "download the file first")
+}
+
+func TestTheFirstPageOfATIFFKeepsItsSidecar(t *testing.T) {
+	needGDAL(t)
+	folder, want, _ := served(t)
+	_, got := load(t, "GTIFF_DIR:1:"+filepath.Join(folder, "a.tif"), raster.ReadOptions{})
+	wantValues(t, got, want)
+}
+
+func TestTheAdviceOnPATHAndTMPDIRWorks(t *testing.T) {
+	needGDAL(t)
+	folder := t.TempDir()
+	save(t, filepath.Join(folder, "a.tif"), shape(2, 1, 1), raster.WriteOptions{}, []float32{5, 6})
+	for _, name := range []string{put(t, folder, "a.vrt", virtual(virtualBand("Float32", "", "a.tif"))), serve(t, files(folder, "", true)) + "/a.tif"} {
+		for variable, working := range map[string]string{"PATH": os.Getenv("PATH"), "TMPDIR": folder} {
+			t.Setenv(variable, filepath.Join(folder, "absent"))
+			_, err := raster.Open(name, raster.ReadOptions{})
+			wantError(t, err, name, variable)
+			t.Setenv(variable, working)
+			_, got := load(t, name, raster.ReadOptions{})
+			wantValues(t, got, []float32{5, 6})
+		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/bipole/bipole/internal/gdalname"
 	"github.com/bipole/bipole/raster/internal/dataset"
@@ -17,6 +18,7 @@ import (
 	"github.com/bipole/bipole/raster/internal/sample"
 	"github.com/bipole/bipole/raster/internal/spool"
 	"github.com/bipole/bipole/raster/internal/tiff"
+	"github.com/bipole/bipole/raster/internal/web"
 )
 
 var foreignFormats = []struct{ magic, name string }{
@@ -53,8 +55,7 @@ func (o *opener) openThroughGDAL(ctx context.Context, path string, reason error)
 		name = "/vsizip/{" + archive + "}/" + member
 	}
 	foreign, _ := errors.AsType[dataset.Foreign](reason)
-	source := gdal.Source{Name: name, Network: o.network}
-	description, err := o.describe(ctx, source)
+	source, description, err := o.describe(ctx, gdal.Source{Name: name, Network: o.network})
 	if description.Driver == "ENVI" && foreign == "" { // GDAL takes any file beside a header for its samples.
 		return nil, reason
 	}
@@ -72,31 +73,58 @@ func (o *opener) openThroughGDAL(ctx context.Context, path string, reason error)
 }
 
 // openByName opens a layer, a /vsi path or a URL.
-func (o *opener) openByName(ctx context.Context, name string) (d *dataset.Dataset, err error) {
+func (o *opener) openByName(ctx context.Context, name string) (*dataset.Dataset, error) {
 	if !gdal.Available() {
 		return nil, errors.New("no such file; a layer's name, a /vsi path or a URL is read only with GDAL's gdal_translate on PATH")
 	}
-	for _, spelling := range gdal.Spellings(name) {
-		source := gdal.Source{Name: spelling, Network: o.network || gdalname.Remote(name)}
-		var description gdal.Description
-		if description, err = o.describe(ctx, source); err == nil {
-			d, err = o.translate(ctx, source, description, "")
-		}
-		if err == nil || ctx.Err() != nil {
-			break
-		}
+	if file, ok := strings.CutPrefix(name, "GTIFF_DIR:1:"); ok { // By this name GDAL ignores the first page's .aux.xml.
+		return o.open(ctx, file)
 	}
-	return d, err
+	if address, ok := web.URL(name); ok {
+		return o.openURL(ctx, address)
+	}
+	return o.openSpelling(ctx, gdal.Spelling(name))
+}
+
+func (o *opener) openSpelling(ctx context.Context, name string) (*dataset.Dataset, error) {
+	source, description, err := o.describe(ctx, gdal.Source{Name: name, Network: o.network || gdalname.Remote(name)})
+	if err != nil {
+		return nil, err
+	}
+	return o.translate(ctx, source, description, "")
 }
 
 // describe notes the files behind a source, and asks GDAL about it unless that would open a connection unasked.
-func (o *opener) describe(ctx context.Context, source gdal.Source) (gdal.Description, error) {
+// It gives the source under the name that GDAL reads best.
+func (o *opener) describe(ctx context.Context, source gdal.Source) (gdal.Source, gdal.Description, error) {
 	files, remote := gdal.Sources(source.Name)
 	if len(remote) > 0 && !source.Network {
-		return gdal.Description{}, fmt.Errorf("it reads %.200q from a server: give --network to allow that", gdalname.Public(remote[0]))
+		return source, gdal.Description{}, fmt.Errorf("it reads %.200q from a server: give --network to allow that", gdalname.Public(remote[0]))
+	}
+	rewritten := slices.ContainsFunc(remote, gdal.IsBareURL)
+	if rewritten {
+		folder, err := o.newFolder()
+		if err != nil {
+			return source, gdal.Description{}, err
+		}
+		if source.Name, err = gdal.WithoutBareURLs(source.Name, folder); err != nil {
+			return source, gdal.Description{}, spool.Explain(err)
+		}
 	}
 	description, err := source.Describe(ctx)
-	for _, file := range slices.Concat(files, description.Files) {
+	if !rewritten { // The copies are no inputs.
+		files = append(files, description.Files...)
+	}
+	o.noteWithSidecars(files)
+	if err == nil {
+		source, description = source.Placed(ctx, description)
+		err = source.CheckLengths(ctx)
+	}
+	return source, description, err
+}
+
+func (o *opener) noteWithSidecars(files []string) {
+	for _, file := range files {
 		if gdalname.Is(file) {
 			continue
 		}
@@ -107,7 +135,6 @@ func (o *opener) describe(ctx context.Context, source gdal.Source) (gdal.Descrip
 			}
 		}
 	}
-	return description, err
 }
 
 // translate makes one raster of as many TIFFs as the source has kinds of band. It takes only the window that will be read.
@@ -178,13 +205,12 @@ func (o *opener) keepOwnReference(path string, d *dataset.Dataset) {
 }
 
 func (o *opener) openTranslation(ctx context.Context, source gdal.Source, part gdal.Part) (*dataset.Dataset, error) {
-	folder, err := os.MkdirTemp("", "bipole-gdal-")
+	folder, err := o.newFolder()
 	if err != nil {
-		return nil, spool.Explain(err)
+		return nil, err
 	}
 	// Except on Windows, an open file needs no name, and then a kill leaves nothing.
 	defer os.RemoveAll(folder)
-	o.closers = append(o.closers, temporaryFolder(folder))
 	target := filepath.Join(folder, "translated.tif")
 	if err := source.Translate(ctx, target, part); err != nil {
 		return nil, err
@@ -192,6 +218,15 @@ func (o *opener) openTranslation(ctx context.Context, source gdal.Source, part g
 	inputs := o.files
 	defer func() { o.files = inputs }()
 	return o.openOnDisk(target)
+}
+
+// newFolder makes a temporary one, which is removed with the reader at the latest.
+func (o *opener) newFolder() (string, error) {
+	folder, err := os.MkdirTemp("", "bipole-gdal-")
+	if err == nil {
+		o.closers = append(o.closers, temporaryFolder(folder))
+	}
+	return folder, spool.Explain(err)
 }
 
 type temporaryFolder string

@@ -9,6 +9,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/bipole/bipole/internal/gdalname"
 	"github.com/bipole/bipole/internal/outfile"
 	"github.com/bipole/bipole/raster/internal/dataset"
 	"github.com/bipole/bipole/raster/internal/sample"
@@ -79,7 +80,7 @@ func named(path string, err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("%s: %w", path, outfile.Cause(err))
+	return fmt.Errorf("%s: %w", gdalname.Public(path), outfile.Cause(err))
 }
 
 // Info describes the raster. The caller may change the result.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/bipole/bipole/raster/internal/dataset"
 	"github.com/bipole/bipole/raster/internal/pam"
@@ -21,6 +22,22 @@ func readText(path string, limit int64) (string, error) {
 	return text.Decode(data), named(path, err)
 }
 
+var rpcEndings = []string{".rpb", "_rpc.txt"}
+
+func worldFileEndings(extension string) []string {
+	if len(extension) <= 2 {
+		return nil
+	}
+	short := extension[:2] + extension[len(extension)-1:] + "w" // .tfw for .tif and .tiff
+	return []string{short, extension + "w", ".wld"}
+}
+
+// sidecarEndings lists what may stand in place of a raster's extension in the name of a header or a sidecar.
+func sidecarEndings(extension string) []string {
+	headers := slices.Compact([]string{".hdr", extension + ".hdr"})
+	return slices.Concat(headers, slices.Compact(worldFileEndings(extension)), rpcEndings, []string{extension + ".aux.xml", extension + ".msk"})
+}
+
 // readSidecars adds what GDAL would take from the files beside a raster.
 func (o *opener) readSidecars(path string, d *dataset.Dataset) error {
 	extension := filepath.Ext(path)
@@ -36,13 +53,12 @@ func (o *opener) readSidecars(path string, d *dataset.Dataset) error {
 		}
 		return named(name, use(document))
 	}
-	if _, placed := d.Geo.Transform(); !placed && d.Geo.ControlPoints() == 0 && len(extension) > 2 {
-		short := extension[:2] + extension[len(extension)-1:] + "w" // .tfw for .tif and .tiff
-		if err := read(d.Geo.SetWorldFile, short, extension+"w", ".wld"); err != nil {
+	if _, placed := d.Geo.Transform(); !placed && d.Geo.ControlPoints() == 0 {
+		if err := read(d.Geo.SetWorldFile, worldFileEndings(extension)...); err != nil {
 			return err
 		}
 	}
-	if err := read(d.Geo.SetRPCFile, ".rpb", "_rpc.txt"); err != nil {
+	if err := read(d.Geo.SetRPCFile, rpcEndings...); err != nil {
 		return err
 	}
 	if err := read(func(document string) error { return pam.ReadSidecar(document, &d.Header) }, extension+".aux.xml"); err != nil {

@@ -14,8 +14,15 @@ import (
 	"strings"
 	"time"
 
+	"github.com/bipole/bipole/internal/gdalname"
 	"github.com/bipole/bipole/raster/internal/dataset"
 )
+
+// ErrFailed marks the error of one of GDAL's programs, as against a refusal of what it found.
+var ErrFailed = errors.New("failed")
+
+// ErrLayers is the error for a file that is only a container.
+var ErrLayers = errors.New("no bands of its own")
 
 // Available reports whether gdal_translate is on PATH.
 func Available() bool {
@@ -29,6 +36,11 @@ type Description struct {
 	Files  []string `json:"files"`
 	Size   [2]int   `json:"size"`
 	Bands  []bandKind
+
+	Transform []json.RawMessage `json:"geoTransform"`
+	Metadata  struct {
+		Layers map[string]string `json:"SUBDATASETS"`
+	}
 }
 
 // bandKind is what all the bands of a TIFF must share.
@@ -79,8 +91,19 @@ var notJSON = regexp.MustCompile(`(?im)(:\s*|^\s*)(-?(?:nan|inf|infinity))(,?\s*
 
 // Describe refuses what is past the limits before any time is spent on it, and lists the files that a VRT refers
 // to. Without gdalinfo it says nothing.
-func (s Source) Describe(ctx context.Context) (d Description, err error) {
-	output, _, err := s.run(ctx, "gdalinfo", "-json", "-nomd", "-nogcp", "-noct", "-norat", s.Name)
+func (s Source) Describe(ctx context.Context) (Description, error) {
+	d, err := s.describe(ctx, "-nomd")
+	if err != nil || d.Driver == "" {
+		return d, err
+	}
+	if len(d.Bands) == 0 {
+		return d, fmt.Errorf("this %s file has %w: list its layers with gdalinfo, and give the name of one%s", d.Driver, ErrLayers, s.exampleLayer(ctx))
+	}
+	return d, dataset.CheckSize(d.Size[0], d.Size[1], len(d.Bands))
+}
+
+func (s Source) describe(ctx context.Context, flags ...string) (d Description, err error) {
+	output, _, err := s.run(ctx, "gdalinfo", append(flags, "-json", "-nogcp", "-noct", "-norat", s.Name)...)
 	if errors.Is(err, exec.ErrNotFound) {
 		return d, nil
 	}
@@ -90,10 +113,32 @@ func (s Source) Describe(ctx context.Context) (d Description, err error) {
 	if json.Unmarshal(notJSON.ReplaceAll(output, []byte(`$1"$2"$3`)), &d) != nil {
 		return Description{}, nil //nolint:nilerr // The TIFF is checked anyway.
 	}
-	if len(d.Bands) == 0 {
-		return d, fmt.Errorf("this %s file has no bands of its own: list its layers with gdalinfo, and give the name of one, such as NETCDF:\"file\":layer", d.Driver)
+	return d, nil
+}
+
+func (s Source) exampleLayer(ctx context.Context) string {
+	d, _ := s.describe(ctx) // The advice stands without an example.
+	if name := d.Metadata.Layers["SUBDATASET_1_NAME"]; name != "" && name == gdalname.Public(name) {
+		return ", such as " + name
 	}
-	return d, dataset.CheckSize(d.Size[0], d.Size[1], len(d.Bands))
+	return ""
+}
+
+// Placed gives the netCDF driver's view of an HDF5 layer, if only that has a transform. The HDF5 driver,
+// whose names gdalinfo lists, does not read the coordinates that NISAR and OPERA store beside a layer.
+func (s Source) Placed(ctx context.Context, d Description) (Source, Description) {
+	if d.Driver != "HDF5Image" || d.Transform != nil {
+		return s, d
+	}
+	twin, file := s, gdalname.Holder(s.Name)
+	twin.Name = `NETCDF:"` + file + `"`
+	if _, layer, _ := strings.Cut(s.Name, file); layer != "" {
+		twin.Name += ":/" + strings.TrimLeft(layer, `":/`)
+	}
+	if other, err := twin.Describe(ctx); err == nil && other.Transform != nil && other.Size == d.Size && len(other.Bands) == len(d.Bands) {
+		return twin, other
+	}
+	return s, d
 }
 
 // Part is what to take of a source. The zero value is all of it, as it is.
@@ -126,21 +171,27 @@ func (s Source) Translate(ctx context.Context, target string, part Part) error {
 
 // run returns a program's output, and the first error that it printed though it succeeded.
 func (s Source) run(ctx context.Context, program string, arguments ...string) (output []byte, complaint, err error) {
-	var complaints strings.Builder
-	command := exec.CommandContext(ctx, program, arguments...)
-	command.Stderr, command.WaitDelay, command.Env = &complaints, time.Second, s.environment()
+	running, stop := context.WithCancel(ctx)
+	defer stop()
+	log := &transferLog{stop: stop}
+	command := exec.CommandContext(running, program, arguments...)
+	command.Stderr, command.WaitDelay, command.Env = log, time.Second, s.environment()
 	output, err = runTied(command)
 	if ctx.Err() != nil {
 		return nil, nil, ctx.Err()
 	}
-	for line := range strings.Lines(complaints.String()) {
+	if err := log.failure(); err != nil {
+		return nil, nil, err
+	}
+	for line := range strings.Lines(log.text.String()) {
 		if _, cause, ok := strings.Cut(line, ": "); ok && strings.HasPrefix(line, "ERROR ") {
-			complaint = fmt.Errorf("%s failed: %.300s", program, strings.TrimSpace(cause))
+			cause = gdalname.Redact(strings.ReplaceAll(cause, s.Name, gdalname.Public(s.Name)))
+			complaint = fmt.Errorf("%s %w: %.300s", program, ErrFailed, strings.TrimSpace(cause))
 			break
 		}
 	}
 	if err != nil {
-		return nil, nil, cmp.Or(complaint, fmt.Errorf("%s failed: %w", program, err))
+		return nil, nil, cmp.Or(complaint, fmt.Errorf("%s %w: %w", program, ErrFailed, err))
 	}
 	return output, complaint, nil
 }

@@ -1,9 +1,7 @@
 package gdal
 
 import (
-	"bytes"
 	"encoding/xml"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -26,19 +24,27 @@ func Sources(name string) (files, remote []string) {
 		}
 		if resolved, err := filepath.EvalSymlinks(file); err == nil && file != "" && !seen[resolved] {
 			seen[resolved] = true
-			files, names = append(files, file), append(names, namedBy(file, resolved)...)
+			files, names = append(files, file), append(names, namedIn(readVRT(resolved), folderOf(file))...)
 		}
 	}
 	return files, remote
 }
 
-// namedBy lists the sources of a VRT. Any other file has none, and what is wrong with one is for GDAL to say.
-func namedBy(path, resolved string) (names []string) {
-	folder := filepath.Dir(path)
-	if status, err := os.Lstat(path); err == nil && !status.Mode().IsRegular() {
-		folder = filepath.Dir(resolved) // GDAL follows a link to a VRT.
+// folderOf is where the relative sources of a VRT are.
+func folderOf(name string) string {
+	if gdalname.Is(name) { // Cleaning would spoil a URL.
+		name, _, _ = strings.Cut(name, "?")
+		return name[:max(0, strings.LastIndex(name, "/"))]
 	}
-	decoder := text.NewXMLDecoder(readVRT(resolved))
+	if status, err := os.Lstat(name); err == nil && !status.Mode().IsRegular() {
+		name, _ = filepath.EvalSymlinks(name) // GDAL follows a link to a VRT. A broken one has no sources.
+	}
+	return filepath.Dir(name)
+}
+
+// namedIn lists the sources of a VRT. What is wrong with one is for GDAL to say.
+func namedIn(document, folder string) (names []string) {
+	decoder := text.NewXMLDecoder(document)
 	for {
 		token, err := decoder.Token()
 		if err != nil {
@@ -64,23 +70,22 @@ func namedBy(path, resolved string) (names []string) {
 	}
 }
 
+const (
+	vrtMark    = "<VRTDataset"
+	largestVRT = 256 << 20
+)
+
+// readVRT gives the text of a VRT on disk, and nothing of any other file.
 func readVRT(path string) string {
-	const searched, largest = 1024, 256 << 20
-	if status, err := os.Stat(path); err != nil || !status.Mode().IsRegular() {
+	file := new(content)
+	defer file.close()
+	if file.openOnDisk(path) != nil || !strings.Contains(file.start(), vrtMark) {
 		return ""
 	}
-	file, err := os.Open(path)
-	if err != nil {
-		return ""
-	}
-	defer file.Close()
-	start, _ := io.ReadAll(io.LimitReader(file, searched))
-	if !bytes.Contains(start, []byte("<VRTDataset")) {
-		return ""
-	}
-	rest, _ := io.ReadAll(io.LimitReader(file, largest))
-	return string(start) + string(rest)
+	return file.text(largestVRT)
 }
+
+func isVRT(path string) bool { return readVRT(path) != "" }
 
 // within takes a name, or the file in a layer's name, as relative to a folder.
 func within(folder, name string) string {
@@ -93,6 +98,9 @@ func within(folder, name string) string {
 	}
 	if parts := strings.Split(name, ":"); len(parts) >= 3 {
 		return parts[0] + `:"` + within(folder, parts[1]) + `"`
+	}
+	if strings.HasPrefix(folder, "/vsi") { // Cleaning would spoil a URL, and an archive's absolute path.
+		return folder + "/" + name
 	}
 	return filepath.Join(folder, name)
 }
