@@ -108,7 +108,7 @@ func TestTheModelsKernelsAreValidAndSuitMetal(t *testing.T) {
 	for _, entry := range catalog.Entries() {
 		jobs := []catalog.Job{entry.Prepare(side, side)}
 		if entry.Scene != nil {
-			jobs = append(jobs, entry.Scene(side))
+			jobs = append(jobs, entry.Scene(4*side))
 		}
 		for _, job := range jobs {
 			programs, err := bench.Programs(t.Context(), job)

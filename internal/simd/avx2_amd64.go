@@ -24,80 +24,91 @@ var avx2 = &Tier{
 		"load c0, div c1, max c3, min c4, exp, store t2, square, subfrom c6, store t5, load r7, max c8, store t9, mul t2, div t5, store r11, store r12, load c13, sub t2, mul t9, store t5, load t2, add c14, divinto t5, add r15, store r16": formula0AVX2,
 		"load c0, less c1, mul r3, store t2, load c1, less c4, mul r6, add t2, store t2, load r7, sub r8, mul c9, addmul t2 c10, store r11":                                                                                                   formula1AVX2,
 		"load c0, less r1, mul r3, add r4, add r5, store t2, load c6, less y7, mul r9, add t2, mul c10, store r11":                                                                                                                            formula2AVX2,
-		"load c0, less r1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9":                                                                                                                                       formula3AVX2,
-		"load c0, less r1, muladd c3 c4, mul r5, store r6": formula4AVX2,
-		"load c0, less r1, store t2, load c3, less y4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11":                                                           formula5AVX2,
-		"load c0, less r1, store t2, load c3, less y4, mul t2, store t2, load r1, less c6, store t5, load y4, less c7, mul t5, mul t2, select r9 c10, store r11":                                        formula6AVX2,
-		"load c0, less r1, store t2, load y3, less c4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11":                                                           formula7AVX2,
-		"load c0, less y1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9":                                                                                                 formula8AVX2,
-		"load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, addmul r7 c14, add r15, store r15": formula9AVX2,
-		"load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, store r14":                         formula10AVX2,
-		"load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, mul c7, addmul t3 c9, max c10, store t8, load r6, add t3, add c11, divinto t8, store r12":                                              formula11AVX2,
-		"load c0, store r1": formula12AVX2,
-		"load c0, sub r1, mul c3, store r4, load c5, sub r6, mul c7, store r8, load c9, store r10":                                                                                                           formula13AVX2,
-		"load c0, sub r1, square, store t2, load c3, sub r4, square, add t2, mul c6, store r7, load c8, sub r1, square, store t2, load c9, sub r10, square, add t2, mul c12, store r13, load c14, store r15": formula14AVX2,
-		"load r0, abs, add r2, store r2": formula15AVX2,
-		"load r0, abs, mul c2, store r3": formula16AVX2,
-		"load r0, abs, store r2":         formula17AVX2,
-		"load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, mul t5, store r18":                                       formula18AVX2,
-		"load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, store t1, load c18, less y19, mul t1, mul t5, store r20": formula19AVX2,
-		"load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, store t1, load y18, less c19, mul t1, mul t5, store r20": formula20AVX2,
-		"load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load y16, less c17, mul t5, store r18":                                       formula21AVX2,
-		"load r0, add r1, add r3, add r4, add r5, add r6, add r7, add r8, muladd c9 r10, mul c11, max c12, min c13, exp, add c14, divinto c15, muladd c16 c17, mul r18, store r19":                                                                                                                                                                            formula22AVX2,
-		"load r0, add r1, add r3, store t2, load r4, add c5, square, divinto t2, store r7":                                                 formula23AVX2,
-		"load r0, add r1, mul c3, store r4":                                                                                                formula24AVX2,
-		"load r0, add r1, muladd c3 c4, divinto c5, store r6, load r0, add r7, muladd c9 c10, divinto c11, store r12, load c13, store r14": formula25AVX2,
-		"load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r20, muladd r21 r20, store r22": formula26AVX2,
-		"load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r4, muladd r20 r4, store r21":   formula27AVX2,
-		"load r0, add r1, sqrt, mul c3, store r4": formula28AVX2,
-		"load r0, add r1, store r1":               formula29AVX2,
-		"load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t2, load c15, muladd r16 r17, addmul c18 r19, store t5, muladd c20 t2, max c21, store t2, load t6, add t5, add c22, divinto t2, addmul r13 c23, add r24, store r24": formula30AVX2,
-		"load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t2, load c15, muladd r16 r17, addmul c18 r19, store t5, muladd c20 t2, max c21, store t2, load t6, add t5, add c22, divinto t2, addmul r13 c23, store r24":          formula31AVX2,
-		"load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t8, load c15, muladd r16 r17, addmul c18 r19, store t2, muladd c20 t8, max c21, store t8, load t6, add t2, add c22, divinto t8, add r23, store r23":                 formula32AVX2,
-		"load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t8, load c15, muladd r16 r17, addmul c18 r19, store t2, muladd c20 t8, max c21, store t8, load t6, add t2, add c22, divinto t8, store r23":                          formula33AVX2,
-		"load r0, add y1, store t2, mul c3, floor, muladd c5 t2, subfrom c6, mul c7, store r8, load r0, add y1, store t2, mul c9, floor, muladd c10 t2, mul c11, store r12":                                                                                                                                                                                                                                      formula34AVX2,
-		"load r0, div r1, store r3":                                                                                   formula35AVX2,
-		"load r0, less r1, select c3 c4, min r5, store r5":                                                            formula36AVX2,
-		"load r0, log, store t1, load r2, mul c3, addmul t1 c5, store r6":                                             formula37AVX2,
-		"load r0, max c1, divinto c3, subfrom c4, mul c5, min c6, store t2, load r7, sub r8, muladd t2 r8, store r10": formula38AVX2,
-		"load r0, max c1, min c3, max c4, min c5, exp, store t2, divinto r6, store r8, load t2, store r9":             formula39AVX2,
-		"load r0, max c1, sqrt, store r3":                                                                             formula40AVX2,
-		"load r0, max c1, store r3":                                                                                   formula41AVX2,
-		"load r0, max r1, store r1":                                                                                   formula42AVX2,
-		"load r0, min r1, store r1":                                                                                   formula43AVX2,
-		"load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9": formula44AVX2,
-		"load r0, mul c1, add r3, store r4": formula45AVX2,
-		"load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22":                                                                                                                                          formula46AVX2,
-		"load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22":                                                                                                                                                   formula47AVX2,
-		"load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, store t17, add t8, store t18, muladd c19 c20, store t21, addmul t8 t17, store t8, load c22, sub t21, addmul t18 t8, max c23, addmul r24 t8, store t17, mul c25, store t18, load t8, muladd c26 t17, divinto t18, store r27": formula48AVX2,
-		"load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10": formula49AVX2,
-		"load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, max r16, store r16, load t14, mul c17, store t13, addmul t6 c18, max r19, store r19, load t6, max r20, store r20, load t13, max r21, store r21": formula50AVX2,
-		"load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store r16, load t14, mul c17, store t13, addmul t6 c18, store r19, load t6, store r20, load t13, store r21":                                     formula51AVX2,
-		"load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13":                                                                                                                                  formula52AVX2,
-		"load r0, mul c1, max c3, min c4, exp, add r5, store r5":                           formula53AVX2,
-		"load r0, mul c1, store r3":                                                        formula54AVX2,
-		"load r0, mul r1, mul c3, store r4":                                                formula55AVX2,
-		"load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9": formula56AVX2,
-		"load r0, muladd c1 r2, add c4, log, store r5":                                     formula57AVX2,
-		"load r0, muladd c1 r2, max c4, store r5":                                          formula58AVX2,
-		"load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31": formula59AVX2,
-		"load r0, square, mul c2, store r3": formula60AVX2,
-		"load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35": formula61AVX2,
-		"load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35":                                              formula62AVX2,
-		"load r0, store r1":                    formula63AVX2,
-		"load r0, store r1, load r2, store r3": formula64AVX2,
-		"load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19": formula65AVX2,
-		"load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7": formula66AVX2,
-		"load r0, sub r1, mul c3, store r4":                              formula67AVX2,
-		"load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10": formula68AVX2,
-		"load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7":                                                 formula69AVX2,
-		"load r0, sub r1, square, add r3, store r3, load r4, sub r1, square, add r5, store r5":                                                 formula70AVX2,
-		"load r0, sub r1, square, store r3, load r4, sub r1, square, store r5":                                                                 formula71AVX2,
-		"load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70": formula72AVX2,
-		"load r0, sub r1, store r3": formula73AVX2,
-		"load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10": formula74AVX2,
-		"load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64": formula75AVX2,
-		"load r1, mul c2, addmul r3 c4, add r0, store r7": formula76AVX2,
+		"load c0, less r1, mul r3, store r4": formula3AVX2,
+		"load c0, less r1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9": formula4AVX2,
+		"load c0, less r1, muladd c3 c4, mul r5, store r6":                                              formula5AVX2,
+		"load c0, less r1, store r3":                                                                    formula6AVX2,
+		"load c0, less r1, store t2, load c3, less y4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11":                    formula7AVX2,
+		"load c0, less r1, store t2, load c3, less y4, mul t2, store t2, load r1, less c6, store t5, load y4, less c7, mul t5, mul t2, select r9 c10, store r11": formula8AVX2,
+		"load c0, less r1, store t2, load y3, less c4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11":                    formula9AVX2,
+		"load c0, less y1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9":                                                          formula10AVX2,
+		"load c0, mul c1, subfrom r3, store t2, load r3, sub r4, max c6, divinto t2, max c7, min c8, mul c9, add r10, store r10, load c0, mul c11, subfrom r3, store t2, load r3, sub r4, max c12, divinto t2, max c13, min c14, mul c15, add r16, store r16, load c0, mul c17, subfrom r3, store t18, load r3, sub r4, max c19, divinto t18, max c20, min c21, mul c22, add r23, store r23": formula11AVX2,
+		"load c0, muladd c1 c2, sub r4, store t3, mul c5, square, subfrom c7, max c8, store t6, load r9, sub r10, max c12, mul t6, store t6, mul t3, add r13, store r13, load t6, add r14, store r14":                                                                                                                                                                                        formula12AVX2,
+		"load c0, muladd c1 c2, subfrom r4, muladd c5 c6, max c7, min c8, mul c9, store r10":                                                                                                            formula13AVX2,
+		"load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, addmul r7 c14, add r15, store r15": formula14AVX2,
+		"load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, store r14":                         formula15AVX2,
+		"load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, mul c7, addmul t3 c9, max c10, store t8, load r6, add t3, add c11, divinto t8, store r12":                                              formula16AVX2,
+		"load c0, store r1": formula17AVX2,
+		"load c0, sub r1, mul c3, store r4, load c5, sub r6, mul c7, store r8, load c9, store r10":                                                                                                           formula18AVX2,
+		"load c0, sub r1, square, store t2, load c3, sub r4, square, add t2, mul c6, store r7, load c8, sub r1, square, store t2, load c9, sub r10, square, add t2, mul c12, store r13, load c14, store r15": formula19AVX2,
+		"load r0, abs, add r2, store r2": formula20AVX2,
+		"load r0, abs, mul c2, store r3": formula21AVX2,
+		"load r0, abs, store r2":         formula22AVX2,
+		"load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, mul t5, store r18":                                       formula23AVX2,
+		"load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, store t1, load c18, less y19, mul t1, mul t5, store r20": formula24AVX2,
+		"load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, store t1, load y18, less c19, mul t1, mul t5, store r20": formula25AVX2,
+		"load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load y16, less c17, mul t5, store r18":                                       formula26AVX2,
+		"load r0, add c1, max c3, max c4, log, mul c5, store r6": formula27AVX2,
+		"load r0, add r1, add r3, add r4, add r5, add r6, add r7, add r8, muladd c9 r10, mul c11, max c12, min c13, exp, add c14, divinto c15, muladd c16 c17, mul r18, store r19": formula28AVX2,
+		"load r0, add r1, add r3, store t2, load r4, add c5, square, divinto t2, store r7":                                                                                         formula29AVX2,
+		"load r0, add r1, mul c3, store r4": formula30AVX2,
+		"load r0, add r1, muladd c3 c4, divinto c5, store r6, load r0, add r7, muladd c9 c10, divinto c11, store r12, load c13, store r14":                                                                      formula31AVX2,
+		"load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r20, muladd r21 r20, store r22": formula32AVX2,
+		"load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r4, muladd r20 r4, store r21":   formula33AVX2,
+		"load r0, add r1, sqrt, mul c3, store r4": formula34AVX2,
+		"load r0, add r1, store r1":               formula35AVX2,
+		"load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t2, load c15, muladd r16 r17, addmul c18 r19, store t5, muladd c20 t2, max c21, store t2, load t6, add t5, add c22, divinto t2, addmul r13 c23, add r24, store r24": formula36AVX2,
+		"load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t2, load c15, muladd r16 r17, addmul c18 r19, store t5, muladd c20 t2, max c21, store t2, load t6, add t5, add c22, divinto t2, addmul r13 c23, store r24":          formula37AVX2,
+		"load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t8, load c15, muladd r16 r17, addmul c18 r19, store t2, muladd c20 t8, max c21, store t8, load t6, add t2, add c22, divinto t8, add r23, store r23":                 formula38AVX2,
+		"load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t8, load c15, muladd r16 r17, addmul c18 r19, store t2, muladd c20 t8, max c21, store t8, load t6, add t2, add c22, divinto t8, store r23":                          formula39AVX2,
+		"load r0, add y1, store t2, mul c3, floor, muladd c5 t2, subfrom c6, mul c7, store r8, load r0, add y1, store t2, mul c9, floor, muladd c10 t2, mul c11, store r12":                                                                                                                                                                                                                                      formula40AVX2,
+		"load r0, div c1, store t2, mul r0, max c4, divinto r5, add c6, max c7, store t3, load c1, add c8, max c10, divinto c1, mul t3, max c12, divinto c13, add c14, mul c15, store t3, subfrom c16, mul r17, addmul t3 t2, store r18":                                                                                                                                                                         formula41AVX2,
+		"load r0, div r1, store r3":                                                                                   formula42AVX2,
+		"load r0, less r1, select c3 c4, min r5, store r5":                                                            formula43AVX2,
+		"load r0, log, store t1, load r2, mul c3, addmul t1 c5, store r6":                                             formula44AVX2,
+		"load r0, max c1, divinto c3, subfrom c4, mul c5, min c6, store t2, load r7, sub r8, muladd t2 r8, store r10": formula45AVX2,
+		"load r0, max c1, min c3, max c4, min c5, exp, store t2, divinto r6, store r8, load t2, store r9":             formula46AVX2,
+		"load r0, max c1, sqrt, store r3":                                                                             formula47AVX2,
+		"load r0, max c1, store r3":                                                                                   formula48AVX2,
+		"load r0, max r1, store r1":                                                                                   formula49AVX2,
+		"load r0, min r1, store r1":                                                                                   formula50AVX2,
+		"load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9": formula51AVX2,
+		"load r0, mul c1, add r3, store r4": formula52AVX2,
+		"load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22":                                                                                                                                          formula53AVX2,
+		"load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22":                                                                                                                                                   formula54AVX2,
+		"load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, store t17, add t8, store t18, muladd c19 c20, store t21, addmul t8 t17, store t8, load c22, sub t21, addmul t18 t8, max c23, addmul r24 t8, store t17, mul c25, store t18, load t8, muladd c26 t17, divinto t18, store r27": formula55AVX2,
+		"load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10": formula56AVX2,
+		"load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, max r16, store r16, load t14, mul c17, store t13, addmul t6 c18, max r19, store r19, load t6, max r20, store r20, load t13, max r21, store r21": formula57AVX2,
+		"load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store r16, load t14, mul c17, store t13, addmul t6 c18, store r19, load t6, store r20, load t13, store r21":                                     formula58AVX2,
+		"load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13":                                                                                                                                  formula59AVX2,
+		"load r0, mul c1, max c3, min c4, exp, add r5, store r5":                           formula60AVX2,
+		"load r0, mul c1, store r3":                                                        formula61AVX2,
+		"load r0, mul r1, mul c3, store r4":                                                formula62AVX2,
+		"load r0, mul r1, select r3 r4, store r5":                                          formula63AVX2,
+		"load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9": formula64AVX2,
+		"load r0, muladd c1 r2, add c4, log, store r5":                                     formula65AVX2,
+		"load r0, muladd c1 r2, max c4, store r5":                                          formula66AVX2,
+		"load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31": formula67AVX2,
+		"load r0, square, mul c2, store r3": formula68AVX2,
+		"load r0, square, store r2":         formula69AVX2,
+		"load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35": formula70AVX2,
+		"load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35":                                              formula71AVX2,
+		"load r0, store r1":                    formula72AVX2,
+		"load r0, store r1, load r2, store r3": formula73AVX2,
+		"load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19": formula74AVX2,
+		"load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16":                                                                 formula75AVX2,
+		"load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7": formula76AVX2,
+		"load r0, sub r1, mul c3, store r4":                              formula77AVX2,
+		"load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10": formula78AVX2,
+		"load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7":                                                 formula79AVX2,
+		"load r0, sub r1, square, add r3, store r3, load r4, sub r1, square, add r5, store r5":                                                 formula80AVX2,
+		"load r0, sub r1, square, store r3, load r4, sub r1, square, store r5":                                                                 formula81AVX2,
+		"load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70": formula82AVX2,
+		"load r0, sub r1, store r3": formula83AVX2,
+		"load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10": formula84AVX2,
+		"load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64": formula85AVX2,
+		"load r0, sub r1, store t2, mul c3, square, add c5, sqrt, divinto t2, store t2, load r0, add c6, sub t2, muladd c8 t2, store r9": formula86AVX2,
+		"load r1, mul c2, addmul r3 c4, add r0, store r7": formula87AVX2,
 	},
 }
 
@@ -370,3 +381,36 @@ func formula75AVX2(p *Evaluation)
 
 //go:noescape
 func formula76AVX2(p *Evaluation)
+
+//go:noescape
+func formula77AVX2(p *Evaluation)
+
+//go:noescape
+func formula78AVX2(p *Evaluation)
+
+//go:noescape
+func formula79AVX2(p *Evaluation)
+
+//go:noescape
+func formula80AVX2(p *Evaluation)
+
+//go:noescape
+func formula81AVX2(p *Evaluation)
+
+//go:noescape
+func formula82AVX2(p *Evaluation)
+
+//go:noescape
+func formula83AVX2(p *Evaluation)
+
+//go:noescape
+func formula84AVX2(p *Evaluation)
+
+//go:noescape
+func formula85AVX2(p *Evaluation)
+
+//go:noescape
+func formula86AVX2(p *Evaluation)
+
+//go:noescape
+func formula87AVX2(p *Evaluation)

@@ -5372,6 +5372,59 @@ skip2:
 
 // func formula3AVX2(p *Evaluation)
 TEXT ·formula3AVX2(SB), NOSPLIT, $0-8
+	// load c0, less r1, mul r3, store r4
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y2
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (4*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS Y2, Y0
+	VCMPPS $17, (DI)(R10*1), Y0, Y0
+	VANDPS constants<>+64(SB), Y0, Y0
+	VMOVUPS Y2, Y1
+	VCMPPS $17, 32(DI)(R10*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMULPS (R8)(R10*1), Y0, Y0
+	VMULPS 32(R8)(R10*1), Y1, Y1
+	VMOVUPS Y0, (R9)(R10*1)
+	VMOVUPS Y1, 32(R9)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+	CMPQ R11, $0
+	JGT again3
+skip2:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula4AVX2(p *Evaluation)
+TEXT ·formula4AVX2(SB), NOSPLIT, $0-8
 	// load c0, less r1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -5448,8 +5501,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula4AVX2(p *Evaluation)
-TEXT ·formula4AVX2(SB), NOSPLIT, $0-8
+// func formula5AVX2(p *Evaluation)
+TEXT ·formula5AVX2(SB), NOSPLIT, $0-8
 	// load c0, less r1, muladd c3 c4, mul r5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -5507,8 +5560,56 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula5AVX2(p *Evaluation)
-TEXT ·formula5AVX2(SB), NOSPLIT, $0-8
+// func formula6AVX2(p *Evaluation)
+TEXT ·formula6AVX2(SB), NOSPLIT, $0-8
+	// load c0, less r1, store r3
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y2
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS Y2, Y0
+	VCMPPS $17, (DI)(R9*1), Y0, Y0
+	VANDPS constants<>+64(SB), Y0, Y0
+	VMOVUPS Y2, Y1
+	VCMPPS $17, 32(DI)(R9*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS Y1, 32(R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+	CMPQ R10, $0
+	JGT again3
+skip2:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula7AVX2(p *Evaluation)
+TEXT ·formula7AVX2(SB), NOSPLIT, $0-8
 	// load c0, less r1, store t2, load c3, less y4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -5599,8 +5700,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula6AVX2(p *Evaluation)
-TEXT ·formula6AVX2(SB), NOSPLIT, $0-8
+// func formula8AVX2(p *Evaluation)
+TEXT ·formula8AVX2(SB), NOSPLIT, $0-8
 	// load c0, less r1, store t2, load c3, less y4, mul t2, store t2, load r1, less c6, store t5, load y4, less c7, mul t5, mul t2, select r9 c10, store r11
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -5692,8 +5793,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula7AVX2(p *Evaluation)
-TEXT ·formula7AVX2(SB), NOSPLIT, $0-8
+// func formula9AVX2(p *Evaluation)
+TEXT ·formula9AVX2(SB), NOSPLIT, $0-8
 	// load c0, less r1, store t2, load y3, less c4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -5784,8 +5885,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula8AVX2(p *Evaluation)
-TEXT ·formula8AVX2(SB), NOSPLIT, $0-8
+// func formula10AVX2(p *Evaluation)
+TEXT ·formula10AVX2(SB), NOSPLIT, $0-8
 	// load c0, less y1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -5861,8 +5962,343 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula9AVX2(p *Evaluation)
-TEXT ·formula9AVX2(SB), NOSPLIT, $0-8
+// func formula11AVX2(p *Evaluation)
+TEXT ·formula11AVX2(SB), NOSPLIT, $0-8
+	// load c0, mul c1, subfrom r3, store t2, load r3, sub r4, max c6, divinto t2, max c7, min c8, mul c9, add r10, store r10, load c0, mul c11, subfrom r3, store t2, load r3, sub r4, max c12, divinto t2, max c13, min c14, mul c15, add r16, store r16, load c0, mul c17, subfrom r3, store t18, load r3, sub r4, max c19, divinto t18, max c20, min c21, mul c22, add r23, store r23
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (0*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y5
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y6
+	MOVQ (11*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y7
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y8
+	MOVQ (13*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y9
+	MOVQ (14*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y10
+	MOVQ (15*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y11
+	MOVQ (17*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y12
+	MOVQ (19*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (20*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (21*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (22*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (6*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (7*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 128(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (10*Slot__size+Band_Data)(BX), R8
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (16*Slot__size+Band_Data)(BX), R9
+	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (23*Slot__size+Band_Data)(BX), R10
+	MOVQ (3*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (3*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (3*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS Y6, Y5, Y1
+	VMULPS Y6, Y5, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VSUBPS Y1, Y0, Y1
+	VMOVUPS 32(R13)(R11*1), Y0
+	VSUBPS Y2, Y0, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y3
+	VSUBPS (R14)(R11*1), Y3, Y3
+	VMOVUPS 32(R13)(R11*1), Y4
+	VSUBPS 32(R14)(R11*1), Y4, Y4
+	VMAXPS 32(CX), Y3, Y3
+	VMAXPS 32(CX), Y4, Y4
+	VDIVPS Y3, Y1, Y3
+	VDIVPS Y4, Y2, Y4
+	VMAXPS 64(CX), Y3, Y3
+	VMAXPS 64(CX), Y4, Y4
+	VMINPS 96(CX), Y3, Y3
+	VMINPS 96(CX), Y4, Y4
+	VMULPS 128(CX), Y3, Y3
+	VMULPS 128(CX), Y4, Y4
+	VADDPS (R8)(R11*1), Y3, Y3
+	VADDPS 32(R8)(R11*1), Y4, Y4
+	VMOVUPS Y3, (R8)(R11*1)
+	VMOVUPS Y4, 32(R8)(R11*1)
+	VMULPS Y7, Y5, Y1
+	VMULPS Y7, Y5, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VSUBPS Y1, Y0, Y1
+	VMOVUPS 32(R13)(R11*1), Y0
+	VSUBPS Y2, Y0, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y3
+	VSUBPS (R14)(R11*1), Y3, Y3
+	VMOVUPS 32(R13)(R11*1), Y4
+	VSUBPS 32(R14)(R11*1), Y4, Y4
+	VMAXPS Y8, Y3, Y3
+	VMAXPS Y8, Y4, Y4
+	VDIVPS Y3, Y1, Y3
+	VDIVPS Y4, Y2, Y4
+	VMAXPS Y9, Y3, Y3
+	VMAXPS Y9, Y4, Y4
+	VMINPS Y10, Y3, Y3
+	VMINPS Y10, Y4, Y4
+	VMULPS Y11, Y3, Y3
+	VMULPS Y11, Y4, Y4
+	VADDPS (R9)(R11*1), Y3, Y3
+	VADDPS 32(R9)(R11*1), Y4, Y4
+	VMOVUPS Y3, (R9)(R11*1)
+	VMOVUPS Y4, 32(R9)(R11*1)
+	VMULPS Y12, Y5, Y1
+	VMULPS Y12, Y5, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VSUBPS Y1, Y0, Y1
+	VMOVUPS 32(R13)(R11*1), Y0
+	VSUBPS Y2, Y0, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y3
+	VSUBPS (R14)(R11*1), Y3, Y3
+	VMOVUPS 32(R13)(R11*1), Y4
+	VSUBPS 32(R14)(R11*1), Y4, Y4
+	VMAXPS Y13, Y3, Y3
+	VMAXPS Y13, Y4, Y4
+	VDIVPS Y3, Y1, Y3
+	VDIVPS Y4, Y2, Y4
+	VMAXPS Y14, Y3, Y3
+	VMAXPS Y14, Y4, Y4
+	VMINPS Y15, Y3, Y3
+	VMINPS Y15, Y4, Y4
+	VMULPS (CX), Y3, Y3
+	VMULPS (CX), Y4, Y4
+	VADDPS (R10)(R11*1), Y3, Y3
+	VADDPS 32(R10)(R11*1), Y4, Y4
+	VMOVUPS Y3, (R10)(R11*1)
+	VMOVUPS Y4, 32(R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+	CMPQ R12, $0
+	JGT again3
+skip2:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula12AVX2(p *Evaluation)
+TEXT ·formula12AVX2(SB), NOSPLIT, $0-8
+	// load c0, muladd c1 c2, sub r4, store t3, mul c5, square, subfrom c7, max c8, store t6, load r9, sub r10, max c12, mul t6, store t6, mul t3, add r13, store r13, load t6, add r14, store r14
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y7
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y8
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y9
+	MOVQ (2*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y10
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y11
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y12
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y13
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (10*Slot__size+Band_Data)(BX), DI
+	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (13*Slot__size+Band_Data)(BX), R8
+	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (14*Slot__size+Band_Data)(BX), R9
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (4*Slot__size+Band_Data)(BX), R10
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS Y10, Y1
+	VFMADD231PS Y8, Y7, Y1
+	VMOVUPS Y10, Y2
+	VFMADD231PS Y8, Y7, Y2
+	VSUBPS (R10)(R11*1), Y1, Y1
+	VSUBPS 32(R10)(R11*1), Y2, Y2
+	VMULPS Y11, Y1, Y3
+	VMULPS Y11, Y2, Y4
+	VMULPS Y3, Y3, Y3
+	VMULPS Y4, Y4, Y4
+	VSUBPS Y3, Y12, Y3
+	VSUBPS Y4, Y12, Y4
+	VMAXPS Y13, Y3, Y3
+	VMAXPS Y13, Y4, Y4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (DI)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(DI)(R11*1), Y6, Y6
+	VMAXPS Y9, Y5, Y5
+	VMAXPS Y9, Y6, Y6
+	VMULPS Y3, Y5, Y5
+	VMULPS Y4, Y6, Y6
+	VMULPS Y1, Y5, Y3
+	VMULPS Y2, Y6, Y4
+	VADDPS (R8)(R11*1), Y3, Y3
+	VADDPS 32(R8)(R11*1), Y4, Y4
+	VMOVUPS Y3, (R8)(R11*1)
+	VMOVUPS Y4, 32(R8)(R11*1)
+	VADDPS (R9)(R11*1), Y5, Y5
+	VADDPS 32(R9)(R11*1), Y6, Y6
+	VMOVUPS Y5, (R9)(R11*1)
+	VMOVUPS Y6, 32(R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+	CMPQ R12, $0
+	JGT again3
+skip2:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula13AVX2(p *Evaluation)
+TEXT ·formula13AVX2(SB), NOSPLIT, $0-8
+	// load c0, muladd c1 c2, subfrom r4, muladd c5 c6, max c7, min c8, mul c9, store r10
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y3
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y4
+	MOVQ (2*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y5
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y6
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y7
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y8
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y9
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y10
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (10*Slot__size+Band_Data)(BX), DI
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (4*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS Y5, Y1
+	VFMADD231PS Y4, Y3, Y1
+	VMOVUPS Y5, Y2
+	VFMADD231PS Y4, Y3, Y2
+	VMOVUPS (R8)(R9*1), Y0
+	VSUBPS Y1, Y0, Y1
+	VMOVUPS 32(R8)(R9*1), Y0
+	VSUBPS Y2, Y0, Y2
+	VFMADD213PS Y7, Y6, Y1
+	VFMADD213PS Y7, Y6, Y2
+	VMAXPS Y8, Y1, Y1
+	VMAXPS Y8, Y2, Y2
+	VMINPS Y9, Y1, Y1
+	VMINPS Y9, Y2, Y2
+	VMULPS Y10, Y1, Y1
+	VMULPS Y10, Y2, Y2
+	VMOVUPS Y1, (DI)(R9*1)
+	VMOVUPS Y2, 32(DI)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+	CMPQ R10, $0
+	JGT again3
+skip2:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula14AVX2(p *Evaluation)
+TEXT ·formula14AVX2(SB), NOSPLIT, $0-8
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, addmul r7 c14, add r15, store r15
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -5958,8 +6394,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula10AVX2(p *Evaluation)
-TEXT ·formula10AVX2(SB), NOSPLIT, $0-8
+// func formula15AVX2(p *Evaluation)
+TEXT ·formula15AVX2(SB), NOSPLIT, $0-8
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, store r14
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6048,8 +6484,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula11AVX2(p *Evaluation)
-TEXT ·formula11AVX2(SB), NOSPLIT, $0-8
+// func formula16AVX2(p *Evaluation)
+TEXT ·formula16AVX2(SB), NOSPLIT, $0-8
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, mul c7, addmul t3 c9, max c10, store t8, load r6, add t3, add c11, divinto t8, store r12
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6130,8 +6566,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula12AVX2(p *Evaluation)
-TEXT ·formula12AVX2(SB), NOSPLIT, $0-8
+// func formula17AVX2(p *Evaluation)
+TEXT ·formula17AVX2(SB), NOSPLIT, $0-8
 	// load c0, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6171,8 +6607,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula13AVX2(p *Evaluation)
-TEXT ·formula13AVX2(SB), NOSPLIT, $0-8
+// func formula18AVX2(p *Evaluation)
+TEXT ·formula18AVX2(SB), NOSPLIT, $0-8
 	// load c0, sub r1, mul c3, store r4, load c5, sub r6, mul c7, store r8, load c9, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6246,8 +6682,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula14AVX2(p *Evaluation)
-TEXT ·formula14AVX2(SB), NOSPLIT, $0-8
+// func formula19AVX2(p *Evaluation)
+TEXT ·formula19AVX2(SB), NOSPLIT, $0-8
 	// load c0, sub r1, square, store t2, load c3, sub r4, square, add t2, mul c6, store r7, load c8, sub r1, square, store t2, load c9, sub r10, square, add t2, mul c12, store r13, load c14, store r15
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6346,8 +6782,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula15AVX2(p *Evaluation)
-TEXT ·formula15AVX2(SB), NOSPLIT, $0-8
+// func formula20AVX2(p *Evaluation)
+TEXT ·formula20AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, add r2, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6392,8 +6828,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula16AVX2(p *Evaluation)
-TEXT ·formula16AVX2(SB), NOSPLIT, $0-8
+// func formula21AVX2(p *Evaluation)
+TEXT ·formula21AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, mul c2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6440,8 +6876,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula17AVX2(p *Evaluation)
-TEXT ·formula17AVX2(SB), NOSPLIT, $0-8
+// func formula22AVX2(p *Evaluation)
+TEXT ·formula22AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6484,8 +6920,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula18AVX2(p *Evaluation)
-TEXT ·formula18AVX2(SB), NOSPLIT, $0-8
+// func formula23AVX2(p *Evaluation)
+TEXT ·formula23AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, mul t5, store r18
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6621,8 +7057,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula19AVX2(p *Evaluation)
-TEXT ·formula19AVX2(SB), NOSPLIT, $0-8
+// func formula24AVX2(p *Evaluation)
+TEXT ·formula24AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, store t1, load c18, less y19, mul t1, mul t5, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6772,8 +7208,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula20AVX2(p *Evaluation)
-TEXT ·formula20AVX2(SB), NOSPLIT, $0-8
+// func formula25AVX2(p *Evaluation)
+TEXT ·formula25AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, store t1, load y18, less c19, mul t1, mul t5, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6923,8 +7359,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula21AVX2(p *Evaluation)
-TEXT ·formula21AVX2(SB), NOSPLIT, $0-8
+// func formula26AVX2(p *Evaluation)
+TEXT ·formula26AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load y16, less c17, mul t5, store r18
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7059,8 +7495,100 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula22AVX2(p *Evaluation)
-TEXT ·formula22AVX2(SB), NOSPLIT, $0-8
+// func formula27AVX2(p *Evaluation)
+TEXT ·formula27AVX2(SB), NOSPLIT, $0-8
+	// load r0, add c1, max c3, max c4, log, mul c5, store r6
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y6
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y7
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y8
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y9
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (6*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VADDPS (DI)(R9*1), Y6, Y4
+	VADDPS 32(DI)(R9*1), Y6, Y5
+	VMAXPS Y7, Y4, Y4
+	VMAXPS Y7, Y5, Y5
+	VMAXPS Y8, Y4, Y4
+	VMAXPS Y8, Y5, Y5
+	VPSUBD constants<>+768(SB), Y4, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y4, Y4
+	VADDPS constants<>+64(SB), Y4, Y1
+	VSUBPS constants<>+64(SB), Y4, Y4
+	VDIVPS Y1, Y4, Y4
+	VMULPS Y4, Y4, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y4, Y4
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y4
+	VPSUBD constants<>+768(SB), Y5, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y5, Y5
+	VADDPS constants<>+64(SB), Y5, Y1
+	VSUBPS constants<>+64(SB), Y5, Y5
+	VDIVPS Y1, Y5, Y5
+	VMULPS Y5, Y5, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y5, Y5
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y5
+	VMULPS Y9, Y4, Y4
+	VMULPS Y9, Y5, Y5
+	VMOVUPS Y4, (R8)(R9*1)
+	VMOVUPS Y5, 32(R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+	CMPQ R10, $0
+	JGT again3
+skip2:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula28AVX2(p *Evaluation)
+TEXT ·formula28AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, add r3, add r4, add r5, add r6, add r7, add r8, muladd c9 r10, mul c11, max c12, min c13, exp, add c14, divinto c15, muladd c16 c17, mul r18, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7228,8 +7756,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula23AVX2(p *Evaluation)
-TEXT ·formula23AVX2(SB), NOSPLIT, $0-8
+// func formula29AVX2(p *Evaluation)
+TEXT ·formula29AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, add r3, store t2, load r4, add c5, square, divinto t2, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7293,8 +7821,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula24AVX2(p *Evaluation)
-TEXT ·formula24AVX2(SB), NOSPLIT, $0-8
+// func formula30AVX2(p *Evaluation)
+TEXT ·formula30AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7344,8 +7872,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula25AVX2(p *Evaluation)
-TEXT ·formula25AVX2(SB), NOSPLIT, $0-8
+// func formula31AVX2(p *Evaluation)
+TEXT ·formula31AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, muladd c3 c4, divinto c5, store r6, load r0, add r7, muladd c9 c10, divinto c11, store r12, load c13, store r14
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7436,8 +7964,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula26AVX2(p *Evaluation)
-TEXT ·formula26AVX2(SB), NOSPLIT, $0-8
+// func formula32AVX2(p *Evaluation)
+TEXT ·formula32AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r20, muladd r21 r20, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7592,8 +8120,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula27AVX2(p *Evaluation)
-TEXT ·formula27AVX2(SB), NOSPLIT, $0-8
+// func formula33AVX2(p *Evaluation)
+TEXT ·formula33AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r4, muladd r20 r4, store r21
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7744,8 +8272,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula28AVX2(p *Evaluation)
-TEXT ·formula28AVX2(SB), NOSPLIT, $0-8
+// func formula34AVX2(p *Evaluation)
+TEXT ·formula34AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, sqrt, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7797,8 +8325,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula29AVX2(p *Evaluation)
-TEXT ·formula29AVX2(SB), NOSPLIT, $0-8
+// func formula35AVX2(p *Evaluation)
+TEXT ·formula35AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7841,8 +8369,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula30AVX2(p *Evaluation)
-TEXT ·formula30AVX2(SB), NOSPLIT, $0-8
+// func formula36AVX2(p *Evaluation)
+TEXT ·formula36AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t2, load c15, muladd r16 r17, addmul c18 r19, store t5, muladd c20 t2, max c21, store t2, load t6, add t5, add c22, divinto t2, addmul r13 c23, add r24, store r24
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8002,8 +8530,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula31AVX2(p *Evaluation)
-TEXT ·formula31AVX2(SB), NOSPLIT, $0-8
+// func formula37AVX2(p *Evaluation)
+TEXT ·formula37AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t2, load c15, muladd r16 r17, addmul c18 r19, store t5, muladd c20 t2, max c21, store t2, load t6, add t5, add c22, divinto t2, addmul r13 c23, store r24
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8160,8 +8688,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula32AVX2(p *Evaluation)
-TEXT ·formula32AVX2(SB), NOSPLIT, $0-8
+// func formula38AVX2(p *Evaluation)
+TEXT ·formula38AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t8, load c15, muladd r16 r17, addmul c18 r19, store t2, muladd c20 t8, max c21, store t8, load t6, add t2, add c22, divinto t8, add r23, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8313,8 +8841,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula33AVX2(p *Evaluation)
-TEXT ·formula33AVX2(SB), NOSPLIT, $0-8
+// func formula39AVX2(p *Evaluation)
+TEXT ·formula39AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t8, load c15, muladd r16 r17, addmul c18 r19, store t2, muladd c20 t8, max c21, store t8, load t6, add t2, add c22, divinto t8, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8463,8 +8991,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula34AVX2(p *Evaluation)
-TEXT ·formula34AVX2(SB), NOSPLIT, $0-8
+// func formula40AVX2(p *Evaluation)
+TEXT ·formula40AVX2(SB), NOSPLIT, $0-8
 	// load r0, add y1, store t2, mul c3, floor, muladd c5 t2, subfrom c6, mul c7, store r8, load r0, add y1, store t2, mul c9, floor, muladd c10 t2, mul c11, store r12
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8548,8 +9076,119 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula35AVX2(p *Evaluation)
-TEXT ·formula35AVX2(SB), NOSPLIT, $0-8
+// func formula41AVX2(p *Evaluation)
+TEXT ·formula41AVX2(SB), NOSPLIT, $0-8
+	// load r0, div c1, store t2, mul r0, max c4, divinto r5, add c6, max c7, store t3, load c1, add c8, max c10, divinto c1, mul t3, max c12, divinto c13, add c14, mul c15, store t3, subfrom c16, mul r17, addmul t3 t2, store r18
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y7
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y8
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y9
+	MOVQ (13*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y10
+	MOVQ (14*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y11
+	MOVQ (15*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y12
+	MOVQ (16*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (4*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (6*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (7*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (17*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (17*Slot__size+Band_Data)(BX), R9
+	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (18*Slot__size+Band_Data)(BX), R10
+	MOVQ (5*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (5*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (5*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VDIVPS Y7, Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VDIVPS Y7, Y2, Y2
+	VMULPS (R8)(R11*1), Y1, Y3
+	VMULPS 32(R8)(R11*1), Y2, Y4
+	VMAXPS Y14, Y3, Y3
+	VMAXPS Y14, Y4, Y4
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VDIVPS Y3, Y0, Y3
+	VMOVUPS 32(R13)(R11*1), Y0
+	VDIVPS Y4, Y0, Y4
+	VADDPS Y15, Y3, Y3
+	VADDPS Y15, Y4, Y4
+	VMAXPS (CX), Y3, Y3
+	VMAXPS (CX), Y4, Y4
+	VADDPS 32(CX), Y7, Y5
+	VADDPS 32(CX), Y7, Y6
+	VMAXPS Y8, Y5, Y5
+	VMAXPS Y8, Y6, Y6
+	VDIVPS Y5, Y7, Y5
+	VDIVPS Y6, Y7, Y6
+	VMULPS Y3, Y5, Y5
+	VMULPS Y4, Y6, Y6
+	VMAXPS Y9, Y5, Y5
+	VMAXPS Y9, Y6, Y6
+	VDIVPS Y5, Y10, Y5
+	VDIVPS Y6, Y10, Y6
+	VADDPS Y11, Y5, Y5
+	VADDPS Y11, Y6, Y6
+	VMULPS Y12, Y5, Y5
+	VMULPS Y12, Y6, Y6
+	VSUBPS Y5, Y13, Y3
+	VSUBPS Y6, Y13, Y4
+	VMULPS (R9)(R11*1), Y3, Y3
+	VMULPS 32(R9)(R11*1), Y4, Y4
+	VFMADD231PS Y1, Y5, Y3
+	VFMADD231PS Y2, Y6, Y4
+	VMOVUPS Y3, (R10)(R11*1)
+	VMOVUPS Y4, 32(R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+	CMPQ R12, $0
+	JGT again3
+skip2:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula42AVX2(p *Evaluation)
+TEXT ·formula42AVX2(SB), NOSPLIT, $0-8
 	// load r0, div r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8595,8 +9234,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula36AVX2(p *Evaluation)
-TEXT ·formula36AVX2(SB), NOSPLIT, $0-8
+// func formula43AVX2(p *Evaluation)
+TEXT ·formula43AVX2(SB), NOSPLIT, $0-8
 	// load r0, less r1, select c3 c4, min r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8656,8 +9295,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula37AVX2(p *Evaluation)
-TEXT ·formula37AVX2(SB), NOSPLIT, $0-8
+// func formula44AVX2(p *Evaluation)
+TEXT ·formula44AVX2(SB), NOSPLIT, $0-8
 	// load r0, log, store t1, load r2, mul c3, addmul t1 c5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8745,8 +9384,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula38AVX2(p *Evaluation)
-TEXT ·formula38AVX2(SB), NOSPLIT, $0-8
+// func formula45AVX2(p *Evaluation)
+TEXT ·formula45AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, divinto c3, subfrom c4, mul c5, min c6, store t2, load r7, sub r8, muladd t2 r8, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8819,8 +9458,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula39AVX2(p *Evaluation)
-TEXT ·formula39AVX2(SB), NOSPLIT, $0-8
+// func formula46AVX2(p *Evaluation)
+TEXT ·formula46AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, min c3, max c4, min c5, exp, store t2, divinto r6, store r8, load t2, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8929,8 +9568,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula40AVX2(p *Evaluation)
-TEXT ·formula40AVX2(SB), NOSPLIT, $0-8
+// func formula47AVX2(p *Evaluation)
+TEXT ·formula47AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, sqrt, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8977,8 +9616,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula41AVX2(p *Evaluation)
-TEXT ·formula41AVX2(SB), NOSPLIT, $0-8
+// func formula48AVX2(p *Evaluation)
+TEXT ·formula48AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9023,8 +9662,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula42AVX2(p *Evaluation)
-TEXT ·formula42AVX2(SB), NOSPLIT, $0-8
+// func formula49AVX2(p *Evaluation)
+TEXT ·formula49AVX2(SB), NOSPLIT, $0-8
 	// load r0, max r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9067,8 +9706,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula43AVX2(p *Evaluation)
-TEXT ·formula43AVX2(SB), NOSPLIT, $0-8
+// func formula50AVX2(p *Evaluation)
+TEXT ·formula50AVX2(SB), NOSPLIT, $0-8
 	// load r0, min r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9111,8 +9750,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula44AVX2(p *Evaluation)
-TEXT ·formula44AVX2(SB), NOSPLIT, $0-8
+// func formula51AVX2(p *Evaluation)
+TEXT ·formula51AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9183,8 +9822,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula45AVX2(p *Evaluation)
-TEXT ·formula45AVX2(SB), NOSPLIT, $0-8
+// func formula52AVX2(p *Evaluation)
+TEXT ·formula52AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, add r3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9232,8 +9871,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula46AVX2(p *Evaluation)
-TEXT ·formula46AVX2(SB), NOSPLIT, $0-8
+// func formula53AVX2(p *Evaluation)
+TEXT ·formula53AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9373,8 +10012,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula47AVX2(p *Evaluation)
-TEXT ·formula47AVX2(SB), NOSPLIT, $0-8
+// func formula54AVX2(p *Evaluation)
+TEXT ·formula54AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9511,8 +10150,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula48AVX2(p *Evaluation)
-TEXT ·formula48AVX2(SB), NOSPLIT, $0-8
+// func formula55AVX2(p *Evaluation)
+TEXT ·formula55AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, store t17, add t8, store t18, muladd c19 c20, store t21, addmul t8 t17, store t8, load c22, sub t21, addmul t18 t8, max c23, addmul r24 t8, store t17, mul c25, store t18, load t8, muladd c26 t17, divinto t18, store r27
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9675,8 +10314,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula49AVX2(p *Evaluation)
-TEXT ·formula49AVX2(SB), NOSPLIT, $0-8
+// func formula56AVX2(p *Evaluation)
+TEXT ·formula56AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9781,8 +10420,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula50AVX2(p *Evaluation)
-TEXT ·formula50AVX2(SB), NOSPLIT, $0-8
+// func formula57AVX2(p *Evaluation)
+TEXT ·formula57AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, max r16, store r16, load t14, mul c17, store t13, addmul t6 c18, max r19, store r19, load t6, max r20, store r20, load t13, max r21, store r21
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9917,8 +10556,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula51AVX2(p *Evaluation)
-TEXT ·formula51AVX2(SB), NOSPLIT, $0-8
+// func formula58AVX2(p *Evaluation)
+TEXT ·formula58AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store r16, load t14, mul c17, store t13, addmul t6 c18, store r19, load t6, store r20, load t13, store r21
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10043,8 +10682,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula52AVX2(p *Evaluation)
-TEXT ·formula52AVX2(SB), NOSPLIT, $0-8
+// func formula59AVX2(p *Evaluation)
+TEXT ·formula59AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10216,8 +10855,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula53AVX2(p *Evaluation)
-TEXT ·formula53AVX2(SB), NOSPLIT, $0-8
+// func formula60AVX2(p *Evaluation)
+TEXT ·formula60AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10310,8 +10949,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula54AVX2(p *Evaluation)
-TEXT ·formula54AVX2(SB), NOSPLIT, $0-8
+// func formula61AVX2(p *Evaluation)
+TEXT ·formula61AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10354,8 +10993,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula55AVX2(p *Evaluation)
-TEXT ·formula55AVX2(SB), NOSPLIT, $0-8
+// func formula62AVX2(p *Evaluation)
+TEXT ·formula62AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10405,8 +11044,69 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula56AVX2(p *Evaluation)
-TEXT ·formula56AVX2(SB), NOSPLIT, $0-8
+// func formula63AVX2(p *Evaluation)
+TEXT ·formula63AVX2(SB), NOSPLIT, $0-8
+	// load r0, mul r1, select r3 r4, store r5
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (3*Slot__size+Band_Data)(BX), R9
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (4*Slot__size+Band_Data)(BX), R10
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (5*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (5*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VMULPS (DI)(R11*1), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VMULPS 32(DI)(R11*1), Y2, Y2
+	VCMPPS $4, constants<>+128(SB), Y1, Y1
+	VMOVUPS (R10)(R11*1), Y0
+	VBLENDVPS Y1, (R9)(R11*1), Y0, Y1
+	VCMPPS $4, constants<>+128(SB), Y2, Y2
+	VMOVUPS 32(R10)(R11*1), Y0
+	VBLENDVPS Y2, 32(R9)(R11*1), Y0, Y2
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, (R13)(R11*1)
+	VMOVUPS Y2, 32(R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+	CMPQ R12, $0
+	JGT again3
+skip2:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula64AVX2(p *Evaluation)
+TEXT ·formula64AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10513,8 +11213,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula57AVX2(p *Evaluation)
-TEXT ·formula57AVX2(SB), NOSPLIT, $0-8
+// func formula65AVX2(p *Evaluation)
+TEXT ·formula65AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, add c4, log, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10602,8 +11302,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula58AVX2(p *Evaluation)
-TEXT ·formula58AVX2(SB), NOSPLIT, $0-8
+// func formula66AVX2(p *Evaluation)
+TEXT ·formula66AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, max c4, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10655,8 +11355,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula59AVX2(p *Evaluation)
-TEXT ·formula59AVX2(SB), NOSPLIT, $0-8
+// func formula67AVX2(p *Evaluation)
+TEXT ·formula67AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10876,8 +11576,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula60AVX2(p *Evaluation)
-TEXT ·formula60AVX2(SB), NOSPLIT, $0-8
+// func formula68AVX2(p *Evaluation)
+TEXT ·formula68AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, mul c2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10924,8 +11624,52 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula61AVX2(p *Evaluation)
-TEXT ·formula61AVX2(SB), NOSPLIT, $0-8
+// func formula69AVX2(p *Evaluation)
+TEXT ·formula69AVX2(SB), NOSPLIT, $0-8
+	// load r0, square, store r2
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (2*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Y0
+	VMULPS Y0, Y0, Y0
+	VMOVUPS 32(DI)(R9*1), Y1
+	VMULPS Y1, Y1, Y1
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS Y1, 32(R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+	CMPQ R10, $0
+	JGT again3
+skip2:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula70AVX2(p *Evaluation)
+TEXT ·formula70AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11204,8 +11948,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula62AVX2(p *Evaluation)
-TEXT ·formula62AVX2(SB), NOSPLIT, $0-8
+// func formula71AVX2(p *Evaluation)
+TEXT ·formula71AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11469,8 +12213,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula63AVX2(p *Evaluation)
-TEXT ·formula63AVX2(SB), NOSPLIT, $0-8
+// func formula72AVX2(p *Evaluation)
+TEXT ·formula72AVX2(SB), NOSPLIT, $0-8
 	// load r0, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11511,8 +12255,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula64AVX2(p *Evaluation)
-TEXT ·formula64AVX2(SB), NOSPLIT, $0-8
+// func formula73AVX2(p *Evaluation)
+TEXT ·formula73AVX2(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11563,8 +12307,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula65AVX2(p *Evaluation)
-TEXT ·formula65AVX2(SB), NOSPLIT, $0-8
+// func formula74AVX2(p *Evaluation)
+TEXT ·formula74AVX2(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11739,8 +12483,103 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula66AVX2(p *Evaluation)
-TEXT ·formula66AVX2(SB), NOSPLIT, $0-8
+// func formula75AVX2(p *Evaluation)
+TEXT ·formula75AVX2(SB), NOSPLIT, $0-8
+	// load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y7
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y8
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y9
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y10
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y11
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y12
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y13
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y14
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (14*Slot__size+Band_Data)(BX), R9
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (16*Slot__size+Band_Data)(BX), R10
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Y1
+	VSUBPS (R8)(R11*1), Y1, Y1
+	VMOVUPS 32(DI)(R11*1), Y2
+	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VADDPS Y10, Y1, Y1
+	VADDPS Y10, Y2, Y2
+	VMULPS Y11, Y1, Y1
+	VMULPS Y11, Y2, Y2
+	VMAXPS Y12, Y1, Y1
+	VMAXPS Y12, Y2, Y2
+	VMINPS Y13, Y1, Y1
+	VMINPS Y13, Y2, Y2
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y14, Y3
+	VADDPS 32(R13)(R11*1), Y14, Y4
+	VADDPS (R8)(R11*1), Y7, Y5
+	VADDPS 32(R8)(R11*1), Y7, Y6
+	VMAXPS Y3, Y5, Y5
+	VMAXPS Y4, Y6, Y6
+	VADDPS (DI)(R11*1), Y8, Y3
+	VADDPS 32(DI)(R11*1), Y8, Y4
+	VMINPS Y5, Y3, Y3
+	VMINPS Y6, Y4, Y4
+	VSUBPS (R9)(R11*1), Y3, Y3
+	VSUBPS 32(R9)(R11*1), Y4, Y4
+	VFMADD213PS (R9)(R11*1), Y1, Y3
+	VFMADD213PS 32(R9)(R11*1), Y2, Y4
+	VADDPS Y9, Y3, Y3
+	VADDPS Y9, Y4, Y4
+	VMOVUPS Y3, (R10)(R11*1)
+	VMOVUPS Y4, 32(R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+	CMPQ R12, $0
+	JGT again3
+skip2:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula76AVX2(p *Evaluation)
+TEXT ·formula76AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11842,8 +12681,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula67AVX2(p *Evaluation)
-TEXT ·formula67AVX2(SB), NOSPLIT, $0-8
+// func formula77AVX2(p *Evaluation)
+TEXT ·formula77AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11893,8 +12732,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula68AVX2(p *Evaluation)
-TEXT ·formula68AVX2(SB), NOSPLIT, $0-8
+// func formula78AVX2(p *Evaluation)
+TEXT ·formula78AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11980,8 +12819,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula69AVX2(p *Evaluation)
-TEXT ·formula69AVX2(SB), NOSPLIT, $0-8
+// func formula79AVX2(p *Evaluation)
+TEXT ·formula79AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12052,8 +12891,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula70AVX2(p *Evaluation)
-TEXT ·formula70AVX2(SB), NOSPLIT, $0-8
+// func formula80AVX2(p *Evaluation)
+TEXT ·formula80AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, add r3, store r3, load r4, sub r1, square, add r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12122,8 +12961,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula71AVX2(p *Evaluation)
-TEXT ·formula71AVX2(SB), NOSPLIT, $0-8
+// func formula81AVX2(p *Evaluation)
+TEXT ·formula81AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store r3, load r4, sub r1, square, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12187,8 +13026,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula72AVX2(p *Evaluation)
-TEXT ·formula72AVX2(SB), NOSPLIT, $0-8
+// func formula82AVX2(p *Evaluation)
+TEXT ·formula82AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12676,8 +13515,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula73AVX2(p *Evaluation)
-TEXT ·formula73AVX2(SB), NOSPLIT, $0-8
+// func formula83AVX2(p *Evaluation)
+TEXT ·formula83AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12723,8 +13562,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula74AVX2(p *Evaluation)
-TEXT ·formula74AVX2(SB), NOSPLIT, $0-8
+// func formula84AVX2(p *Evaluation)
+TEXT ·formula84AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12798,8 +13637,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula75AVX2(p *Evaluation)
-TEXT ·formula75AVX2(SB), NOSPLIT, $0-8
+// func formula85AVX2(p *Evaluation)
+TEXT ·formula85AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13541,8 +14380,79 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula76AVX2(p *Evaluation)
-TEXT ·formula76AVX2(SB), NOSPLIT, $0-8
+// func formula86AVX2(p *Evaluation)
+TEXT ·formula86AVX2(SB), NOSPLIT, $0-8
+	// load r0, sub r1, store t2, mul c3, square, add c5, sqrt, divinto t2, store t2, load r0, add c6, sub t2, muladd c8 t2, store r9
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y5
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y6
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y7
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y8
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (9*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Y1
+	VSUBPS (R8)(R10*1), Y1, Y1
+	VMOVUPS 32(DI)(R10*1), Y2
+	VSUBPS 32(R8)(R10*1), Y2, Y2
+	VMULPS Y5, Y1, Y3
+	VMULPS Y5, Y2, Y4
+	VMULPS Y3, Y3, Y3
+	VMULPS Y4, Y4, Y4
+	VADDPS Y6, Y3, Y3
+	VADDPS Y6, Y4, Y4
+	VSQRTPS Y3, Y3
+	VSQRTPS Y4, Y4
+	VDIVPS Y3, Y1, Y3
+	VDIVPS Y4, Y2, Y4
+	VADDPS (DI)(R10*1), Y7, Y1
+	VADDPS 32(DI)(R10*1), Y7, Y2
+	VSUBPS Y3, Y1, Y1
+	VSUBPS Y4, Y2, Y2
+	VFMADD213PS Y3, Y8, Y1
+	VFMADD213PS Y4, Y8, Y2
+	VMOVUPS Y1, (R9)(R10*1)
+	VMOVUPS Y2, 32(R9)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+	CMPQ R11, $0
+	JGT again3
+skip2:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula87AVX2(p *Evaluation)
+TEXT ·formula87AVX2(SB), NOSPLIT, $0-8
 	// load r1, mul c2, addmul r3 c4, add r0, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX

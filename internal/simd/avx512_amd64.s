@@ -7489,6 +7489,73 @@ skip4:
 
 // func formula3AVX512(p *Evaluation)
 TEXT ·formula3AVX512(SB), NOSPLIT, $0-8
+	// load c0, less r1, mul r3, store r4
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z2
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (4*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS Z2, Z0
+	VCMPPS $17, (DI)(R10*1), Z0, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z0
+	VMOVUPS Z2, Z1
+	VCMPPS $17, 64(DI)(R10*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMULPS (R8)(R10*1), Z0, Z0
+	VMULPS 64(R8)(R10*1), Z1, Z1
+	VMOVUPS Z0, (R9)(R10*1)
+	VMOVUPS Z1, 64(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS Z2, Z0
+	VCMPPS $17, (DI)(R10*1), Z0, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z0
+	VMULPS (R8)(R10*1), Z0, Z0
+	VMOVUPS Z0, (R9)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula4AVX512(p *Evaluation)
+TEXT ·formula4AVX512(SB), NOSPLIT, $0-8
 	// load c0, less r1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7586,8 +7653,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula4AVX512(p *Evaluation)
-TEXT ·formula4AVX512(SB), NOSPLIT, $0-8
+// func formula5AVX512(p *Evaluation)
+TEXT ·formula5AVX512(SB), NOSPLIT, $0-8
 	// load c0, less r1, muladd c3 c4, mul r5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7660,8 +7727,69 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula5AVX512(p *Evaluation)
-TEXT ·formula5AVX512(SB), NOSPLIT, $0-8
+// func formula6AVX512(p *Evaluation)
+TEXT ·formula6AVX512(SB), NOSPLIT, $0-8
+	// load c0, less r1, store r3
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z2
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS Z2, Z0
+	VCMPPS $17, (DI)(R9*1), Z0, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z0
+	VMOVUPS Z2, Z1
+	VCMPPS $17, 64(DI)(R9*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS Z2, Z0
+	VCMPPS $17, (DI)(R9*1), Z0, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z0
+	VMOVUPS Z0, (R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula7AVX512(p *Evaluation)
+TEXT ·formula7AVX512(SB), NOSPLIT, $0-8
 	// load c0, less r1, store t2, load c3, less y4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7777,8 +7905,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula6AVX512(p *Evaluation)
-TEXT ·formula6AVX512(SB), NOSPLIT, $0-8
+// func formula8AVX512(p *Evaluation)
+TEXT ·formula8AVX512(SB), NOSPLIT, $0-8
 	// load c0, less r1, store t2, load c3, less y4, mul t2, store t2, load r1, less c6, store t5, load y4, less c7, mul t5, mul t2, select r9 c10, store r11
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7898,8 +8026,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula7AVX512(p *Evaluation)
-TEXT ·formula7AVX512(SB), NOSPLIT, $0-8
+// func formula9AVX512(p *Evaluation)
+TEXT ·formula9AVX512(SB), NOSPLIT, $0-8
 	// load c0, less r1, store t2, load y3, less c4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8015,8 +8143,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula8AVX512(p *Evaluation)
-TEXT ·formula8AVX512(SB), NOSPLIT, $0-8
+// func formula10AVX512(p *Evaluation)
+TEXT ·formula10AVX512(SB), NOSPLIT, $0-8
 	// load c0, less y1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8112,8 +8240,422 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula9AVX512(p *Evaluation)
-TEXT ·formula9AVX512(SB), NOSPLIT, $0-8
+// func formula11AVX512(p *Evaluation)
+TEXT ·formula11AVX512(SB), NOSPLIT, $0-8
+	// load c0, mul c1, subfrom r3, store t2, load r3, sub r4, max c6, divinto t2, max c7, min c8, mul c9, add r10, store r10, load c0, mul c11, subfrom r3, store t2, load r3, sub r4, max c12, divinto t2, max c13, min c14, mul c15, add r16, store r16, load c0, mul c17, subfrom r3, store t18, load r3, sub r4, max c19, divinto t18, max c20, min c21, mul c22, add r23, store r23
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z5
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z6
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ (13*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (17*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (19*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (20*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (21*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (22*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z20
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (10*Slot__size+Band_Data)(BX), DI
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (16*Slot__size+Band_Data)(BX), R8
+	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (23*Slot__size+Band_Data)(BX), R9
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (3*Slot__size+Band_Data)(BX), R10
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS Z6, Z5, Z1
+	VMULPS Z6, Z5, Z2
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VMOVUPS 64(R10)(R11*1), Z0
+	VSUBPS Z2, Z0, Z2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z3
+	VSUBPS (R13)(R11*1), Z3, Z3
+	VMOVUPS 64(R10)(R11*1), Z4
+	VSUBPS 64(R13)(R11*1), Z4, Z4
+	VMAXPS Z17, Z3, Z3
+	VMAXPS Z17, Z4, Z4
+	VDIVPS Z3, Z1, Z3
+	VDIVPS Z4, Z2, Z4
+	VMAXPS Z18, Z3, Z3
+	VMAXPS Z18, Z4, Z4
+	VMINPS Z19, Z3, Z3
+	VMINPS Z19, Z4, Z4
+	VMULPS Z20, Z3, Z3
+	VMULPS Z20, Z4, Z4
+	VADDPS (DI)(R11*1), Z3, Z3
+	VADDPS 64(DI)(R11*1), Z4, Z4
+	VMOVUPS Z3, (DI)(R11*1)
+	VMOVUPS Z4, 64(DI)(R11*1)
+	VMULPS Z7, Z5, Z1
+	VMULPS Z7, Z5, Z2
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VMOVUPS 64(R10)(R11*1), Z0
+	VSUBPS Z2, Z0, Z2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z3
+	VSUBPS (R13)(R11*1), Z3, Z3
+	VMOVUPS 64(R10)(R11*1), Z4
+	VSUBPS 64(R13)(R11*1), Z4, Z4
+	VMAXPS Z8, Z3, Z3
+	VMAXPS Z8, Z4, Z4
+	VDIVPS Z3, Z1, Z3
+	VDIVPS Z4, Z2, Z4
+	VMAXPS Z9, Z3, Z3
+	VMAXPS Z9, Z4, Z4
+	VMINPS Z10, Z3, Z3
+	VMINPS Z10, Z4, Z4
+	VMULPS Z11, Z3, Z3
+	VMULPS Z11, Z4, Z4
+	VADDPS (R8)(R11*1), Z3, Z3
+	VADDPS 64(R8)(R11*1), Z4, Z4
+	VMOVUPS Z3, (R8)(R11*1)
+	VMOVUPS Z4, 64(R8)(R11*1)
+	VMULPS Z12, Z5, Z1
+	VMULPS Z12, Z5, Z2
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VMOVUPS 64(R10)(R11*1), Z0
+	VSUBPS Z2, Z0, Z2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z3
+	VSUBPS (R13)(R11*1), Z3, Z3
+	VMOVUPS 64(R10)(R11*1), Z4
+	VSUBPS 64(R13)(R11*1), Z4, Z4
+	VMAXPS Z13, Z3, Z3
+	VMAXPS Z13, Z4, Z4
+	VDIVPS Z3, Z1, Z3
+	VDIVPS Z4, Z2, Z4
+	VMAXPS Z14, Z3, Z3
+	VMAXPS Z14, Z4, Z4
+	VMINPS Z15, Z3, Z3
+	VMINPS Z15, Z4, Z4
+	VMULPS Z16, Z3, Z3
+	VMULPS Z16, Z4, Z4
+	VADDPS (R9)(R11*1), Z3, Z3
+	VADDPS 64(R9)(R11*1), Z4, Z4
+	VMOVUPS Z3, (R9)(R11*1)
+	VMOVUPS Z4, 64(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS Z6, Z5, Z1
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z3
+	VSUBPS (R13)(R11*1), Z3, Z3
+	VMAXPS Z17, Z3, Z3
+	VDIVPS Z3, Z1, Z3
+	VMAXPS Z18, Z3, Z3
+	VMINPS Z19, Z3, Z3
+	VMULPS Z20, Z3, Z3
+	VADDPS (DI)(R11*1), Z3, Z3
+	VMOVUPS Z3, (DI)(R11*1)
+	VMULPS Z7, Z5, Z1
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z3
+	VSUBPS (R13)(R11*1), Z3, Z3
+	VMAXPS Z8, Z3, Z3
+	VDIVPS Z3, Z1, Z3
+	VMAXPS Z9, Z3, Z3
+	VMINPS Z10, Z3, Z3
+	VMULPS Z11, Z3, Z3
+	VADDPS (R8)(R11*1), Z3, Z3
+	VMOVUPS Z3, (R8)(R11*1)
+	VMULPS Z12, Z5, Z1
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z3
+	VSUBPS (R13)(R11*1), Z3, Z3
+	VMAXPS Z13, Z3, Z3
+	VDIVPS Z3, Z1, Z3
+	VMAXPS Z14, Z3, Z3
+	VMINPS Z15, Z3, Z3
+	VMULPS Z16, Z3, Z3
+	VADDPS (R9)(R11*1), Z3, Z3
+	VMOVUPS Z3, (R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula12AVX512(p *Evaluation)
+TEXT ·formula12AVX512(SB), NOSPLIT, $0-8
+	// load c0, muladd c1 c2, sub r4, store t3, mul c5, square, subfrom c7, max c8, store t6, load r9, sub r10, max c12, mul t6, store t6, mul t3, add r13, store r13, load t6, add r14, store r14
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (2*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (10*Slot__size+Band_Data)(BX), DI
+	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (13*Slot__size+Band_Data)(BX), R8
+	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (14*Slot__size+Band_Data)(BX), R9
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (4*Slot__size+Band_Data)(BX), R10
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS Z10, Z1
+	VFMADD231PS Z8, Z7, Z1
+	VMOVUPS Z10, Z2
+	VFMADD231PS Z8, Z7, Z2
+	VSUBPS (R10)(R11*1), Z1, Z1
+	VSUBPS 64(R10)(R11*1), Z2, Z2
+	VMULPS Z11, Z1, Z3
+	VMULPS Z11, Z2, Z4
+	VMULPS Z3, Z3, Z3
+	VMULPS Z4, Z4, Z4
+	VSUBPS Z3, Z12, Z3
+	VSUBPS Z4, Z12, Z4
+	VMAXPS Z13, Z3, Z3
+	VMAXPS Z13, Z4, Z4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (DI)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(DI)(R11*1), Z6, Z6
+	VMAXPS Z9, Z5, Z5
+	VMAXPS Z9, Z6, Z6
+	VMULPS Z3, Z5, Z5
+	VMULPS Z4, Z6, Z6
+	VMULPS Z1, Z5, Z3
+	VMULPS Z2, Z6, Z4
+	VADDPS (R8)(R11*1), Z3, Z3
+	VADDPS 64(R8)(R11*1), Z4, Z4
+	VMOVUPS Z3, (R8)(R11*1)
+	VMOVUPS Z4, 64(R8)(R11*1)
+	VADDPS (R9)(R11*1), Z5, Z5
+	VADDPS 64(R9)(R11*1), Z6, Z6
+	VMOVUPS Z5, (R9)(R11*1)
+	VMOVUPS Z6, 64(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS Z10, Z1
+	VFMADD231PS Z8, Z7, Z1
+	VSUBPS (R10)(R11*1), Z1, Z1
+	VMULPS Z11, Z1, Z3
+	VMULPS Z3, Z3, Z3
+	VSUBPS Z3, Z12, Z3
+	VMAXPS Z13, Z3, Z3
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (DI)(R11*1), Z5, Z5
+	VMAXPS Z9, Z5, Z5
+	VMULPS Z3, Z5, Z5
+	VMULPS Z1, Z5, Z3
+	VADDPS (R8)(R11*1), Z3, Z3
+	VMOVUPS Z3, (R8)(R11*1)
+	VADDPS (R9)(R11*1), Z5, Z5
+	VMOVUPS Z5, (R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula13AVX512(p *Evaluation)
+TEXT ·formula13AVX512(SB), NOSPLIT, $0-8
+	// load c0, muladd c1 c2, subfrom r4, muladd c5 c6, max c7, min c8, mul c9, store r10
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z3
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z4
+	MOVQ (2*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z5
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z6
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (10*Slot__size+Band_Data)(BX), DI
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (4*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS Z5, Z1
+	VFMADD231PS Z4, Z3, Z1
+	VMOVUPS Z5, Z2
+	VFMADD231PS Z4, Z3, Z2
+	VMOVUPS (R8)(R9*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VMOVUPS 64(R8)(R9*1), Z0
+	VSUBPS Z2, Z0, Z2
+	VFMADD213PS Z7, Z6, Z1
+	VFMADD213PS Z7, Z6, Z2
+	VMAXPS Z8, Z1, Z1
+	VMAXPS Z8, Z2, Z2
+	VMINPS Z9, Z1, Z1
+	VMINPS Z9, Z2, Z2
+	VMULPS Z10, Z1, Z1
+	VMULPS Z10, Z2, Z2
+	VMOVUPS Z1, (DI)(R9*1)
+	VMOVUPS Z2, 64(DI)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS Z5, Z1
+	VFMADD231PS Z4, Z3, Z1
+	VMOVUPS (R8)(R9*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VFMADD213PS Z7, Z6, Z1
+	VMAXPS Z8, Z1, Z1
+	VMINPS Z9, Z1, Z1
+	VMULPS Z10, Z1, Z1
+	VMOVUPS Z1, (DI)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula14AVX512(p *Evaluation)
+TEXT ·formula14AVX512(SB), NOSPLIT, $0-8
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, addmul r7 c14, add r15, store r15
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8235,8 +8777,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula10AVX512(p *Evaluation)
-TEXT ·formula10AVX512(SB), NOSPLIT, $0-8
+// func formula15AVX512(p *Evaluation)
+TEXT ·formula15AVX512(SB), NOSPLIT, $0-8
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, store r14
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8348,8 +8890,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula11AVX512(p *Evaluation)
-TEXT ·formula11AVX512(SB), NOSPLIT, $0-8
+// func formula16AVX512(p *Evaluation)
+TEXT ·formula16AVX512(SB), NOSPLIT, $0-8
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, mul c7, addmul t3 c9, max c10, store t8, load r6, add t3, add c11, divinto t8, store r12
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8451,8 +8993,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula12AVX512(p *Evaluation)
-TEXT ·formula12AVX512(SB), NOSPLIT, $0-8
+// func formula17AVX512(p *Evaluation)
+TEXT ·formula17AVX512(SB), NOSPLIT, $0-8
 	// load c0, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8503,8 +9045,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula13AVX512(p *Evaluation)
-TEXT ·formula13AVX512(SB), NOSPLIT, $0-8
+// func formula18AVX512(p *Evaluation)
+TEXT ·formula18AVX512(SB), NOSPLIT, $0-8
 	// load c0, sub r1, mul c3, store r4, load c5, sub r6, mul c7, store r8, load c9, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8596,8 +9138,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula14AVX512(p *Evaluation)
-TEXT ·formula14AVX512(SB), NOSPLIT, $0-8
+// func formula19AVX512(p *Evaluation)
+TEXT ·formula19AVX512(SB), NOSPLIT, $0-8
 	// load c0, sub r1, square, store t2, load c3, sub r4, square, add t2, mul c6, store r7, load c8, sub r1, square, store t2, load c9, sub r10, square, add t2, mul c12, store r13, load c14, store r15
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8723,8 +9265,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula15AVX512(p *Evaluation)
-TEXT ·formula15AVX512(SB), NOSPLIT, $0-8
+// func formula20AVX512(p *Evaluation)
+TEXT ·formula20AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, add r2, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8782,8 +9324,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula16AVX512(p *Evaluation)
-TEXT ·formula16AVX512(SB), NOSPLIT, $0-8
+// func formula21AVX512(p *Evaluation)
+TEXT ·formula21AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, mul c2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8843,8 +9385,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula17AVX512(p *Evaluation)
-TEXT ·formula17AVX512(SB), NOSPLIT, $0-8
+// func formula22AVX512(p *Evaluation)
+TEXT ·formula22AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8899,8 +9441,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula18AVX512(p *Evaluation)
-TEXT ·formula18AVX512(SB), NOSPLIT, $0-8
+// func formula23AVX512(p *Evaluation)
+TEXT ·formula23AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, mul t5, store r18
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9079,8 +9621,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula19AVX512(p *Evaluation)
-TEXT ·formula19AVX512(SB), NOSPLIT, $0-8
+// func formula24AVX512(p *Evaluation)
+TEXT ·formula24AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, store t1, load c18, less y19, mul t1, mul t5, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9277,8 +9819,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula20AVX512(p *Evaluation)
-TEXT ·formula20AVX512(SB), NOSPLIT, $0-8
+// func formula25AVX512(p *Evaluation)
+TEXT ·formula25AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, store t1, load y18, less c19, mul t1, mul t5, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9475,8 +10017,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula21AVX512(p *Evaluation)
-TEXT ·formula21AVX512(SB), NOSPLIT, $0-8
+// func formula26AVX512(p *Evaluation)
+TEXT ·formula26AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load y16, less c17, mul t5, store r18
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9653,8 +10195,132 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula22AVX512(p *Evaluation)
-TEXT ·formula22AVX512(SB), NOSPLIT, $0-8
+// func formula27AVX512(p *Evaluation)
+TEXT ·formula27AVX512(SB), NOSPLIT, $0-8
+	// load r0, add c1, max c3, max c4, log, mul c5, store r6
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z6
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (6*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VADDPS (DI)(R9*1), Z6, Z4
+	VADDPS 64(DI)(R9*1), Z6, Z5
+	VMAXPS Z7, Z4, Z4
+	VMAXPS Z7, Z5, Z5
+	VMAXPS Z8, Z4, Z4
+	VMAXPS Z8, Z5, Z5
+	VPSUBD constants<>+768(SB), Z4, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z4, Z4
+	VADDPS constants<>+64(SB), Z4, Z1
+	VSUBPS constants<>+64(SB), Z4, Z4
+	VDIVPS Z1, Z4, Z4
+	VMULPS Z4, Z4, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z4, Z4
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z4
+	VPSUBD constants<>+768(SB), Z5, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z5, Z5
+	VADDPS constants<>+64(SB), Z5, Z1
+	VSUBPS constants<>+64(SB), Z5, Z5
+	VDIVPS Z1, Z5, Z5
+	VMULPS Z5, Z5, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z5, Z5
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z5
+	VMULPS Z9, Z4, Z4
+	VMULPS Z9, Z5, Z5
+	VMOVUPS Z4, (R8)(R9*1)
+	VMOVUPS Z5, 64(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VADDPS (DI)(R9*1), Z6, Z4
+	VMAXPS Z7, Z4, Z4
+	VMAXPS Z8, Z4, Z4
+	VPSUBD constants<>+768(SB), Z4, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z4, Z4
+	VADDPS constants<>+64(SB), Z4, Z1
+	VSUBPS constants<>+64(SB), Z4, Z4
+	VDIVPS Z1, Z4, Z4
+	VMULPS Z4, Z4, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z4, Z4
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z4
+	VMULPS Z9, Z4, Z4
+	VMOVUPS Z4, (R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula28AVX512(p *Evaluation)
+TEXT ·formula28AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, add r3, add r4, add r5, add r6, add r7, add r8, muladd c9 r10, mul c11, max c12, min c13, exp, add c14, divinto c15, muladd c16 c17, mul r18, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9875,8 +10541,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula23AVX512(p *Evaluation)
-TEXT ·formula23AVX512(SB), NOSPLIT, $0-8
+// func formula29AVX512(p *Evaluation)
+TEXT ·formula29AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, add r3, store t2, load r4, add c5, square, divinto t2, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9957,8 +10623,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula24AVX512(p *Evaluation)
-TEXT ·formula24AVX512(SB), NOSPLIT, $0-8
+// func formula30AVX512(p *Evaluation)
+TEXT ·formula30AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10021,8 +10687,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula25AVX512(p *Evaluation)
-TEXT ·formula25AVX512(SB), NOSPLIT, $0-8
+// func formula31AVX512(p *Evaluation)
+TEXT ·formula31AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, muladd c3 c4, divinto c5, store r6, load r0, add r7, muladd c9 c10, divinto c11, store r12, load c13, store r14
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10136,8 +10802,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula26AVX512(p *Evaluation)
-TEXT ·formula26AVX512(SB), NOSPLIT, $0-8
+// func formula32AVX512(p *Evaluation)
+TEXT ·formula32AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r20, muladd r21 r20, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10334,8 +11000,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula27AVX512(p *Evaluation)
-TEXT ·formula27AVX512(SB), NOSPLIT, $0-8
+// func formula33AVX512(p *Evaluation)
+TEXT ·formula33AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r4, muladd r20 r4, store r21
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10528,8 +11194,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula28AVX512(p *Evaluation)
-TEXT ·formula28AVX512(SB), NOSPLIT, $0-8
+// func formula34AVX512(p *Evaluation)
+TEXT ·formula34AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, sqrt, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10595,8 +11261,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula29AVX512(p *Evaluation)
-TEXT ·formula29AVX512(SB), NOSPLIT, $0-8
+// func formula35AVX512(p *Evaluation)
+TEXT ·formula35AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10651,8 +11317,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula30AVX512(p *Evaluation)
-TEXT ·formula30AVX512(SB), NOSPLIT, $0-8
+// func formula36AVX512(p *Evaluation)
+TEXT ·formula36AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t2, load c15, muladd r16 r17, addmul c18 r19, store t5, muladd c20 t2, max c21, store t2, load t6, add t5, add c22, divinto t2, addmul r13 c23, add r24, store r24
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10840,8 +11506,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula31AVX512(p *Evaluation)
-TEXT ·formula31AVX512(SB), NOSPLIT, $0-8
+// func formula37AVX512(p *Evaluation)
+TEXT ·formula37AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t2, load c15, muladd r16 r17, addmul c18 r19, store t5, muladd c20 t2, max c21, store t2, load t6, add t5, add c22, divinto t2, addmul r13 c23, store r24
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11024,8 +11690,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula32AVX512(p *Evaluation)
-TEXT ·formula32AVX512(SB), NOSPLIT, $0-8
+// func formula38AVX512(p *Evaluation)
+TEXT ·formula38AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t8, load c15, muladd r16 r17, addmul c18 r19, store t2, muladd c20 t8, max c21, store t8, load t6, add t2, add c22, divinto t8, add r23, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11208,8 +11874,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula33AVX512(p *Evaluation)
-TEXT ·formula33AVX512(SB), NOSPLIT, $0-8
+// func formula39AVX512(p *Evaluation)
+TEXT ·formula39AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t8, load c15, muladd r16 r17, addmul c18 r19, store t2, muladd c20 t8, max c21, store t8, load t6, add t2, add c22, divinto t8, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11387,8 +12053,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula34AVX512(p *Evaluation)
-TEXT ·formula34AVX512(SB), NOSPLIT, $0-8
+// func formula40AVX512(p *Evaluation)
+TEXT ·formula40AVX512(SB), NOSPLIT, $0-8
 	// load r0, add y1, store t2, mul c3, floor, muladd c5 t2, subfrom c6, mul c7, store r8, load r0, add y1, store t2, mul c9, floor, muladd c10 t2, mul c11, store r12
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11494,8 +12160,143 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula35AVX512(p *Evaluation)
-TEXT ·formula35AVX512(SB), NOSPLIT, $0-8
+// func formula41AVX512(p *Evaluation)
+TEXT ·formula41AVX512(SB), NOSPLIT, $0-8
+	// load r0, div c1, store t2, mul r0, max c4, divinto r5, add c6, max c7, store t3, load c1, add c8, max c10, divinto c1, mul t3, max c12, divinto c13, add c14, mul c15, store t3, subfrom c16, mul r17, addmul t3 t2, store r18
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (13*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (16*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (17*Slot__size+Band_Data)(BX), R8
+	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (18*Slot__size+Band_Data)(BX), R9
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (5*Slot__size+Band_Data)(BX), R10
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VDIVPS Z7, Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VDIVPS Z7, Z2, Z2
+	VMULPS (DI)(R11*1), Z1, Z3
+	VMULPS 64(DI)(R11*1), Z2, Z4
+	VMAXPS Z14, Z3, Z3
+	VMAXPS Z14, Z4, Z4
+	VMOVUPS (R10)(R11*1), Z0
+	VDIVPS Z3, Z0, Z3
+	VMOVUPS 64(R10)(R11*1), Z0
+	VDIVPS Z4, Z0, Z4
+	VADDPS Z15, Z3, Z3
+	VADDPS Z15, Z4, Z4
+	VMAXPS Z16, Z3, Z3
+	VMAXPS Z16, Z4, Z4
+	VADDPS Z17, Z7, Z5
+	VADDPS Z17, Z7, Z6
+	VMAXPS Z8, Z5, Z5
+	VMAXPS Z8, Z6, Z6
+	VDIVPS Z5, Z7, Z5
+	VDIVPS Z6, Z7, Z6
+	VMULPS Z3, Z5, Z5
+	VMULPS Z4, Z6, Z6
+	VMAXPS Z9, Z5, Z5
+	VMAXPS Z9, Z6, Z6
+	VDIVPS Z5, Z10, Z5
+	VDIVPS Z6, Z10, Z6
+	VADDPS Z11, Z5, Z5
+	VADDPS Z11, Z6, Z6
+	VMULPS Z12, Z5, Z5
+	VMULPS Z12, Z6, Z6
+	VSUBPS Z5, Z13, Z3
+	VSUBPS Z6, Z13, Z4
+	VMULPS (R8)(R11*1), Z3, Z3
+	VMULPS 64(R8)(R11*1), Z4, Z4
+	VFMADD231PS Z1, Z5, Z3
+	VFMADD231PS Z2, Z6, Z4
+	VMOVUPS Z3, (R9)(R11*1)
+	VMOVUPS Z4, 64(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VDIVPS Z7, Z1, Z1
+	VMULPS (DI)(R11*1), Z1, Z3
+	VMAXPS Z14, Z3, Z3
+	VMOVUPS (R10)(R11*1), Z0
+	VDIVPS Z3, Z0, Z3
+	VADDPS Z15, Z3, Z3
+	VMAXPS Z16, Z3, Z3
+	VADDPS Z17, Z7, Z5
+	VMAXPS Z8, Z5, Z5
+	VDIVPS Z5, Z7, Z5
+	VMULPS Z3, Z5, Z5
+	VMAXPS Z9, Z5, Z5
+	VDIVPS Z5, Z10, Z5
+	VADDPS Z11, Z5, Z5
+	VMULPS Z12, Z5, Z5
+	VSUBPS Z5, Z13, Z3
+	VMULPS (R8)(R11*1), Z3, Z3
+	VFMADD231PS Z1, Z5, Z3
+	VMOVUPS Z3, (R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula42AVX512(p *Evaluation)
+TEXT ·formula42AVX512(SB), NOSPLIT, $0-8
 	// load r0, div r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11553,8 +12354,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula36AVX512(p *Evaluation)
-TEXT ·formula36AVX512(SB), NOSPLIT, $0-8
+// func formula43AVX512(p *Evaluation)
+TEXT ·formula43AVX512(SB), NOSPLIT, $0-8
 	// load r0, less r1, select c3 c4, min r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11631,8 +12432,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula37AVX512(p *Evaluation)
-TEXT ·formula37AVX512(SB), NOSPLIT, $0-8
+// func formula44AVX512(p *Evaluation)
+TEXT ·formula44AVX512(SB), NOSPLIT, $0-8
 	// load r0, log, store t1, load r2, mul c3, addmul t1 c5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11751,8 +12552,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula38AVX512(p *Evaluation)
-TEXT ·formula38AVX512(SB), NOSPLIT, $0-8
+// func formula45AVX512(p *Evaluation)
+TEXT ·formula45AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, divinto c3, subfrom c4, mul c5, min c6, store t2, load r7, sub r8, muladd t2 r8, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11844,8 +12645,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula39AVX512(p *Evaluation)
-TEXT ·formula39AVX512(SB), NOSPLIT, $0-8
+// func formula46AVX512(p *Evaluation)
+TEXT ·formula46AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, min c3, max c4, min c5, exp, store t2, divinto r6, store r8, load t2, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11992,8 +12793,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula40AVX512(p *Evaluation)
-TEXT ·formula40AVX512(SB), NOSPLIT, $0-8
+// func formula47AVX512(p *Evaluation)
+TEXT ·formula47AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, sqrt, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12053,8 +12854,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula41AVX512(p *Evaluation)
-TEXT ·formula41AVX512(SB), NOSPLIT, $0-8
+// func formula48AVX512(p *Evaluation)
+TEXT ·formula48AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12111,8 +12912,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula42AVX512(p *Evaluation)
-TEXT ·formula42AVX512(SB), NOSPLIT, $0-8
+// func formula49AVX512(p *Evaluation)
+TEXT ·formula49AVX512(SB), NOSPLIT, $0-8
 	// load r0, max r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12167,8 +12968,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula43AVX512(p *Evaluation)
-TEXT ·formula43AVX512(SB), NOSPLIT, $0-8
+// func formula50AVX512(p *Evaluation)
+TEXT ·formula50AVX512(SB), NOSPLIT, $0-8
 	// load r0, min r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12223,8 +13024,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula44AVX512(p *Evaluation)
-TEXT ·formula44AVX512(SB), NOSPLIT, $0-8
+// func formula51AVX512(p *Evaluation)
+TEXT ·formula51AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12314,8 +13115,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula45AVX512(p *Evaluation)
-TEXT ·formula45AVX512(SB), NOSPLIT, $0-8
+// func formula52AVX512(p *Evaluation)
+TEXT ·formula52AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, add r3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12375,8 +13176,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula46AVX512(p *Evaluation)
-TEXT ·formula46AVX512(SB), NOSPLIT, $0-8
+// func formula53AVX512(p *Evaluation)
+TEXT ·formula53AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12553,8 +13354,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula47AVX512(p *Evaluation)
-TEXT ·formula47AVX512(SB), NOSPLIT, $0-8
+// func formula54AVX512(p *Evaluation)
+TEXT ·formula54AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12726,8 +13527,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula48AVX512(p *Evaluation)
-TEXT ·formula48AVX512(SB), NOSPLIT, $0-8
+// func formula55AVX512(p *Evaluation)
+TEXT ·formula55AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, store t17, add t8, store t18, muladd c19 c20, store t21, addmul t8 t17, store t8, load c22, sub t21, addmul t18 t8, max c23, addmul r24 t8, store t17, mul c25, store t18, load t8, muladd c26 t17, divinto t18, store r27
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12906,8 +13707,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula49AVX512(p *Evaluation)
-TEXT ·formula49AVX512(SB), NOSPLIT, $0-8
+// func formula56AVX512(p *Evaluation)
+TEXT ·formula56AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13046,8 +13847,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula50AVX512(p *Evaluation)
-TEXT ·formula50AVX512(SB), NOSPLIT, $0-8
+// func formula57AVX512(p *Evaluation)
+TEXT ·formula57AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, max r16, store r16, load t14, mul c17, store t13, addmul t6 c18, max r19, store r19, load t6, max r20, store r20, load t13, max r21, store r21
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13220,8 +14021,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula51AVX512(p *Evaluation)
-TEXT ·formula51AVX512(SB), NOSPLIT, $0-8
+// func formula58AVX512(p *Evaluation)
+TEXT ·formula58AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store r16, load t14, mul c17, store t13, addmul t6 c18, store r19, load t6, store r20, load t13, store r21
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13378,8 +14179,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula52AVX512(p *Evaluation)
-TEXT ·formula52AVX512(SB), NOSPLIT, $0-8
+// func formula59AVX512(p *Evaluation)
+TEXT ·formula59AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13607,8 +14408,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula53AVX512(p *Evaluation)
-TEXT ·formula53AVX512(SB), NOSPLIT, $0-8
+// func formula60AVX512(p *Evaluation)
+TEXT ·formula60AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13735,8 +14536,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula54AVX512(p *Evaluation)
-TEXT ·formula54AVX512(SB), NOSPLIT, $0-8
+// func formula61AVX512(p *Evaluation)
+TEXT ·formula61AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13790,8 +14591,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula55AVX512(p *Evaluation)
-TEXT ·formula55AVX512(SB), NOSPLIT, $0-8
+// func formula62AVX512(p *Evaluation)
+TEXT ·formula62AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13854,8 +14655,85 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula56AVX512(p *Evaluation)
-TEXT ·formula56AVX512(SB), NOSPLIT, $0-8
+// func formula63AVX512(p *Evaluation)
+TEXT ·formula63AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul r1, select r3 r4, store r5
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (3*Slot__size+Band_Data)(BX), R9
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (4*Slot__size+Band_Data)(BX), R10
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (5*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (5*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VMULPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VMULPS 64(DI)(R11*1), Z2, Z2
+	VCMPPS $4, constants<>+128(SB), Z1, K1
+	VMOVUPS (R10)(R11*1), Z1
+	VMOVUPS (R9)(R11*1), K1, Z1
+	VCMPPS $4, constants<>+128(SB), Z2, K1
+	VMOVUPS 64(R10)(R11*1), Z2
+	VMOVUPS 64(R9)(R11*1), K1, Z2
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VMULPS (DI)(R11*1), Z1, Z1
+	VCMPPS $4, constants<>+128(SB), Z1, K1
+	VMOVUPS (R10)(R11*1), Z1
+	VMOVUPS (R9)(R11*1), K1, Z1
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula64AVX512(p *Evaluation)
+TEXT ·formula64AVX512(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13999,8 +14877,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula57AVX512(p *Evaluation)
-TEXT ·formula57AVX512(SB), NOSPLIT, $0-8
+// func formula65AVX512(p *Evaluation)
+TEXT ·formula65AVX512(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, add c4, log, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14119,8 +14997,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula58AVX512(p *Evaluation)
-TEXT ·formula58AVX512(SB), NOSPLIT, $0-8
+// func formula66AVX512(p *Evaluation)
+TEXT ·formula66AVX512(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, max c4, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14185,8 +15063,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula59AVX512(p *Evaluation)
-TEXT ·formula59AVX512(SB), NOSPLIT, $0-8
+// func formula67AVX512(p *Evaluation)
+TEXT ·formula67AVX512(SB), NOSPLIT, $0-8
 	// load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14473,8 +15351,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula60AVX512(p *Evaluation)
-TEXT ·formula60AVX512(SB), NOSPLIT, $0-8
+// func formula68AVX512(p *Evaluation)
+TEXT ·formula68AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, mul c2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14534,8 +15412,64 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula61AVX512(p *Evaluation)
-TEXT ·formula61AVX512(SB), NOSPLIT, $0-8
+// func formula69AVX512(p *Evaluation)
+TEXT ·formula69AVX512(SB), NOSPLIT, $0-8
+	// load r0, square, store r2
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (2*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMULPS Z0, Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VMULPS Z1, Z1, Z1
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMULPS Z0, Z0, Z0
+	VMOVUPS Z0, (R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula70AVX512(p *Evaluation)
+TEXT ·formula70AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14874,8 +15808,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula62AVX512(p *Evaluation)
-TEXT ·formula62AVX512(SB), NOSPLIT, $0-8
+// func formula71AVX512(p *Evaluation)
+TEXT ·formula71AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15189,8 +16123,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula63AVX512(p *Evaluation)
-TEXT ·formula63AVX512(SB), NOSPLIT, $0-8
+// func formula72AVX512(p *Evaluation)
+TEXT ·formula72AVX512(SB), NOSPLIT, $0-8
 	// load r0, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15242,8 +16176,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula64AVX512(p *Evaluation)
-TEXT ·formula64AVX512(SB), NOSPLIT, $0-8
+// func formula73AVX512(p *Evaluation)
+TEXT ·formula73AVX512(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15307,8 +16241,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula65AVX512(p *Evaluation)
-TEXT ·formula65AVX512(SB), NOSPLIT, $0-8
+// func formula74AVX512(p *Evaluation)
+TEXT ·formula74AVX512(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15539,8 +16473,128 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula66AVX512(p *Evaluation)
-TEXT ·formula66AVX512(SB), NOSPLIT, $0-8
+// func formula75AVX512(p *Evaluation)
+TEXT ·formula75AVX512(SB), NOSPLIT, $0-8
+	// load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (14*Slot__size+Band_Data)(BX), R9
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (16*Slot__size+Band_Data)(BX), R10
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VADDPS Z10, Z1, Z1
+	VADDPS Z10, Z2, Z2
+	VMULPS Z11, Z1, Z1
+	VMULPS Z11, Z2, Z2
+	VMAXPS Z12, Z1, Z1
+	VMAXPS Z12, Z2, Z2
+	VMINPS Z13, Z1, Z1
+	VMINPS Z13, Z2, Z2
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z14, Z3
+	VADDPS 64(R13)(R11*1), Z14, Z4
+	VADDPS (R8)(R11*1), Z7, Z5
+	VADDPS 64(R8)(R11*1), Z7, Z6
+	VMAXPS Z3, Z5, Z5
+	VMAXPS Z4, Z6, Z6
+	VADDPS (DI)(R11*1), Z8, Z3
+	VADDPS 64(DI)(R11*1), Z8, Z4
+	VMINPS Z5, Z3, Z3
+	VMINPS Z6, Z4, Z4
+	VSUBPS (R9)(R11*1), Z3, Z3
+	VSUBPS 64(R9)(R11*1), Z4, Z4
+	VFMADD213PS (R9)(R11*1), Z1, Z3
+	VFMADD213PS 64(R9)(R11*1), Z2, Z4
+	VADDPS Z9, Z3, Z3
+	VADDPS Z9, Z4, Z4
+	VMOVUPS Z3, (R10)(R11*1)
+	VMOVUPS Z4, 64(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VADDPS Z10, Z1, Z1
+	VMULPS Z11, Z1, Z1
+	VMAXPS Z12, Z1, Z1
+	VMINPS Z13, Z1, Z1
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z14, Z3
+	VADDPS (R8)(R11*1), Z7, Z5
+	VMAXPS Z3, Z5, Z5
+	VADDPS (DI)(R11*1), Z8, Z3
+	VMINPS Z5, Z3, Z3
+	VSUBPS (R9)(R11*1), Z3, Z3
+	VFMADD213PS (R9)(R11*1), Z1, Z3
+	VADDPS Z9, Z3, Z3
+	VMOVUPS Z3, (R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula76AVX512(p *Evaluation)
+TEXT ·formula76AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15678,8 +16732,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula67AVX512(p *Evaluation)
-TEXT ·formula67AVX512(SB), NOSPLIT, $0-8
+// func formula77AVX512(p *Evaluation)
+TEXT ·formula77AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15742,8 +16796,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula68AVX512(p *Evaluation)
-TEXT ·formula68AVX512(SB), NOSPLIT, $0-8
+// func formula78AVX512(p *Evaluation)
+TEXT ·formula78AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15853,8 +16907,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula69AVX512(p *Evaluation)
-TEXT ·formula69AVX512(SB), NOSPLIT, $0-8
+// func formula79AVX512(p *Evaluation)
+TEXT ·formula79AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15945,8 +16999,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula70AVX512(p *Evaluation)
-TEXT ·formula70AVX512(SB), NOSPLIT, $0-8
+// func formula80AVX512(p *Evaluation)
+TEXT ·formula80AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, add r3, store r3, load r4, sub r1, square, add r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16036,8 +17090,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula71AVX512(p *Evaluation)
-TEXT ·formula71AVX512(SB), NOSPLIT, $0-8
+// func formula81AVX512(p *Evaluation)
+TEXT ·formula81AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store r3, load r4, sub r1, square, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16119,8 +17173,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula72AVX512(p *Evaluation)
-TEXT ·formula72AVX512(SB), NOSPLIT, $0-8
+// func formula82AVX512(p *Evaluation)
+TEXT ·formula82AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17057,8 +18111,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula73AVX512(p *Evaluation)
-TEXT ·formula73AVX512(SB), NOSPLIT, $0-8
+// func formula83AVX512(p *Evaluation)
+TEXT ·formula83AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17116,8 +18170,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula74AVX512(p *Evaluation)
-TEXT ·formula74AVX512(SB), NOSPLIT, $0-8
+// func formula84AVX512(p *Evaluation)
+TEXT ·formula84AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17212,8 +18266,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula75AVX512(p *Evaluation)
-TEXT ·formula75AVX512(SB), NOSPLIT, $0-8
+// func formula85AVX512(p *Evaluation)
+TEXT ·formula85AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18250,8 +19304,99 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula76AVX512(p *Evaluation)
-TEXT ·formula76AVX512(SB), NOSPLIT, $0-8
+// func formula86AVX512(p *Evaluation)
+TEXT ·formula86AVX512(SB), NOSPLIT, $0-8
+	// load r0, sub r1, store t2, mul c3, square, add c5, sqrt, divinto t2, store t2, load r0, add c6, sub t2, muladd c8 t2, store r9
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z5
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z6
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (9*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z1
+	VSUBPS (R8)(R10*1), Z1, Z1
+	VMOVUPS 64(DI)(R10*1), Z2
+	VSUBPS 64(R8)(R10*1), Z2, Z2
+	VMULPS Z5, Z1, Z3
+	VMULPS Z5, Z2, Z4
+	VMULPS Z3, Z3, Z3
+	VMULPS Z4, Z4, Z4
+	VADDPS Z6, Z3, Z3
+	VADDPS Z6, Z4, Z4
+	VSQRTPS Z3, Z3
+	VSQRTPS Z4, Z4
+	VDIVPS Z3, Z1, Z3
+	VDIVPS Z4, Z2, Z4
+	VADDPS (DI)(R10*1), Z7, Z1
+	VADDPS 64(DI)(R10*1), Z7, Z2
+	VSUBPS Z3, Z1, Z1
+	VSUBPS Z4, Z2, Z2
+	VFMADD213PS Z3, Z8, Z1
+	VFMADD213PS Z4, Z8, Z2
+	VMOVUPS Z1, (R9)(R10*1)
+	VMOVUPS Z2, 64(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z1
+	VSUBPS (R8)(R10*1), Z1, Z1
+	VMULPS Z5, Z1, Z3
+	VMULPS Z3, Z3, Z3
+	VADDPS Z6, Z3, Z3
+	VSQRTPS Z3, Z3
+	VDIVPS Z3, Z1, Z3
+	VADDPS (DI)(R10*1), Z7, Z1
+	VSUBPS Z3, Z1, Z1
+	VFMADD213PS Z3, Z8, Z1
+	VMOVUPS Z1, (R9)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula87AVX512(p *Evaluation)
+TEXT ·formula87AVX512(SB), NOSPLIT, $0-8
 	// load r1, mul c2, addmul r3 c4, add r0, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX

@@ -6537,6 +6537,94 @@ skip2:
 // func formula3NEON(p *Evaluation)
 TEXT ·formula3NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
+	// load c0, less r1, mul r3, store r4
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (0*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F4
+	MOVD $0, R2
+again1:
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
+	LSL $2, R3
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R3
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R2<<3, R1, R26
+	MOVD (1*Slot__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (1*Slot__size+Band_Data)(R1), R25
+	ADD R25, R5
+	ADD R2<<3, R1, R26
+	MOVD (3*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (3*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R2<<3, R1, R26
+	MOVD (4*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (4*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	MOVD $0, R8
+	MOVD (Evaluation_Columns)(R0), R9
+	LSL $2, R9
+	CMP $0, R9
+	BLE skip2
+again3:
+	ADD R8, R3, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R8, R4, R26
+	PRFM (R26), PLDL2KEEP
+	VMOV V4.B16, V0.B16
+	ADD R8, R5, R26
+	FMOVQ (R26), F30
+	FCMGT4(0, 30, 0)
+	FMOVQ 64(R24), F31
+	VAND V31.B16, V0.B16, V0.B16
+	VMOV V4.B16, V1.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(1, 30, 1)
+	VAND V31.B16, V1.B16, V1.B16
+	VMOV V4.B16, V2.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(2, 30, 2)
+	VAND V31.B16, V2.B16, V2.B16
+	VMOV V4.B16, V3.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(3, 30, 3)
+	VAND V31.B16, V3.B16, V3.B16
+	ADD R8, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 0, 0)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 1, 1)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 2, 2)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 3, 3)
+	ADD R8, R7, R26
+	FMOVQ F0, (R26)
+	FMOVQ F1, 16(R26)
+	FMOVQ F2, 32(R26)
+	FMOVQ F3, 48(R26)
+	ADD $64, R8
+	SUB $64, R9
+	CMP $0, R9
+	BGT again3
+skip2:
+	ADD $1, R2
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R2
+	BLT again1
+	RET
+
+// func formula4NEON(p *Evaluation)
+TEXT ·formula4NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
 	// load c0, less r1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9
 	MOVD p+0(FP), R0
 	MOVD (Evaluation_Slots)(R0), R1
@@ -6670,8 +6758,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula4NEON(p *Evaluation)
-TEXT ·formula4NEON(SB), NOSPLIT, $0-8
+// func formula5NEON(p *Evaluation)
+TEXT ·formula5NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, less r1, muladd c3 c4, mul r5, store r6
 	MOVD p+0(FP), R0
@@ -6770,8 +6858,82 @@ skip2:
 	BLT again1
 	RET
 
-// func formula5NEON(p *Evaluation)
-TEXT ·formula5NEON(SB), NOSPLIT, $0-8
+// func formula6NEON(p *Evaluation)
+TEXT ·formula6NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load c0, less r1, store r3
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (0*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F4
+	MOVD $0, R2
+again1:
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
+	LSL $2, R3
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R3
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R2<<3, R1, R26
+	MOVD (1*Slot__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (1*Slot__size+Band_Data)(R1), R25
+	ADD R25, R5
+	ADD R2<<3, R1, R26
+	MOVD (3*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (3*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	MOVD $0, R7
+	MOVD (Evaluation_Columns)(R0), R8
+	LSL $2, R8
+	CMP $0, R8
+	BLE skip2
+again3:
+	ADD R7, R3, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R7, R4, R26
+	PRFM (R26), PLDL2KEEP
+	VMOV V4.B16, V0.B16
+	ADD R7, R5, R26
+	FMOVQ (R26), F30
+	FCMGT4(0, 30, 0)
+	FMOVQ 64(R24), F31
+	VAND V31.B16, V0.B16, V0.B16
+	VMOV V4.B16, V1.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(1, 30, 1)
+	VAND V31.B16, V1.B16, V1.B16
+	VMOV V4.B16, V2.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(2, 30, 2)
+	VAND V31.B16, V2.B16, V2.B16
+	VMOV V4.B16, V3.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(3, 30, 3)
+	VAND V31.B16, V3.B16, V3.B16
+	ADD R7, R6, R26
+	FMOVQ F0, (R26)
+	FMOVQ F1, 16(R26)
+	FMOVQ F2, 32(R26)
+	FMOVQ F3, 48(R26)
+	ADD $64, R7
+	SUB $64, R8
+	CMP $0, R8
+	BGT again3
+skip2:
+	ADD $1, R2
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R2
+	BLT again1
+	RET
+
+// func formula7NEON(p *Evaluation)
+TEXT ·formula7NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, less r1, store t2, load c3, less y4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11
 	MOVD p+0(FP), R0
@@ -6930,8 +7092,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula6NEON(p *Evaluation)
-TEXT ·formula6NEON(SB), NOSPLIT, $0-8
+// func formula8NEON(p *Evaluation)
+TEXT ·formula8NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, less r1, store t2, load c3, less y4, mul t2, store t2, load r1, less c6, store t5, load y4, less c7, mul t5, mul t2, select r9 c10, store r11
 	MOVD p+0(FP), R0
@@ -7088,8 +7250,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula7NEON(p *Evaluation)
-TEXT ·formula7NEON(SB), NOSPLIT, $0-8
+// func formula9NEON(p *Evaluation)
+TEXT ·formula9NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, less r1, store t2, load y3, less c4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11
 	MOVD p+0(FP), R0
@@ -7248,8 +7410,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula8NEON(p *Evaluation)
-TEXT ·formula8NEON(SB), NOSPLIT, $0-8
+// func formula10NEON(p *Evaluation)
+TEXT ·formula10NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, less y1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9
 	MOVD p+0(FP), R0
@@ -7380,8 +7542,575 @@ skip2:
 	BLT again1
 	RET
 
-// func formula9NEON(p *Evaluation)
-TEXT ·formula9NEON(SB), NOSPLIT, $0-8
+// func formula11NEON(p *Evaluation)
+TEXT ·formula11NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load c0, mul c1, subfrom r3, store t2, load r3, sub r4, max c6, divinto t2, max c7, min c8, mul c9, add r10, store r10, load c0, mul c11, subfrom r3, store t2, load r3, sub r4, max c12, divinto t2, max c13, min c14, mul c15, add r16, store r16, load c0, mul c17, subfrom r3, store t18, load r3, sub r4, max c19, divinto t18, max c20, min c21, mul c22, add r23, store r23
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (0*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F9
+	MOVD (1*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F10
+	MOVD (11*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F11
+	MOVD (12*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F12
+	MOVD (13*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F13
+	MOVD (14*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F14
+	MOVD (15*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F15
+	MOVD (17*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F16
+	MOVD (19*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F17
+	MOVD (20*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F18
+	MOVD (21*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F19
+	MOVD (22*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F20
+	MOVD (6*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F21
+	MOVD (7*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F22
+	MOVD (8*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F23
+	MOVD (9*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F24
+	MOVD $0, R2
+again1:
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
+	LSL $2, R3
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R3
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R2<<3, R1, R26
+	MOVD (10*Slot__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (10*Slot__size+Band_Data)(R1), R25
+	ADD R25, R5
+	ADD R2<<3, R1, R26
+	MOVD (16*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (16*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R2<<3, R1, R26
+	MOVD (23*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (23*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R2<<3, R1, R26
+	MOVD (3*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (3*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R2<<3, R1, R26
+	MOVD (4*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (4*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	MOVD $0, R10
+	MOVD (Evaluation_Columns)(R0), R11
+	LSL $2, R11
+	CMP $0, R11
+	BLE skip2
+again3:
+	ADD R10, R3, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R10, R4, R26
+	PRFM (R26), PLDL2KEEP
+	FMUL4(10, 9, 1)
+	FMUL4(10, 9, 2)
+	FMUL4(10, 9, 3)
+	FMUL4(10, 9, 4)
+	ADD R10, R8, R26
+	FMOVQ (R26), F0
+	FSUB4(1, 0, 1)
+	FMOVQ 16(R26), F0
+	FSUB4(2, 0, 2)
+	FMOVQ 32(R26), F0
+	FSUB4(3, 0, 3)
+	FMOVQ 48(R26), F0
+	FSUB4(4, 0, 4)
+	FMOVQ (R26), F5
+	ADD R10, R9, R26
+	FMOVQ (R26), F30
+	FSUB4(30, 5, 5)
+	ADD R10, R8, R26
+	FMOVQ 16(R26), F6
+	ADD R10, R9, R26
+	FMOVQ 16(R26), F30
+	FSUB4(30, 6, 6)
+	ADD R10, R8, R26
+	FMOVQ 32(R26), F7
+	ADD R10, R9, R26
+	FMOVQ 32(R26), F30
+	FSUB4(30, 7, 7)
+	ADD R10, R8, R26
+	FMOVQ 48(R26), F8
+	ADD R10, R9, R26
+	FMOVQ 48(R26), F30
+	FSUB4(30, 8, 8)
+	FMAXNM4(21, 5, 5)
+	FMAXNM4(21, 6, 6)
+	FMAXNM4(21, 7, 7)
+	FMAXNM4(21, 8, 8)
+	FDIV4(5, 1, 5)
+	FDIV4(6, 2, 6)
+	FDIV4(7, 3, 7)
+	FDIV4(8, 4, 8)
+	FMAXNM4(22, 5, 5)
+	FMAXNM4(22, 6, 6)
+	FMAXNM4(22, 7, 7)
+	FMAXNM4(22, 8, 8)
+	FMINNM4(23, 5, 5)
+	FMINNM4(23, 6, 6)
+	FMINNM4(23, 7, 7)
+	FMINNM4(23, 8, 8)
+	FMUL4(24, 5, 5)
+	FMUL4(24, 6, 6)
+	FMUL4(24, 7, 7)
+	FMUL4(24, 8, 8)
+	ADD R10, R5, R26
+	FMOVQ (R26), F30
+	FADD4(30, 5, 5)
+	FMOVQ 16(R26), F30
+	FADD4(30, 6, 6)
+	FMOVQ 32(R26), F30
+	FADD4(30, 7, 7)
+	FMOVQ 48(R26), F30
+	FADD4(30, 8, 8)
+	FMOVQ F5, (R26)
+	FMOVQ F6, 16(R26)
+	FMOVQ F7, 32(R26)
+	FMOVQ F8, 48(R26)
+	FMUL4(11, 9, 1)
+	FMUL4(11, 9, 2)
+	FMUL4(11, 9, 3)
+	FMUL4(11, 9, 4)
+	ADD R10, R8, R26
+	FMOVQ (R26), F0
+	FSUB4(1, 0, 1)
+	FMOVQ 16(R26), F0
+	FSUB4(2, 0, 2)
+	FMOVQ 32(R26), F0
+	FSUB4(3, 0, 3)
+	FMOVQ 48(R26), F0
+	FSUB4(4, 0, 4)
+	FMOVQ (R26), F5
+	ADD R10, R9, R26
+	FMOVQ (R26), F30
+	FSUB4(30, 5, 5)
+	ADD R10, R8, R26
+	FMOVQ 16(R26), F6
+	ADD R10, R9, R26
+	FMOVQ 16(R26), F30
+	FSUB4(30, 6, 6)
+	ADD R10, R8, R26
+	FMOVQ 32(R26), F7
+	ADD R10, R9, R26
+	FMOVQ 32(R26), F30
+	FSUB4(30, 7, 7)
+	ADD R10, R8, R26
+	FMOVQ 48(R26), F8
+	ADD R10, R9, R26
+	FMOVQ 48(R26), F30
+	FSUB4(30, 8, 8)
+	FMAXNM4(12, 5, 5)
+	FMAXNM4(12, 6, 6)
+	FMAXNM4(12, 7, 7)
+	FMAXNM4(12, 8, 8)
+	FDIV4(5, 1, 5)
+	FDIV4(6, 2, 6)
+	FDIV4(7, 3, 7)
+	FDIV4(8, 4, 8)
+	FMAXNM4(13, 5, 5)
+	FMAXNM4(13, 6, 6)
+	FMAXNM4(13, 7, 7)
+	FMAXNM4(13, 8, 8)
+	FMINNM4(14, 5, 5)
+	FMINNM4(14, 6, 6)
+	FMINNM4(14, 7, 7)
+	FMINNM4(14, 8, 8)
+	FMUL4(15, 5, 5)
+	FMUL4(15, 6, 6)
+	FMUL4(15, 7, 7)
+	FMUL4(15, 8, 8)
+	ADD R10, R6, R26
+	FMOVQ (R26), F30
+	FADD4(30, 5, 5)
+	FMOVQ 16(R26), F30
+	FADD4(30, 6, 6)
+	FMOVQ 32(R26), F30
+	FADD4(30, 7, 7)
+	FMOVQ 48(R26), F30
+	FADD4(30, 8, 8)
+	FMOVQ F5, (R26)
+	FMOVQ F6, 16(R26)
+	FMOVQ F7, 32(R26)
+	FMOVQ F8, 48(R26)
+	FMUL4(16, 9, 1)
+	FMUL4(16, 9, 2)
+	FMUL4(16, 9, 3)
+	FMUL4(16, 9, 4)
+	ADD R10, R8, R26
+	FMOVQ (R26), F0
+	FSUB4(1, 0, 1)
+	FMOVQ 16(R26), F0
+	FSUB4(2, 0, 2)
+	FMOVQ 32(R26), F0
+	FSUB4(3, 0, 3)
+	FMOVQ 48(R26), F0
+	FSUB4(4, 0, 4)
+	FMOVQ (R26), F5
+	ADD R10, R9, R26
+	FMOVQ (R26), F30
+	FSUB4(30, 5, 5)
+	ADD R10, R8, R26
+	FMOVQ 16(R26), F6
+	ADD R10, R9, R26
+	FMOVQ 16(R26), F30
+	FSUB4(30, 6, 6)
+	ADD R10, R8, R26
+	FMOVQ 32(R26), F7
+	ADD R10, R9, R26
+	FMOVQ 32(R26), F30
+	FSUB4(30, 7, 7)
+	ADD R10, R8, R26
+	FMOVQ 48(R26), F8
+	ADD R10, R9, R26
+	FMOVQ 48(R26), F30
+	FSUB4(30, 8, 8)
+	FMAXNM4(17, 5, 5)
+	FMAXNM4(17, 6, 6)
+	FMAXNM4(17, 7, 7)
+	FMAXNM4(17, 8, 8)
+	FDIV4(5, 1, 5)
+	FDIV4(6, 2, 6)
+	FDIV4(7, 3, 7)
+	FDIV4(8, 4, 8)
+	FMAXNM4(18, 5, 5)
+	FMAXNM4(18, 6, 6)
+	FMAXNM4(18, 7, 7)
+	FMAXNM4(18, 8, 8)
+	FMINNM4(19, 5, 5)
+	FMINNM4(19, 6, 6)
+	FMINNM4(19, 7, 7)
+	FMINNM4(19, 8, 8)
+	FMUL4(20, 5, 5)
+	FMUL4(20, 6, 6)
+	FMUL4(20, 7, 7)
+	FMUL4(20, 8, 8)
+	ADD R10, R7, R26
+	FMOVQ (R26), F30
+	FADD4(30, 5, 5)
+	FMOVQ 16(R26), F30
+	FADD4(30, 6, 6)
+	FMOVQ 32(R26), F30
+	FADD4(30, 7, 7)
+	FMOVQ 48(R26), F30
+	FADD4(30, 8, 8)
+	FMOVQ F5, (R26)
+	FMOVQ F6, 16(R26)
+	FMOVQ F7, 32(R26)
+	FMOVQ F8, 48(R26)
+	ADD $64, R10
+	SUB $64, R11
+	CMP $0, R11
+	BGT again3
+skip2:
+	ADD $1, R2
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R2
+	BLT again1
+	RET
+
+// func formula12NEON(p *Evaluation)
+TEXT ·formula12NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load c0, muladd c1 c2, sub r4, store t3, mul c5, square, subfrom c7, max c8, store t6, load r9, sub r10, max c12, mul t6, store t6, mul t3, add r13, store r13, load t6, add r14, store r14
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (0*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F13
+	MOVD (1*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F14
+	MOVD (12*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F15
+	MOVD (2*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F16
+	MOVD (5*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F17
+	MOVD (7*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F18
+	MOVD (8*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F19
+	MOVD $0, R2
+again1:
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
+	LSL $2, R3
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R3
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R2<<3, R1, R26
+	MOVD (10*Slot__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (10*Slot__size+Band_Data)(R1), R25
+	ADD R25, R5
+	ADD R2<<3, R1, R26
+	MOVD (13*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (13*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R2<<3, R1, R26
+	MOVD (14*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (14*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R2<<3, R1, R26
+	MOVD (4*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (4*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R2<<3, R1, R26
+	MOVD (9*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (9*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	MOVD $0, R10
+	MOVD (Evaluation_Columns)(R0), R11
+	LSL $2, R11
+	CMP $0, R11
+	BLE skip2
+again3:
+	ADD R10, R3, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R10, R4, R26
+	PRFM (R26), PLDL2KEEP
+	VMOV V16.B16, V1.B16
+	VFMLA V14.S4, V13.S4, V1.S4
+	VMOV V16.B16, V2.B16
+	VFMLA V14.S4, V13.S4, V2.S4
+	VMOV V16.B16, V3.B16
+	VFMLA V14.S4, V13.S4, V3.S4
+	VMOV V16.B16, V4.B16
+	VFMLA V14.S4, V13.S4, V4.S4
+	ADD R10, R8, R26
+	FMOVQ (R26), F30
+	FSUB4(30, 1, 1)
+	FMOVQ 16(R26), F30
+	FSUB4(30, 2, 2)
+	FMOVQ 32(R26), F30
+	FSUB4(30, 3, 3)
+	FMOVQ 48(R26), F30
+	FSUB4(30, 4, 4)
+	FMUL4(17, 1, 5)
+	FMUL4(17, 2, 6)
+	FMUL4(17, 3, 7)
+	FMUL4(17, 4, 8)
+	FMUL4(5, 5, 5)
+	FMUL4(6, 6, 6)
+	FMUL4(7, 7, 7)
+	FMUL4(8, 8, 8)
+	FSUB4(5, 18, 5)
+	FSUB4(6, 18, 6)
+	FSUB4(7, 18, 7)
+	FSUB4(8, 18, 8)
+	FMAXNM4(19, 5, 5)
+	FMAXNM4(19, 6, 6)
+	FMAXNM4(19, 7, 7)
+	FMAXNM4(19, 8, 8)
+	ADD R10, R9, R26
+	FMOVQ (R26), F9
+	ADD R10, R5, R26
+	FMOVQ (R26), F30
+	FSUB4(30, 9, 9)
+	ADD R10, R9, R26
+	FMOVQ 16(R26), F10
+	ADD R10, R5, R26
+	FMOVQ 16(R26), F30
+	FSUB4(30, 10, 10)
+	ADD R10, R9, R26
+	FMOVQ 32(R26), F11
+	ADD R10, R5, R26
+	FMOVQ 32(R26), F30
+	FSUB4(30, 11, 11)
+	ADD R10, R9, R26
+	FMOVQ 48(R26), F12
+	ADD R10, R5, R26
+	FMOVQ 48(R26), F30
+	FSUB4(30, 12, 12)
+	FMAXNM4(15, 9, 9)
+	FMAXNM4(15, 10, 10)
+	FMAXNM4(15, 11, 11)
+	FMAXNM4(15, 12, 12)
+	FMUL4(5, 9, 9)
+	FMUL4(6, 10, 10)
+	FMUL4(7, 11, 11)
+	FMUL4(8, 12, 12)
+	FMUL4(1, 9, 5)
+	FMUL4(2, 10, 6)
+	FMUL4(3, 11, 7)
+	FMUL4(4, 12, 8)
+	ADD R10, R6, R26
+	FMOVQ (R26), F30
+	FADD4(30, 5, 5)
+	FMOVQ 16(R26), F30
+	FADD4(30, 6, 6)
+	FMOVQ 32(R26), F30
+	FADD4(30, 7, 7)
+	FMOVQ 48(R26), F30
+	FADD4(30, 8, 8)
+	FMOVQ F5, (R26)
+	FMOVQ F6, 16(R26)
+	FMOVQ F7, 32(R26)
+	FMOVQ F8, 48(R26)
+	ADD R10, R7, R26
+	FMOVQ (R26), F30
+	FADD4(30, 9, 9)
+	FMOVQ 16(R26), F30
+	FADD4(30, 10, 10)
+	FMOVQ 32(R26), F30
+	FADD4(30, 11, 11)
+	FMOVQ 48(R26), F30
+	FADD4(30, 12, 12)
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	ADD $64, R10
+	SUB $64, R11
+	CMP $0, R11
+	BGT again3
+skip2:
+	ADD $1, R2
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R2
+	BLT again1
+	RET
+
+// func formula13NEON(p *Evaluation)
+TEXT ·formula13NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load c0, muladd c1 c2, subfrom r4, muladd c5 c6, max c7, min c8, mul c9, store r10
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (0*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F9
+	MOVD (1*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F10
+	MOVD (2*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F11
+	MOVD (5*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F12
+	MOVD (6*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F13
+	MOVD (7*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F14
+	MOVD (8*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F15
+	MOVD (9*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F16
+	MOVD $0, R2
+again1:
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
+	LSL $2, R3
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R3
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R2<<3, R1, R26
+	MOVD (10*Slot__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (10*Slot__size+Band_Data)(R1), R25
+	ADD R25, R5
+	ADD R2<<3, R1, R26
+	MOVD (4*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (4*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	MOVD $0, R7
+	MOVD (Evaluation_Columns)(R0), R8
+	LSL $2, R8
+	CMP $0, R8
+	BLE skip2
+again3:
+	ADD R7, R3, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R7, R4, R26
+	PRFM (R26), PLDL2KEEP
+	VMOV V11.B16, V1.B16
+	VFMLA V10.S4, V9.S4, V1.S4
+	VMOV V11.B16, V2.B16
+	VFMLA V10.S4, V9.S4, V2.S4
+	VMOV V11.B16, V3.B16
+	VFMLA V10.S4, V9.S4, V3.S4
+	VMOV V11.B16, V4.B16
+	VFMLA V10.S4, V9.S4, V4.S4
+	ADD R7, R6, R26
+	FMOVQ (R26), F0
+	FSUB4(1, 0, 1)
+	FMOVQ 16(R26), F0
+	FSUB4(2, 0, 2)
+	FMOVQ 32(R26), F0
+	FSUB4(3, 0, 3)
+	FMOVQ 48(R26), F0
+	FSUB4(4, 0, 4)
+	VMOV V13.B16, V5.B16
+	VFMLA V12.S4, V1.S4, V5.S4
+	VMOV V13.B16, V6.B16
+	VFMLA V12.S4, V2.S4, V6.S4
+	VMOV V13.B16, V7.B16
+	VFMLA V12.S4, V3.S4, V7.S4
+	VMOV V13.B16, V8.B16
+	VFMLA V12.S4, V4.S4, V8.S4
+	FMAXNM4(14, 5, 5)
+	FMAXNM4(14, 6, 6)
+	FMAXNM4(14, 7, 7)
+	FMAXNM4(14, 8, 8)
+	FMINNM4(15, 5, 5)
+	FMINNM4(15, 6, 6)
+	FMINNM4(15, 7, 7)
+	FMINNM4(15, 8, 8)
+	FMUL4(16, 5, 5)
+	FMUL4(16, 6, 6)
+	FMUL4(16, 7, 7)
+	FMUL4(16, 8, 8)
+	ADD R7, R5, R26
+	FMOVQ F5, (R26)
+	FMOVQ F6, 16(R26)
+	FMOVQ F7, 32(R26)
+	FMOVQ F8, 48(R26)
+	ADD $64, R7
+	SUB $64, R8
+	CMP $0, R8
+	BGT again3
+skip2:
+	ADD $1, R2
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R2
+	BLT again1
+	RET
+
+// func formula14NEON(p *Evaluation)
+TEXT ·formula14NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, addmul r7 c14, add r15, store r15
 	MOVD p+0(FP), R0
@@ -7558,8 +8287,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula10NEON(p *Evaluation)
-TEXT ·formula10NEON(SB), NOSPLIT, $0-8
+// func formula15NEON(p *Evaluation)
+TEXT ·formula15NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, store r14
 	MOVD p+0(FP), R0
@@ -7717,8 +8446,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula11NEON(p *Evaluation)
-TEXT ·formula11NEON(SB), NOSPLIT, $0-8
+// func formula16NEON(p *Evaluation)
+TEXT ·formula16NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, mul c7, addmul t3 c9, max c10, store t8, load r6, add t3, add c11, divinto t8, store r12
 	MOVD p+0(FP), R0
@@ -7860,8 +8589,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula12NEON(p *Evaluation)
-TEXT ·formula12NEON(SB), NOSPLIT, $0-8
+// func formula17NEON(p *Evaluation)
+TEXT ·formula17NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, store r1
 	MOVD p+0(FP), R0
@@ -7915,8 +8644,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula13NEON(p *Evaluation)
-TEXT ·formula13NEON(SB), NOSPLIT, $0-8
+// func formula18NEON(p *Evaluation)
+TEXT ·formula18NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, sub r1, mul c3, store r4, load c5, sub r6, mul c7, store r8, load c9, store r10
 	MOVD p+0(FP), R0
@@ -8034,8 +8763,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula14NEON(p *Evaluation)
-TEXT ·formula14NEON(SB), NOSPLIT, $0-8
+// func formula19NEON(p *Evaluation)
+TEXT ·formula19NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, sub r1, square, store t2, load c3, sub r4, square, add t2, mul c6, store r7, load c8, sub r1, square, store t2, load c9, sub r10, square, add t2, mul c12, store r13, load c14, store r15
 	MOVD p+0(FP), R0
@@ -8204,8 +8933,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula15NEON(p *Evaluation)
-TEXT ·formula15NEON(SB), NOSPLIT, $0-8
+// func formula20NEON(p *Evaluation)
+TEXT ·formula20NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, add r2, store r2
 	MOVD p+0(FP), R0
@@ -8276,8 +9005,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula16NEON(p *Evaluation)
-TEXT ·formula16NEON(SB), NOSPLIT, $0-8
+// func formula21NEON(p *Evaluation)
+TEXT ·formula21NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, mul c2, store r3
 	MOVD p+0(FP), R0
@@ -8346,8 +9075,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula17NEON(p *Evaluation)
-TEXT ·formula17NEON(SB), NOSPLIT, $0-8
+// func formula22NEON(p *Evaluation)
+TEXT ·formula22NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store r2
 	MOVD p+0(FP), R0
@@ -8410,8 +9139,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula18NEON(p *Evaluation)
-TEXT ·formula18NEON(SB), NOSPLIT, $0-8
+// func formula23NEON(p *Evaluation)
+TEXT ·formula23NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, mul t5, store r18
 	MOVD p+0(FP), R0
@@ -8662,8 +9391,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula19NEON(p *Evaluation)
-TEXT ·formula19NEON(SB), NOSPLIT, $0-8
+// func formula24NEON(p *Evaluation)
+TEXT ·formula24NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, store t1, load c18, less y19, mul t1, mul t5, store r20
 	MOVD p+0(FP), R0
@@ -8938,8 +9667,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula20NEON(p *Evaluation)
-TEXT ·formula20NEON(SB), NOSPLIT, $0-8
+// func formula25NEON(p *Evaluation)
+TEXT ·formula25NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, store t1, load y18, less c19, mul t1, mul t5, store r20
 	MOVD p+0(FP), R0
@@ -9214,8 +9943,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula21NEON(p *Evaluation)
-TEXT ·formula21NEON(SB), NOSPLIT, $0-8
+// func formula26NEON(p *Evaluation)
+TEXT ·formula26NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load y16, less c17, mul t5, store r18
 	MOVD p+0(FP), R0
@@ -9466,8 +10195,175 @@ skip2:
 	BLT again1
 	RET
 
-// func formula22NEON(p *Evaluation)
-TEXT ·formula22NEON(SB), NOSPLIT, $0-8
+// func formula27NEON(p *Evaluation)
+TEXT ·formula27NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, add c1, max c3, max c4, log, mul c5, store r6
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (1*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F8
+	MOVD (3*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F9
+	MOVD (4*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F10
+	MOVD (5*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F11
+	MOVD $0, R2
+again1:
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
+	LSL $2, R3
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R3
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R2<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R5
+	ADD R2<<3, R1, R26
+	MOVD (6*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (6*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	MOVD $0, R7
+	MOVD (Evaluation_Columns)(R0), R8
+	LSL $2, R8
+	CMP $0, R8
+	BLE skip2
+again3:
+	ADD R7, R3, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R7, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R7, R5, R26
+	FMOVQ (R26), F30
+	FADD4(30, 8, 4)
+	FMOVQ 16(R26), F30
+	FADD4(30, 8, 5)
+	FMOVQ 32(R26), F30
+	FADD4(30, 8, 6)
+	FMOVQ 48(R26), F30
+	FADD4(30, 8, 7)
+	FMAXNM4(9, 4, 4)
+	FMAXNM4(9, 5, 5)
+	FMAXNM4(9, 6, 6)
+	FMAXNM4(9, 7, 7)
+	FMAXNM4(10, 4, 4)
+	FMAXNM4(10, 5, 5)
+	FMAXNM4(10, 6, 6)
+	FMAXNM4(10, 7, 7)
+	FMOVQ 704(R24), F30
+	VSUB V30.S4, V4.S4, V0.S4
+	SSHR4(41, 0, 0)
+	VSHL $23, V0.S4, V1.S4
+	VSUB V1.S4, V4.S4, V4.S4
+	FMOVQ 64(R24), F30
+	FADD4(30, 4, 1)
+	FSUB4(30, 4, 4)
+	FDIV4(1, 4, 4)
+	FMUL4(4, 4, 1)
+	FMOVQ 768(R24), F3
+	FMOVQ 832(R24), F2
+	VFMLA V1.S4, V3.S4, V2.S4
+	FMOVQ 896(R24), F3
+	VFMLA V1.S4, V2.S4, V3.S4
+	FMOVQ 960(R24), F2
+	VFMLA V1.S4, V3.S4, V2.S4
+	FMUL4(2, 4, 4)
+	SCVTF4(0, 0, 0)
+	FMOVQ 1024(R24), F30
+	VFMLA V30.S4, V0.S4, V4.S4
+	FMOVQ 704(R24), F30
+	VSUB V30.S4, V5.S4, V0.S4
+	SSHR4(41, 0, 0)
+	VSHL $23, V0.S4, V1.S4
+	VSUB V1.S4, V5.S4, V5.S4
+	FMOVQ 64(R24), F30
+	FADD4(30, 5, 1)
+	FSUB4(30, 5, 5)
+	FDIV4(1, 5, 5)
+	FMUL4(5, 5, 1)
+	FMOVQ 768(R24), F3
+	FMOVQ 832(R24), F2
+	VFMLA V1.S4, V3.S4, V2.S4
+	FMOVQ 896(R24), F3
+	VFMLA V1.S4, V2.S4, V3.S4
+	FMOVQ 960(R24), F2
+	VFMLA V1.S4, V3.S4, V2.S4
+	FMUL4(2, 5, 5)
+	SCVTF4(0, 0, 0)
+	FMOVQ 1024(R24), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	FMOVQ 704(R24), F30
+	VSUB V30.S4, V6.S4, V0.S4
+	SSHR4(41, 0, 0)
+	VSHL $23, V0.S4, V1.S4
+	VSUB V1.S4, V6.S4, V6.S4
+	FMOVQ 64(R24), F30
+	FADD4(30, 6, 1)
+	FSUB4(30, 6, 6)
+	FDIV4(1, 6, 6)
+	FMUL4(6, 6, 1)
+	FMOVQ 768(R24), F3
+	FMOVQ 832(R24), F2
+	VFMLA V1.S4, V3.S4, V2.S4
+	FMOVQ 896(R24), F3
+	VFMLA V1.S4, V2.S4, V3.S4
+	FMOVQ 960(R24), F2
+	VFMLA V1.S4, V3.S4, V2.S4
+	FMUL4(2, 6, 6)
+	SCVTF4(0, 0, 0)
+	FMOVQ 1024(R24), F30
+	VFMLA V30.S4, V0.S4, V6.S4
+	FMOVQ 704(R24), F30
+	VSUB V30.S4, V7.S4, V0.S4
+	SSHR4(41, 0, 0)
+	VSHL $23, V0.S4, V1.S4
+	VSUB V1.S4, V7.S4, V7.S4
+	FMOVQ 64(R24), F30
+	FADD4(30, 7, 1)
+	FSUB4(30, 7, 7)
+	FDIV4(1, 7, 7)
+	FMUL4(7, 7, 1)
+	FMOVQ 768(R24), F3
+	FMOVQ 832(R24), F2
+	VFMLA V1.S4, V3.S4, V2.S4
+	FMOVQ 896(R24), F3
+	VFMLA V1.S4, V2.S4, V3.S4
+	FMOVQ 960(R24), F2
+	VFMLA V1.S4, V3.S4, V2.S4
+	FMUL4(2, 7, 7)
+	SCVTF4(0, 0, 0)
+	FMOVQ 1024(R24), F30
+	VFMLA V30.S4, V0.S4, V7.S4
+	FMUL4(11, 4, 4)
+	FMUL4(11, 5, 5)
+	FMUL4(11, 6, 6)
+	FMUL4(11, 7, 7)
+	ADD R7, R6, R26
+	FMOVQ F4, (R26)
+	FMOVQ F5, 16(R26)
+	FMOVQ F6, 32(R26)
+	FMOVQ F7, 48(R26)
+	ADD $64, R7
+	SUB $64, R8
+	CMP $0, R8
+	BGT again3
+skip2:
+	ADD $1, R2
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R2
+	BLT again1
+	RET
+
+// func formula28NEON(p *Evaluation)
+TEXT ·formula28NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, add r3, add r4, add r5, add r6, add r7, add r8, muladd c9 r10, mul c11, max c12, min c13, exp, add c14, divinto c15, muladd c16 c17, mul r18, store r19
 	MOVD p+0(FP), R0
@@ -9797,8 +10693,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula23NEON(p *Evaluation)
-TEXT ·formula23NEON(SB), NOSPLIT, $0-8
+// func formula29NEON(p *Evaluation)
+TEXT ·formula29NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, add r3, store t2, load r4, add c5, square, divinto t2, store r7
 	MOVD p+0(FP), R0
@@ -9914,8 +10810,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula24NEON(p *Evaluation)
-TEXT ·formula24NEON(SB), NOSPLIT, $0-8
+// func formula30NEON(p *Evaluation)
+TEXT ·formula30NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -9999,8 +10895,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula25NEON(p *Evaluation)
-TEXT ·formula25NEON(SB), NOSPLIT, $0-8
+// func formula31NEON(p *Evaluation)
+TEXT ·formula31NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, muladd c3 c4, divinto c5, store r6, load r0, add r7, muladd c9 c10, divinto c11, store r12, load c13, store r14
 	MOVD p+0(FP), R0
@@ -10165,8 +11061,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula26NEON(p *Evaluation)
-TEXT ·formula26NEON(SB), NOSPLIT, $0-8
+// func formula32NEON(p *Evaluation)
+TEXT ·formula32NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r20, muladd r21 r20, store r22
 	MOVD p+0(FP), R0
@@ -10478,8 +11374,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula27NEON(p *Evaluation)
-TEXT ·formula27NEON(SB), NOSPLIT, $0-8
+// func formula33NEON(p *Evaluation)
+TEXT ·formula33NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r4, muladd r20 r4, store r21
 	MOVD p+0(FP), R0
@@ -10784,8 +11680,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula28NEON(p *Evaluation)
-TEXT ·formula28NEON(SB), NOSPLIT, $0-8
+// func formula34NEON(p *Evaluation)
+TEXT ·formula34NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, sqrt, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -10873,8 +11769,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula29NEON(p *Evaluation)
-TEXT ·formula29NEON(SB), NOSPLIT, $0-8
+// func formula35NEON(p *Evaluation)
+TEXT ·formula35NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, store r1
 	MOVD p+0(FP), R0
@@ -10947,8 +11843,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula30NEON(p *Evaluation)
-TEXT ·formula30NEON(SB), NOSPLIT, $0-8
+// func formula36NEON(p *Evaluation)
+TEXT ·formula36NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t2, load c15, muladd r16 r17, addmul c18 r19, store t5, muladd c20 t2, max c21, store t2, load t6, add t5, add c22, divinto t2, addmul r13 c23, add r24, store r24
 	MOVD p+0(FP), R0
@@ -11229,8 +12125,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula31NEON(p *Evaluation)
-TEXT ·formula31NEON(SB), NOSPLIT, $0-8
+// func formula37NEON(p *Evaluation)
+TEXT ·formula37NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t2, load c15, muladd r16 r17, addmul c18 r19, store t5, muladd c20 t2, max c21, store t2, load t6, add t5, add c22, divinto t2, addmul r13 c23, store r24
 	MOVD p+0(FP), R0
@@ -11503,8 +12399,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula32NEON(p *Evaluation)
-TEXT ·formula32NEON(SB), NOSPLIT, $0-8
+// func formula38NEON(p *Evaluation)
+TEXT ·formula38NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t8, load c15, muladd r16 r17, addmul c18 r19, store t2, muladd c20 t8, max c21, store t8, load t6, add t2, add c22, divinto t8, add r23, store r23
 	MOVD p+0(FP), R0
@@ -11774,8 +12670,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula33NEON(p *Evaluation)
-TEXT ·formula33NEON(SB), NOSPLIT, $0-8
+// func formula39NEON(p *Evaluation)
+TEXT ·formula39NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t8, load c15, muladd r16 r17, addmul c18 r19, store t2, muladd c20 t8, max c21, store t8, load t6, add t2, add c22, divinto t8, store r23
 	MOVD p+0(FP), R0
@@ -12037,8 +12933,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula34NEON(p *Evaluation)
-TEXT ·formula34NEON(SB), NOSPLIT, $0-8
+// func formula40NEON(p *Evaluation)
+TEXT ·formula40NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add y1, store t2, mul c3, floor, muladd c5 t2, subfrom c6, mul c7, store r8, load r0, add y1, store t2, mul c9, floor, muladd c10 t2, mul c11, store r12
 	MOVD p+0(FP), R0
@@ -12183,8 +13079,181 @@ skip2:
 	BLT again1
 	RET
 
-// func formula35NEON(p *Evaluation)
-TEXT ·formula35NEON(SB), NOSPLIT, $0-8
+// func formula41NEON(p *Evaluation)
+TEXT ·formula41NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, div c1, store t2, mul r0, max c4, divinto r5, add c6, max c7, store t3, load c1, add c8, max c10, divinto c1, mul t3, max c12, divinto c13, add c14, mul c15, store t3, subfrom c16, mul r17, addmul t3 t2, store r18
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (1*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F13
+	MOVD (10*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F14
+	MOVD (12*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F15
+	MOVD (13*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F16
+	MOVD (14*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F17
+	MOVD (15*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F18
+	MOVD (16*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F19
+	MOVD (4*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F20
+	MOVD (6*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F21
+	MOVD (7*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F22
+	MOVD (8*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F23
+	MOVD $0, R2
+again1:
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
+	LSL $2, R3
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R3
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R2<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R5
+	ADD R2<<3, R1, R26
+	MOVD (17*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (17*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R2<<3, R1, R26
+	MOVD (18*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (18*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R2<<3, R1, R26
+	MOVD (5*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (5*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	MOVD $0, R9
+	MOVD (Evaluation_Columns)(R0), R10
+	LSL $2, R10
+	CMP $0, R10
+	BLE skip2
+again3:
+	ADD R9, R3, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R9, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R9, R5, R26
+	FMOVQ (R26), F1
+	FDIV4(13, 1, 1)
+	FMOVQ 16(R26), F2
+	FDIV4(13, 2, 2)
+	FMOVQ 32(R26), F3
+	FDIV4(13, 3, 3)
+	FMOVQ 48(R26), F4
+	FDIV4(13, 4, 4)
+	FMOVQ (R26), F30
+	FMUL4(30, 1, 5)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 2, 6)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 3, 7)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 4, 8)
+	FMAXNM4(20, 5, 5)
+	FMAXNM4(20, 6, 6)
+	FMAXNM4(20, 7, 7)
+	FMAXNM4(20, 8, 8)
+	ADD R9, R8, R26
+	FMOVQ (R26), F0
+	FDIV4(5, 0, 5)
+	FMOVQ 16(R26), F0
+	FDIV4(6, 0, 6)
+	FMOVQ 32(R26), F0
+	FDIV4(7, 0, 7)
+	FMOVQ 48(R26), F0
+	FDIV4(8, 0, 8)
+	FADD4(21, 5, 5)
+	FADD4(21, 6, 6)
+	FADD4(21, 7, 7)
+	FADD4(21, 8, 8)
+	FMAXNM4(22, 5, 5)
+	FMAXNM4(22, 6, 6)
+	FMAXNM4(22, 7, 7)
+	FMAXNM4(22, 8, 8)
+	FADD4(23, 13, 9)
+	FADD4(23, 13, 10)
+	FADD4(23, 13, 11)
+	FADD4(23, 13, 12)
+	FMAXNM4(14, 9, 9)
+	FMAXNM4(14, 10, 10)
+	FMAXNM4(14, 11, 11)
+	FMAXNM4(14, 12, 12)
+	FDIV4(9, 13, 9)
+	FDIV4(10, 13, 10)
+	FDIV4(11, 13, 11)
+	FDIV4(12, 13, 12)
+	FMUL4(5, 9, 9)
+	FMUL4(6, 10, 10)
+	FMUL4(7, 11, 11)
+	FMUL4(8, 12, 12)
+	FMAXNM4(15, 9, 9)
+	FMAXNM4(15, 10, 10)
+	FMAXNM4(15, 11, 11)
+	FMAXNM4(15, 12, 12)
+	FDIV4(9, 16, 9)
+	FDIV4(10, 16, 10)
+	FDIV4(11, 16, 11)
+	FDIV4(12, 16, 12)
+	FADD4(17, 9, 9)
+	FADD4(17, 10, 10)
+	FADD4(17, 11, 11)
+	FADD4(17, 12, 12)
+	FMUL4(18, 9, 9)
+	FMUL4(18, 10, 10)
+	FMUL4(18, 11, 11)
+	FMUL4(18, 12, 12)
+	FSUB4(9, 19, 5)
+	FSUB4(10, 19, 6)
+	FSUB4(11, 19, 7)
+	FSUB4(12, 19, 8)
+	ADD R9, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 5, 5)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 6, 6)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 7, 7)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 8, 8)
+	VFMLA V1.S4, V9.S4, V5.S4
+	VFMLA V2.S4, V10.S4, V6.S4
+	VFMLA V3.S4, V11.S4, V7.S4
+	VFMLA V4.S4, V12.S4, V8.S4
+	ADD R9, R7, R26
+	FMOVQ F5, (R26)
+	FMOVQ F6, 16(R26)
+	FMOVQ F7, 32(R26)
+	FMOVQ F8, 48(R26)
+	ADD $64, R9
+	SUB $64, R10
+	CMP $0, R10
+	BGT again3
+skip2:
+	ADD $1, R2
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R2
+	BLT again1
+	RET
+
+// func formula42NEON(p *Evaluation)
+TEXT ·formula42NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, div r1, store r3
 	MOVD p+0(FP), R0
@@ -12262,8 +13331,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula36NEON(p *Evaluation)
-TEXT ·formula36NEON(SB), NOSPLIT, $0-8
+// func formula43NEON(p *Evaluation)
+TEXT ·formula43NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, less r1, select c3 c4, min r5, store r5
 	MOVD p+0(FP), R0
@@ -12370,8 +13439,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula37NEON(p *Evaluation)
-TEXT ·formula37NEON(SB), NOSPLIT, $0-8
+// func formula44NEON(p *Evaluation)
+TEXT ·formula44NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, log, store t1, load r2, mul c3, addmul t1 c5, store r6
 	MOVD p+0(FP), R0
@@ -12535,8 +13604,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula38NEON(p *Evaluation)
-TEXT ·formula38NEON(SB), NOSPLIT, $0-8
+// func formula45NEON(p *Evaluation)
+TEXT ·formula45NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, divinto c3, subfrom c4, mul c5, min c6, store t2, load r7, sub r8, muladd t2 r8, store r10
 	MOVD p+0(FP), R0
@@ -12662,8 +13731,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula39NEON(p *Evaluation)
-TEXT ·formula39NEON(SB), NOSPLIT, $0-8
+// func formula46NEON(p *Evaluation)
+TEXT ·formula46NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, min c3, max c4, min c5, exp, store t2, divinto r6, store r8, load t2, store r9
 	MOVD p+0(FP), R0
@@ -12865,8 +13934,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula40NEON(p *Evaluation)
-TEXT ·formula40NEON(SB), NOSPLIT, $0-8
+// func formula47NEON(p *Evaluation)
+TEXT ·formula47NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, sqrt, store r3
 	MOVD p+0(FP), R0
@@ -12934,8 +14003,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula41NEON(p *Evaluation)
-TEXT ·formula41NEON(SB), NOSPLIT, $0-8
+// func formula48NEON(p *Evaluation)
+TEXT ·formula48NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, store r3
 	MOVD p+0(FP), R0
@@ -12999,8 +14068,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula42NEON(p *Evaluation)
-TEXT ·formula42NEON(SB), NOSPLIT, $0-8
+// func formula49NEON(p *Evaluation)
+TEXT ·formula49NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max r1, store r1
 	MOVD p+0(FP), R0
@@ -13072,8 +14141,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula43NEON(p *Evaluation)
-TEXT ·formula43NEON(SB), NOSPLIT, $0-8
+// func formula50NEON(p *Evaluation)
+TEXT ·formula50NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, min r1, store r1
 	MOVD p+0(FP), R0
@@ -13145,8 +14214,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula44NEON(p *Evaluation)
-TEXT ·formula44NEON(SB), NOSPLIT, $0-8
+// func formula51NEON(p *Evaluation)
+TEXT ·formula51NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9
 	MOVD p+0(FP), R0
@@ -13277,8 +14346,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula45NEON(p *Evaluation)
-TEXT ·formula45NEON(SB), NOSPLIT, $0-8
+// func formula52NEON(p *Evaluation)
+TEXT ·formula52NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, add r3, store r4
 	MOVD p+0(FP), R0
@@ -13356,8 +14425,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula46NEON(p *Evaluation)
-TEXT ·formula46NEON(SB), NOSPLIT, $0-8
+// func formula53NEON(p *Evaluation)
+TEXT ·formula53NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22
 	MOVD p+0(FP), R0
@@ -13612,8 +14681,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula47NEON(p *Evaluation)
-TEXT ·formula47NEON(SB), NOSPLIT, $0-8
+// func formula54NEON(p *Evaluation)
+TEXT ·formula54NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22
 	MOVD p+0(FP), R0
@@ -13860,8 +14929,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula48NEON(p *Evaluation)
-TEXT ·formula48NEON(SB), NOSPLIT, $0-8
+// func formula55NEON(p *Evaluation)
+TEXT ·formula55NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, store t17, add t8, store t18, muladd c19 c20, store t21, addmul t8 t17, store t8, load c22, sub t21, addmul t18 t8, max c23, addmul r24 t8, store t17, mul c25, store t18, load t8, muladd c26 t17, divinto t18, store r27
 	MOVD p+0(FP), R0
@@ -14131,8 +15200,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula49NEON(p *Evaluation)
-TEXT ·formula49NEON(SB), NOSPLIT, $0-8
+// func formula56NEON(p *Evaluation)
+TEXT ·formula56NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10
 	MOVD p+0(FP), R0
@@ -14330,8 +15399,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula50NEON(p *Evaluation)
-TEXT ·formula50NEON(SB), NOSPLIT, $0-8
+// func formula57NEON(p *Evaluation)
+TEXT ·formula57NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, max r16, store r16, load t14, mul c17, store t13, addmul t6 c18, max r19, store r19, load t6, max r20, store r20, load t13, max r21, store r21
 	MOVD p+0(FP), R0
@@ -14571,8 +15640,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula51NEON(p *Evaluation)
-TEXT ·formula51NEON(SB), NOSPLIT, $0-8
+// func formula58NEON(p *Evaluation)
+TEXT ·formula58NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store r16, load t14, mul c17, store t13, addmul t6 c18, store r19, load t6, store r20, load t13, store r21
 	MOVD p+0(FP), R0
@@ -14780,8 +15849,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula52NEON(p *Evaluation)
-TEXT ·formula52NEON(SB), NOSPLIT, $0-8
+// func formula59NEON(p *Evaluation)
+TEXT ·formula59NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
 	MOVD p+0(FP), R0
@@ -15113,8 +16182,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula53NEON(p *Evaluation)
-TEXT ·formula53NEON(SB), NOSPLIT, $0-8
+// func formula60NEON(p *Evaluation)
+TEXT ·formula60NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
 	MOVD p+0(FP), R0
@@ -15294,8 +16363,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula54NEON(p *Evaluation)
-TEXT ·formula54NEON(SB), NOSPLIT, $0-8
+// func formula61NEON(p *Evaluation)
+TEXT ·formula61NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store r3
 	MOVD p+0(FP), R0
@@ -15359,8 +16428,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula55NEON(p *Evaluation)
-TEXT ·formula55NEON(SB), NOSPLIT, $0-8
+// func formula62NEON(p *Evaluation)
+TEXT ·formula62NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul r1, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -15444,8 +16513,125 @@ skip2:
 	BLT again1
 	RET
 
-// func formula56NEON(p *Evaluation)
-TEXT ·formula56NEON(SB), NOSPLIT, $0-8
+// func formula63NEON(p *Evaluation)
+TEXT ·formula63NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, mul r1, select r3 r4, store r5
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD $0, R2
+again1:
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
+	LSL $2, R3
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R3
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R2<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R5
+	ADD R2<<3, R1, R26
+	MOVD (1*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (1*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R2<<3, R1, R26
+	MOVD (3*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (3*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R2<<3, R1, R26
+	MOVD (4*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (4*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R2<<3, R1, R26
+	MOVD (5*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (5*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	MOVD $0, R10
+	MOVD (Evaluation_Columns)(R0), R11
+	LSL $2, R11
+	CMP $0, R11
+	BLE skip2
+again3:
+	ADD R10, R3, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R10, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R10, R6, R26
+	FMOVQ (R26), F1
+	ADD R10, R5, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 1, 1)
+	ADD R10, R6, R26
+	FMOVQ 16(R26), F2
+	ADD R10, R5, R26
+	FMOVQ 16(R26), F30
+	FMUL4(30, 2, 2)
+	ADD R10, R6, R26
+	FMOVQ 32(R26), F3
+	ADD R10, R5, R26
+	FMOVQ 32(R26), F30
+	FMUL4(30, 3, 3)
+	ADD R10, R6, R26
+	FMOVQ 48(R26), F4
+	ADD R10, R5, R26
+	FMOVQ 48(R26), F30
+	FMUL4(30, 4, 4)
+	VEOR V0.B16, V0.B16, V0.B16
+	FCMEQ4(0, 1, 1)
+	ADD R10, R7, R26
+	FMOVQ (R26), F30
+	ADD R10, R8, R26
+	FMOVQ (R26), F31
+	VBSL V30.B16, V31.B16, V1.B16
+	VEOR V0.B16, V0.B16, V0.B16
+	FCMEQ4(0, 2, 2)
+	ADD R10, R7, R26
+	FMOVQ 16(R26), F30
+	ADD R10, R8, R26
+	FMOVQ 16(R26), F31
+	VBSL V30.B16, V31.B16, V2.B16
+	VEOR V0.B16, V0.B16, V0.B16
+	FCMEQ4(0, 3, 3)
+	ADD R10, R7, R26
+	FMOVQ 32(R26), F30
+	ADD R10, R8, R26
+	FMOVQ 32(R26), F31
+	VBSL V30.B16, V31.B16, V3.B16
+	VEOR V0.B16, V0.B16, V0.B16
+	FCMEQ4(0, 4, 4)
+	ADD R10, R7, R26
+	FMOVQ 48(R26), F30
+	ADD R10, R8, R26
+	FMOVQ 48(R26), F31
+	VBSL V30.B16, V31.B16, V4.B16
+	ADD R10, R9, R26
+	FMOVQ F1, (R26)
+	FMOVQ F2, 16(R26)
+	FMOVQ F3, 32(R26)
+	FMOVQ F4, 48(R26)
+	ADD $64, R10
+	SUB $64, R11
+	CMP $0, R11
+	BGT again3
+skip2:
+	ADD $1, R2
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R2
+	BLT again1
+	RET
+
+// func formula64NEON(p *Evaluation)
+TEXT ·formula64NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
 	MOVD p+0(FP), R0
@@ -15641,8 +16827,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula57NEON(p *Evaluation)
-TEXT ·formula57NEON(SB), NOSPLIT, $0-8
+// func formula65NEON(p *Evaluation)
+TEXT ·formula65NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 r2, add c4, log, store r5
 	MOVD p+0(FP), R0
@@ -15812,8 +16998,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula58NEON(p *Evaluation)
-TEXT ·formula58NEON(SB), NOSPLIT, $0-8
+// func formula66NEON(p *Evaluation)
+TEXT ·formula66NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 r2, max c4, store r5
 	MOVD p+0(FP), R0
@@ -15899,8 +17085,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula59NEON(p *Evaluation)
-TEXT ·formula59NEON(SB), NOSPLIT, $0-8
+// func formula67NEON(p *Evaluation)
+TEXT ·formula67NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31
 	MOVD p+0(FP), R0
@@ -16379,8 +17565,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula60NEON(p *Evaluation)
-TEXT ·formula60NEON(SB), NOSPLIT, $0-8
+// func formula68NEON(p *Evaluation)
+TEXT ·formula68NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, mul c2, store r3
 	MOVD p+0(FP), R0
@@ -16448,8 +17634,71 @@ skip2:
 	BLT again1
 	RET
 
-// func formula61NEON(p *Evaluation)
-TEXT ·formula61NEON(SB), NOSPLIT, $0-8
+// func formula69NEON(p *Evaluation)
+TEXT ·formula69NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, square, store r2
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD $0, R2
+again1:
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
+	LSL $2, R3
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R3
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R2<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R5
+	ADD R2<<3, R1, R26
+	MOVD (2*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (2*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	MOVD $0, R7
+	MOVD (Evaluation_Columns)(R0), R8
+	LSL $2, R8
+	CMP $0, R8
+	BLE skip2
+again3:
+	ADD R7, R3, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R7, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R7, R5, R26
+	FMOVQ (R26), F0
+	FMUL4(0, 0, 0)
+	FMOVQ 16(R26), F1
+	FMUL4(1, 1, 1)
+	FMOVQ 32(R26), F2
+	FMUL4(2, 2, 2)
+	FMOVQ 48(R26), F3
+	FMUL4(3, 3, 3)
+	ADD R7, R6, R26
+	FMOVQ F0, (R26)
+	FMOVQ F1, 16(R26)
+	FMOVQ F2, 32(R26)
+	FMOVQ F3, 48(R26)
+	ADD $64, R7
+	SUB $64, R8
+	CMP $0, R8
+	BGT again3
+skip2:
+	ADD $1, R2
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R2
+	BLT again1
+	RET
+
+// func formula70NEON(p *Evaluation)
+TEXT ·formula70NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35
 	MOVD p+0(FP), R0
@@ -16976,8 +18225,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula62NEON(p *Evaluation)
-TEXT ·formula62NEON(SB), NOSPLIT, $0-8
+// func formula71NEON(p *Evaluation)
+TEXT ·formula71NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35
 	MOVD p+0(FP), R0
@@ -17464,8 +18713,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula63NEON(p *Evaluation)
-TEXT ·formula63NEON(SB), NOSPLIT, $0-8
+// func formula72NEON(p *Evaluation)
+TEXT ·formula72NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1
 	MOVD p+0(FP), R0
@@ -17529,8 +18778,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula64NEON(p *Evaluation)
-TEXT ·formula64NEON(SB), NOSPLIT, $0-8
+// func formula73NEON(p *Evaluation)
+TEXT ·formula73NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1, load r2, store r3
 	MOVD p+0(FP), R0
@@ -17620,8 +18869,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula65NEON(p *Evaluation)
-TEXT ·formula65NEON(SB), NOSPLIT, $0-8
+// func formula74NEON(p *Evaluation)
+TEXT ·formula74NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19
 	MOVD p+0(FP), R0
@@ -17979,8 +19228,185 @@ skip2:
 	BLT again1
 	RET
 
-// func formula66NEON(p *Evaluation)
-TEXT ·formula66NEON(SB), NOSPLIT, $0-8
+// func formula75NEON(p *Evaluation)
+TEXT ·formula75NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (10*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F13
+	MOVD (12*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F14
+	MOVD (15*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F15
+	MOVD (3*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F16
+	MOVD (4*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F17
+	MOVD (5*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F18
+	MOVD (6*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F19
+	MOVD (8*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F20
+	MOVD $0, R2
+again1:
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
+	LSL $2, R3
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R3
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R2<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R5
+	ADD R2<<3, R1, R26
+	MOVD (1*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (1*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R2<<3, R1, R26
+	MOVD (14*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (14*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R2<<3, R1, R26
+	MOVD (16*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (16*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R2<<3, R1, R26
+	MOVD (7*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (7*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	MOVD $0, R10
+	MOVD (Evaluation_Columns)(R0), R11
+	LSL $2, R11
+	CMP $0, R11
+	BLE skip2
+again3:
+	ADD R10, R3, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R10, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R10, R5, R26
+	FMOVQ (R26), F1
+	ADD R10, R6, R26
+	FMOVQ (R26), F30
+	FSUB4(30, 1, 1)
+	ADD R10, R5, R26
+	FMOVQ 16(R26), F2
+	ADD R10, R6, R26
+	FMOVQ 16(R26), F30
+	FSUB4(30, 2, 2)
+	ADD R10, R5, R26
+	FMOVQ 32(R26), F3
+	ADD R10, R6, R26
+	FMOVQ 32(R26), F30
+	FSUB4(30, 3, 3)
+	ADD R10, R5, R26
+	FMOVQ 48(R26), F4
+	ADD R10, R6, R26
+	FMOVQ 48(R26), F30
+	FSUB4(30, 4, 4)
+	FADD4(16, 1, 1)
+	FADD4(16, 2, 2)
+	FADD4(16, 3, 3)
+	FADD4(16, 4, 4)
+	FMUL4(17, 1, 1)
+	FMUL4(17, 2, 2)
+	FMUL4(17, 3, 3)
+	FMUL4(17, 4, 4)
+	FMAXNM4(18, 1, 1)
+	FMAXNM4(18, 2, 2)
+	FMAXNM4(18, 3, 3)
+	FMAXNM4(18, 4, 4)
+	FMINNM4(19, 1, 1)
+	FMINNM4(19, 2, 2)
+	FMINNM4(19, 3, 3)
+	FMINNM4(19, 4, 4)
+	ADD R10, R9, R26
+	FMOVQ (R26), F30
+	FADD4(30, 20, 5)
+	FMOVQ 16(R26), F30
+	FADD4(30, 20, 6)
+	FMOVQ 32(R26), F30
+	FADD4(30, 20, 7)
+	FMOVQ 48(R26), F30
+	FADD4(30, 20, 8)
+	ADD R10, R6, R26
+	FMOVQ (R26), F30
+	FADD4(30, 13, 9)
+	FMOVQ 16(R26), F30
+	FADD4(30, 13, 10)
+	FMOVQ 32(R26), F30
+	FADD4(30, 13, 11)
+	FMOVQ 48(R26), F30
+	FADD4(30, 13, 12)
+	FMAXNM4(5, 9, 9)
+	FMAXNM4(6, 10, 10)
+	FMAXNM4(7, 11, 11)
+	FMAXNM4(8, 12, 12)
+	ADD R10, R5, R26
+	FMOVQ (R26), F30
+	FADD4(30, 14, 5)
+	FMOVQ 16(R26), F30
+	FADD4(30, 14, 6)
+	FMOVQ 32(R26), F30
+	FADD4(30, 14, 7)
+	FMOVQ 48(R26), F30
+	FADD4(30, 14, 8)
+	FMINNM4(9, 5, 5)
+	FMINNM4(10, 6, 6)
+	FMINNM4(11, 7, 7)
+	FMINNM4(12, 8, 8)
+	ADD R10, R7, R26
+	FMOVQ (R26), F30
+	FSUB4(30, 5, 5)
+	FMOVQ 16(R26), F30
+	FSUB4(30, 6, 6)
+	FMOVQ 32(R26), F30
+	FSUB4(30, 7, 7)
+	FMOVQ 48(R26), F30
+	FSUB4(30, 8, 8)
+	FMOVQ (R26), F9
+	VFMLA V1.S4, V5.S4, V9.S4
+	FMOVQ 16(R26), F10
+	VFMLA V2.S4, V6.S4, V10.S4
+	FMOVQ 32(R26), F11
+	VFMLA V3.S4, V7.S4, V11.S4
+	FMOVQ 48(R26), F12
+	VFMLA V4.S4, V8.S4, V12.S4
+	FADD4(15, 9, 9)
+	FADD4(15, 10, 10)
+	FADD4(15, 11, 11)
+	FADD4(15, 12, 12)
+	ADD R10, R8, R26
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	ADD $64, R10
+	SUB $64, R11
+	CMP $0, R11
+	BGT again3
+skip2:
+	ADD $1, R2
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R2
+	BLT again1
+	RET
+
+// func formula76NEON(p *Evaluation)
+TEXT ·formula76NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7
 	MOVD p+0(FP), R0
@@ -18178,8 +19604,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula67NEON(p *Evaluation)
-TEXT ·formula67NEON(SB), NOSPLIT, $0-8
+// func formula77NEON(p *Evaluation)
+TEXT ·formula77NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -18263,8 +19689,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula68NEON(p *Evaluation)
-TEXT ·formula68NEON(SB), NOSPLIT, $0-8
+// func formula78NEON(p *Evaluation)
+TEXT ·formula78NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10
 	MOVD p+0(FP), R0
@@ -18416,8 +19842,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula69NEON(p *Evaluation)
-TEXT ·formula69NEON(SB), NOSPLIT, $0-8
+// func formula79NEON(p *Evaluation)
+TEXT ·formula79NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7
 	MOVD p+0(FP), R0
@@ -18561,8 +19987,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula70NEON(p *Evaluation)
-TEXT ·formula70NEON(SB), NOSPLIT, $0-8
+// func formula80NEON(p *Evaluation)
+TEXT ·formula80NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, square, add r3, store r3, load r4, sub r1, square, add r5, store r5
 	MOVD p+0(FP), R0
@@ -18699,8 +20125,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula71NEON(p *Evaluation)
-TEXT ·formula71NEON(SB), NOSPLIT, $0-8
+// func formula81NEON(p *Evaluation)
+TEXT ·formula81NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, square, store r3, load r4, sub r1, square, store r5
 	MOVD p+0(FP), R0
@@ -18821,8 +20247,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula72NEON(p *Evaluation)
-TEXT ·formula72NEON(SB), NOSPLIT, $0-8
+// func formula82NEON(p *Evaluation)
+TEXT ·formula82NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70
 	MOVD p+0(FP), R0
@@ -19727,8 +21153,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula73NEON(p *Evaluation)
-TEXT ·formula73NEON(SB), NOSPLIT, $0-8
+// func formula83NEON(p *Evaluation)
+TEXT ·formula83NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store r3
 	MOVD p+0(FP), R0
@@ -19806,8 +21232,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula74NEON(p *Evaluation)
-TEXT ·formula74NEON(SB), NOSPLIT, $0-8
+// func formula84NEON(p *Evaluation)
+TEXT ·formula84NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10
 	MOVD p+0(FP), R0
@@ -19942,8 +21368,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula75NEON(p *Evaluation)
-TEXT ·formula75NEON(SB), NOSPLIT, $0-8
+// func formula85NEON(p *Evaluation)
+TEXT ·formula85NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64
 	MOVD p+0(FP), R0
@@ -21838,8 +23264,136 @@ skip2:
 	BLT again1
 	RET
 
-// func formula76NEON(p *Evaluation)
-TEXT ·formula76NEON(SB), NOSPLIT, $0-8
+// func formula86NEON(p *Evaluation)
+TEXT ·formula86NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, sub r1, store t2, mul c3, square, add c5, sqrt, divinto t2, store t2, load r0, add c6, sub t2, muladd c8 t2, store r9
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (3*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F13
+	MOVD (5*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F14
+	MOVD (6*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F15
+	MOVD (8*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F16
+	MOVD $0, R2
+again1:
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
+	LSL $2, R3
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R3
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R2<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R5
+	ADD R2<<3, R1, R26
+	MOVD (1*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (1*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R2<<3, R1, R26
+	MOVD (9*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (9*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	MOVD $0, R8
+	MOVD (Evaluation_Columns)(R0), R9
+	LSL $2, R9
+	CMP $0, R9
+	BLE skip2
+again3:
+	ADD R8, R3, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R8, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R8, R5, R26
+	FMOVQ (R26), F1
+	ADD R8, R6, R26
+	FMOVQ (R26), F30
+	FSUB4(30, 1, 1)
+	ADD R8, R5, R26
+	FMOVQ 16(R26), F2
+	ADD R8, R6, R26
+	FMOVQ 16(R26), F30
+	FSUB4(30, 2, 2)
+	ADD R8, R5, R26
+	FMOVQ 32(R26), F3
+	ADD R8, R6, R26
+	FMOVQ 32(R26), F30
+	FSUB4(30, 3, 3)
+	ADD R8, R5, R26
+	FMOVQ 48(R26), F4
+	ADD R8, R6, R26
+	FMOVQ 48(R26), F30
+	FSUB4(30, 4, 4)
+	FMUL4(13, 1, 5)
+	FMUL4(13, 2, 6)
+	FMUL4(13, 3, 7)
+	FMUL4(13, 4, 8)
+	FMUL4(5, 5, 5)
+	FMUL4(6, 6, 6)
+	FMUL4(7, 7, 7)
+	FMUL4(8, 8, 8)
+	FADD4(14, 5, 5)
+	FADD4(14, 6, 6)
+	FADD4(14, 7, 7)
+	FADD4(14, 8, 8)
+	FSQRT4(0, 5, 5)
+	FSQRT4(0, 6, 6)
+	FSQRT4(0, 7, 7)
+	FSQRT4(0, 8, 8)
+	FDIV4(5, 1, 5)
+	FDIV4(6, 2, 6)
+	FDIV4(7, 3, 7)
+	FDIV4(8, 4, 8)
+	ADD R8, R5, R26
+	FMOVQ (R26), F30
+	FADD4(30, 15, 1)
+	FMOVQ 16(R26), F30
+	FADD4(30, 15, 2)
+	FMOVQ 32(R26), F30
+	FADD4(30, 15, 3)
+	FMOVQ 48(R26), F30
+	FADD4(30, 15, 4)
+	FSUB4(5, 1, 1)
+	FSUB4(6, 2, 2)
+	FSUB4(7, 3, 3)
+	FSUB4(8, 4, 4)
+	VMOV V5.B16, V9.B16
+	VFMLA V16.S4, V1.S4, V9.S4
+	VMOV V6.B16, V10.B16
+	VFMLA V16.S4, V2.S4, V10.S4
+	VMOV V7.B16, V11.B16
+	VFMLA V16.S4, V3.S4, V11.S4
+	VMOV V8.B16, V12.B16
+	VFMLA V16.S4, V4.S4, V12.S4
+	ADD R8, R7, R26
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	ADD $64, R8
+	SUB $64, R9
+	CMP $0, R9
+	BGT again3
+skip2:
+	ADD $1, R2
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R2
+	BLT again1
+	RET
+
+// func formula87NEON(p *Evaluation)
+TEXT ·formula87NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r1, mul c2, addmul r3 c4, add r0, store r7
 	MOVD p+0(FP), R0
