@@ -1,6 +1,8 @@
 package cpu
 
 import (
+	"image"
+
 	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/simd"
 )
@@ -22,6 +24,9 @@ func (p *planner) filter(n *node, o *op.Filter) {
 	f := &filter{Filter: o, source: p.nodeOf[o.Source]}
 	f.reachX, f.reachY = o.Reach()
 	n.stage, n.reads = &filterStage{planeFilter: f}, []read{around(f.source, f.reachX, f.reachY)}
+	if quartets := quartetsOf(o); quartets != nil {
+		n.stage = &orientedBank{source: f.source, reach: image.Pt(f.reachX, f.reachY), quartets: quartets}
+	}
 }
 
 func (f *filter) prepare(p *planner, _ int) int {

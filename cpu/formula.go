@@ -24,6 +24,10 @@ type formula struct {
 }
 
 func (p *planner) formula(n *node, o *op.Formula) error {
+	if p.takesOver(n, o) {
+		return nil
+	}
+	p.unfuseBanks(o)
 	f := &formula{Code: lower.Formula(o, p.fusible), Formula: o, step: p.stepOf[o]}
 	for i, code := range [][]simd.Instruction{f.First, f.Later} {
 		if f.loops[i] = p.tier.Compiled[f.Listing(code)]; f.loops[i] == nil {

@@ -95,8 +95,35 @@ func mix(h uint32) uint32 {
 	return h ^ h>>16
 }
 
-// compile emits the deepest operand of each expression first, which keeps few values alive.
+// compile makes each result in turn, unless that keeps many values alive and making them abreast keeps fewer.
 func compile(shape Shape, fold Combine, results []Expr) *Formula {
+	const fewRegisters = 11
+	f := inOrder(shape, fold, nil, results)
+	if f.Registers > fewRegisters && len(results) > 1 {
+		if other := inOrder(shape, fold, abreast(results), results); other.Registers < f.Registers {
+			f = other
+		}
+	}
+	require(len(f.Code) <= MaxInstructions && f.Registers <= MaxRegisters && len(f.sources) <= MaxSources,
+		"a formula of %d instructions, %d registers and %d images is too large", len(f.Code), f.Registers, len(f.sources))
+	return f
+}
+
+// abreast lists the partial results of several long sums, with those that add the same term together.
+func abreast(results []Expr) (order []Expr) {
+	for front := slices.Clone(results); len(front) > 0; front = slices.DeleteFunc(front, func(e Expr) bool { return e.depth == 0 }) {
+		order = slices.Concat(front, order)
+		for i, e := range front {
+			if len(e.operands) > 0 {
+				front[i] = slices.MaxFunc(e.operands, func(a, b Expr) int { return a.depth - b.depth })
+			}
+		}
+	}
+	return order
+}
+
+// inOrder emits some expressions, and then the results. The deepest operand of each comes first, which keeps few values alive.
+func inOrder(shape Shape, fold Combine, first, results []Expr) *Formula {
 	f := &Formula{Layers: shape.Planes, Results: len(results), Fold: fold}
 	emitted, loaded := map[*node]int{}, map[Access]int{}
 	var emit func(e Expr) int
@@ -126,13 +153,14 @@ func compile(shape Shape, fold Combine, results []Expr) *Formula {
 		f.Code = append(f.Code, Instruction{Code: e.code, Args: args, Value: e.value, Seed: e.seed, Access: e.access})
 		return at
 	}
+	for _, e := range first {
+		emit(e)
+	}
 	for r, result := range results {
 		args := []int{emit(result)}
 		f.Code = append(f.Code, Instruction{Code: OpStore, Args: args, Result: r})
 	}
 	f.assignRegisters()
-	require(len(f.Code) <= MaxInstructions && f.Registers <= MaxRegisters && len(f.sources) <= MaxSources,
-		"a formula of %d instructions, %d registers and %d images is too large", len(f.Code), f.Registers, len(f.sources))
 	return f
 }
 

@@ -3928,6 +3928,167 @@ skip1:
 	VZEROUPPER
 	RET
 
+// func orientAVX2(p *OrientedBank)
+TEXT ·orientAVX2(SB), NOSPLIT, $0-8
+	MOVQ p+0(FP), AX
+	MOVQ $0, BX
+again1:
+	MOVQ (Pass_Out+Band_Rows)(AX)(BX*8), CX
+	SHLQ $2, CX
+	ADDQ (Pass_Out+Band_Data)(AX), CX
+	MOVQ (OrientedBank_Lines)(AX), DX
+	LEAQ (DX)(BX*8), DX
+	MOVQ $0, SI
+	MOVQ (Pass_Columns)(AX), DI
+	SHLQ $2, DI
+	CMPQ DI, $0
+	JLE skip2
+again3:
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	VPXOR Y4, Y4, Y4
+	VPXOR Y5, Y5, Y5
+	VPXOR Y6, Y6, Y6
+	VPXOR Y7, Y7, Y7
+	VPXOR Y8, Y8, Y8
+	VPXOR Y9, Y9, Y9
+	VPXOR Y10, Y10, Y10
+	VPXOR Y11, Y11, Y11
+	MOVQ (OrientedBank_Quartets)(AX), R8
+	MOVQ (OrientedBank_Quartets+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+again4:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Y13
+	VSUBPS (R11)(R13*4), Y13, Y13
+	VMOVUPS (R12)(R13*4), Y14
+	VSUBPS (R11)(R14*4), Y14, Y14
+	VADDPS Y14, Y13, Y12
+	VSUBPS Y14, Y13, Y13
+	VBROADCASTSS (Quartet_S)(R8), Y14
+	VFMADD231PS Y12, Y14, Y0
+	VBROADCASTSS (Quartet_S+4)(R8), Y14
+	VFMADD231PS Y12, Y14, Y1
+	VBROADCASTSS (Quartet_S+8)(R8), Y14
+	VFMADD231PS Y12, Y14, Y2
+	VBROADCASTSS (Quartet_S+12)(R8), Y14
+	VFMADD231PS Y12, Y14, Y3
+	VBROADCASTSS (Quartet_S+16)(R8), Y14
+	VFMADD231PS Y12, Y14, Y4
+	VBROADCASTSS (Quartet_S+20)(R8), Y14
+	VFMADD231PS Y12, Y14, Y5
+	VBROADCASTSS (Quartet_S+24)(R8), Y14
+	VFMADD231PS Y13, Y14, Y6
+	VBROADCASTSS (Quartet_S+28)(R8), Y14
+	VFMADD231PS Y13, Y14, Y7
+	VBROADCASTSS (Quartet_S+32)(R8), Y14
+	VFMADD231PS Y13, Y14, Y8
+	VBROADCASTSS (Quartet_S+36)(R8), Y14
+	VFMADD231PS Y13, Y14, Y9
+	VBROADCASTSS (Quartet_S+40)(R8), Y14
+	VFMADD231PS Y13, Y14, Y10
+	VBROADCASTSS (Quartet_S+44)(R8), Y14
+	VFMADD231PS Y13, Y14, Y11
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again4
+	VBROADCASTSS (OrientedBank_Gain)(AX), Y12
+	VBROADCASTSS (OrientedBank_Mask)(AX), Y13
+	LEAQ (CX)(SI*1), R8
+	MOVQ (OrientedBank_Step)(AX), R9
+	SHLQ $2, R9
+	PREFETCHT1 256(R8)
+	VPAND Y13, Y0, Y0
+	VMULPS Y12, Y0, Y0
+	VMOVUPS Y0, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VADDPS Y1, Y7, Y14
+	VPAND Y13, Y14, Y14
+	VMULPS Y12, Y14, Y14
+	VMOVUPS Y14, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VADDPS Y2, Y8, Y14
+	VPAND Y13, Y14, Y14
+	VMULPS Y12, Y14, Y14
+	VMOVUPS Y14, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VADDPS Y3, Y9, Y14
+	VPAND Y13, Y14, Y14
+	VMULPS Y12, Y14, Y14
+	VMOVUPS Y14, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VADDPS Y4, Y10, Y14
+	VPAND Y13, Y14, Y14
+	VMULPS Y12, Y14, Y14
+	VMOVUPS Y14, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VADDPS Y5, Y11, Y14
+	VPAND Y13, Y14, Y14
+	VMULPS Y12, Y14, Y14
+	VMOVUPS Y14, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VPAND Y13, Y6, Y6
+	VMULPS Y12, Y6, Y6
+	VMOVUPS Y6, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VSUBPS Y5, Y11, Y14
+	VPAND Y13, Y14, Y14
+	VMULPS Y12, Y14, Y14
+	VMOVUPS Y14, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VSUBPS Y4, Y10, Y14
+	VPAND Y13, Y14, Y14
+	VMULPS Y12, Y14, Y14
+	VMOVUPS Y14, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VSUBPS Y3, Y9, Y14
+	VPAND Y13, Y14, Y14
+	VMULPS Y12, Y14, Y14
+	VMOVUPS Y14, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VSUBPS Y2, Y8, Y14
+	VPAND Y13, Y14, Y14
+	VMULPS Y12, Y14, Y14
+	VMOVUPS Y14, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VSUBPS Y1, Y7, Y14
+	VPAND Y13, Y14, Y14
+	VMULPS Y12, Y14, Y14
+	VMOVUPS Y14, (R8)
+	ADDQ R9, R8
+	ADDQ $32, SI
+	SUBQ $32, DI
+	CMPQ DI, $0
+	JGT again3
+skip2:
+	ADDQ $1, BX
+	CMPQ BX, (Pass_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
 // func multiplyAVX2(p *Product)
 TEXT ·multiplyAVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
@@ -5010,23 +5171,126 @@ skip7:
 	VZEROUPPER
 	RET
 
+// func differenceAVX2(p *Differencing)
+TEXT ·differenceAVX2(SB), NOSPLIT, $0-8
+	MOVQ p+0(FP), AX
+	MOVQ (Differencing_Out)(AX), BX
+	MOVQ (Differencing_In)(AX), CX
+	MOVQ (Differencing_In+8)(AX), DX
+	SUBQ $1, DX
+	VMOVUPS constants<>+1600(SB), Y10
+	MOVQ DX, SI
+again1:
+	VMOVUPS (CX), Y8
+	VMOVUPS 4(CX), Y0
+	VPXOR Y8, Y0, Y9
+	VPAND Y10, Y9, Y9
+	VPXOR Y10, Y9, Y9
+	VPOR Y10, Y0, Y0
+	VPAND constants<>+1664(SB), Y8, Y8
+	VPSUBD Y8, Y0, Y0
+	VPXOR Y9, Y0, Y0
+	VMOVUPS 32(CX), Y8
+	VMOVUPS 36(CX), Y1
+	VPXOR Y8, Y1, Y9
+	VPAND Y10, Y9, Y9
+	VPXOR Y10, Y9, Y9
+	VPOR Y10, Y1, Y1
+	VPAND constants<>+1664(SB), Y8, Y8
+	VPSUBD Y8, Y1, Y1
+	VPXOR Y9, Y1, Y1
+	VMOVUPS 64(CX), Y8
+	VMOVUPS 68(CX), Y2
+	VPXOR Y8, Y2, Y9
+	VPAND Y10, Y9, Y9
+	VPXOR Y10, Y9, Y9
+	VPOR Y10, Y2, Y2
+	VPAND constants<>+1664(SB), Y8, Y8
+	VPSUBD Y8, Y2, Y2
+	VPXOR Y9, Y2, Y2
+	VMOVUPS 96(CX), Y8
+	VMOVUPS 100(CX), Y3
+	VPXOR Y8, Y3, Y9
+	VPAND Y10, Y9, Y9
+	VPXOR Y10, Y9, Y9
+	VPOR Y10, Y3, Y3
+	VPAND constants<>+1664(SB), Y8, Y8
+	VPSUBD Y8, Y3, Y3
+	VPXOR Y9, Y3, Y3
+	VSHUFPS $136, Y1, Y0, Y4
+	VPERMPD $216, Y4, Y4
+	VSHUFPS $221, Y1, Y0, Y5
+	VPERMPD $216, Y5, Y5
+	VSHUFPS $136, Y3, Y2, Y6
+	VPERMPD $216, Y6, Y6
+	VSHUFPS $221, Y3, Y2, Y7
+	VPERMPD $216, Y7, Y7
+	VSHUFPS $136, Y6, Y4, Y0
+	VPERMPD $216, Y0, Y0
+	VSHUFPS $221, Y6, Y4, Y2
+	VPERMPD $216, Y2, Y2
+	VSHUFPS $136, Y7, Y5, Y1
+	VPERMPD $216, Y1, Y1
+	VSHUFPS $221, Y7, Y5, Y3
+	VPERMPD $216, Y3, Y3
+	VPSRLD $8, Y0, Y9
+	VPXOR Y1, Y9, Y9
+	VPAND constants<>+1728(SB), Y9, Y9
+	VPXOR Y9, Y1, Y1
+	VPSLLD $8, Y9, Y9
+	VPXOR Y9, Y0, Y0
+	VPSRLD $8, Y2, Y9
+	VPXOR Y3, Y9, Y9
+	VPAND constants<>+1728(SB), Y9, Y9
+	VPXOR Y9, Y3, Y3
+	VPSLLD $8, Y9, Y9
+	VPXOR Y9, Y2, Y2
+	VPSRLD $16, Y0, Y9
+	VPXOR Y2, Y9, Y9
+	VPAND constants<>+1792(SB), Y9, Y9
+	VPXOR Y9, Y2, Y2
+	VPSLLD $16, Y9, Y9
+	VPXOR Y9, Y0, Y0
+	VPSRLD $16, Y1, Y9
+	VPXOR Y3, Y9, Y9
+	VPAND constants<>+1792(SB), Y9, Y9
+	VPXOR Y9, Y3, Y3
+	VPSLLD $16, Y9, Y9
+	VPXOR Y9, Y1, Y1
+	MOVQ BX, DI
+	VMOVUPS Y3, (DI)
+	ADDQ DX, DI
+	VMOVUPS Y2, (DI)
+	ADDQ DX, DI
+	VMOVUPS Y1, (DI)
+	ADDQ DX, DI
+	VMOVUPS Y0, (DI)
+	ADDQ DX, DI
+	ADDQ $128, CX
+	ADDQ $32, BX
+	SUBQ $32, SI
+	CMPQ SI, $0
+	JGT again1
+	VZEROUPPER
+	RET
+
 // func burnAVX2(rounds int)
 TEXT ·burnAVX2(SB), NOSPLIT, $0-8
 	MOVQ rounds+0(FP), AX
-	VMOVUPS constants<>+1600(SB), Y0
-	VMOVUPS constants<>+1664(SB), Y1
-	VMOVUPS constants<>+1728(SB), Y2
+	VMOVUPS constants<>+1856(SB), Y0
+	VMOVUPS constants<>+1920(SB), Y1
+	VMOVUPS constants<>+1984(SB), Y2
 	VMOVUPS constants<>+640(SB), Y3
-	VMOVUPS constants<>+1792(SB), Y4
-	VMOVUPS constants<>+1856(SB), Y5
-	VMOVUPS constants<>+1920(SB), Y6
-	VMOVUPS constants<>+1984(SB), Y7
-	VMOVUPS constants<>+2048(SB), Y8
-	VMOVUPS constants<>+2112(SB), Y9
-	VMOVUPS constants<>+2176(SB), Y10
-	VMOVUPS constants<>+2240(SB), Y11
-	VMOVUPS constants<>+2304(SB), Y12
-	VMOVUPS constants<>+2368(SB), Y13
+	VMOVUPS constants<>+2048(SB), Y4
+	VMOVUPS constants<>+2112(SB), Y5
+	VMOVUPS constants<>+2176(SB), Y6
+	VMOVUPS constants<>+2240(SB), Y7
+	VMOVUPS constants<>+2304(SB), Y8
+	VMOVUPS constants<>+2368(SB), Y9
+	VMOVUPS constants<>+2432(SB), Y10
+	VMOVUPS constants<>+2496(SB), Y11
+	VMOVUPS constants<>+2560(SB), Y12
+	VMOVUPS constants<>+2624(SB), Y13
 again1:
 	VFMADD231PS Y13, Y12, Y0
 	VFMADD231PS Y13, Y12, Y1
@@ -9664,6 +9928,139 @@ skip2:
 
 // func formula49AVX2(p *Evaluation)
 TEXT ·formula49AVX2(SB), NOSPLIT, $0-8
+	// load r0, max c1, store t2, divinto r3, store t4, mul r3, max c6, divinto r7, add c8, max c9, store t5, load t2, add c10, max c12, divinto t2, mul t5, max c13, divinto c14, add c15, mul c16, store t2, subfrom c17, mul r18, addmul t2 t4, store t2, load r0, select t2 r18, store r20
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y9
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y10
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y11
+	MOVQ (13*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y12
+	MOVQ (14*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (15*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (16*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (17*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (6*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (18*Slot__size+Band_Data)(BX), R9
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (20*Slot__size+Band_Data)(BX), R10
+	MOVQ (3*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (3*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (3*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VMAXPS Y9, Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VMAXPS Y9, Y2, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VDIVPS Y1, Y0, Y3
+	VMOVUPS 32(R13)(R11*1), Y0
+	VDIVPS Y2, Y0, Y4
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y3, Y5
+	VMULPS 32(R13)(R11*1), Y4, Y6
+	VMAXPS 32(CX), Y5, Y5
+	VMAXPS 32(CX), Y6, Y6
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VDIVPS Y5, Y0, Y5
+	VMOVUPS 32(R13)(R11*1), Y0
+	VDIVPS Y6, Y0, Y6
+	VADDPS 64(CX), Y5, Y5
+	VADDPS 64(CX), Y6, Y6
+	VMAXPS 96(CX), Y5, Y5
+	VMAXPS 96(CX), Y6, Y6
+	VADDPS Y10, Y1, Y7
+	VADDPS Y10, Y2, Y8
+	VMAXPS Y11, Y7, Y7
+	VMAXPS Y11, Y8, Y8
+	VDIVPS Y7, Y1, Y7
+	VDIVPS Y8, Y2, Y8
+	VMULPS Y5, Y7, Y7
+	VMULPS Y6, Y8, Y8
+	VMAXPS Y12, Y7, Y7
+	VMAXPS Y12, Y8, Y8
+	VDIVPS Y7, Y13, Y7
+	VDIVPS Y8, Y13, Y8
+	VADDPS Y14, Y7, Y7
+	VADDPS Y14, Y8, Y8
+	VMULPS Y15, Y7, Y7
+	VMULPS Y15, Y8, Y8
+	VMOVUPS (CX), Y0
+	VSUBPS Y7, Y0, Y1
+	VMOVUPS (CX), Y0
+	VSUBPS Y8, Y0, Y2
+	VMULPS (R9)(R11*1), Y1, Y1
+	VMULPS 32(R9)(R11*1), Y2, Y2
+	VFMADD231PS Y3, Y7, Y1
+	VFMADD231PS Y4, Y8, Y2
+	VMOVUPS (R8)(R11*1), Y3
+	VCMPPS $4, constants<>+128(SB), Y3, Y3
+	VMOVUPS (R9)(R11*1), Y0
+	VBLENDVPS Y3, Y1, Y0, Y3
+	VMOVUPS 32(R8)(R11*1), Y4
+	VCMPPS $4, constants<>+128(SB), Y4, Y4
+	VMOVUPS 32(R9)(R11*1), Y0
+	VBLENDVPS Y4, Y2, Y0, Y4
+	VMOVUPS Y3, (R10)(R11*1)
+	VMOVUPS Y4, 32(R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+	CMPQ R12, $0
+	JGT again3
+skip2:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula50AVX2(p *Evaluation)
+TEXT ·formula50AVX2(SB), NOSPLIT, $0-8
 	// load r0, max r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9706,8 +10103,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula50AVX2(p *Evaluation)
-TEXT ·formula50AVX2(SB), NOSPLIT, $0-8
+// func formula51AVX2(p *Evaluation)
+TEXT ·formula51AVX2(SB), NOSPLIT, $0-8
 	// load r0, min r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9750,8 +10147,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula51AVX2(p *Evaluation)
-TEXT ·formula51AVX2(SB), NOSPLIT, $0-8
+// func formula52AVX2(p *Evaluation)
+TEXT ·formula52AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9822,8 +10219,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula52AVX2(p *Evaluation)
-TEXT ·formula52AVX2(SB), NOSPLIT, $0-8
+// func formula53AVX2(p *Evaluation)
+TEXT ·formula53AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, add r3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9871,8 +10268,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula53AVX2(p *Evaluation)
-TEXT ·formula53AVX2(SB), NOSPLIT, $0-8
+// func formula54AVX2(p *Evaluation)
+TEXT ·formula54AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10012,8 +10409,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula54AVX2(p *Evaluation)
-TEXT ·formula54AVX2(SB), NOSPLIT, $0-8
+// func formula55AVX2(p *Evaluation)
+TEXT ·formula55AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10150,8 +10547,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula55AVX2(p *Evaluation)
-TEXT ·formula55AVX2(SB), NOSPLIT, $0-8
+// func formula56AVX2(p *Evaluation)
+TEXT ·formula56AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, store t17, add t8, store t18, muladd c19 c20, store t21, addmul t8 t17, store t8, load c22, sub t21, addmul t18 t8, max c23, addmul r24 t8, store t17, mul c25, store t18, load t8, muladd c26 t17, divinto t18, store r27
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10314,8 +10711,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula56AVX2(p *Evaluation)
-TEXT ·formula56AVX2(SB), NOSPLIT, $0-8
+// func formula57AVX2(p *Evaluation)
+TEXT ·formula57AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10420,206 +10817,129 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula57AVX2(p *Evaluation)
-TEXT ·formula57AVX2(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, max r16, store r16, load t14, mul c17, store t13, addmul t6 c18, max r19, store r19, load t6, max r20, store r20, load t13, max r21, store r21
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y13
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y14
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y15
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (11*Slot__size+Band_Data)(BX), R8
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (16*Slot__size+Band_Data)(BX), R9
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (19*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (21*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (21*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $0
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Y7, Y1
-	VMULPS 32(DI)(R11*1), Y7, Y2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y13, Y1
-	VFMADD231PS 32(R13)(R11*1), Y13, Y2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y14, Y1
-	VFMADD231PS 32(R13)(R11*1), Y14, Y2
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Y15, Y3
-	VMULPS 32(R13)(R11*1), Y15, Y4
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y8, Y3
-	VFMADD231PS 32(R13)(R11*1), Y8, Y4
-	VFMADD231PS (R8)(R11*1), Y9, Y3
-	VFMADD231PS 32(R8)(R11*1), Y9, Y4
-	VMINPS Y1, Y3, Y5
-	VMINPS Y2, Y4, Y6
-	VMAXPS Y3, Y1, Y1
-	VMAXPS Y4, Y2, Y2
-	VMOVUPS Y1, Y3
-	VFMADD231PS Y10, Y5, Y3
-	VMOVUPS Y2, Y4
-	VFMADD231PS Y10, Y6, Y4
-	VMAXPS (R9)(R11*1), Y3, Y3
-	VMAXPS 32(R9)(R11*1), Y4, Y4
-	VMOVUPS Y3, (R9)(R11*1)
-	VMOVUPS Y4, 32(R9)(R11*1)
-	VMULPS Y11, Y5, Y5
-	VMULPS Y11, Y6, Y6
-	VMOVUPS Y5, Y3
-	VFMADD231PS Y12, Y1, Y3
-	VMOVUPS Y6, Y4
-	VFMADD231PS Y12, Y2, Y4
-	VMAXPS (R10)(R11*1), Y3, Y3
-	VMAXPS 32(R10)(R11*1), Y4, Y4
-	VMOVUPS Y3, (R10)(R11*1)
-	VMOVUPS Y4, 32(R10)(R11*1)
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Y1, Y1
-	VMAXPS 32(R13)(R11*1), Y2, Y2
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y1, (R13)(R11*1)
-	VMOVUPS Y2, 32(R13)(R11*1)
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Y5, Y5
-	VMAXPS 32(R13)(R11*1), Y6, Y6
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y5, (R13)(R11*1)
-	VMOVUPS Y6, 32(R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
 // func formula58AVX2(p *Evaluation)
 TEXT ·formula58AVX2(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store r16, load t14, mul c17, store t13, addmul t6 c18, store r19, load t6, store r20, load t13, store r21
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, max r32, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, max r37, store r37, load t6, max t22, max r38, store r38, load t13, max t29, max r39, store r39
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y13
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y14
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y15
-	MOVQ $0, CX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (15*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (17*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (19*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (21*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ (24*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 128(CX)
+	MOVQ (26*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 160(CX)
+	MOVQ (28*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 192(CX)
+	MOVQ (3*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 224(CX)
+	MOVQ (31*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 256(CX)
+	MOVQ (33*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 288(CX)
+	MOVQ (34*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 320(CX)
+	MOVQ (35*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 352(CX)
+	MOVQ (36*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 384(CX)
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 416(CX)
+	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 448(CX)
+	MOVQ $0, DX
 again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (11*Slot__size+Band_Data)(BX), R8
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (16*Slot__size+Band_Data)(BX), R9
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R10
 	SHLQ $2, R10
-	ADDQ (19*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R10
+	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (18*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (18*Slot__size+Slot_address)(BX)
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (2*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (20*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
-	ADDQ (21*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (21*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (27*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (27*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (27*Slot__size+Slot_address)(BX)
+	MOVQ (32*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (32*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (32*Slot__size+Slot_address)(BX)
+	MOVQ (37*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (37*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (37*Slot__size+Slot_address)(BX)
+	MOVQ (38*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (38*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (38*Slot__size+Slot_address)(BX)
+	MOVQ (39*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (39*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (39*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (4*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (7*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (9*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (9*Slot__size+Slot_address)(BX)
@@ -10629,46 +10949,117 @@ again1:
 	CMPQ R12, $0
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Y7, Y1
-	VMULPS 32(DI)(R11*1), Y7, Y2
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS (R8)(R11*1), Y13, Y1
+	VMULPS 32(R8)(R11*1), Y13, Y2
 	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y13, Y1
-	VFMADD231PS 32(R13)(R11*1), Y13, Y2
+	VMOVUPS 224(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 224(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y14, Y1
-	VFMADD231PS 32(R13)(R11*1), Y14, Y2
+	VMOVUPS 416(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 416(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Y15, Y3
-	VMULPS 32(R13)(R11*1), Y15, Y4
+	VMOVUPS 448(CX), Y3
+	VMULPS (R13)(R11*1), Y3, Y3
+	VMOVUPS 448(CX), Y4
+	VMULPS 32(R13)(R11*1), Y4, Y4
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y8, Y3
-	VFMADD231PS 32(R13)(R11*1), Y8, Y4
-	VFMADD231PS (R8)(R11*1), Y9, Y3
-	VFMADD231PS 32(R8)(R11*1), Y9, Y4
+	VFMADD231PS (R13)(R11*1), Y14, Y3
+	VFMADD231PS 32(R13)(R11*1), Y14, Y4
+	VFMADD231PS (R9)(R11*1), Y15, Y3
+	VFMADD231PS 32(R9)(R11*1), Y15, Y4
 	VMINPS Y1, Y3, Y5
 	VMINPS Y2, Y4, Y6
 	VMAXPS Y3, Y1, Y1
 	VMAXPS Y4, Y2, Y2
 	VMOVUPS Y1, Y3
-	VFMADD231PS Y10, Y5, Y3
+	VFMADD231PS (CX), Y5, Y3
 	VMOVUPS Y2, Y4
-	VFMADD231PS Y10, Y6, Y4
-	VMOVUPS Y3, (R9)(R11*1)
-	VMOVUPS Y4, 32(R9)(R11*1)
-	VMULPS Y11, Y5, Y5
-	VMULPS Y11, Y6, Y6
-	VMOVUPS Y5, Y3
-	VFMADD231PS Y12, Y1, Y3
-	VMOVUPS Y6, Y4
-	VFMADD231PS Y12, Y2, Y4
-	VMOVUPS Y3, (R10)(R11*1)
-	VMOVUPS Y4, 32(R10)(R11*1)
+	VFMADD231PS (CX), Y6, Y4
+	VMOVUPS 32(CX), Y7
+	VMULPS (R10)(R11*1), Y7, Y7
+	VMOVUPS 32(CX), Y8
+	VMULPS 32(R10)(R11*1), Y8, Y8
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 64(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y7
+	VMOVUPS 64(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y8
 	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 96(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y7
+	VMOVUPS 96(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y8
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 128(CX), Y9
+	VMULPS (R13)(R11*1), Y9, Y9
+	VMOVUPS 128(CX), Y10
+	VMULPS 32(R13)(R11*1), Y10, Y10
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 160(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y9
+	VMOVUPS 160(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y10
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 192(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y9
+	VMOVUPS 192(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y10
+	VMINPS Y7, Y9, Y11
+	VMINPS Y8, Y10, Y12
+	VMAXPS Y9, Y7, Y7
+	VMAXPS Y10, Y8, Y8
+	VMOVUPS Y7, Y9
+	VFMADD231PS 256(CX), Y11, Y9
+	VMOVUPS Y8, Y10
+	VFMADD231PS 256(CX), Y12, Y10
+	VMAXPS Y3, Y9, Y9
+	VMAXPS Y4, Y10, Y10
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Y9, Y9
+	VMAXPS 32(R13)(R11*1), Y10, Y10
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y9, (R13)(R11*1)
+	VMOVUPS Y10, 32(R13)(R11*1)
+	VMULPS 288(CX), Y5, Y5
+	VMULPS 288(CX), Y6, Y6
+	VMOVUPS Y5, Y3
+	VFMADD231PS 320(CX), Y1, Y3
+	VMOVUPS Y6, Y4
+	VFMADD231PS 320(CX), Y2, Y4
+	VMULPS 352(CX), Y11, Y11
+	VMULPS 352(CX), Y12, Y12
+	VMOVUPS Y11, Y9
+	VFMADD231PS 384(CX), Y7, Y9
+	VMOVUPS Y12, Y10
+	VFMADD231PS 384(CX), Y8, Y10
+	VMAXPS Y3, Y9, Y9
+	VMAXPS Y4, Y10, Y10
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Y9, Y9
+	VMAXPS 32(R13)(R11*1), Y10, Y10
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y9, (R13)(R11*1)
+	VMOVUPS Y10, 32(R13)(R11*1)
+	VMAXPS Y7, Y1, Y1
+	VMAXPS Y8, Y2, Y2
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Y1, Y1
+	VMAXPS 32(R13)(R11*1), Y2, Y2
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Y1, (R13)(R11*1)
 	VMOVUPS Y2, 32(R13)(R11*1)
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMAXPS Y11, Y5, Y5
+	VMAXPS Y12, Y6, Y6
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Y5, Y5
+	VMAXPS 32(R13)(R11*1), Y6, Y6
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Y5, (R13)(R11*1)
 	VMOVUPS Y6, 32(R13)(R11*1)
 	ADDQ $64, R11
@@ -10676,14 +11067,258 @@ again3:
 	CMPQ R12, $0
 	JGT again3
 skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
 
 // func formula59AVX2(p *Evaluation)
 TEXT ·formula59AVX2(SB), NOSPLIT, $0-8
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, store r37, load t6, max t22, store r38, load t13, max t29, store r39
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (15*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (17*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (19*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (21*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ (24*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 128(CX)
+	MOVQ (26*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 160(CX)
+	MOVQ (28*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 192(CX)
+	MOVQ (3*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 224(CX)
+	MOVQ (31*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 256(CX)
+	MOVQ (33*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 288(CX)
+	MOVQ (34*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 320(CX)
+	MOVQ (35*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 352(CX)
+	MOVQ (36*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 384(CX)
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 416(CX)
+	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 448(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (16*Slot__size+Band_Data)(BX), R10
+	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (18*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (18*Slot__size+Slot_address)(BX)
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (27*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (27*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (27*Slot__size+Slot_address)(BX)
+	MOVQ (32*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (32*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (32*Slot__size+Slot_address)(BX)
+	MOVQ (37*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (37*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (37*Slot__size+Slot_address)(BX)
+	MOVQ (38*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (38*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (38*Slot__size+Slot_address)(BX)
+	MOVQ (39*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (39*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (39*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS (R8)(R11*1), Y13, Y1
+	VMULPS 32(R8)(R11*1), Y13, Y2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 224(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 224(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 416(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 416(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 448(CX), Y3
+	VMULPS (R13)(R11*1), Y3, Y3
+	VMOVUPS 448(CX), Y4
+	VMULPS 32(R13)(R11*1), Y4, Y4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y14, Y3
+	VFMADD231PS 32(R13)(R11*1), Y14, Y4
+	VFMADD231PS (R9)(R11*1), Y15, Y3
+	VFMADD231PS 32(R9)(R11*1), Y15, Y4
+	VMINPS Y1, Y3, Y5
+	VMINPS Y2, Y4, Y6
+	VMAXPS Y3, Y1, Y1
+	VMAXPS Y4, Y2, Y2
+	VMOVUPS Y1, Y3
+	VFMADD231PS (CX), Y5, Y3
+	VMOVUPS Y2, Y4
+	VFMADD231PS (CX), Y6, Y4
+	VMOVUPS 32(CX), Y7
+	VMULPS (R10)(R11*1), Y7, Y7
+	VMOVUPS 32(CX), Y8
+	VMULPS 32(R10)(R11*1), Y8, Y8
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 64(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y7
+	VMOVUPS 64(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y8
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 96(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y7
+	VMOVUPS 96(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y8
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 128(CX), Y9
+	VMULPS (R13)(R11*1), Y9, Y9
+	VMOVUPS 128(CX), Y10
+	VMULPS 32(R13)(R11*1), Y10, Y10
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 160(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y9
+	VMOVUPS 160(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y10
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 192(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y9
+	VMOVUPS 192(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y10
+	VMINPS Y7, Y9, Y11
+	VMINPS Y8, Y10, Y12
+	VMAXPS Y9, Y7, Y7
+	VMAXPS Y10, Y8, Y8
+	VMOVUPS Y7, Y9
+	VFMADD231PS 256(CX), Y11, Y9
+	VMOVUPS Y8, Y10
+	VFMADD231PS 256(CX), Y12, Y10
+	VMAXPS Y3, Y9, Y9
+	VMAXPS Y4, Y10, Y10
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y9, (R13)(R11*1)
+	VMOVUPS Y10, 32(R13)(R11*1)
+	VMULPS 288(CX), Y5, Y5
+	VMULPS 288(CX), Y6, Y6
+	VMOVUPS Y5, Y3
+	VFMADD231PS 320(CX), Y1, Y3
+	VMOVUPS Y6, Y4
+	VFMADD231PS 320(CX), Y2, Y4
+	VMULPS 352(CX), Y11, Y11
+	VMULPS 352(CX), Y12, Y12
+	VMOVUPS Y11, Y9
+	VFMADD231PS 384(CX), Y7, Y9
+	VMOVUPS Y12, Y10
+	VFMADD231PS 384(CX), Y8, Y10
+	VMAXPS Y3, Y9, Y9
+	VMAXPS Y4, Y10, Y10
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y9, (R13)(R11*1)
+	VMOVUPS Y10, 32(R13)(R11*1)
+	VMAXPS Y7, Y1, Y1
+	VMAXPS Y8, Y2, Y2
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, (R13)(R11*1)
+	VMOVUPS Y2, 32(R13)(R11*1)
+	VMAXPS Y11, Y5, Y5
+	VMAXPS Y12, Y6, Y6
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+	CMPQ R12, $0
+	JGT again3
+skip2:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula60AVX2(p *Evaluation)
+TEXT ·formula60AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10855,8 +11490,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula60AVX2(p *Evaluation)
-TEXT ·formula60AVX2(SB), NOSPLIT, $0-8
+// func formula61AVX2(p *Evaluation)
+TEXT ·formula61AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10949,8 +11584,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula61AVX2(p *Evaluation)
-TEXT ·formula61AVX2(SB), NOSPLIT, $0-8
+// func formula62AVX2(p *Evaluation)
+TEXT ·formula62AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10993,8 +11628,1128 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula62AVX2(p *Evaluation)
-TEXT ·formula62AVX2(SB), NOSPLIT, $0-8
+// func formula63AVX2(p *Evaluation)
+TEXT ·formula63AVX2(SB), NOSPLIT, $0-8
+	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load c9, add t4, store t4, load c10, add t8, store t7, load t8, muladd t8 c11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (11*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (12*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (12*Slot__size+Band_Data)(BX), R9
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (16*Slot__size+Band_Data)(BX), R10
+	MOVQ (17*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (17*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (17*Slot__size+Slot_address)(BX)
+	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (18*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (18*Slot__size+Slot_address)(BX)
+	MOVQ (19*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (19*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (21*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (21*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (21*Slot__size+Slot_address)(BX)
+	MOVQ (22*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (22*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (22*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (24*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (24*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (24*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (26*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (26*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (26*Slot__size+Slot_address)(BX)
+	MOVQ (3*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (3*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (3*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS (R8)(R11*1), Y15, Y1
+	VMULPS 32(R8)(R11*1), Y15, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y3
+	VCMPPS $17, (R13)(R11*1), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS Y2, Y4
+	VCMPPS $17, 32(R13)(R11*1), Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	VMOVUPS 64(CX), Y5
+	VMULPS (R8)(R11*1), Y5, Y5
+	VMOVUPS 64(CX), Y6
+	VMULPS 32(R8)(R11*1), Y6, Y6
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, Y7
+	VCMPPS $30, (R13)(R11*1), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS Y6, Y8
+	VCMPPS $30, 32(R13)(R11*1), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y7, Y3
+	VMULPS 32(R13)(R11*1), Y8, Y4
+	VADDPS 96(CX), Y7, Y9
+	VADDPS 96(CX), Y8, Y10
+	VADDPS (CX), Y3, Y7
+	VADDPS (CX), Y4, Y8
+	VMOVUPS 32(CX), Y11
+	VFMADD231PS Y3, Y3, Y11
+	VMOVUPS 32(CX), Y12
+	VFMADD231PS Y4, Y4, Y12
+	VMOVUPS Y1, Y3
+	VCMPPS $17, (R9)(R11*1), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS Y2, Y4
+	VCMPPS $17, 32(R9)(R11*1), Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	VMOVUPS (R9)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R9)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y3, Y13, Y13
+	VMULPS Y4, Y14, Y14
+	VADDPS Y9, Y13, Y3
+	VADDPS Y10, Y14, Y4
+	VMULPS (R9)(R11*1), Y13, Y13
+	VMULPS 32(R9)(R11*1), Y14, Y14
+	VADDPS Y7, Y13, Y9
+	VADDPS Y8, Y14, Y10
+	VMOVUPS Y11, Y7
+	VFMADD231PS Y13, Y13, Y7
+	VMOVUPS Y12, Y8
+	VFMADD231PS Y14, Y14, Y8
+	VMOVUPS Y1, Y11
+	VCMPPS $17, (R10)(R11*1), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VMOVUPS Y2, Y12
+	VCMPPS $17, 32(R10)(R11*1), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	VMOVUPS (R10)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R10)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y11, Y13, Y13
+	VMULPS Y12, Y14, Y14
+	VADDPS Y3, Y13, Y11
+	VADDPS Y4, Y14, Y12
+	VMULPS (R10)(R11*1), Y13, Y13
+	VMULPS 32(R10)(R11*1), Y14, Y14
+	VADDPS Y9, Y13, Y3
+	VADDPS Y10, Y14, Y4
+	VMOVUPS Y7, Y9
+	VFMADD231PS Y13, Y13, Y9
+	VMOVUPS Y8, Y10
+	VFMADD231PS Y14, Y14, Y10
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y7
+	VCMPPS $17, (R13)(R11*1), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS Y2, Y8
+	VCMPPS $17, 32(R13)(R11*1), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y7, Y13, Y13
+	VMULPS Y8, Y14, Y14
+	VADDPS Y11, Y13, Y7
+	VADDPS Y12, Y14, Y8
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y3, Y13, Y11
+	VADDPS Y4, Y14, Y12
+	VMOVUPS Y9, Y3
+	VFMADD231PS Y13, Y13, Y3
+	VMOVUPS Y10, Y4
+	VFMADD231PS Y14, Y14, Y4
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y9
+	VCMPPS $17, (R13)(R11*1), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VMOVUPS Y2, Y10
+	VCMPPS $17, 32(R13)(R11*1), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y9, Y13, Y13
+	VMULPS Y10, Y14, Y14
+	VADDPS Y7, Y13, Y9
+	VADDPS Y8, Y14, Y10
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y11, Y13, Y7
+	VADDPS Y12, Y14, Y8
+	VMOVUPS Y3, Y11
+	VFMADD231PS Y13, Y13, Y11
+	VMOVUPS Y4, Y12
+	VFMADD231PS Y14, Y14, Y12
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y3
+	VCMPPS $17, (R13)(R11*1), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS Y2, Y4
+	VCMPPS $17, 32(R13)(R11*1), Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y3, Y13, Y13
+	VMULPS Y4, Y14, Y14
+	VADDPS Y9, Y13, Y3
+	VADDPS Y10, Y14, Y4
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y7, Y13, Y9
+	VADDPS Y8, Y14, Y10
+	VMOVUPS Y11, Y7
+	VFMADD231PS Y13, Y13, Y7
+	VMOVUPS Y12, Y8
+	VFMADD231PS Y14, Y14, Y8
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y11
+	VCMPPS $17, (R13)(R11*1), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VMOVUPS Y2, Y12
+	VCMPPS $17, 32(R13)(R11*1), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y11, Y13, Y13
+	VMULPS Y12, Y14, Y14
+	VADDPS Y3, Y13, Y11
+	VADDPS Y4, Y14, Y12
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y9, Y13, Y3
+	VADDPS Y10, Y14, Y4
+	VMOVUPS Y7, Y9
+	VFMADD231PS Y13, Y13, Y9
+	VMOVUPS Y8, Y10
+	VFMADD231PS Y14, Y14, Y10
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y7
+	VCMPPS $17, (R13)(R11*1), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS Y2, Y8
+	VCMPPS $17, 32(R13)(R11*1), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y7, Y13, Y13
+	VMULPS Y8, Y14, Y14
+	VADDPS Y11, Y13, Y7
+	VADDPS Y12, Y14, Y8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y3, Y13, Y11
+	VADDPS Y4, Y14, Y12
+	VMOVUPS Y9, Y3
+	VFMADD231PS Y13, Y13, Y3
+	VMOVUPS Y10, Y4
+	VFMADD231PS Y14, Y14, Y4
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y9
+	VCMPPS $17, (R13)(R11*1), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VMOVUPS Y2, Y10
+	VCMPPS $17, 32(R13)(R11*1), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y9, Y13, Y13
+	VMULPS Y10, Y14, Y14
+	VADDPS Y7, Y13, Y9
+	VADDPS Y8, Y14, Y10
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y11, Y13, Y7
+	VADDPS Y12, Y14, Y8
+	VMOVUPS Y3, Y11
+	VFMADD231PS Y13, Y13, Y11
+	VMOVUPS Y4, Y12
+	VFMADD231PS Y14, Y14, Y12
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VCMPPS $17, 32(R13)(R11*1), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y3
+	VCMPPS $17, Y5, Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS 32(R13)(R11*1), Y4
+	VCMPPS $17, Y6, Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	VMULPS Y1, Y3, Y3
+	VMULPS Y2, Y4, Y4
+	VADDPS Y9, Y3, Y1
+	VADDPS Y10, Y4, Y2
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y3, Y3
+	VMULPS 32(R13)(R11*1), Y4, Y4
+	VADDPS Y7, Y3, Y5
+	VADDPS Y8, Y4, Y6
+	VMOVUPS Y11, Y7
+	VFMADD231PS Y3, Y3, Y7
+	VMOVUPS Y12, Y8
+	VFMADD231PS Y4, Y4, Y8
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, (R13)(R11*1)
+	VMOVUPS Y2, 32(R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y7, (R13)(R11*1)
+	VMOVUPS Y8, 32(R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+	CMPQ R12, $0
+	JGT again3
+skip2:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula64AVX2(p *Evaluation)
+TEXT ·formula64AVX2(SB), NOSPLIT, $0-8
+	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (10*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (10*Slot__size+Band_Data)(BX), R9
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (11*Slot__size+Band_Data)(BX), R10
+	MOVQ (12*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (12*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (12*Slot__size+Slot_address)(BX)
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (17*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (17*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (17*Slot__size+Slot_address)(BX)
+	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (18*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (18*Slot__size+Slot_address)(BX)
+	MOVQ (19*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (19*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (21*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (21*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (21*Slot__size+Slot_address)(BX)
+	MOVQ (22*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (22*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (22*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (24*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (24*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (24*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (26*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (26*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (26*Slot__size+Slot_address)(BX)
+	MOVQ (3*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (3*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (3*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS (R8)(R11*1), Y15, Y1
+	VMULPS 32(R8)(R11*1), Y15, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y3
+	VCMPPS $17, (R13)(R11*1), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS Y2, Y4
+	VCMPPS $17, 32(R13)(R11*1), Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	VMOVUPS (CX), Y5
+	VMULPS (R8)(R11*1), Y5, Y5
+	VMOVUPS (CX), Y6
+	VMULPS 32(R8)(R11*1), Y6, Y6
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, Y7
+	VCMPPS $30, (R13)(R11*1), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS Y6, Y8
+	VCMPPS $30, 32(R13)(R11*1), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y7, Y3
+	VMULPS 32(R13)(R11*1), Y8, Y4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y7, Y9
+	VADDPS 32(R13)(R11*1), Y8, Y10
+	VADDPS (R9)(R11*1), Y3, Y7
+	VADDPS 32(R9)(R11*1), Y4, Y8
+	VMOVUPS (R10)(R11*1), Y11
+	VFMADD231PS Y3, Y3, Y11
+	VMOVUPS 32(R10)(R11*1), Y12
+	VFMADD231PS Y4, Y4, Y12
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y3
+	VCMPPS $17, (R13)(R11*1), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS Y2, Y4
+	VCMPPS $17, 32(R13)(R11*1), Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y3, Y13, Y13
+	VMULPS Y4, Y14, Y14
+	VADDPS Y9, Y13, Y3
+	VADDPS Y10, Y14, Y4
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y7, Y13, Y9
+	VADDPS Y8, Y14, Y10
+	VMOVUPS Y11, Y7
+	VFMADD231PS Y13, Y13, Y7
+	VMOVUPS Y12, Y8
+	VFMADD231PS Y14, Y14, Y8
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y11
+	VCMPPS $17, (R13)(R11*1), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VMOVUPS Y2, Y12
+	VCMPPS $17, 32(R13)(R11*1), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y11, Y13, Y13
+	VMULPS Y12, Y14, Y14
+	VADDPS Y3, Y13, Y11
+	VADDPS Y4, Y14, Y12
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y9, Y13, Y3
+	VADDPS Y10, Y14, Y4
+	VMOVUPS Y7, Y9
+	VFMADD231PS Y13, Y13, Y9
+	VMOVUPS Y8, Y10
+	VFMADD231PS Y14, Y14, Y10
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y7
+	VCMPPS $17, (R13)(R11*1), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS Y2, Y8
+	VCMPPS $17, 32(R13)(R11*1), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y7, Y13, Y13
+	VMULPS Y8, Y14, Y14
+	VADDPS Y11, Y13, Y7
+	VADDPS Y12, Y14, Y8
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y3, Y13, Y11
+	VADDPS Y4, Y14, Y12
+	VMOVUPS Y9, Y3
+	VFMADD231PS Y13, Y13, Y3
+	VMOVUPS Y10, Y4
+	VFMADD231PS Y14, Y14, Y4
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y9
+	VCMPPS $17, (R13)(R11*1), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VMOVUPS Y2, Y10
+	VCMPPS $17, 32(R13)(R11*1), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y9, Y13, Y13
+	VMULPS Y10, Y14, Y14
+	VADDPS Y7, Y13, Y9
+	VADDPS Y8, Y14, Y10
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y11, Y13, Y7
+	VADDPS Y12, Y14, Y8
+	VMOVUPS Y3, Y11
+	VFMADD231PS Y13, Y13, Y11
+	VMOVUPS Y4, Y12
+	VFMADD231PS Y14, Y14, Y12
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y3
+	VCMPPS $17, (R13)(R11*1), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS Y2, Y4
+	VCMPPS $17, 32(R13)(R11*1), Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y3, Y13, Y13
+	VMULPS Y4, Y14, Y14
+	VADDPS Y9, Y13, Y3
+	VADDPS Y10, Y14, Y4
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y7, Y13, Y9
+	VADDPS Y8, Y14, Y10
+	VMOVUPS Y11, Y7
+	VFMADD231PS Y13, Y13, Y7
+	VMOVUPS Y12, Y8
+	VFMADD231PS Y14, Y14, Y8
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y11
+	VCMPPS $17, (R13)(R11*1), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VMOVUPS Y2, Y12
+	VCMPPS $17, 32(R13)(R11*1), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y11, Y13, Y13
+	VMULPS Y12, Y14, Y14
+	VADDPS Y3, Y13, Y11
+	VADDPS Y4, Y14, Y12
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y9, Y13, Y3
+	VADDPS Y10, Y14, Y4
+	VMOVUPS Y7, Y9
+	VFMADD231PS Y13, Y13, Y9
+	VMOVUPS Y8, Y10
+	VFMADD231PS Y14, Y14, Y10
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y7
+	VCMPPS $17, (R13)(R11*1), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS Y2, Y8
+	VCMPPS $17, 32(R13)(R11*1), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y7, Y13, Y13
+	VMULPS Y8, Y14, Y14
+	VADDPS Y11, Y13, Y7
+	VADDPS Y12, Y14, Y8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y3, Y13, Y11
+	VADDPS Y4, Y14, Y12
+	VMOVUPS Y9, Y3
+	VFMADD231PS Y13, Y13, Y3
+	VMOVUPS Y10, Y4
+	VFMADD231PS Y14, Y14, Y4
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y9
+	VCMPPS $17, (R13)(R11*1), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VMOVUPS Y2, Y10
+	VCMPPS $17, 32(R13)(R11*1), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y9, Y13, Y13
+	VMULPS Y10, Y14, Y14
+	VADDPS Y7, Y13, Y9
+	VADDPS Y8, Y14, Y10
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y11, Y13, Y7
+	VADDPS Y12, Y14, Y8
+	VMOVUPS Y3, Y11
+	VFMADD231PS Y13, Y13, Y11
+	VMOVUPS Y4, Y12
+	VFMADD231PS Y14, Y14, Y12
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VCMPPS $17, 32(R13)(R11*1), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y3
+	VCMPPS $17, Y5, Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS 32(R13)(R11*1), Y4
+	VCMPPS $17, Y6, Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	VMULPS Y1, Y3, Y3
+	VMULPS Y2, Y4, Y4
+	VADDPS Y9, Y3, Y1
+	VADDPS Y10, Y4, Y2
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y3, Y3
+	VMULPS 32(R13)(R11*1), Y4, Y4
+	VADDPS Y7, Y3, Y5
+	VADDPS Y8, Y4, Y6
+	VMOVUPS Y11, Y7
+	VFMADD231PS Y3, Y3, Y7
+	VMOVUPS Y12, Y8
+	VFMADD231PS Y4, Y4, Y8
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, (R13)(R11*1)
+	VMOVUPS Y2, 32(R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y7, (R13)(R11*1)
+	VMOVUPS Y8, 32(R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+	CMPQ R12, $0
+	JGT again3
+skip2:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula65AVX2(p *Evaluation)
+TEXT ·formula65AVX2(SB), NOSPLIT, $0-8
+	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t2, load r22, less t6, mul t2, store t6, add t4, store t2, load t6, mul r22, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r23, load t4, store r24, load t6, store r25
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (10*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (10*Slot__size+Band_Data)(BX), R9
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (11*Slot__size+Band_Data)(BX), R10
+	MOVQ (12*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (12*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (12*Slot__size+Slot_address)(BX)
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (17*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (17*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (17*Slot__size+Slot_address)(BX)
+	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (18*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (18*Slot__size+Slot_address)(BX)
+	MOVQ (19*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (19*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (21*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (21*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (21*Slot__size+Slot_address)(BX)
+	MOVQ (22*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (22*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (22*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (24*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (24*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (24*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (3*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (3*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (3*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS (R8)(R11*1), Y15, Y1
+	VMULPS 32(R8)(R11*1), Y15, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y3
+	VCMPPS $17, (R13)(R11*1), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS Y2, Y4
+	VCMPPS $17, 32(R13)(R11*1), Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	VMOVUPS (CX), Y5
+	VMULPS (R8)(R11*1), Y5, Y5
+	VMOVUPS (CX), Y6
+	VMULPS 32(R8)(R11*1), Y6, Y6
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, Y7
+	VCMPPS $30, (R13)(R11*1), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS Y6, Y8
+	VCMPPS $30, 32(R13)(R11*1), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y7, Y3
+	VMULPS 32(R13)(R11*1), Y8, Y4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y7, Y9
+	VADDPS 32(R13)(R11*1), Y8, Y10
+	VADDPS (R9)(R11*1), Y3, Y7
+	VADDPS 32(R9)(R11*1), Y4, Y8
+	VMOVUPS (R10)(R11*1), Y11
+	VFMADD231PS Y3, Y3, Y11
+	VMOVUPS 32(R10)(R11*1), Y12
+	VFMADD231PS Y4, Y4, Y12
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y3
+	VCMPPS $17, (R13)(R11*1), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS Y2, Y4
+	VCMPPS $17, 32(R13)(R11*1), Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y3, Y13, Y13
+	VMULPS Y4, Y14, Y14
+	VADDPS Y9, Y13, Y3
+	VADDPS Y10, Y14, Y4
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y7, Y13, Y9
+	VADDPS Y8, Y14, Y10
+	VMOVUPS Y11, Y7
+	VFMADD231PS Y13, Y13, Y7
+	VMOVUPS Y12, Y8
+	VFMADD231PS Y14, Y14, Y8
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y11
+	VCMPPS $17, (R13)(R11*1), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VMOVUPS Y2, Y12
+	VCMPPS $17, 32(R13)(R11*1), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y11, Y13, Y13
+	VMULPS Y12, Y14, Y14
+	VADDPS Y3, Y13, Y11
+	VADDPS Y4, Y14, Y12
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y9, Y13, Y3
+	VADDPS Y10, Y14, Y4
+	VMOVUPS Y7, Y9
+	VFMADD231PS Y13, Y13, Y9
+	VMOVUPS Y8, Y10
+	VFMADD231PS Y14, Y14, Y10
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y7
+	VCMPPS $17, (R13)(R11*1), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS Y2, Y8
+	VCMPPS $17, 32(R13)(R11*1), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y7, Y13, Y13
+	VMULPS Y8, Y14, Y14
+	VADDPS Y11, Y13, Y7
+	VADDPS Y12, Y14, Y8
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y3, Y13, Y11
+	VADDPS Y4, Y14, Y12
+	VMOVUPS Y9, Y3
+	VFMADD231PS Y13, Y13, Y3
+	VMOVUPS Y10, Y4
+	VFMADD231PS Y14, Y14, Y4
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y9
+	VCMPPS $17, (R13)(R11*1), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VMOVUPS Y2, Y10
+	VCMPPS $17, 32(R13)(R11*1), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y9, Y13, Y13
+	VMULPS Y10, Y14, Y14
+	VADDPS Y7, Y13, Y9
+	VADDPS Y8, Y14, Y10
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y11, Y13, Y7
+	VADDPS Y12, Y14, Y8
+	VMOVUPS Y3, Y11
+	VFMADD231PS Y13, Y13, Y11
+	VMOVUPS Y4, Y12
+	VFMADD231PS Y14, Y14, Y12
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y3
+	VCMPPS $17, (R13)(R11*1), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS Y2, Y4
+	VCMPPS $17, 32(R13)(R11*1), Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y3, Y13, Y13
+	VMULPS Y4, Y14, Y14
+	VADDPS Y9, Y13, Y3
+	VADDPS Y10, Y14, Y4
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y7, Y13, Y9
+	VADDPS Y8, Y14, Y10
+	VMOVUPS Y11, Y7
+	VFMADD231PS Y13, Y13, Y7
+	VMOVUPS Y12, Y8
+	VFMADD231PS Y14, Y14, Y8
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y11
+	VCMPPS $17, (R13)(R11*1), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VMOVUPS Y2, Y12
+	VCMPPS $17, 32(R13)(R11*1), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y11, Y13, Y13
+	VMULPS Y12, Y14, Y14
+	VADDPS Y3, Y13, Y11
+	VADDPS Y4, Y14, Y12
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y9, Y13, Y3
+	VADDPS Y10, Y14, Y4
+	VMOVUPS Y7, Y9
+	VFMADD231PS Y13, Y13, Y9
+	VMOVUPS Y8, Y10
+	VFMADD231PS Y14, Y14, Y10
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, Y7
+	VCMPPS $17, (R13)(R11*1), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS Y2, Y8
+	VCMPPS $17, 32(R13)(R11*1), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y13
+	VCMPPS $17, Y5, Y13, Y13
+	VANDPS constants<>+64(SB), Y13, Y13
+	VMOVUPS 32(R13)(R11*1), Y14
+	VCMPPS $17, Y6, Y14, Y14
+	VANDPS constants<>+64(SB), Y14, Y14
+	VMULPS Y7, Y13, Y13
+	VMULPS Y8, Y14, Y14
+	VADDPS Y11, Y13, Y7
+	VADDPS Y12, Y14, Y8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y13, Y13
+	VMULPS 32(R13)(R11*1), Y14, Y14
+	VADDPS Y3, Y13, Y11
+	VADDPS Y4, Y14, Y12
+	VMOVUPS Y9, Y3
+	VFMADD231PS Y13, Y13, Y3
+	VMOVUPS Y10, Y4
+	VFMADD231PS Y14, Y14, Y4
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VCMPPS $17, 32(R13)(R11*1), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y9
+	VCMPPS $17, Y5, Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VCMPPS $17, Y6, Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VADDPS Y7, Y9, Y1
+	VADDPS Y8, Y10, Y2
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y9, Y9
+	VMULPS 32(R13)(R11*1), Y10, Y10
+	VADDPS Y11, Y9, Y5
+	VADDPS Y12, Y10, Y6
+	VMOVUPS Y3, Y7
+	VFMADD231PS Y9, Y9, Y7
+	VMOVUPS Y4, Y8
+	VFMADD231PS Y10, Y10, Y8
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, (R13)(R11*1)
+	VMOVUPS Y2, 32(R13)(R11*1)
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y7, (R13)(R11*1)
+	VMOVUPS Y8, 32(R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+	CMPQ R12, $0
+	JGT again3
+skip2:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula66AVX2(p *Evaluation)
+TEXT ·formula66AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11044,8 +12799,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula63AVX2(p *Evaluation)
-TEXT ·formula63AVX2(SB), NOSPLIT, $0-8
+// func formula67AVX2(p *Evaluation)
+TEXT ·formula67AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul r1, select r3 r4, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11105,8 +12860,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula64AVX2(p *Evaluation)
-TEXT ·formula64AVX2(SB), NOSPLIT, $0-8
+// func formula68AVX2(p *Evaluation)
+TEXT ·formula68AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11213,8 +12968,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula65AVX2(p *Evaluation)
-TEXT ·formula65AVX2(SB), NOSPLIT, $0-8
+// func formula69AVX2(p *Evaluation)
+TEXT ·formula69AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, add c4, log, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11302,8 +13057,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula66AVX2(p *Evaluation)
-TEXT ·formula66AVX2(SB), NOSPLIT, $0-8
+// func formula70AVX2(p *Evaluation)
+TEXT ·formula70AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, max c4, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11355,8 +13110,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula67AVX2(p *Evaluation)
-TEXT ·formula67AVX2(SB), NOSPLIT, $0-8
+// func formula71AVX2(p *Evaluation)
+TEXT ·formula71AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11576,8 +13331,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula68AVX2(p *Evaluation)
-TEXT ·formula68AVX2(SB), NOSPLIT, $0-8
+// func formula72AVX2(p *Evaluation)
+TEXT ·formula72AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, mul c2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11624,8 +13379,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula69AVX2(p *Evaluation)
-TEXT ·formula69AVX2(SB), NOSPLIT, $0-8
+// func formula73AVX2(p *Evaluation)
+TEXT ·formula73AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11668,8 +13423,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula70AVX2(p *Evaluation)
-TEXT ·formula70AVX2(SB), NOSPLIT, $0-8
+// func formula74AVX2(p *Evaluation)
+TEXT ·formula74AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11948,8 +13703,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula71AVX2(p *Evaluation)
-TEXT ·formula71AVX2(SB), NOSPLIT, $0-8
+// func formula75AVX2(p *Evaluation)
+TEXT ·formula75AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12213,8 +13968,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula72AVX2(p *Evaluation)
-TEXT ·formula72AVX2(SB), NOSPLIT, $0-8
+// func formula76AVX2(p *Evaluation)
+TEXT ·formula76AVX2(SB), NOSPLIT, $0-8
 	// load r0, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12255,8 +14010,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula73AVX2(p *Evaluation)
-TEXT ·formula73AVX2(SB), NOSPLIT, $0-8
+// func formula77AVX2(p *Evaluation)
+TEXT ·formula77AVX2(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12307,8 +14062,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula74AVX2(p *Evaluation)
-TEXT ·formula74AVX2(SB), NOSPLIT, $0-8
+// func formula78AVX2(p *Evaluation)
+TEXT ·formula78AVX2(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12483,8 +14238,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula75AVX2(p *Evaluation)
-TEXT ·formula75AVX2(SB), NOSPLIT, $0-8
+// func formula79AVX2(p *Evaluation)
+TEXT ·formula79AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12578,8 +14333,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula76AVX2(p *Evaluation)
-TEXT ·formula76AVX2(SB), NOSPLIT, $0-8
+// func formula80AVX2(p *Evaluation)
+TEXT ·formula80AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12681,8 +14436,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula77AVX2(p *Evaluation)
-TEXT ·formula77AVX2(SB), NOSPLIT, $0-8
+// func formula81AVX2(p *Evaluation)
+TEXT ·formula81AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12732,8 +14487,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula78AVX2(p *Evaluation)
-TEXT ·formula78AVX2(SB), NOSPLIT, $0-8
+// func formula82AVX2(p *Evaluation)
+TEXT ·formula82AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12819,8 +14574,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula79AVX2(p *Evaluation)
-TEXT ·formula79AVX2(SB), NOSPLIT, $0-8
+// func formula83AVX2(p *Evaluation)
+TEXT ·formula83AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12891,8 +14646,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula80AVX2(p *Evaluation)
-TEXT ·formula80AVX2(SB), NOSPLIT, $0-8
+// func formula84AVX2(p *Evaluation)
+TEXT ·formula84AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, add r3, store r3, load r4, sub r1, square, add r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12961,8 +14716,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula81AVX2(p *Evaluation)
-TEXT ·formula81AVX2(SB), NOSPLIT, $0-8
+// func formula85AVX2(p *Evaluation)
+TEXT ·formula85AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store r3, load r4, sub r1, square, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13026,8 +14781,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula82AVX2(p *Evaluation)
-TEXT ·formula82AVX2(SB), NOSPLIT, $0-8
+// func formula86AVX2(p *Evaluation)
+TEXT ·formula86AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13515,8 +15270,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula83AVX2(p *Evaluation)
-TEXT ·formula83AVX2(SB), NOSPLIT, $0-8
+// func formula87AVX2(p *Evaluation)
+TEXT ·formula87AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13562,8 +15317,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula84AVX2(p *Evaluation)
-TEXT ·formula84AVX2(SB), NOSPLIT, $0-8
+// func formula88AVX2(p *Evaluation)
+TEXT ·formula88AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13637,8 +15392,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula85AVX2(p *Evaluation)
-TEXT ·formula85AVX2(SB), NOSPLIT, $0-8
+// func formula89AVX2(p *Evaluation)
+TEXT ·formula89AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14380,8 +16135,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula86AVX2(p *Evaluation)
-TEXT ·formula86AVX2(SB), NOSPLIT, $0-8
+// func formula90AVX2(p *Evaluation)
+TEXT ·formula90AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, mul c3, square, add c5, sqrt, divinto t2, store t2, load r0, add c6, sub t2, muladd c8 t2, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14451,8 +16206,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula87AVX2(p *Evaluation)
-TEXT ·formula87AVX2(SB), NOSPLIT, $0-8
+// func formula91AVX2(p *Evaluation)
+TEXT ·formula91AVX2(SB), NOSPLIT, $0-8
 	// load r1, mul c2, addmul r3 c4, add r0, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14707,108 +16462,140 @@ DATA constants<>+1568(SB)/8, $0x0000000600000007
 DATA constants<>+1576(SB)/8, $0x0000000400000005
 DATA constants<>+1584(SB)/8, $0x0000000200000003
 DATA constants<>+1592(SB)/8, $0x0000000000000001
-DATA constants<>+1600(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1608(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1616(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1624(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1632(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1640(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1648(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1656(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1664(SB)/8, $0x3e8000003e800000
-DATA constants<>+1672(SB)/8, $0x3e8000003e800000
-DATA constants<>+1680(SB)/8, $0x3e8000003e800000
-DATA constants<>+1688(SB)/8, $0x3e8000003e800000
-DATA constants<>+1696(SB)/8, $0x3e8000003e800000
-DATA constants<>+1704(SB)/8, $0x3e8000003e800000
-DATA constants<>+1712(SB)/8, $0x3e8000003e800000
-DATA constants<>+1720(SB)/8, $0x3e8000003e800000
-DATA constants<>+1728(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+1736(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+1744(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+1752(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+1760(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+1768(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+1776(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+1784(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+1792(SB)/8, $0x3e1249253e124925
-DATA constants<>+1800(SB)/8, $0x3e1249253e124925
-DATA constants<>+1808(SB)/8, $0x3e1249253e124925
-DATA constants<>+1816(SB)/8, $0x3e1249253e124925
-DATA constants<>+1824(SB)/8, $0x3e1249253e124925
-DATA constants<>+1832(SB)/8, $0x3e1249253e124925
-DATA constants<>+1840(SB)/8, $0x3e1249253e124925
-DATA constants<>+1848(SB)/8, $0x3e1249253e124925
-DATA constants<>+1856(SB)/8, $0x3e0000003e000000
-DATA constants<>+1864(SB)/8, $0x3e0000003e000000
-DATA constants<>+1872(SB)/8, $0x3e0000003e000000
-DATA constants<>+1880(SB)/8, $0x3e0000003e000000
-DATA constants<>+1888(SB)/8, $0x3e0000003e000000
-DATA constants<>+1896(SB)/8, $0x3e0000003e000000
-DATA constants<>+1904(SB)/8, $0x3e0000003e000000
-DATA constants<>+1912(SB)/8, $0x3e0000003e000000
-DATA constants<>+1920(SB)/8, $0x3de38e393de38e39
-DATA constants<>+1928(SB)/8, $0x3de38e393de38e39
-DATA constants<>+1936(SB)/8, $0x3de38e393de38e39
-DATA constants<>+1944(SB)/8, $0x3de38e393de38e39
-DATA constants<>+1952(SB)/8, $0x3de38e393de38e39
-DATA constants<>+1960(SB)/8, $0x3de38e393de38e39
-DATA constants<>+1968(SB)/8, $0x3de38e393de38e39
-DATA constants<>+1976(SB)/8, $0x3de38e393de38e39
-DATA constants<>+1984(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+1992(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+2000(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+2008(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+2016(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+2024(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+2032(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+2040(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+2048(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+2056(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+2064(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+2072(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+2080(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+2088(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+2096(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+2104(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+2112(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+2120(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+2128(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+2136(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+2144(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+2152(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+2160(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+2168(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+2176(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2184(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2192(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2200(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2208(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2216(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2224(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2232(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2240(SB)/8, $0x3d9249253d924925
-DATA constants<>+2248(SB)/8, $0x3d9249253d924925
-DATA constants<>+2256(SB)/8, $0x3d9249253d924925
-DATA constants<>+2264(SB)/8, $0x3d9249253d924925
-DATA constants<>+2272(SB)/8, $0x3d9249253d924925
-DATA constants<>+2280(SB)/8, $0x3d9249253d924925
-DATA constants<>+2288(SB)/8, $0x3d9249253d924925
-DATA constants<>+2296(SB)/8, $0x3d9249253d924925
-DATA constants<>+2304(SB)/8, $0x3d8888893d888889
-DATA constants<>+2312(SB)/8, $0x3d8888893d888889
-DATA constants<>+2320(SB)/8, $0x3d8888893d888889
-DATA constants<>+2328(SB)/8, $0x3d8888893d888889
-DATA constants<>+2336(SB)/8, $0x3d8888893d888889
-DATA constants<>+2344(SB)/8, $0x3d8888893d888889
-DATA constants<>+2352(SB)/8, $0x3d8888893d888889
-DATA constants<>+2360(SB)/8, $0x3d8888893d888889
-DATA constants<>+2368(SB)/8, $0x3d8000003d800000
-DATA constants<>+2376(SB)/8, $0x3d8000003d800000
-DATA constants<>+2384(SB)/8, $0x3d8000003d800000
-DATA constants<>+2392(SB)/8, $0x3d8000003d800000
-DATA constants<>+2400(SB)/8, $0x3d8000003d800000
-DATA constants<>+2408(SB)/8, $0x3d8000003d800000
-DATA constants<>+2416(SB)/8, $0x3d8000003d800000
-DATA constants<>+2424(SB)/8, $0x3d8000003d800000
-GLOBL constants<>(SB), RODATA|NOPTR, $2432
+DATA constants<>+1600(SB)/8, $0x8080808080808080
+DATA constants<>+1608(SB)/8, $0x8080808080808080
+DATA constants<>+1616(SB)/8, $0x8080808080808080
+DATA constants<>+1624(SB)/8, $0x8080808080808080
+DATA constants<>+1632(SB)/8, $0x8080808080808080
+DATA constants<>+1640(SB)/8, $0x8080808080808080
+DATA constants<>+1648(SB)/8, $0x8080808080808080
+DATA constants<>+1656(SB)/8, $0x8080808080808080
+DATA constants<>+1664(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1672(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1680(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1688(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1696(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1704(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1712(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1720(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1728(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+1736(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+1744(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+1752(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+1760(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+1768(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+1776(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+1784(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+1792(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+1800(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+1808(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+1816(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+1824(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+1832(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+1840(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+1848(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+1856(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+1864(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+1872(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+1880(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+1888(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+1896(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+1904(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+1912(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+1920(SB)/8, $0x3e8000003e800000
+DATA constants<>+1928(SB)/8, $0x3e8000003e800000
+DATA constants<>+1936(SB)/8, $0x3e8000003e800000
+DATA constants<>+1944(SB)/8, $0x3e8000003e800000
+DATA constants<>+1952(SB)/8, $0x3e8000003e800000
+DATA constants<>+1960(SB)/8, $0x3e8000003e800000
+DATA constants<>+1968(SB)/8, $0x3e8000003e800000
+DATA constants<>+1976(SB)/8, $0x3e8000003e800000
+DATA constants<>+1984(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+1992(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+2000(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+2008(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+2016(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+2024(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+2032(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+2040(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+2048(SB)/8, $0x3e1249253e124925
+DATA constants<>+2056(SB)/8, $0x3e1249253e124925
+DATA constants<>+2064(SB)/8, $0x3e1249253e124925
+DATA constants<>+2072(SB)/8, $0x3e1249253e124925
+DATA constants<>+2080(SB)/8, $0x3e1249253e124925
+DATA constants<>+2088(SB)/8, $0x3e1249253e124925
+DATA constants<>+2096(SB)/8, $0x3e1249253e124925
+DATA constants<>+2104(SB)/8, $0x3e1249253e124925
+DATA constants<>+2112(SB)/8, $0x3e0000003e000000
+DATA constants<>+2120(SB)/8, $0x3e0000003e000000
+DATA constants<>+2128(SB)/8, $0x3e0000003e000000
+DATA constants<>+2136(SB)/8, $0x3e0000003e000000
+DATA constants<>+2144(SB)/8, $0x3e0000003e000000
+DATA constants<>+2152(SB)/8, $0x3e0000003e000000
+DATA constants<>+2160(SB)/8, $0x3e0000003e000000
+DATA constants<>+2168(SB)/8, $0x3e0000003e000000
+DATA constants<>+2176(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2184(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2192(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2200(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2208(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2216(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2224(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2232(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2240(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2248(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2256(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2264(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2272(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2280(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2288(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2296(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2304(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2312(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2320(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2328(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2336(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2344(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2352(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2360(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2368(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2376(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2384(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2392(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2400(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2408(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2416(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2424(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2432(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2440(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2448(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2456(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2464(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2472(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2480(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2488(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2496(SB)/8, $0x3d9249253d924925
+DATA constants<>+2504(SB)/8, $0x3d9249253d924925
+DATA constants<>+2512(SB)/8, $0x3d9249253d924925
+DATA constants<>+2520(SB)/8, $0x3d9249253d924925
+DATA constants<>+2528(SB)/8, $0x3d9249253d924925
+DATA constants<>+2536(SB)/8, $0x3d9249253d924925
+DATA constants<>+2544(SB)/8, $0x3d9249253d924925
+DATA constants<>+2552(SB)/8, $0x3d9249253d924925
+DATA constants<>+2560(SB)/8, $0x3d8888893d888889
+DATA constants<>+2568(SB)/8, $0x3d8888893d888889
+DATA constants<>+2576(SB)/8, $0x3d8888893d888889
+DATA constants<>+2584(SB)/8, $0x3d8888893d888889
+DATA constants<>+2592(SB)/8, $0x3d8888893d888889
+DATA constants<>+2600(SB)/8, $0x3d8888893d888889
+DATA constants<>+2608(SB)/8, $0x3d8888893d888889
+DATA constants<>+2616(SB)/8, $0x3d8888893d888889
+DATA constants<>+2624(SB)/8, $0x3d8000003d800000
+DATA constants<>+2632(SB)/8, $0x3d8000003d800000
+DATA constants<>+2640(SB)/8, $0x3d8000003d800000
+DATA constants<>+2648(SB)/8, $0x3d8000003d800000
+DATA constants<>+2656(SB)/8, $0x3d8000003d800000
+DATA constants<>+2664(SB)/8, $0x3d8000003d800000
+DATA constants<>+2672(SB)/8, $0x3d8000003d800000
+DATA constants<>+2680(SB)/8, $0x3d8000003d800000
+GLOBL constants<>(SB), RODATA|NOPTR, $2688

@@ -5415,6 +5415,394 @@ skip16:
 	VZEROUPPER
 	RET
 
+// func orientAVX512(p *OrientedBank)
+TEXT ·orientAVX512(SB), NOSPLIT, $0-8
+	MOVQ p+0(FP), AX
+	MOVQ $0, BX
+again1:
+	MOVQ (Pass_Out+Band_Rows)(AX)(BX*8), CX
+	SHLQ $2, CX
+	ADDQ (Pass_Out+Band_Data)(AX), CX
+	MOVQ (OrientedBank_Lines)(AX), DX
+	LEAQ (DX)(BX*8), DX
+	MOVQ $0, SI
+	MOVQ (Pass_Columns)(AX), DI
+	SHLQ $2, DI
+	CMPQ DI, $64
+	JLE skip2
+again3:
+	VPXORD Z0, Z0, Z0
+	VPXORD Z1, Z1, Z1
+	VPXORD Z2, Z2, Z2
+	VPXORD Z3, Z3, Z3
+	VPXORD Z4, Z4, Z4
+	VPXORD Z5, Z5, Z5
+	VPXORD Z6, Z6, Z6
+	VPXORD Z7, Z7, Z7
+	VPXORD Z8, Z8, Z8
+	VPXORD Z9, Z9, Z9
+	VPXORD Z10, Z10, Z10
+	VPXORD Z11, Z11, Z11
+	VPXORD Z12, Z12, Z12
+	VPXORD Z13, Z13, Z13
+	VPXORD Z14, Z14, Z14
+	VPXORD Z15, Z15, Z15
+	VPXORD Z16, Z16, Z16
+	VPXORD Z17, Z17, Z17
+	VPXORD Z18, Z18, Z18
+	VPXORD Z19, Z19, Z19
+	VPXORD Z20, Z20, Z20
+	VPXORD Z21, Z21, Z21
+	VPXORD Z22, Z22, Z22
+	VPXORD Z23, Z23, Z23
+	MOVQ (OrientedBank_Quartets)(AX), R8
+	MOVQ (OrientedBank_Quartets+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+again4:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Z25
+	VSUBPS (R11)(R13*4), Z25, Z25
+	VMOVUPS (R12)(R13*4), Z28
+	VSUBPS (R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z25, Z24
+	VSUBPS Z28, Z25, Z25
+	VMOVUPS 64(R12)(R14*4), Z27
+	VSUBPS 64(R11)(R13*4), Z27, Z27
+	VMOVUPS 64(R12)(R13*4), Z28
+	VSUBPS 64(R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z27, Z26
+	VSUBPS Z28, Z27, Z27
+	VBROADCASTSS (Quartet_S)(R8), Z28
+	VFMADD231PS Z24, Z28, Z0
+	VFMADD231PS Z26, Z28, Z12
+	VBROADCASTSS (Quartet_S+4)(R8), Z28
+	VFMADD231PS Z24, Z28, Z1
+	VFMADD231PS Z26, Z28, Z13
+	VBROADCASTSS (Quartet_S+8)(R8), Z28
+	VFMADD231PS Z24, Z28, Z2
+	VFMADD231PS Z26, Z28, Z14
+	VBROADCASTSS (Quartet_S+12)(R8), Z28
+	VFMADD231PS Z24, Z28, Z3
+	VFMADD231PS Z26, Z28, Z15
+	VBROADCASTSS (Quartet_S+16)(R8), Z28
+	VFMADD231PS Z24, Z28, Z4
+	VFMADD231PS Z26, Z28, Z16
+	VBROADCASTSS (Quartet_S+20)(R8), Z28
+	VFMADD231PS Z24, Z28, Z5
+	VFMADD231PS Z26, Z28, Z17
+	VBROADCASTSS (Quartet_S+24)(R8), Z28
+	VFMADD231PS Z25, Z28, Z6
+	VFMADD231PS Z27, Z28, Z18
+	VBROADCASTSS (Quartet_S+28)(R8), Z28
+	VFMADD231PS Z25, Z28, Z7
+	VFMADD231PS Z27, Z28, Z19
+	VBROADCASTSS (Quartet_S+32)(R8), Z28
+	VFMADD231PS Z25, Z28, Z8
+	VFMADD231PS Z27, Z28, Z20
+	VBROADCASTSS (Quartet_S+36)(R8), Z28
+	VFMADD231PS Z25, Z28, Z9
+	VFMADD231PS Z27, Z28, Z21
+	VBROADCASTSS (Quartet_S+40)(R8), Z28
+	VFMADD231PS Z25, Z28, Z10
+	VFMADD231PS Z27, Z28, Z22
+	VBROADCASTSS (Quartet_S+44)(R8), Z28
+	VFMADD231PS Z25, Z28, Z11
+	VFMADD231PS Z27, Z28, Z23
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again4
+	VBROADCASTSS (OrientedBank_Gain)(AX), Z24
+	VBROADCASTSS (OrientedBank_Mask)(AX), Z25
+	LEAQ (CX)(SI*1), R8
+	MOVQ (OrientedBank_Step)(AX), R9
+	SHLQ $2, R9
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	VPANDD Z25, Z0, Z0
+	VMULPS Z24, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VPANDD Z25, Z12, Z12
+	VMULPS Z24, Z12, Z12
+	VMOVUPS Z12, 64(R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	VADDPS Z1, Z7, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	VADDPS Z13, Z19, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, 64(R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	VADDPS Z2, Z8, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	VADDPS Z14, Z20, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, 64(R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	VADDPS Z3, Z9, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	VADDPS Z15, Z21, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, 64(R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	VADDPS Z4, Z10, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	VADDPS Z16, Z22, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, 64(R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	VADDPS Z5, Z11, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	VADDPS Z17, Z23, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, 64(R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	VPANDD Z25, Z6, Z6
+	VMULPS Z24, Z6, Z6
+	VMOVUPS Z6, (R8)
+	VPANDD Z25, Z18, Z18
+	VMULPS Z24, Z18, Z18
+	VMOVUPS Z18, 64(R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	VSUBPS Z5, Z11, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	VSUBPS Z17, Z23, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, 64(R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	VSUBPS Z4, Z10, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	VSUBPS Z16, Z22, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, 64(R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	VSUBPS Z3, Z9, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	VSUBPS Z15, Z21, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, 64(R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	VSUBPS Z2, Z8, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	VSUBPS Z14, Z20, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, 64(R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	VSUBPS Z1, Z7, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	VSUBPS Z13, Z19, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, 64(R8)
+	ADDQ R9, R8
+	ADDQ $128, SI
+	SUBQ $128, DI
+	CMPQ DI, $64
+	JGT again3
+skip2:
+	CMPQ DI, $0
+	JLE skip5
+	VPXORD Z0, Z0, Z0
+	VPXORD Z1, Z1, Z1
+	VPXORD Z2, Z2, Z2
+	VPXORD Z3, Z3, Z3
+	VPXORD Z4, Z4, Z4
+	VPXORD Z5, Z5, Z5
+	VPXORD Z6, Z6, Z6
+	VPXORD Z7, Z7, Z7
+	VPXORD Z8, Z8, Z8
+	VPXORD Z9, Z9, Z9
+	VPXORD Z10, Z10, Z10
+	VPXORD Z11, Z11, Z11
+	MOVQ (OrientedBank_Quartets)(AX), R8
+	MOVQ (OrientedBank_Quartets+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+again6:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Z25
+	VSUBPS (R11)(R13*4), Z25, Z25
+	VMOVUPS (R12)(R13*4), Z28
+	VSUBPS (R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z25, Z24
+	VSUBPS Z28, Z25, Z25
+	VBROADCASTSS (Quartet_S)(R8), Z28
+	VFMADD231PS Z24, Z28, Z0
+	VBROADCASTSS (Quartet_S+4)(R8), Z28
+	VFMADD231PS Z24, Z28, Z1
+	VBROADCASTSS (Quartet_S+8)(R8), Z28
+	VFMADD231PS Z24, Z28, Z2
+	VBROADCASTSS (Quartet_S+12)(R8), Z28
+	VFMADD231PS Z24, Z28, Z3
+	VBROADCASTSS (Quartet_S+16)(R8), Z28
+	VFMADD231PS Z24, Z28, Z4
+	VBROADCASTSS (Quartet_S+20)(R8), Z28
+	VFMADD231PS Z24, Z28, Z5
+	VBROADCASTSS (Quartet_S+24)(R8), Z28
+	VFMADD231PS Z25, Z28, Z6
+	VBROADCASTSS (Quartet_S+28)(R8), Z28
+	VFMADD231PS Z25, Z28, Z7
+	VBROADCASTSS (Quartet_S+32)(R8), Z28
+	VFMADD231PS Z25, Z28, Z8
+	VBROADCASTSS (Quartet_S+36)(R8), Z28
+	VFMADD231PS Z25, Z28, Z9
+	VBROADCASTSS (Quartet_S+40)(R8), Z28
+	VFMADD231PS Z25, Z28, Z10
+	VBROADCASTSS (Quartet_S+44)(R8), Z28
+	VFMADD231PS Z25, Z28, Z11
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again6
+	VBROADCASTSS (OrientedBank_Gain)(AX), Z24
+	VBROADCASTSS (OrientedBank_Mask)(AX), Z25
+	LEAQ (CX)(SI*1), R8
+	MOVQ (OrientedBank_Step)(AX), R9
+	SHLQ $2, R9
+	PREFETCHT1 256(R8)
+	VPANDD Z25, Z0, Z0
+	VMULPS Z24, Z0, Z0
+	VMOVUPS Z0, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VADDPS Z1, Z7, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VADDPS Z2, Z8, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VADDPS Z3, Z9, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VADDPS Z4, Z10, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VADDPS Z5, Z11, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VPANDD Z25, Z6, Z6
+	VMULPS Z24, Z6, Z6
+	VMOVUPS Z6, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VSUBPS Z5, Z11, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VSUBPS Z4, Z10, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VSUBPS Z3, Z9, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VSUBPS Z2, Z8, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	ADDQ R9, R8
+	PREFETCHT1 256(R8)
+	VSUBPS Z1, Z7, Z28
+	VPANDD Z25, Z28, Z28
+	VMULPS Z24, Z28, Z28
+	VMOVUPS Z28, (R8)
+	ADDQ R9, R8
+	ADDQ $64, SI
+	SUBQ $64, DI
+skip5:
+	ADDQ $1, BX
+	CMPQ BX, (Pass_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
 // func multiplyAVX512(p *Product)
 TEXT ·multiplyAVX512(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
@@ -7040,23 +7428,126 @@ skip7:
 	VZEROUPPER
 	RET
 
+// func differenceAVX512(p *Differencing)
+TEXT ·differenceAVX512(SB), NOSPLIT, $0-8
+	MOVQ p+0(FP), AX
+	MOVQ (Differencing_Out)(AX), BX
+	MOVQ (Differencing_In)(AX), CX
+	MOVQ (Differencing_In+8)(AX), DX
+	SUBQ $1, DX
+	VMOVUPS constants<>+1920(SB), Z10
+	MOVQ DX, SI
+again1:
+	VMOVUPS (CX), Z8
+	VMOVUPS 4(CX), Z0
+	VPXORD Z8, Z0, Z9
+	VPANDD Z10, Z9, Z9
+	VPXORD Z10, Z9, Z9
+	VPORD Z10, Z0, Z0
+	VPANDD constants<>+1984(SB), Z8, Z8
+	VPSUBD Z8, Z0, Z0
+	VPXORD Z9, Z0, Z0
+	VMOVUPS 64(CX), Z8
+	VMOVUPS 68(CX), Z1
+	VPXORD Z8, Z1, Z9
+	VPANDD Z10, Z9, Z9
+	VPXORD Z10, Z9, Z9
+	VPORD Z10, Z1, Z1
+	VPANDD constants<>+1984(SB), Z8, Z8
+	VPSUBD Z8, Z1, Z1
+	VPXORD Z9, Z1, Z1
+	VMOVUPS 128(CX), Z8
+	VMOVUPS 132(CX), Z2
+	VPXORD Z8, Z2, Z9
+	VPANDD Z10, Z9, Z9
+	VPXORD Z10, Z9, Z9
+	VPORD Z10, Z2, Z2
+	VPANDD constants<>+1984(SB), Z8, Z8
+	VPSUBD Z8, Z2, Z2
+	VPXORD Z9, Z2, Z2
+	VMOVUPS 192(CX), Z8
+	VMOVUPS 196(CX), Z3
+	VPXORD Z8, Z3, Z9
+	VPANDD Z10, Z9, Z9
+	VPXORD Z10, Z9, Z9
+	VPORD Z10, Z3, Z3
+	VPANDD constants<>+1984(SB), Z8, Z8
+	VPSUBD Z8, Z3, Z3
+	VPXORD Z9, Z3, Z3
+	VMOVUPS constants<>+1408(SB), Z4
+	VPERMI2PS Z1, Z0, Z4
+	VMOVUPS constants<>+1472(SB), Z5
+	VPERMI2PS Z1, Z0, Z5
+	VMOVUPS constants<>+1408(SB), Z6
+	VPERMI2PS Z3, Z2, Z6
+	VMOVUPS constants<>+1472(SB), Z7
+	VPERMI2PS Z3, Z2, Z7
+	VMOVUPS constants<>+1408(SB), Z0
+	VPERMI2PS Z6, Z4, Z0
+	VMOVUPS constants<>+1472(SB), Z2
+	VPERMI2PS Z6, Z4, Z2
+	VMOVUPS constants<>+1408(SB), Z1
+	VPERMI2PS Z7, Z5, Z1
+	VMOVUPS constants<>+1472(SB), Z3
+	VPERMI2PS Z7, Z5, Z3
+	VPSRLD $8, Z0, Z9
+	VPXORD Z1, Z9, Z9
+	VPANDD constants<>+2048(SB), Z9, Z9
+	VPXORD Z9, Z1, Z1
+	VPSLLD $8, Z9, Z9
+	VPXORD Z9, Z0, Z0
+	VPSRLD $8, Z2, Z9
+	VPXORD Z3, Z9, Z9
+	VPANDD constants<>+2048(SB), Z9, Z9
+	VPXORD Z9, Z3, Z3
+	VPSLLD $8, Z9, Z9
+	VPXORD Z9, Z2, Z2
+	VPSRLD $16, Z0, Z9
+	VPXORD Z2, Z9, Z9
+	VPANDD constants<>+2112(SB), Z9, Z9
+	VPXORD Z9, Z2, Z2
+	VPSLLD $16, Z9, Z9
+	VPXORD Z9, Z0, Z0
+	VPSRLD $16, Z1, Z9
+	VPXORD Z3, Z9, Z9
+	VPANDD constants<>+2112(SB), Z9, Z9
+	VPXORD Z9, Z3, Z3
+	VPSLLD $16, Z9, Z9
+	VPXORD Z9, Z1, Z1
+	MOVQ BX, DI
+	VMOVUPS Z3, (DI)
+	ADDQ DX, DI
+	VMOVUPS Z2, (DI)
+	ADDQ DX, DI
+	VMOVUPS Z1, (DI)
+	ADDQ DX, DI
+	VMOVUPS Z0, (DI)
+	ADDQ DX, DI
+	ADDQ $256, CX
+	ADDQ $64, BX
+	SUBQ $64, SI
+	CMPQ SI, $0
+	JGT again1
+	VZEROUPPER
+	RET
+
 // func burnAVX512(rounds int)
 TEXT ·burnAVX512(SB), NOSPLIT, $0-8
 	MOVQ rounds+0(FP), AX
-	VMOVUPS constants<>+1920(SB), Z0
-	VMOVUPS constants<>+1984(SB), Z1
-	VMOVUPS constants<>+2048(SB), Z2
+	VMOVUPS constants<>+2176(SB), Z0
+	VMOVUPS constants<>+2240(SB), Z1
+	VMOVUPS constants<>+2304(SB), Z2
 	VMOVUPS constants<>+640(SB), Z3
-	VMOVUPS constants<>+2112(SB), Z4
-	VMOVUPS constants<>+2176(SB), Z5
-	VMOVUPS constants<>+2240(SB), Z6
-	VMOVUPS constants<>+2304(SB), Z7
-	VMOVUPS constants<>+2368(SB), Z8
-	VMOVUPS constants<>+2432(SB), Z9
-	VMOVUPS constants<>+2496(SB), Z10
-	VMOVUPS constants<>+2560(SB), Z11
-	VMOVUPS constants<>+2624(SB), Z12
-	VMOVUPS constants<>+2688(SB), Z13
+	VMOVUPS constants<>+2368(SB), Z4
+	VMOVUPS constants<>+2432(SB), Z5
+	VMOVUPS constants<>+2496(SB), Z6
+	VMOVUPS constants<>+2560(SB), Z7
+	VMOVUPS constants<>+2624(SB), Z8
+	VMOVUPS constants<>+2688(SB), Z9
+	VMOVUPS constants<>+2752(SB), Z10
+	VMOVUPS constants<>+2816(SB), Z11
+	VMOVUPS constants<>+2880(SB), Z12
+	VMOVUPS constants<>+2944(SB), Z13
 again1:
 	VFMADD231PS Z13, Z12, Z0
 	VFMADD231PS Z13, Z12, Z1
@@ -12914,6 +13405,165 @@ skip4:
 
 // func formula49AVX512(p *Evaluation)
 TEXT ·formula49AVX512(SB), NOSPLIT, $0-8
+	// load r0, max c1, store t2, divinto r3, store t4, mul r3, max c6, divinto r7, add c8, max c9, store t5, load t2, add c10, max c12, divinto t2, mul t5, max c13, divinto c14, add c15, mul c16, store t2, subfrom c17, mul r18, addmul t2 t4, store t2, load r0, select t2 r18, store r20
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (13*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (16*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (17*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (18*Slot__size+Band_Data)(BX), R8
+	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (20*Slot__size+Band_Data)(BX), R9
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (3*Slot__size+Band_Data)(BX), R10
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VMAXPS Z9, Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VMAXPS Z9, Z2, Z2
+	VMOVUPS (R10)(R11*1), Z0
+	VDIVPS Z1, Z0, Z3
+	VMOVUPS 64(R10)(R11*1), Z0
+	VDIVPS Z2, Z0, Z4
+	VMULPS (R10)(R11*1), Z3, Z5
+	VMULPS 64(R10)(R11*1), Z4, Z6
+	VMAXPS Z17, Z5, Z5
+	VMAXPS Z17, Z6, Z6
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VDIVPS Z5, Z0, Z5
+	VMOVUPS 64(R13)(R11*1), Z0
+	VDIVPS Z6, Z0, Z6
+	VADDPS Z18, Z5, Z5
+	VADDPS Z18, Z6, Z6
+	VMAXPS Z19, Z5, Z5
+	VMAXPS Z19, Z6, Z6
+	VADDPS Z10, Z1, Z7
+	VADDPS Z10, Z2, Z8
+	VMAXPS Z11, Z7, Z7
+	VMAXPS Z11, Z8, Z8
+	VDIVPS Z7, Z1, Z7
+	VDIVPS Z8, Z2, Z8
+	VMULPS Z5, Z7, Z7
+	VMULPS Z6, Z8, Z8
+	VMAXPS Z12, Z7, Z7
+	VMAXPS Z12, Z8, Z8
+	VDIVPS Z7, Z13, Z7
+	VDIVPS Z8, Z13, Z8
+	VADDPS Z14, Z7, Z7
+	VADDPS Z14, Z8, Z8
+	VMULPS Z15, Z7, Z7
+	VMULPS Z15, Z8, Z8
+	VSUBPS Z7, Z16, Z1
+	VSUBPS Z8, Z16, Z2
+	VMULPS (R8)(R11*1), Z1, Z1
+	VMULPS 64(R8)(R11*1), Z2, Z2
+	VFMADD231PS Z3, Z7, Z1
+	VFMADD231PS Z4, Z8, Z2
+	VMOVUPS (DI)(R11*1), Z3
+	VCMPPS $4, constants<>+128(SB), Z3, K1
+	VMOVUPS (R8)(R11*1), Z3
+	VMOVUPS Z1, K1, Z3
+	VMOVUPS 64(DI)(R11*1), Z4
+	VCMPPS $4, constants<>+128(SB), Z4, K1
+	VMOVUPS 64(R8)(R11*1), Z4
+	VMOVUPS Z2, K1, Z4
+	VMOVUPS Z3, (R9)(R11*1)
+	VMOVUPS Z4, 64(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VMAXPS Z9, Z1, Z1
+	VMOVUPS (R10)(R11*1), Z0
+	VDIVPS Z1, Z0, Z3
+	VMULPS (R10)(R11*1), Z3, Z5
+	VMAXPS Z17, Z5, Z5
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VDIVPS Z5, Z0, Z5
+	VADDPS Z18, Z5, Z5
+	VMAXPS Z19, Z5, Z5
+	VADDPS Z10, Z1, Z7
+	VMAXPS Z11, Z7, Z7
+	VDIVPS Z7, Z1, Z7
+	VMULPS Z5, Z7, Z7
+	VMAXPS Z12, Z7, Z7
+	VDIVPS Z7, Z13, Z7
+	VADDPS Z14, Z7, Z7
+	VMULPS Z15, Z7, Z7
+	VSUBPS Z7, Z16, Z1
+	VMULPS (R8)(R11*1), Z1, Z1
+	VFMADD231PS Z3, Z7, Z1
+	VMOVUPS (DI)(R11*1), Z3
+	VCMPPS $4, constants<>+128(SB), Z3, K1
+	VMOVUPS (R8)(R11*1), Z3
+	VMOVUPS Z1, K1, Z3
+	VMOVUPS Z3, (R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula50AVX512(p *Evaluation)
+TEXT ·formula50AVX512(SB), NOSPLIT, $0-8
 	// load r0, max r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12968,8 +13618,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula50AVX512(p *Evaluation)
-TEXT ·formula50AVX512(SB), NOSPLIT, $0-8
+// func formula51AVX512(p *Evaluation)
+TEXT ·formula51AVX512(SB), NOSPLIT, $0-8
 	// load r0, min r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13024,8 +13674,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula51AVX512(p *Evaluation)
-TEXT ·formula51AVX512(SB), NOSPLIT, $0-8
+// func formula52AVX512(p *Evaluation)
+TEXT ·formula52AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13115,8 +13765,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula52AVX512(p *Evaluation)
-TEXT ·formula52AVX512(SB), NOSPLIT, $0-8
+// func formula53AVX512(p *Evaluation)
+TEXT ·formula53AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, add r3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13176,8 +13826,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula53AVX512(p *Evaluation)
-TEXT ·formula53AVX512(SB), NOSPLIT, $0-8
+// func formula54AVX512(p *Evaluation)
+TEXT ·formula54AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13354,8 +14004,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula54AVX512(p *Evaluation)
-TEXT ·formula54AVX512(SB), NOSPLIT, $0-8
+// func formula55AVX512(p *Evaluation)
+TEXT ·formula55AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13527,8 +14177,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula55AVX512(p *Evaluation)
-TEXT ·formula55AVX512(SB), NOSPLIT, $0-8
+// func formula56AVX512(p *Evaluation)
+TEXT ·formula56AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, store t17, add t8, store t18, muladd c19 c20, store t21, addmul t8 t17, store t8, load c22, sub t21, addmul t18 t8, max c23, addmul r24 t8, store t17, mul c25, store t18, load t8, muladd c26 t17, divinto t18, store r27
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13707,8 +14357,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula56AVX512(p *Evaluation)
-TEXT ·formula56AVX512(SB), NOSPLIT, $0-8
+// func formula57AVX512(p *Evaluation)
+TEXT ·formula57AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13847,203 +14497,47 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula57AVX512(p *Evaluation)
-TEXT ·formula57AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, max r16, store r16, load t14, mul c17, store t13, addmul t6 c18, max r19, store r19, load t6, max r20, store r20, load t13, max r21, store r21
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (11*Slot__size+Band_Data)(BX), R8
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (16*Slot__size+Band_Data)(BX), R9
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (19*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (21*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (21*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMULPS (DI)(R11*1), Z7, Z1
-	VMULPS 64(DI)(R11*1), Z7, Z2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z13, Z1
-	VFMADD231PS 64(R13)(R11*1), Z13, Z2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z14, Z1
-	VFMADD231PS 64(R13)(R11*1), Z14, Z2
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z15, Z3
-	VMULPS 64(R13)(R11*1), Z15, Z4
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z8, Z3
-	VFMADD231PS 64(R13)(R11*1), Z8, Z4
-	VFMADD231PS (R8)(R11*1), Z9, Z3
-	VFMADD231PS 64(R8)(R11*1), Z9, Z4
-	VMINPS Z1, Z3, Z5
-	VMINPS Z2, Z4, Z6
-	VMAXPS Z3, Z1, Z1
-	VMAXPS Z4, Z2, Z2
-	VMOVUPS Z1, Z3
-	VFMADD231PS Z10, Z5, Z3
-	VMOVUPS Z2, Z4
-	VFMADD231PS Z10, Z6, Z4
-	VMAXPS (R9)(R11*1), Z3, Z3
-	VMAXPS 64(R9)(R11*1), Z4, Z4
-	VMOVUPS Z3, (R9)(R11*1)
-	VMOVUPS Z4, 64(R9)(R11*1)
-	VMULPS Z11, Z5, Z5
-	VMULPS Z11, Z6, Z6
-	VMOVUPS Z5, Z3
-	VFMADD231PS Z12, Z1, Z3
-	VMOVUPS Z6, Z4
-	VFMADD231PS Z12, Z2, Z4
-	VMAXPS (R10)(R11*1), Z3, Z3
-	VMAXPS 64(R10)(R11*1), Z4, Z4
-	VMOVUPS Z3, (R10)(R11*1)
-	VMOVUPS Z4, 64(R10)(R11*1)
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z1, Z1
-	VMAXPS 64(R13)(R11*1), Z2, Z2
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMOVUPS Z2, 64(R13)(R11*1)
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z5, Z5
-	VMAXPS 64(R13)(R11*1), Z6, Z6
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Z7, Z1
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z13, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z14, Z1
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z15, Z3
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z8, Z3
-	VFMADD231PS (R8)(R11*1), Z9, Z3
-	VMINPS Z1, Z3, Z5
-	VMAXPS Z3, Z1, Z1
-	VMOVUPS Z1, Z3
-	VFMADD231PS Z10, Z5, Z3
-	VMAXPS (R9)(R11*1), Z3, Z3
-	VMOVUPS Z3, (R9)(R11*1)
-	VMULPS Z11, Z5, Z5
-	VMOVUPS Z5, Z3
-	VFMADD231PS Z12, Z1, Z3
-	VMAXPS (R10)(R11*1), Z3, Z3
-	VMOVUPS Z3, (R10)(R11*1)
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z1, Z1
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z5, Z5
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
 // func formula58AVX512(p *Evaluation)
 TEXT ·formula58AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store r16, load t14, mul c17, store t13, addmul t6 c18, store r19, load t6, store r20, load t13, store r21
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, max r32, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, max r37, store r37, load t6, max t22, max r38, store r38, load t13, max t29, max r39, store r39
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z13
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z14
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z15
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (17*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (19*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (21*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ (24*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z20
+	MOVQ (26*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z21
+	MOVQ (28*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z22
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z23
+	MOVQ (31*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z24
+	MOVQ (33*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z25
+	MOVQ (34*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z26
+	MOVQ (35*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z27
+	MOVQ (36*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z28
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z29
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z30
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -14061,9 +14555,9 @@ again1:
 	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R9
 	SHLQ $2, R9
 	ADDQ (16*Slot__size+Band_Data)(BX), R9
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R10
+	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R10
 	SHLQ $2, R10
-	ADDQ (19*Slot__size+Band_Data)(BX), R10
+	ADDQ (18*Slot__size+Band_Data)(BX), R10
 	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
 	SHLQ $2, R11
 	ADDQ (2*Slot__size+Band_Data)(BX), R11
@@ -14072,10 +14566,34 @@ again1:
 	SHLQ $2, R11
 	ADDQ (20*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
 	SHLQ $2, R11
-	ADDQ (21*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (21*Slot__size+Slot_address)(BX)
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (27*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (27*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (27*Slot__size+Slot_address)(BX)
+	MOVQ (32*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (32*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (32*Slot__size+Slot_address)(BX)
+	MOVQ (37*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (37*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (37*Slot__size+Slot_address)(BX)
+	MOVQ (38*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (38*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (38*Slot__size+Slot_address)(BX)
+	MOVQ (39*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (39*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (39*Slot__size+Slot_address)(BX)
 	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
 	SHLQ $2, R11
 	ADDQ (4*Slot__size+Band_Data)(BX), R11
@@ -14098,44 +14616,96 @@ again3:
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 64(DX)(R11*1)
 	PREFETCHT1 64(SI)(R11*1)
-	VMULPS (DI)(R11*1), Z7, Z1
-	VMULPS 64(DI)(R11*1), Z7, Z2
+	VMULPS (DI)(R11*1), Z13, Z1
+	VMULPS 64(DI)(R11*1), Z13, Z2
 	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z13, Z1
-	VFMADD231PS 64(R13)(R11*1), Z13, Z2
+	VFMADD231PS (R13)(R11*1), Z23, Z1
+	VFMADD231PS 64(R13)(R11*1), Z23, Z2
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z14, Z1
-	VFMADD231PS 64(R13)(R11*1), Z14, Z2
+	VFMADD231PS (R13)(R11*1), Z29, Z1
+	VFMADD231PS 64(R13)(R11*1), Z29, Z2
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z15, Z3
-	VMULPS 64(R13)(R11*1), Z15, Z4
+	VMULPS (R13)(R11*1), Z30, Z3
+	VMULPS 64(R13)(R11*1), Z30, Z4
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z8, Z3
-	VFMADD231PS 64(R13)(R11*1), Z8, Z4
-	VFMADD231PS (R8)(R11*1), Z9, Z3
-	VFMADD231PS 64(R8)(R11*1), Z9, Z4
+	VFMADD231PS (R13)(R11*1), Z14, Z3
+	VFMADD231PS 64(R13)(R11*1), Z14, Z4
+	VFMADD231PS (R8)(R11*1), Z15, Z3
+	VFMADD231PS 64(R8)(R11*1), Z15, Z4
 	VMINPS Z1, Z3, Z5
 	VMINPS Z2, Z4, Z6
 	VMAXPS Z3, Z1, Z1
 	VMAXPS Z4, Z2, Z2
 	VMOVUPS Z1, Z3
-	VFMADD231PS Z10, Z5, Z3
+	VFMADD231PS Z16, Z5, Z3
 	VMOVUPS Z2, Z4
-	VFMADD231PS Z10, Z6, Z4
-	VMOVUPS Z3, (R9)(R11*1)
-	VMOVUPS Z4, 64(R9)(R11*1)
-	VMULPS Z11, Z5, Z5
-	VMULPS Z11, Z6, Z6
-	VMOVUPS Z5, Z3
-	VFMADD231PS Z12, Z1, Z3
-	VMOVUPS Z6, Z4
-	VFMADD231PS Z12, Z2, Z4
-	VMOVUPS Z3, (R10)(R11*1)
-	VMOVUPS Z4, 64(R10)(R11*1)
+	VFMADD231PS Z16, Z6, Z4
+	VMULPS (R9)(R11*1), Z17, Z7
+	VMULPS 64(R9)(R11*1), Z17, Z8
+	VFMADD231PS (R10)(R11*1), Z18, Z7
+	VFMADD231PS 64(R10)(R11*1), Z18, Z8
 	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z19, Z7
+	VFMADD231PS 64(R13)(R11*1), Z19, Z8
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z20, Z9
+	VMULPS 64(R13)(R11*1), Z20, Z10
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z21, Z9
+	VFMADD231PS 64(R13)(R11*1), Z21, Z10
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z22, Z9
+	VFMADD231PS 64(R13)(R11*1), Z22, Z10
+	VMINPS Z7, Z9, Z11
+	VMINPS Z8, Z10, Z12
+	VMAXPS Z9, Z7, Z7
+	VMAXPS Z10, Z8, Z8
+	VMOVUPS Z7, Z9
+	VFMADD231PS Z24, Z11, Z9
+	VMOVUPS Z8, Z10
+	VFMADD231PS Z24, Z12, Z10
+	VMAXPS Z3, Z9, Z9
+	VMAXPS Z4, Z10, Z10
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z9, Z9
+	VMAXPS 64(R13)(R11*1), Z10, Z10
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMULPS Z25, Z5, Z5
+	VMULPS Z25, Z6, Z6
+	VMOVUPS Z5, Z3
+	VFMADD231PS Z26, Z1, Z3
+	VMOVUPS Z6, Z4
+	VFMADD231PS Z26, Z2, Z4
+	VMULPS Z27, Z11, Z11
+	VMULPS Z27, Z12, Z12
+	VMOVUPS Z11, Z9
+	VFMADD231PS Z28, Z7, Z9
+	VMOVUPS Z12, Z10
+	VFMADD231PS Z28, Z8, Z10
+	VMAXPS Z3, Z9, Z9
+	VMAXPS Z4, Z10, Z10
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z9, Z9
+	VMAXPS 64(R13)(R11*1), Z10, Z10
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMAXPS Z7, Z1, Z1
+	VMAXPS Z8, Z2, Z2
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z1, Z1
+	VMAXPS 64(R13)(R11*1), Z2, Z2
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Z1, (R13)(R11*1)
 	VMOVUPS Z2, 64(R13)(R11*1)
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMAXPS Z11, Z5, Z5
+	VMAXPS Z12, Z6, Z6
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z5, Z5
+	VMAXPS 64(R13)(R11*1), Z6, Z6
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Z5, (R13)(R11*1)
 	VMOVUPS Z6, 64(R13)(R11*1)
 	ADDQ $128, R11
@@ -14147,28 +14717,59 @@ skip2:
 	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Z7, Z1
+	VMULPS (DI)(R11*1), Z13, Z1
 	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z13, Z1
+	VFMADD231PS (R13)(R11*1), Z23, Z1
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z14, Z1
+	VFMADD231PS (R13)(R11*1), Z29, Z1
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z15, Z3
+	VMULPS (R13)(R11*1), Z30, Z3
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z8, Z3
-	VFMADD231PS (R8)(R11*1), Z9, Z3
+	VFMADD231PS (R13)(R11*1), Z14, Z3
+	VFMADD231PS (R8)(R11*1), Z15, Z3
 	VMINPS Z1, Z3, Z5
 	VMAXPS Z3, Z1, Z1
 	VMOVUPS Z1, Z3
-	VFMADD231PS Z10, Z5, Z3
-	VMOVUPS Z3, (R9)(R11*1)
-	VMULPS Z11, Z5, Z5
-	VMOVUPS Z5, Z3
-	VFMADD231PS Z12, Z1, Z3
-	VMOVUPS Z3, (R10)(R11*1)
+	VFMADD231PS Z16, Z5, Z3
+	VMULPS (R9)(R11*1), Z17, Z7
+	VFMADD231PS (R10)(R11*1), Z18, Z7
 	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z19, Z7
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z20, Z9
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z21, Z9
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z22, Z9
+	VMINPS Z7, Z9, Z11
+	VMAXPS Z9, Z7, Z7
+	VMOVUPS Z7, Z9
+	VFMADD231PS Z24, Z11, Z9
+	VMAXPS Z3, Z9, Z9
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z9, Z9
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMULPS Z25, Z5, Z5
+	VMOVUPS Z5, Z3
+	VFMADD231PS Z26, Z1, Z3
+	VMULPS Z27, Z11, Z11
+	VMOVUPS Z11, Z9
+	VFMADD231PS Z28, Z7, Z9
+	VMAXPS Z3, Z9, Z9
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z9, Z9
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMAXPS Z7, Z1, Z1
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z1, Z1
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Z1, (R13)(R11*1)
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMAXPS Z11, Z5, Z5
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z5, Z5
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Z5, (R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
@@ -14181,6 +14782,269 @@ skip4:
 
 // func formula59AVX512(p *Evaluation)
 TEXT ·formula59AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, store r37, load t6, max t22, store r38, load t13, max t29, store r39
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (17*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (19*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (21*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ (24*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z20
+	MOVQ (26*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z21
+	MOVQ (28*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z22
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z23
+	MOVQ (31*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z24
+	MOVQ (33*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z25
+	MOVQ (34*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z26
+	MOVQ (35*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z27
+	MOVQ (36*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z28
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z29
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z30
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (11*Slot__size+Band_Data)(BX), R8
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (16*Slot__size+Band_Data)(BX), R9
+	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (18*Slot__size+Band_Data)(BX), R10
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (27*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (27*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (27*Slot__size+Slot_address)(BX)
+	MOVQ (32*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (32*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (32*Slot__size+Slot_address)(BX)
+	MOVQ (37*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (37*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (37*Slot__size+Slot_address)(BX)
+	MOVQ (38*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (38*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (38*Slot__size+Slot_address)(BX)
+	MOVQ (39*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (39*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (39*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z13, Z1
+	VMULPS 64(DI)(R11*1), Z13, Z2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z23, Z1
+	VFMADD231PS 64(R13)(R11*1), Z23, Z2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z29, Z1
+	VFMADD231PS 64(R13)(R11*1), Z29, Z2
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z30, Z3
+	VMULPS 64(R13)(R11*1), Z30, Z4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z14, Z3
+	VFMADD231PS 64(R13)(R11*1), Z14, Z4
+	VFMADD231PS (R8)(R11*1), Z15, Z3
+	VFMADD231PS 64(R8)(R11*1), Z15, Z4
+	VMINPS Z1, Z3, Z5
+	VMINPS Z2, Z4, Z6
+	VMAXPS Z3, Z1, Z1
+	VMAXPS Z4, Z2, Z2
+	VMOVUPS Z1, Z3
+	VFMADD231PS Z16, Z5, Z3
+	VMOVUPS Z2, Z4
+	VFMADD231PS Z16, Z6, Z4
+	VMULPS (R9)(R11*1), Z17, Z7
+	VMULPS 64(R9)(R11*1), Z17, Z8
+	VFMADD231PS (R10)(R11*1), Z18, Z7
+	VFMADD231PS 64(R10)(R11*1), Z18, Z8
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z19, Z7
+	VFMADD231PS 64(R13)(R11*1), Z19, Z8
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z20, Z9
+	VMULPS 64(R13)(R11*1), Z20, Z10
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z21, Z9
+	VFMADD231PS 64(R13)(R11*1), Z21, Z10
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z22, Z9
+	VFMADD231PS 64(R13)(R11*1), Z22, Z10
+	VMINPS Z7, Z9, Z11
+	VMINPS Z8, Z10, Z12
+	VMAXPS Z9, Z7, Z7
+	VMAXPS Z10, Z8, Z8
+	VMOVUPS Z7, Z9
+	VFMADD231PS Z24, Z11, Z9
+	VMOVUPS Z8, Z10
+	VFMADD231PS Z24, Z12, Z10
+	VMAXPS Z3, Z9, Z9
+	VMAXPS Z4, Z10, Z10
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMULPS Z25, Z5, Z5
+	VMULPS Z25, Z6, Z6
+	VMOVUPS Z5, Z3
+	VFMADD231PS Z26, Z1, Z3
+	VMOVUPS Z6, Z4
+	VFMADD231PS Z26, Z2, Z4
+	VMULPS Z27, Z11, Z11
+	VMULPS Z27, Z12, Z12
+	VMOVUPS Z11, Z9
+	VFMADD231PS Z28, Z7, Z9
+	VMOVUPS Z12, Z10
+	VFMADD231PS Z28, Z8, Z10
+	VMAXPS Z3, Z9, Z9
+	VMAXPS Z4, Z10, Z10
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMAXPS Z7, Z1, Z1
+	VMAXPS Z8, Z2, Z2
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMAXPS Z11, Z5, Z5
+	VMAXPS Z12, Z6, Z6
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS (DI)(R11*1), Z13, Z1
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z23, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z29, Z1
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z30, Z3
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z14, Z3
+	VFMADD231PS (R8)(R11*1), Z15, Z3
+	VMINPS Z1, Z3, Z5
+	VMAXPS Z3, Z1, Z1
+	VMOVUPS Z1, Z3
+	VFMADD231PS Z16, Z5, Z3
+	VMULPS (R9)(R11*1), Z17, Z7
+	VFMADD231PS (R10)(R11*1), Z18, Z7
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z19, Z7
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z20, Z9
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z21, Z9
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z22, Z9
+	VMINPS Z7, Z9, Z11
+	VMAXPS Z9, Z7, Z7
+	VMOVUPS Z7, Z9
+	VFMADD231PS Z24, Z11, Z9
+	VMAXPS Z3, Z9, Z9
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMULPS Z25, Z5, Z5
+	VMOVUPS Z5, Z3
+	VFMADD231PS Z26, Z1, Z3
+	VMULPS Z27, Z11, Z11
+	VMOVUPS Z11, Z9
+	VFMADD231PS Z28, Z7, Z9
+	VMAXPS Z3, Z9, Z9
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMAXPS Z7, Z1, Z1
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMAXPS Z11, Z5, Z5
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula60AVX512(p *Evaluation)
+TEXT ·formula60AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14408,8 +15272,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula60AVX512(p *Evaluation)
-TEXT ·formula60AVX512(SB), NOSPLIT, $0-8
+// func formula61AVX512(p *Evaluation)
+TEXT ·formula61AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14536,8 +15400,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula61AVX512(p *Evaluation)
-TEXT ·formula61AVX512(SB), NOSPLIT, $0-8
+// func formula62AVX512(p *Evaluation)
+TEXT ·formula62AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14591,8 +15455,1571 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula62AVX512(p *Evaluation)
-TEXT ·formula62AVX512(SB), NOSPLIT, $0-8
+// func formula63AVX512(p *Evaluation)
+TEXT ·formula63AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load c9, add t4, store t4, load c10, add t8, store t7, load t8, muladd t8 c11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (12*Slot__size+Band_Data)(BX), R8
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (16*Slot__size+Band_Data)(BX), R9
+	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (17*Slot__size+Band_Data)(BX), R10
+	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (18*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (18*Slot__size+Slot_address)(BX)
+	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (19*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (21*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (21*Slot__size+Slot_address)(BX)
+	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (22*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (22*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (24*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (24*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (24*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (26*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (26*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (26*Slot__size+Slot_address)(BX)
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (3*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (3*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z15, Z1
+	VMULPS 64(DI)(R11*1), Z15, Z2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R13)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z2, Z4
+	VCMPPS $17, 64(R13)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMULPS (DI)(R11*1), Z18, Z5
+	VMULPS 64(DI)(R11*1), Z18, Z6
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, Z7
+	VCMPPS $30, (R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z6, Z8
+	VCMPPS $30, 64(R13)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z7, Z3
+	VMULPS 64(R13)(R11*1), Z8, Z4
+	VADDPS Z7, Z19, Z9
+	VADDPS Z8, Z19, Z10
+	VADDPS Z3, Z16, Z7
+	VADDPS Z4, Z16, Z8
+	VMOVUPS Z17, Z11
+	VFMADD231PS Z3, Z3, Z11
+	VMOVUPS Z17, Z12
+	VFMADD231PS Z4, Z4, Z12
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R8)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z2, Z4
+	VCMPPS $17, 64(R8)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMOVUPS (R8)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R8)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z3, Z13, Z13
+	VMULPS Z4, Z14, Z14
+	VADDPS Z9, Z13, Z3
+	VADDPS Z10, Z14, Z4
+	VMULPS (R8)(R11*1), Z13, Z13
+	VMULPS 64(R8)(R11*1), Z14, Z14
+	VADDPS Z7, Z13, Z9
+	VADDPS Z8, Z14, Z10
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z13, Z13, Z7
+	VMOVUPS Z12, Z8
+	VFMADD231PS Z14, Z14, Z8
+	VMOVUPS Z1, Z11
+	VCMPPS $17, (R9)(R11*1), Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VMOVUPS Z2, Z12
+	VCMPPS $17, 64(R9)(R11*1), Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	VMOVUPS (R9)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R9)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z11, Z13, Z13
+	VMULPS Z12, Z14, Z14
+	VADDPS Z3, Z13, Z11
+	VADDPS Z4, Z14, Z12
+	VMULPS (R9)(R11*1), Z13, Z13
+	VMULPS 64(R9)(R11*1), Z14, Z14
+	VADDPS Z9, Z13, Z3
+	VADDPS Z10, Z14, Z4
+	VMOVUPS Z7, Z9
+	VFMADD231PS Z13, Z13, Z9
+	VMOVUPS Z8, Z10
+	VFMADD231PS Z14, Z14, Z10
+	VMOVUPS Z1, Z7
+	VCMPPS $17, (R10)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z2, Z8
+	VCMPPS $17, 64(R10)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMOVUPS (R10)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R10)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z7, Z13, Z13
+	VMULPS Z8, Z14, Z14
+	VADDPS Z11, Z13, Z7
+	VADDPS Z12, Z14, Z8
+	VMULPS (R10)(R11*1), Z13, Z13
+	VMULPS 64(R10)(R11*1), Z14, Z14
+	VADDPS Z3, Z13, Z11
+	VADDPS Z4, Z14, Z12
+	VMOVUPS Z9, Z3
+	VFMADD231PS Z13, Z13, Z3
+	VMOVUPS Z10, Z4
+	VFMADD231PS Z14, Z14, Z4
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z9
+	VCMPPS $17, (R13)(R11*1), Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VMOVUPS Z2, Z10
+	VCMPPS $17, 64(R13)(R11*1), Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z9, Z13, Z13
+	VMULPS Z10, Z14, Z14
+	VADDPS Z7, Z13, Z9
+	VADDPS Z8, Z14, Z10
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z11, Z13, Z7
+	VADDPS Z12, Z14, Z8
+	VMOVUPS Z3, Z11
+	VFMADD231PS Z13, Z13, Z11
+	VMOVUPS Z4, Z12
+	VFMADD231PS Z14, Z14, Z12
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R13)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z2, Z4
+	VCMPPS $17, 64(R13)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z3, Z13, Z13
+	VMULPS Z4, Z14, Z14
+	VADDPS Z9, Z13, Z3
+	VADDPS Z10, Z14, Z4
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z7, Z13, Z9
+	VADDPS Z8, Z14, Z10
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z13, Z13, Z7
+	VMOVUPS Z12, Z8
+	VFMADD231PS Z14, Z14, Z8
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z11
+	VCMPPS $17, (R13)(R11*1), Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VMOVUPS Z2, Z12
+	VCMPPS $17, 64(R13)(R11*1), Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z11, Z13, Z13
+	VMULPS Z12, Z14, Z14
+	VADDPS Z3, Z13, Z11
+	VADDPS Z4, Z14, Z12
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z9, Z13, Z3
+	VADDPS Z10, Z14, Z4
+	VMOVUPS Z7, Z9
+	VFMADD231PS Z13, Z13, Z9
+	VMOVUPS Z8, Z10
+	VFMADD231PS Z14, Z14, Z10
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z7
+	VCMPPS $17, (R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z2, Z8
+	VCMPPS $17, 64(R13)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z7, Z13, Z13
+	VMULPS Z8, Z14, Z14
+	VADDPS Z11, Z13, Z7
+	VADDPS Z12, Z14, Z8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z3, Z13, Z11
+	VADDPS Z4, Z14, Z12
+	VMOVUPS Z9, Z3
+	VFMADD231PS Z13, Z13, Z3
+	VMOVUPS Z10, Z4
+	VFMADD231PS Z14, Z14, Z4
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z9
+	VCMPPS $17, (R13)(R11*1), Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VMOVUPS Z2, Z10
+	VCMPPS $17, 64(R13)(R11*1), Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z9, Z13, Z13
+	VMULPS Z10, Z14, Z14
+	VADDPS Z7, Z13, Z9
+	VADDPS Z8, Z14, Z10
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z11, Z13, Z7
+	VADDPS Z12, Z14, Z8
+	VMOVUPS Z3, Z11
+	VFMADD231PS Z13, Z13, Z11
+	VMOVUPS Z4, Z12
+	VFMADD231PS Z14, Z14, Z12
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VCMPPS $17, 64(R13)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z3
+	VCMPPS $17, Z5, Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS 64(R13)(R11*1), Z4
+	VCMPPS $17, Z6, Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMULPS Z1, Z3, Z3
+	VMULPS Z2, Z4, Z4
+	VADDPS Z9, Z3, Z1
+	VADDPS Z10, Z4, Z2
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z3, Z3
+	VMULPS 64(R13)(R11*1), Z4, Z4
+	VADDPS Z7, Z3, Z5
+	VADDPS Z8, Z4, Z6
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z3, Z3, Z7
+	VMOVUPS Z12, Z8
+	VFMADD231PS Z4, Z4, Z8
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z7, (R13)(R11*1)
+	VMOVUPS Z8, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS (DI)(R11*1), Z15, Z1
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R13)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMULPS (DI)(R11*1), Z18, Z5
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, Z7
+	VCMPPS $30, (R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMULPS Z3, Z7, Z7
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z7, Z3
+	VADDPS Z7, Z19, Z9
+	VADDPS Z3, Z16, Z7
+	VMOVUPS Z17, Z11
+	VFMADD231PS Z3, Z3, Z11
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R8)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS (R8)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z3, Z13, Z13
+	VADDPS Z9, Z13, Z3
+	VMULPS (R8)(R11*1), Z13, Z13
+	VADDPS Z7, Z13, Z9
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z13, Z13, Z7
+	VMOVUPS Z1, Z11
+	VCMPPS $17, (R9)(R11*1), Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VMOVUPS (R9)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z11, Z13, Z13
+	VADDPS Z3, Z13, Z11
+	VMULPS (R9)(R11*1), Z13, Z13
+	VADDPS Z9, Z13, Z3
+	VMOVUPS Z7, Z9
+	VFMADD231PS Z13, Z13, Z9
+	VMOVUPS Z1, Z7
+	VCMPPS $17, (R10)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS (R10)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z7, Z13, Z13
+	VADDPS Z11, Z13, Z7
+	VMULPS (R10)(R11*1), Z13, Z13
+	VADDPS Z3, Z13, Z11
+	VMOVUPS Z9, Z3
+	VFMADD231PS Z13, Z13, Z3
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z9
+	VCMPPS $17, (R13)(R11*1), Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z9, Z13, Z13
+	VADDPS Z7, Z13, Z9
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z11, Z13, Z7
+	VMOVUPS Z3, Z11
+	VFMADD231PS Z13, Z13, Z11
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R13)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z3, Z13, Z13
+	VADDPS Z9, Z13, Z3
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z7, Z13, Z9
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z13, Z13, Z7
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z11
+	VCMPPS $17, (R13)(R11*1), Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z11, Z13, Z13
+	VADDPS Z3, Z13, Z11
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z9, Z13, Z3
+	VMOVUPS Z7, Z9
+	VFMADD231PS Z13, Z13, Z9
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z7
+	VCMPPS $17, (R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z7, Z13, Z13
+	VADDPS Z11, Z13, Z7
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z3, Z13, Z11
+	VMOVUPS Z9, Z3
+	VFMADD231PS Z13, Z13, Z3
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z9
+	VCMPPS $17, (R13)(R11*1), Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z9, Z13, Z13
+	VADDPS Z7, Z13, Z9
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z11, Z13, Z7
+	VMOVUPS Z3, Z11
+	VFMADD231PS Z13, Z13, Z11
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z3
+	VCMPPS $17, Z5, Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMULPS Z1, Z3, Z3
+	VADDPS Z9, Z3, Z1
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z3, Z3
+	VADDPS Z7, Z3, Z5
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z3, Z3, Z7
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z7, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula64AVX512(p *Evaluation)
+TEXT ·formula64AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (10*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (12*Slot__size+Band_Data)(BX), R10
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (17*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (17*Slot__size+Slot_address)(BX)
+	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (18*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (18*Slot__size+Slot_address)(BX)
+	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (19*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (21*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (21*Slot__size+Slot_address)(BX)
+	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (22*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (22*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (24*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (24*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (24*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (26*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (26*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (26*Slot__size+Slot_address)(BX)
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (3*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (3*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z15, Z1
+	VMULPS 64(DI)(R11*1), Z15, Z2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R13)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z2, Z4
+	VCMPPS $17, 64(R13)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMULPS (DI)(R11*1), Z16, Z5
+	VMULPS 64(DI)(R11*1), Z16, Z6
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, Z7
+	VCMPPS $30, (R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z6, Z8
+	VCMPPS $30, 64(R13)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z7, Z3
+	VMULPS 64(R13)(R11*1), Z8, Z4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z7, Z9
+	VADDPS 64(R13)(R11*1), Z8, Z10
+	VADDPS (R8)(R11*1), Z3, Z7
+	VADDPS 64(R8)(R11*1), Z4, Z8
+	VMOVUPS (R9)(R11*1), Z11
+	VFMADD231PS Z3, Z3, Z11
+	VMOVUPS 64(R9)(R11*1), Z12
+	VFMADD231PS Z4, Z4, Z12
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R10)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z2, Z4
+	VCMPPS $17, 64(R10)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMOVUPS (R10)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R10)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z3, Z13, Z13
+	VMULPS Z4, Z14, Z14
+	VADDPS Z9, Z13, Z3
+	VADDPS Z10, Z14, Z4
+	VMULPS (R10)(R11*1), Z13, Z13
+	VMULPS 64(R10)(R11*1), Z14, Z14
+	VADDPS Z7, Z13, Z9
+	VADDPS Z8, Z14, Z10
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z13, Z13, Z7
+	VMOVUPS Z12, Z8
+	VFMADD231PS Z14, Z14, Z8
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z11
+	VCMPPS $17, (R13)(R11*1), Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VMOVUPS Z2, Z12
+	VCMPPS $17, 64(R13)(R11*1), Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z11, Z13, Z13
+	VMULPS Z12, Z14, Z14
+	VADDPS Z3, Z13, Z11
+	VADDPS Z4, Z14, Z12
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z9, Z13, Z3
+	VADDPS Z10, Z14, Z4
+	VMOVUPS Z7, Z9
+	VFMADD231PS Z13, Z13, Z9
+	VMOVUPS Z8, Z10
+	VFMADD231PS Z14, Z14, Z10
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z7
+	VCMPPS $17, (R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z2, Z8
+	VCMPPS $17, 64(R13)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z7, Z13, Z13
+	VMULPS Z8, Z14, Z14
+	VADDPS Z11, Z13, Z7
+	VADDPS Z12, Z14, Z8
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z3, Z13, Z11
+	VADDPS Z4, Z14, Z12
+	VMOVUPS Z9, Z3
+	VFMADD231PS Z13, Z13, Z3
+	VMOVUPS Z10, Z4
+	VFMADD231PS Z14, Z14, Z4
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z9
+	VCMPPS $17, (R13)(R11*1), Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VMOVUPS Z2, Z10
+	VCMPPS $17, 64(R13)(R11*1), Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z9, Z13, Z13
+	VMULPS Z10, Z14, Z14
+	VADDPS Z7, Z13, Z9
+	VADDPS Z8, Z14, Z10
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z11, Z13, Z7
+	VADDPS Z12, Z14, Z8
+	VMOVUPS Z3, Z11
+	VFMADD231PS Z13, Z13, Z11
+	VMOVUPS Z4, Z12
+	VFMADD231PS Z14, Z14, Z12
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R13)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z2, Z4
+	VCMPPS $17, 64(R13)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z3, Z13, Z13
+	VMULPS Z4, Z14, Z14
+	VADDPS Z9, Z13, Z3
+	VADDPS Z10, Z14, Z4
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z7, Z13, Z9
+	VADDPS Z8, Z14, Z10
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z13, Z13, Z7
+	VMOVUPS Z12, Z8
+	VFMADD231PS Z14, Z14, Z8
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z11
+	VCMPPS $17, (R13)(R11*1), Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VMOVUPS Z2, Z12
+	VCMPPS $17, 64(R13)(R11*1), Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z11, Z13, Z13
+	VMULPS Z12, Z14, Z14
+	VADDPS Z3, Z13, Z11
+	VADDPS Z4, Z14, Z12
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z9, Z13, Z3
+	VADDPS Z10, Z14, Z4
+	VMOVUPS Z7, Z9
+	VFMADD231PS Z13, Z13, Z9
+	VMOVUPS Z8, Z10
+	VFMADD231PS Z14, Z14, Z10
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z7
+	VCMPPS $17, (R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z2, Z8
+	VCMPPS $17, 64(R13)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z7, Z13, Z13
+	VMULPS Z8, Z14, Z14
+	VADDPS Z11, Z13, Z7
+	VADDPS Z12, Z14, Z8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z3, Z13, Z11
+	VADDPS Z4, Z14, Z12
+	VMOVUPS Z9, Z3
+	VFMADD231PS Z13, Z13, Z3
+	VMOVUPS Z10, Z4
+	VFMADD231PS Z14, Z14, Z4
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z9
+	VCMPPS $17, (R13)(R11*1), Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VMOVUPS Z2, Z10
+	VCMPPS $17, 64(R13)(R11*1), Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z9, Z13, Z13
+	VMULPS Z10, Z14, Z14
+	VADDPS Z7, Z13, Z9
+	VADDPS Z8, Z14, Z10
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z11, Z13, Z7
+	VADDPS Z12, Z14, Z8
+	VMOVUPS Z3, Z11
+	VFMADD231PS Z13, Z13, Z11
+	VMOVUPS Z4, Z12
+	VFMADD231PS Z14, Z14, Z12
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VCMPPS $17, 64(R13)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z3
+	VCMPPS $17, Z5, Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS 64(R13)(R11*1), Z4
+	VCMPPS $17, Z6, Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMULPS Z1, Z3, Z3
+	VMULPS Z2, Z4, Z4
+	VADDPS Z9, Z3, Z1
+	VADDPS Z10, Z4, Z2
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z3, Z3
+	VMULPS 64(R13)(R11*1), Z4, Z4
+	VADDPS Z7, Z3, Z5
+	VADDPS Z8, Z4, Z6
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z3, Z3, Z7
+	VMOVUPS Z12, Z8
+	VFMADD231PS Z4, Z4, Z8
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z7, (R13)(R11*1)
+	VMOVUPS Z8, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS (DI)(R11*1), Z15, Z1
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R13)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMULPS (DI)(R11*1), Z16, Z5
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, Z7
+	VCMPPS $30, (R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMULPS Z3, Z7, Z7
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z7, Z3
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z7, Z9
+	VADDPS (R8)(R11*1), Z3, Z7
+	VMOVUPS (R9)(R11*1), Z11
+	VFMADD231PS Z3, Z3, Z11
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R10)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS (R10)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z3, Z13, Z13
+	VADDPS Z9, Z13, Z3
+	VMULPS (R10)(R11*1), Z13, Z13
+	VADDPS Z7, Z13, Z9
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z13, Z13, Z7
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z11
+	VCMPPS $17, (R13)(R11*1), Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z11, Z13, Z13
+	VADDPS Z3, Z13, Z11
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z9, Z13, Z3
+	VMOVUPS Z7, Z9
+	VFMADD231PS Z13, Z13, Z9
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z7
+	VCMPPS $17, (R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z7, Z13, Z13
+	VADDPS Z11, Z13, Z7
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z3, Z13, Z11
+	VMOVUPS Z9, Z3
+	VFMADD231PS Z13, Z13, Z3
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z9
+	VCMPPS $17, (R13)(R11*1), Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z9, Z13, Z13
+	VADDPS Z7, Z13, Z9
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z11, Z13, Z7
+	VMOVUPS Z3, Z11
+	VFMADD231PS Z13, Z13, Z11
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R13)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z3, Z13, Z13
+	VADDPS Z9, Z13, Z3
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z7, Z13, Z9
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z13, Z13, Z7
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z11
+	VCMPPS $17, (R13)(R11*1), Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z11, Z13, Z13
+	VADDPS Z3, Z13, Z11
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z9, Z13, Z3
+	VMOVUPS Z7, Z9
+	VFMADD231PS Z13, Z13, Z9
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z7
+	VCMPPS $17, (R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z7, Z13, Z13
+	VADDPS Z11, Z13, Z7
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z3, Z13, Z11
+	VMOVUPS Z9, Z3
+	VFMADD231PS Z13, Z13, Z3
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z9
+	VCMPPS $17, (R13)(R11*1), Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z9, Z13, Z13
+	VADDPS Z7, Z13, Z9
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z11, Z13, Z7
+	VMOVUPS Z3, Z11
+	VFMADD231PS Z13, Z13, Z11
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z3
+	VCMPPS $17, Z5, Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMULPS Z1, Z3, Z3
+	VADDPS Z9, Z3, Z1
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z3, Z3
+	VADDPS Z7, Z3, Z5
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z3, Z3, Z7
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z7, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula65AVX512(p *Evaluation)
+TEXT ·formula65AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t2, load r22, less t6, mul t2, store t6, add t4, store t2, load t6, mul r22, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r23, load t4, store r24, load t6, store r25
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (10*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (12*Slot__size+Band_Data)(BX), R10
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (17*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (17*Slot__size+Slot_address)(BX)
+	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (18*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (18*Slot__size+Slot_address)(BX)
+	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (19*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (21*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (21*Slot__size+Slot_address)(BX)
+	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (22*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (22*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (24*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (24*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (24*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (3*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (3*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z15, Z1
+	VMULPS 64(DI)(R11*1), Z15, Z2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R13)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z2, Z4
+	VCMPPS $17, 64(R13)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMULPS (DI)(R11*1), Z16, Z5
+	VMULPS 64(DI)(R11*1), Z16, Z6
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, Z7
+	VCMPPS $30, (R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z6, Z8
+	VCMPPS $30, 64(R13)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z7, Z3
+	VMULPS 64(R13)(R11*1), Z8, Z4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z7, Z9
+	VADDPS 64(R13)(R11*1), Z8, Z10
+	VADDPS (R8)(R11*1), Z3, Z7
+	VADDPS 64(R8)(R11*1), Z4, Z8
+	VMOVUPS (R9)(R11*1), Z11
+	VFMADD231PS Z3, Z3, Z11
+	VMOVUPS 64(R9)(R11*1), Z12
+	VFMADD231PS Z4, Z4, Z12
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R10)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z2, Z4
+	VCMPPS $17, 64(R10)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMOVUPS (R10)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R10)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z3, Z13, Z13
+	VMULPS Z4, Z14, Z14
+	VADDPS Z9, Z13, Z3
+	VADDPS Z10, Z14, Z4
+	VMULPS (R10)(R11*1), Z13, Z13
+	VMULPS 64(R10)(R11*1), Z14, Z14
+	VADDPS Z7, Z13, Z9
+	VADDPS Z8, Z14, Z10
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z13, Z13, Z7
+	VMOVUPS Z12, Z8
+	VFMADD231PS Z14, Z14, Z8
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z11
+	VCMPPS $17, (R13)(R11*1), Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VMOVUPS Z2, Z12
+	VCMPPS $17, 64(R13)(R11*1), Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z11, Z13, Z13
+	VMULPS Z12, Z14, Z14
+	VADDPS Z3, Z13, Z11
+	VADDPS Z4, Z14, Z12
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z9, Z13, Z3
+	VADDPS Z10, Z14, Z4
+	VMOVUPS Z7, Z9
+	VFMADD231PS Z13, Z13, Z9
+	VMOVUPS Z8, Z10
+	VFMADD231PS Z14, Z14, Z10
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z7
+	VCMPPS $17, (R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z2, Z8
+	VCMPPS $17, 64(R13)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z7, Z13, Z13
+	VMULPS Z8, Z14, Z14
+	VADDPS Z11, Z13, Z7
+	VADDPS Z12, Z14, Z8
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z3, Z13, Z11
+	VADDPS Z4, Z14, Z12
+	VMOVUPS Z9, Z3
+	VFMADD231PS Z13, Z13, Z3
+	VMOVUPS Z10, Z4
+	VFMADD231PS Z14, Z14, Z4
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z9
+	VCMPPS $17, (R13)(R11*1), Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VMOVUPS Z2, Z10
+	VCMPPS $17, 64(R13)(R11*1), Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z9, Z13, Z13
+	VMULPS Z10, Z14, Z14
+	VADDPS Z7, Z13, Z9
+	VADDPS Z8, Z14, Z10
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z11, Z13, Z7
+	VADDPS Z12, Z14, Z8
+	VMOVUPS Z3, Z11
+	VFMADD231PS Z13, Z13, Z11
+	VMOVUPS Z4, Z12
+	VFMADD231PS Z14, Z14, Z12
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R13)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z2, Z4
+	VCMPPS $17, 64(R13)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z3, Z13, Z13
+	VMULPS Z4, Z14, Z14
+	VADDPS Z9, Z13, Z3
+	VADDPS Z10, Z14, Z4
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z7, Z13, Z9
+	VADDPS Z8, Z14, Z10
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z13, Z13, Z7
+	VMOVUPS Z12, Z8
+	VFMADD231PS Z14, Z14, Z8
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z11
+	VCMPPS $17, (R13)(R11*1), Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VMOVUPS Z2, Z12
+	VCMPPS $17, 64(R13)(R11*1), Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z11, Z13, Z13
+	VMULPS Z12, Z14, Z14
+	VADDPS Z3, Z13, Z11
+	VADDPS Z4, Z14, Z12
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z9, Z13, Z3
+	VADDPS Z10, Z14, Z4
+	VMOVUPS Z7, Z9
+	VFMADD231PS Z13, Z13, Z9
+	VMOVUPS Z8, Z10
+	VFMADD231PS Z14, Z14, Z10
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z7
+	VCMPPS $17, (R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z2, Z8
+	VCMPPS $17, 64(R13)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VCMPPS $17, Z6, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z7, Z13, Z13
+	VMULPS Z8, Z14, Z14
+	VADDPS Z11, Z13, Z7
+	VADDPS Z12, Z14, Z8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VMULPS 64(R13)(R11*1), Z14, Z14
+	VADDPS Z3, Z13, Z11
+	VADDPS Z4, Z14, Z12
+	VMOVUPS Z9, Z3
+	VFMADD231PS Z13, Z13, Z3
+	VMOVUPS Z10, Z4
+	VFMADD231PS Z14, Z14, Z4
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VCMPPS $17, 64(R13)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z9
+	VCMPPS $17, Z5, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VCMPPS $17, Z6, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VADDPS Z7, Z9, Z1
+	VADDPS Z8, Z10, Z2
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z9, Z9
+	VMULPS 64(R13)(R11*1), Z10, Z10
+	VADDPS Z11, Z9, Z5
+	VADDPS Z12, Z10, Z6
+	VMOVUPS Z3, Z7
+	VFMADD231PS Z9, Z9, Z7
+	VMOVUPS Z4, Z8
+	VFMADD231PS Z10, Z10, Z8
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z7, (R13)(R11*1)
+	VMOVUPS Z8, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS (DI)(R11*1), Z15, Z1
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R13)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMULPS (DI)(R11*1), Z16, Z5
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, Z7
+	VCMPPS $30, (R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMULPS Z3, Z7, Z7
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z7, Z3
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z7, Z9
+	VADDPS (R8)(R11*1), Z3, Z7
+	VMOVUPS (R9)(R11*1), Z11
+	VFMADD231PS Z3, Z3, Z11
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R10)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS (R10)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z3, Z13, Z13
+	VADDPS Z9, Z13, Z3
+	VMULPS (R10)(R11*1), Z13, Z13
+	VADDPS Z7, Z13, Z9
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z13, Z13, Z7
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z11
+	VCMPPS $17, (R13)(R11*1), Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z11, Z13, Z13
+	VADDPS Z3, Z13, Z11
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z9, Z13, Z3
+	VMOVUPS Z7, Z9
+	VFMADD231PS Z13, Z13, Z9
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z7
+	VCMPPS $17, (R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z7, Z13, Z13
+	VADDPS Z11, Z13, Z7
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z3, Z13, Z11
+	VMOVUPS Z9, Z3
+	VFMADD231PS Z13, Z13, Z3
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z9
+	VCMPPS $17, (R13)(R11*1), Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z9, Z13, Z13
+	VADDPS Z7, Z13, Z9
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z11, Z13, Z7
+	VMOVUPS Z3, Z11
+	VFMADD231PS Z13, Z13, Z11
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z3
+	VCMPPS $17, (R13)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z3, Z13, Z13
+	VADDPS Z9, Z13, Z3
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z7, Z13, Z9
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z13, Z13, Z7
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z11
+	VCMPPS $17, (R13)(R11*1), Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z11, Z13, Z13
+	VADDPS Z3, Z13, Z11
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z9, Z13, Z3
+	VMOVUPS Z7, Z9
+	VFMADD231PS Z13, Z13, Z9
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z7
+	VCMPPS $17, (R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VCMPPS $17, Z5, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z7, Z13, Z13
+	VADDPS Z11, Z13, Z7
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z13
+	VADDPS Z3, Z13, Z11
+	VMOVUPS Z9, Z3
+	VFMADD231PS Z13, Z13, Z3
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z9
+	VCMPPS $17, Z5, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VMULPS Z1, Z9, Z9
+	VADDPS Z7, Z9, Z1
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z9, Z9
+	VADDPS Z11, Z9, Z5
+	VMOVUPS Z3, Z7
+	VFMADD231PS Z9, Z9, Z7
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z7, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula66AVX512(p *Evaluation)
+TEXT ·formula66AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14655,8 +17082,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula63AVX512(p *Evaluation)
-TEXT ·formula63AVX512(SB), NOSPLIT, $0-8
+// func formula67AVX512(p *Evaluation)
+TEXT ·formula67AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul r1, select r3 r4, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14732,8 +17159,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula64AVX512(p *Evaluation)
-TEXT ·formula64AVX512(SB), NOSPLIT, $0-8
+// func formula68AVX512(p *Evaluation)
+TEXT ·formula68AVX512(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14877,8 +17304,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula65AVX512(p *Evaluation)
-TEXT ·formula65AVX512(SB), NOSPLIT, $0-8
+// func formula69AVX512(p *Evaluation)
+TEXT ·formula69AVX512(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, add c4, log, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14997,8 +17424,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula66AVX512(p *Evaluation)
-TEXT ·formula66AVX512(SB), NOSPLIT, $0-8
+// func formula70AVX512(p *Evaluation)
+TEXT ·formula70AVX512(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, max c4, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15063,8 +17490,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula67AVX512(p *Evaluation)
-TEXT ·formula67AVX512(SB), NOSPLIT, $0-8
+// func formula71AVX512(p *Evaluation)
+TEXT ·formula71AVX512(SB), NOSPLIT, $0-8
 	// load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15351,8 +17778,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula68AVX512(p *Evaluation)
-TEXT ·formula68AVX512(SB), NOSPLIT, $0-8
+// func formula72AVX512(p *Evaluation)
+TEXT ·formula72AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, mul c2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15412,8 +17839,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula69AVX512(p *Evaluation)
-TEXT ·formula69AVX512(SB), NOSPLIT, $0-8
+// func formula73AVX512(p *Evaluation)
+TEXT ·formula73AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15468,8 +17895,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula70AVX512(p *Evaluation)
-TEXT ·formula70AVX512(SB), NOSPLIT, $0-8
+// func formula74AVX512(p *Evaluation)
+TEXT ·formula74AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15808,8 +18235,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula71AVX512(p *Evaluation)
-TEXT ·formula71AVX512(SB), NOSPLIT, $0-8
+// func formula75AVX512(p *Evaluation)
+TEXT ·formula75AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16123,8 +18550,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula72AVX512(p *Evaluation)
-TEXT ·formula72AVX512(SB), NOSPLIT, $0-8
+// func formula76AVX512(p *Evaluation)
+TEXT ·formula76AVX512(SB), NOSPLIT, $0-8
 	// load r0, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16176,8 +18603,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula73AVX512(p *Evaluation)
-TEXT ·formula73AVX512(SB), NOSPLIT, $0-8
+// func formula77AVX512(p *Evaluation)
+TEXT ·formula77AVX512(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16241,8 +18668,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula74AVX512(p *Evaluation)
-TEXT ·formula74AVX512(SB), NOSPLIT, $0-8
+// func formula78AVX512(p *Evaluation)
+TEXT ·formula78AVX512(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16473,8 +18900,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula75AVX512(p *Evaluation)
-TEXT ·formula75AVX512(SB), NOSPLIT, $0-8
+// func formula79AVX512(p *Evaluation)
+TEXT ·formula79AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16593,8 +19020,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula76AVX512(p *Evaluation)
-TEXT ·formula76AVX512(SB), NOSPLIT, $0-8
+// func formula80AVX512(p *Evaluation)
+TEXT ·formula80AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16732,8 +19159,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula77AVX512(p *Evaluation)
-TEXT ·formula77AVX512(SB), NOSPLIT, $0-8
+// func formula81AVX512(p *Evaluation)
+TEXT ·formula81AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16796,8 +19223,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula78AVX512(p *Evaluation)
-TEXT ·formula78AVX512(SB), NOSPLIT, $0-8
+// func formula82AVX512(p *Evaluation)
+TEXT ·formula82AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16907,8 +19334,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula79AVX512(p *Evaluation)
-TEXT ·formula79AVX512(SB), NOSPLIT, $0-8
+// func formula83AVX512(p *Evaluation)
+TEXT ·formula83AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16999,8 +19426,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula80AVX512(p *Evaluation)
-TEXT ·formula80AVX512(SB), NOSPLIT, $0-8
+// func formula84AVX512(p *Evaluation)
+TEXT ·formula84AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, add r3, store r3, load r4, sub r1, square, add r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17090,8 +19517,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula81AVX512(p *Evaluation)
-TEXT ·formula81AVX512(SB), NOSPLIT, $0-8
+// func formula85AVX512(p *Evaluation)
+TEXT ·formula85AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store r3, load r4, sub r1, square, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17173,8 +19600,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula82AVX512(p *Evaluation)
-TEXT ·formula82AVX512(SB), NOSPLIT, $0-8
+// func formula86AVX512(p *Evaluation)
+TEXT ·formula86AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18111,8 +20538,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula83AVX512(p *Evaluation)
-TEXT ·formula83AVX512(SB), NOSPLIT, $0-8
+// func formula87AVX512(p *Evaluation)
+TEXT ·formula87AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18170,8 +20597,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula84AVX512(p *Evaluation)
-TEXT ·formula84AVX512(SB), NOSPLIT, $0-8
+// func formula88AVX512(p *Evaluation)
+TEXT ·formula88AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18266,8 +20693,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula85AVX512(p *Evaluation)
-TEXT ·formula85AVX512(SB), NOSPLIT, $0-8
+// func formula89AVX512(p *Evaluation)
+TEXT ·formula89AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19304,8 +21731,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula86AVX512(p *Evaluation)
-TEXT ·formula86AVX512(SB), NOSPLIT, $0-8
+// func formula90AVX512(p *Evaluation)
+TEXT ·formula90AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, mul c3, square, add c5, sqrt, divinto t2, store t2, load r0, add c6, sub t2, muladd c8 t2, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19395,8 +21822,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula87AVX512(p *Evaluation)
-TEXT ·formula87AVX512(SB), NOSPLIT, $0-8
+// func formula91AVX512(p *Evaluation)
+TEXT ·formula91AVX512(SB), NOSPLIT, $0-8
 	// load r1, mul c2, addmul r3 c4, add r0, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19704,108 +22131,140 @@ DATA constants<>+1888(SB)/8, $0x0000000900000008
 DATA constants<>+1896(SB)/8, $0x0000000b0000000a
 DATA constants<>+1904(SB)/8, $0x0000000d0000000c
 DATA constants<>+1912(SB)/8, $0x0000000f0000000e
-DATA constants<>+1920(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1928(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1936(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1944(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1952(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1960(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1968(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1976(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1984(SB)/8, $0x3e8000003e800000
-DATA constants<>+1992(SB)/8, $0x3e8000003e800000
-DATA constants<>+2000(SB)/8, $0x3e8000003e800000
-DATA constants<>+2008(SB)/8, $0x3e8000003e800000
-DATA constants<>+2016(SB)/8, $0x3e8000003e800000
-DATA constants<>+2024(SB)/8, $0x3e8000003e800000
-DATA constants<>+2032(SB)/8, $0x3e8000003e800000
-DATA constants<>+2040(SB)/8, $0x3e8000003e800000
-DATA constants<>+2048(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+2056(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+2064(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+2072(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+2080(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+2088(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+2096(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+2104(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+2112(SB)/8, $0x3e1249253e124925
-DATA constants<>+2120(SB)/8, $0x3e1249253e124925
-DATA constants<>+2128(SB)/8, $0x3e1249253e124925
-DATA constants<>+2136(SB)/8, $0x3e1249253e124925
-DATA constants<>+2144(SB)/8, $0x3e1249253e124925
-DATA constants<>+2152(SB)/8, $0x3e1249253e124925
-DATA constants<>+2160(SB)/8, $0x3e1249253e124925
-DATA constants<>+2168(SB)/8, $0x3e1249253e124925
-DATA constants<>+2176(SB)/8, $0x3e0000003e000000
-DATA constants<>+2184(SB)/8, $0x3e0000003e000000
-DATA constants<>+2192(SB)/8, $0x3e0000003e000000
-DATA constants<>+2200(SB)/8, $0x3e0000003e000000
-DATA constants<>+2208(SB)/8, $0x3e0000003e000000
-DATA constants<>+2216(SB)/8, $0x3e0000003e000000
-DATA constants<>+2224(SB)/8, $0x3e0000003e000000
-DATA constants<>+2232(SB)/8, $0x3e0000003e000000
-DATA constants<>+2240(SB)/8, $0x3de38e393de38e39
-DATA constants<>+2248(SB)/8, $0x3de38e393de38e39
-DATA constants<>+2256(SB)/8, $0x3de38e393de38e39
-DATA constants<>+2264(SB)/8, $0x3de38e393de38e39
-DATA constants<>+2272(SB)/8, $0x3de38e393de38e39
-DATA constants<>+2280(SB)/8, $0x3de38e393de38e39
-DATA constants<>+2288(SB)/8, $0x3de38e393de38e39
-DATA constants<>+2296(SB)/8, $0x3de38e393de38e39
-DATA constants<>+2304(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+2312(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+2320(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+2328(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+2336(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+2344(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+2352(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+2360(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+2368(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+2376(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+2384(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+2392(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+2400(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+2408(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+2416(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+2424(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+2432(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+2440(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+2448(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+2456(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+2464(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+2472(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+2480(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+2488(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+2496(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2504(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2512(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2520(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2528(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2536(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2544(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2552(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2560(SB)/8, $0x3d9249253d924925
-DATA constants<>+2568(SB)/8, $0x3d9249253d924925
-DATA constants<>+2576(SB)/8, $0x3d9249253d924925
-DATA constants<>+2584(SB)/8, $0x3d9249253d924925
-DATA constants<>+2592(SB)/8, $0x3d9249253d924925
-DATA constants<>+2600(SB)/8, $0x3d9249253d924925
-DATA constants<>+2608(SB)/8, $0x3d9249253d924925
-DATA constants<>+2616(SB)/8, $0x3d9249253d924925
-DATA constants<>+2624(SB)/8, $0x3d8888893d888889
-DATA constants<>+2632(SB)/8, $0x3d8888893d888889
-DATA constants<>+2640(SB)/8, $0x3d8888893d888889
-DATA constants<>+2648(SB)/8, $0x3d8888893d888889
-DATA constants<>+2656(SB)/8, $0x3d8888893d888889
-DATA constants<>+2664(SB)/8, $0x3d8888893d888889
-DATA constants<>+2672(SB)/8, $0x3d8888893d888889
-DATA constants<>+2680(SB)/8, $0x3d8888893d888889
-DATA constants<>+2688(SB)/8, $0x3d8000003d800000
-DATA constants<>+2696(SB)/8, $0x3d8000003d800000
-DATA constants<>+2704(SB)/8, $0x3d8000003d800000
-DATA constants<>+2712(SB)/8, $0x3d8000003d800000
-DATA constants<>+2720(SB)/8, $0x3d8000003d800000
-DATA constants<>+2728(SB)/8, $0x3d8000003d800000
-DATA constants<>+2736(SB)/8, $0x3d8000003d800000
-DATA constants<>+2744(SB)/8, $0x3d8000003d800000
-GLOBL constants<>(SB), RODATA|NOPTR, $2752
+DATA constants<>+1920(SB)/8, $0x8080808080808080
+DATA constants<>+1928(SB)/8, $0x8080808080808080
+DATA constants<>+1936(SB)/8, $0x8080808080808080
+DATA constants<>+1944(SB)/8, $0x8080808080808080
+DATA constants<>+1952(SB)/8, $0x8080808080808080
+DATA constants<>+1960(SB)/8, $0x8080808080808080
+DATA constants<>+1968(SB)/8, $0x8080808080808080
+DATA constants<>+1976(SB)/8, $0x8080808080808080
+DATA constants<>+1984(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1992(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+2000(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+2008(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+2016(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+2024(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+2032(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+2040(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+2048(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+2056(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+2064(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+2072(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+2080(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+2088(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+2096(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+2104(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+2112(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+2120(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+2128(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+2136(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+2144(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+2152(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+2160(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+2168(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+2176(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+2184(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+2192(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+2200(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+2208(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+2216(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+2224(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+2232(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+2240(SB)/8, $0x3e8000003e800000
+DATA constants<>+2248(SB)/8, $0x3e8000003e800000
+DATA constants<>+2256(SB)/8, $0x3e8000003e800000
+DATA constants<>+2264(SB)/8, $0x3e8000003e800000
+DATA constants<>+2272(SB)/8, $0x3e8000003e800000
+DATA constants<>+2280(SB)/8, $0x3e8000003e800000
+DATA constants<>+2288(SB)/8, $0x3e8000003e800000
+DATA constants<>+2296(SB)/8, $0x3e8000003e800000
+DATA constants<>+2304(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+2312(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+2320(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+2328(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+2336(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+2344(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+2352(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+2360(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+2368(SB)/8, $0x3e1249253e124925
+DATA constants<>+2376(SB)/8, $0x3e1249253e124925
+DATA constants<>+2384(SB)/8, $0x3e1249253e124925
+DATA constants<>+2392(SB)/8, $0x3e1249253e124925
+DATA constants<>+2400(SB)/8, $0x3e1249253e124925
+DATA constants<>+2408(SB)/8, $0x3e1249253e124925
+DATA constants<>+2416(SB)/8, $0x3e1249253e124925
+DATA constants<>+2424(SB)/8, $0x3e1249253e124925
+DATA constants<>+2432(SB)/8, $0x3e0000003e000000
+DATA constants<>+2440(SB)/8, $0x3e0000003e000000
+DATA constants<>+2448(SB)/8, $0x3e0000003e000000
+DATA constants<>+2456(SB)/8, $0x3e0000003e000000
+DATA constants<>+2464(SB)/8, $0x3e0000003e000000
+DATA constants<>+2472(SB)/8, $0x3e0000003e000000
+DATA constants<>+2480(SB)/8, $0x3e0000003e000000
+DATA constants<>+2488(SB)/8, $0x3e0000003e000000
+DATA constants<>+2496(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2504(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2512(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2520(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2528(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2536(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2544(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2552(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2560(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2568(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2576(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2584(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2592(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2600(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2608(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2616(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2624(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2632(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2640(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2648(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2656(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2664(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2672(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2680(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2688(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2696(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2704(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2712(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2720(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2728(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2736(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2744(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2752(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2760(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2768(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2776(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2784(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2792(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2800(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2808(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2816(SB)/8, $0x3d9249253d924925
+DATA constants<>+2824(SB)/8, $0x3d9249253d924925
+DATA constants<>+2832(SB)/8, $0x3d9249253d924925
+DATA constants<>+2840(SB)/8, $0x3d9249253d924925
+DATA constants<>+2848(SB)/8, $0x3d9249253d924925
+DATA constants<>+2856(SB)/8, $0x3d9249253d924925
+DATA constants<>+2864(SB)/8, $0x3d9249253d924925
+DATA constants<>+2872(SB)/8, $0x3d9249253d924925
+DATA constants<>+2880(SB)/8, $0x3d8888893d888889
+DATA constants<>+2888(SB)/8, $0x3d8888893d888889
+DATA constants<>+2896(SB)/8, $0x3d8888893d888889
+DATA constants<>+2904(SB)/8, $0x3d8888893d888889
+DATA constants<>+2912(SB)/8, $0x3d8888893d888889
+DATA constants<>+2920(SB)/8, $0x3d8888893d888889
+DATA constants<>+2928(SB)/8, $0x3d8888893d888889
+DATA constants<>+2936(SB)/8, $0x3d8888893d888889
+DATA constants<>+2944(SB)/8, $0x3d8000003d800000
+DATA constants<>+2952(SB)/8, $0x3d8000003d800000
+DATA constants<>+2960(SB)/8, $0x3d8000003d800000
+DATA constants<>+2968(SB)/8, $0x3d8000003d800000
+DATA constants<>+2976(SB)/8, $0x3d8000003d800000
+DATA constants<>+2984(SB)/8, $0x3d8000003d800000
+DATA constants<>+2992(SB)/8, $0x3d8000003d800000
+DATA constants<>+3000(SB)/8, $0x3d8000003d800000
+GLOBL constants<>(SB), RODATA|NOPTR, $3008

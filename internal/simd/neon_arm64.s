@@ -4498,6 +4498,274 @@ skip14:
 skip1:
 	RET
 
+// func orientNEON(p *OrientedBank)
+TEXT ·orientNEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	MOVD p+0(FP), R0
+	MOVD $0, R1
+again1:
+	ADD R1<<3, R0, R26
+	MOVD (Pass_Out+Band_Rows)(R26), R2
+	LSL $2, R2
+	MOVD (Pass_Out+Band_Data)(R0), R25
+	ADD R25, R2
+	MOVD (OrientedBank_Lines)(R0), R3
+	ADD R1<<3, R3, R3
+	MOVD $0, R4
+	MOVD (Pass_Columns)(R0), R5
+	LSL $2, R5
+	CMP $0, R5
+	BLE skip2
+again3:
+	VEOR V0.B16, V0.B16, V0.B16
+	VEOR V1.B16, V1.B16, V1.B16
+	VEOR V2.B16, V2.B16, V2.B16
+	VEOR V3.B16, V3.B16, V3.B16
+	VEOR V4.B16, V4.B16, V4.B16
+	VEOR V5.B16, V5.B16, V5.B16
+	VEOR V6.B16, V6.B16, V6.B16
+	VEOR V7.B16, V7.B16, V7.B16
+	VEOR V8.B16, V8.B16, V8.B16
+	VEOR V9.B16, V9.B16, V9.B16
+	VEOR V10.B16, V10.B16, V10.B16
+	VEOR V11.B16, V11.B16, V11.B16
+	VEOR V12.B16, V12.B16, V12.B16
+	VEOR V13.B16, V13.B16, V13.B16
+	VEOR V14.B16, V14.B16, V14.B16
+	VEOR V15.B16, V15.B16, V15.B16
+	VEOR V16.B16, V16.B16, V16.B16
+	VEOR V17.B16, V17.B16, V17.B16
+	VEOR V18.B16, V18.B16, V18.B16
+	VEOR V19.B16, V19.B16, V19.B16
+	VEOR V20.B16, V20.B16, V20.B16
+	VEOR V21.B16, V21.B16, V21.B16
+	VEOR V22.B16, V22.B16, V22.B16
+	VEOR V23.B16, V23.B16, V23.B16
+	MOVD (OrientedBank_Quartets)(R0), R6
+	MOVD (OrientedBank_Quartets+8)(R0), R7
+	MOVD (Pass_In+Band_Data)(R0), R8
+	ADD R4, R8
+again4:
+	MOVD (Quartet_Up)(R6), R9
+	ADD R9<<3, R3, R26
+	MOVD (R26), R9
+	ADD R9<<2, R8, R9
+	MOVD (Quartet_Down)(R6), R10
+	ADD R10<<3, R3, R26
+	MOVD (R26), R10
+	ADD R10<<2, R8, R10
+	MOVD (Quartet_Left)(R6), R11
+	MOVD (Quartet_Right)(R6), R12
+	ADD R12<<2, R10, R26
+	FMOVQ (R26), F25
+	ADD R11<<2, R9, R26
+	FMOVQ (R26), F30
+	FSUB4(30, 25, 25)
+	ADD R11<<2, R10, R26
+	FMOVQ (R26), F28
+	ADD R12<<2, R9, R26
+	FMOVQ (R26), F30
+	FSUB4(30, 28, 28)
+	FADD4(28, 25, 24)
+	FSUB4(28, 25, 25)
+	ADD R12<<2, R10, R26
+	FMOVQ 16(R26), F27
+	ADD R11<<2, R9, R26
+	FMOVQ 16(R26), F30
+	FSUB4(30, 27, 27)
+	ADD R11<<2, R10, R26
+	FMOVQ 16(R26), F28
+	ADD R12<<2, R9, R26
+	FMOVQ 16(R26), F30
+	FSUB4(30, 28, 28)
+	FADD4(28, 27, 26)
+	FSUB4(28, 27, 27)
+	ADD $(Quartet_S), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V24.S4, V28.S4, V0.S4
+	VFMLA V26.S4, V28.S4, V12.S4
+	ADD $(Quartet_S+4), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V24.S4, V28.S4, V1.S4
+	VFMLA V26.S4, V28.S4, V13.S4
+	ADD $(Quartet_S+8), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V24.S4, V28.S4, V2.S4
+	VFMLA V26.S4, V28.S4, V14.S4
+	ADD $(Quartet_S+12), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V24.S4, V28.S4, V3.S4
+	VFMLA V26.S4, V28.S4, V15.S4
+	ADD $(Quartet_S+16), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V24.S4, V28.S4, V4.S4
+	VFMLA V26.S4, V28.S4, V16.S4
+	ADD $(Quartet_S+20), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V24.S4, V28.S4, V5.S4
+	VFMLA V26.S4, V28.S4, V17.S4
+	ADD $(Quartet_S+24), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V25.S4, V28.S4, V6.S4
+	VFMLA V27.S4, V28.S4, V18.S4
+	ADD $(Quartet_S+28), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V25.S4, V28.S4, V7.S4
+	VFMLA V27.S4, V28.S4, V19.S4
+	ADD $(Quartet_S+32), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V25.S4, V28.S4, V8.S4
+	VFMLA V27.S4, V28.S4, V20.S4
+	ADD $(Quartet_S+36), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V25.S4, V28.S4, V9.S4
+	VFMLA V27.S4, V28.S4, V21.S4
+	ADD $(Quartet_S+40), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V25.S4, V28.S4, V10.S4
+	VFMLA V27.S4, V28.S4, V22.S4
+	ADD $(Quartet_S+44), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V25.S4, V28.S4, V11.S4
+	VFMLA V27.S4, V28.S4, V23.S4
+	ADD $Quartet__size, R6
+	SUB $1, R7
+	CMP $0, R7
+	BGT again4
+	ADD $(OrientedBank_Gain), R0, R25
+	VLD1R (R25), [V24.S4]
+	ADD $(OrientedBank_Mask), R0, R25
+	VLD1R (R25), [V25.S4]
+	ADD R4, R2, R6
+	MOVD (OrientedBank_Step)(R0), R7
+	LSL $2, R7
+	PRFM 256(R6), PLDL2KEEP
+	VAND V25.B16, V0.B16, V0.B16
+	FMUL4(24, 0, 0)
+	FMOVQ F0, (R6)
+	VAND V25.B16, V12.B16, V12.B16
+	FMUL4(24, 12, 12)
+	FMOVQ F12, 16(R6)
+	ADD R7, R6
+	PRFM 256(R6), PLDL2KEEP
+	FADD4(1, 7, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, (R6)
+	FADD4(13, 19, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, 16(R6)
+	ADD R7, R6
+	PRFM 256(R6), PLDL2KEEP
+	FADD4(2, 8, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, (R6)
+	FADD4(14, 20, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, 16(R6)
+	ADD R7, R6
+	PRFM 256(R6), PLDL2KEEP
+	FADD4(3, 9, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, (R6)
+	FADD4(15, 21, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, 16(R6)
+	ADD R7, R6
+	PRFM 256(R6), PLDL2KEEP
+	FADD4(4, 10, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, (R6)
+	FADD4(16, 22, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, 16(R6)
+	ADD R7, R6
+	PRFM 256(R6), PLDL2KEEP
+	FADD4(5, 11, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, (R6)
+	FADD4(17, 23, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, 16(R6)
+	ADD R7, R6
+	PRFM 256(R6), PLDL2KEEP
+	VAND V25.B16, V6.B16, V6.B16
+	FMUL4(24, 6, 6)
+	FMOVQ F6, (R6)
+	VAND V25.B16, V18.B16, V18.B16
+	FMUL4(24, 18, 18)
+	FMOVQ F18, 16(R6)
+	ADD R7, R6
+	PRFM 256(R6), PLDL2KEEP
+	FSUB4(5, 11, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, (R6)
+	FSUB4(17, 23, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, 16(R6)
+	ADD R7, R6
+	PRFM 256(R6), PLDL2KEEP
+	FSUB4(4, 10, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, (R6)
+	FSUB4(16, 22, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, 16(R6)
+	ADD R7, R6
+	PRFM 256(R6), PLDL2KEEP
+	FSUB4(3, 9, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, (R6)
+	FSUB4(15, 21, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, 16(R6)
+	ADD R7, R6
+	PRFM 256(R6), PLDL2KEEP
+	FSUB4(2, 8, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, (R6)
+	FSUB4(14, 20, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, 16(R6)
+	ADD R7, R6
+	PRFM 256(R6), PLDL2KEEP
+	FSUB4(1, 7, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, (R6)
+	FSUB4(13, 19, 28)
+	VAND V25.B16, V28.B16, V28.B16
+	FMUL4(24, 28, 28)
+	FMOVQ F28, 16(R6)
+	ADD R7, R6
+	ADD $32, R4
+	SUB $32, R5
+	CMP $0, R5
+	BGT again3
+skip2:
+	ADD $1, R1
+	MOVD (Pass_Rows)(R0), R25
+	CMP R25, R1
+	BLT again1
+	RET
+
 // func multiplyNEON(p *Product)
 TEXT ·multiplyNEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
@@ -5931,24 +6199,122 @@ skip7:
 	FMOVQ F9, (Scaling_Least+48)(R0)
 	RET
 
+// func differenceNEON(p *Differencing)
+TEXT ·differenceNEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	MOVD p+0(FP), R0
+	MOVD (Differencing_Out)(R0), R1
+	MOVD (Differencing_In)(R0), R2
+	MOVD (Differencing_In+8)(R0), R3
+	SUB $1, R3
+	FMOVQ 1408(R24), F10
+	MOVD R3, R4
+again1:
+	FMOVQ (R2), F8
+	FMOVQ 4(R2), F0
+	VEOR V8.B16, V0.B16, V9.B16
+	VAND V10.B16, V9.B16, V9.B16
+	VEOR V10.B16, V9.B16, V9.B16
+	VORR V10.B16, V0.B16, V0.B16
+	FMOVQ 1472(R24), F30
+	VAND V30.B16, V8.B16, V8.B16
+	VSUB V8.S4, V0.S4, V0.S4
+	VEOR V9.B16, V0.B16, V0.B16
+	FMOVQ 16(R2), F8
+	FMOVQ 20(R2), F1
+	VEOR V8.B16, V1.B16, V9.B16
+	VAND V10.B16, V9.B16, V9.B16
+	VEOR V10.B16, V9.B16, V9.B16
+	VORR V10.B16, V1.B16, V1.B16
+	VAND V30.B16, V8.B16, V8.B16
+	VSUB V8.S4, V1.S4, V1.S4
+	VEOR V9.B16, V1.B16, V1.B16
+	FMOVQ 32(R2), F8
+	FMOVQ 36(R2), F2
+	VEOR V8.B16, V2.B16, V9.B16
+	VAND V10.B16, V9.B16, V9.B16
+	VEOR V10.B16, V9.B16, V9.B16
+	VORR V10.B16, V2.B16, V2.B16
+	VAND V30.B16, V8.B16, V8.B16
+	VSUB V8.S4, V2.S4, V2.S4
+	VEOR V9.B16, V2.B16, V2.B16
+	FMOVQ 48(R2), F8
+	FMOVQ 52(R2), F3
+	VEOR V8.B16, V3.B16, V9.B16
+	VAND V10.B16, V9.B16, V9.B16
+	VEOR V10.B16, V9.B16, V9.B16
+	VORR V10.B16, V3.B16, V3.B16
+	VAND V30.B16, V8.B16, V8.B16
+	VSUB V8.S4, V3.S4, V3.S4
+	VEOR V9.B16, V3.B16, V3.B16
+	VUZP1 V1.S4, V0.S4, V4.S4
+	VUZP2 V1.S4, V0.S4, V5.S4
+	VUZP1 V3.S4, V2.S4, V6.S4
+	VUZP2 V3.S4, V2.S4, V7.S4
+	VUZP1 V6.S4, V4.S4, V0.S4
+	VUZP2 V6.S4, V4.S4, V2.S4
+	VUZP1 V7.S4, V5.S4, V1.S4
+	VUZP2 V7.S4, V5.S4, V3.S4
+	VUSHR $8, V0.S4, V9.S4
+	VEOR V1.B16, V9.B16, V9.B16
+	FMOVQ 1536(R24), F30
+	VAND V30.B16, V9.B16, V9.B16
+	VEOR V9.B16, V1.B16, V1.B16
+	VSHL $8, V9.S4, V9.S4
+	VEOR V9.B16, V0.B16, V0.B16
+	VUSHR $8, V2.S4, V9.S4
+	VEOR V3.B16, V9.B16, V9.B16
+	VAND V30.B16, V9.B16, V9.B16
+	VEOR V9.B16, V3.B16, V3.B16
+	VSHL $8, V9.S4, V9.S4
+	VEOR V9.B16, V2.B16, V2.B16
+	VUSHR $16, V0.S4, V9.S4
+	VEOR V2.B16, V9.B16, V9.B16
+	FMOVQ 1600(R24), F30
+	VAND V30.B16, V9.B16, V9.B16
+	VEOR V9.B16, V2.B16, V2.B16
+	VSHL $16, V9.S4, V9.S4
+	VEOR V9.B16, V0.B16, V0.B16
+	VUSHR $16, V1.S4, V9.S4
+	VEOR V3.B16, V9.B16, V9.B16
+	VAND V30.B16, V9.B16, V9.B16
+	VEOR V9.B16, V3.B16, V3.B16
+	VSHL $16, V9.S4, V9.S4
+	VEOR V9.B16, V1.B16, V1.B16
+	MOVD R1, R5
+	FMOVQ F3, (R5)
+	ADD R3, R5
+	FMOVQ F2, (R5)
+	ADD R3, R5
+	FMOVQ F1, (R5)
+	ADD R3, R5
+	FMOVQ F0, (R5)
+	ADD R3, R5
+	ADD $64, R2
+	ADD $16, R1
+	SUB $16, R4
+	CMP $0, R4
+	BGT again1
+	RET
+
 // func burnNEON(rounds int)
 TEXT ·burnNEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	MOVD rounds+0(FP), R0
-	FMOVQ 1408(R24), F0
-	FMOVQ 1472(R24), F1
-	FMOVQ 1536(R24), F2
+	FMOVQ 1664(R24), F0
+	FMOVQ 1728(R24), F1
+	FMOVQ 1792(R24), F2
 	FMOVQ 576(R24), F3
-	FMOVQ 1600(R24), F4
-	FMOVQ 1664(R24), F5
-	FMOVQ 1728(R24), F6
-	FMOVQ 1792(R24), F7
-	FMOVQ 1856(R24), F8
-	FMOVQ 1920(R24), F9
-	FMOVQ 1984(R24), F10
-	FMOVQ 2048(R24), F11
-	FMOVQ 2112(R24), F12
-	FMOVQ 2176(R24), F13
+	FMOVQ 1856(R24), F4
+	FMOVQ 1920(R24), F5
+	FMOVQ 1984(R24), F6
+	FMOVQ 2048(R24), F7
+	FMOVQ 2112(R24), F8
+	FMOVQ 2176(R24), F9
+	FMOVQ 2240(R24), F10
+	FMOVQ 2304(R24), F11
+	FMOVQ 2368(R24), F12
+	FMOVQ 2432(R24), F13
 again1:
 	VFMLA V13.S4, V12.S4, V0.S4
 	VFMLA V13.S4, V12.S4, V1.S4
@@ -14071,6 +14437,221 @@ skip2:
 // func formula49NEON(p *Evaluation)
 TEXT ·formula49NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
+	// load r0, max c1, store t2, divinto r3, store t4, mul r3, max c6, divinto r7, add c8, max c9, store t5, load t2, add c10, max c12, divinto t2, mul t5, max c13, divinto c14, add c15, mul c16, store t2, subfrom c17, mul r18, addmul t2 t4, store t2, load r0, select t2 r18, store r20
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (1*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F17
+	MOVD (10*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F18
+	MOVD (12*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F19
+	MOVD (13*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F20
+	MOVD (14*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F21
+	MOVD (15*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F22
+	MOVD (16*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F23
+	MOVD (17*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F24
+	MOVD (6*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F25
+	MOVD (8*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F26
+	MOVD (9*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F27
+	MOVD $0, R2
+again1:
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
+	LSL $2, R3
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R3
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R2<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R5
+	ADD R2<<3, R1, R26
+	MOVD (18*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (18*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R2<<3, R1, R26
+	MOVD (20*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (20*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R2<<3, R1, R26
+	MOVD (3*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (3*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R2<<3, R1, R26
+	MOVD (7*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (7*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	MOVD $0, R10
+	MOVD (Evaluation_Columns)(R0), R11
+	LSL $2, R11
+	CMP $0, R11
+	BLE skip2
+again3:
+	ADD R10, R3, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R10, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R10, R5, R26
+	FMOVQ (R26), F1
+	FMAXNM4(17, 1, 1)
+	FMOVQ 16(R26), F2
+	FMAXNM4(17, 2, 2)
+	FMOVQ 32(R26), F3
+	FMAXNM4(17, 3, 3)
+	FMOVQ 48(R26), F4
+	FMAXNM4(17, 4, 4)
+	ADD R10, R8, R26
+	FMOVQ (R26), F0
+	FDIV4(1, 0, 5)
+	FMOVQ 16(R26), F0
+	FDIV4(2, 0, 6)
+	FMOVQ 32(R26), F0
+	FDIV4(3, 0, 7)
+	FMOVQ 48(R26), F0
+	FDIV4(4, 0, 8)
+	FMOVQ (R26), F30
+	FMUL4(30, 5, 9)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 6, 10)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 7, 11)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 8, 12)
+	FMAXNM4(25, 9, 9)
+	FMAXNM4(25, 10, 10)
+	FMAXNM4(25, 11, 11)
+	FMAXNM4(25, 12, 12)
+	ADD R10, R9, R26
+	FMOVQ (R26), F0
+	FDIV4(9, 0, 9)
+	FMOVQ 16(R26), F0
+	FDIV4(10, 0, 10)
+	FMOVQ 32(R26), F0
+	FDIV4(11, 0, 11)
+	FMOVQ 48(R26), F0
+	FDIV4(12, 0, 12)
+	FADD4(26, 9, 9)
+	FADD4(26, 10, 10)
+	FADD4(26, 11, 11)
+	FADD4(26, 12, 12)
+	FMAXNM4(27, 9, 9)
+	FMAXNM4(27, 10, 10)
+	FMAXNM4(27, 11, 11)
+	FMAXNM4(27, 12, 12)
+	FADD4(18, 1, 13)
+	FADD4(18, 2, 14)
+	FADD4(18, 3, 15)
+	FADD4(18, 4, 16)
+	FMAXNM4(19, 13, 13)
+	FMAXNM4(19, 14, 14)
+	FMAXNM4(19, 15, 15)
+	FMAXNM4(19, 16, 16)
+	FDIV4(13, 1, 13)
+	FDIV4(14, 2, 14)
+	FDIV4(15, 3, 15)
+	FDIV4(16, 4, 16)
+	FMUL4(9, 13, 13)
+	FMUL4(10, 14, 14)
+	FMUL4(11, 15, 15)
+	FMUL4(12, 16, 16)
+	FMAXNM4(20, 13, 13)
+	FMAXNM4(20, 14, 14)
+	FMAXNM4(20, 15, 15)
+	FMAXNM4(20, 16, 16)
+	FDIV4(13, 21, 13)
+	FDIV4(14, 21, 14)
+	FDIV4(15, 21, 15)
+	FDIV4(16, 21, 16)
+	FADD4(22, 13, 13)
+	FADD4(22, 14, 14)
+	FADD4(22, 15, 15)
+	FADD4(22, 16, 16)
+	FMUL4(23, 13, 13)
+	FMUL4(23, 14, 14)
+	FMUL4(23, 15, 15)
+	FMUL4(23, 16, 16)
+	FSUB4(13, 24, 1)
+	FSUB4(14, 24, 2)
+	FSUB4(15, 24, 3)
+	FSUB4(16, 24, 4)
+	ADD R10, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 1, 1)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 2, 2)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 3, 3)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 4, 4)
+	VFMLA V5.S4, V13.S4, V1.S4
+	VFMLA V6.S4, V14.S4, V2.S4
+	VFMLA V7.S4, V15.S4, V3.S4
+	VFMLA V8.S4, V16.S4, V4.S4
+	ADD R10, R5, R26
+	FMOVQ (R26), F5
+	VEOR V0.B16, V0.B16, V0.B16
+	FCMEQ4(0, 5, 5)
+	ADD R10, R6, R26
+	FMOVQ (R26), F31
+	VBSL V1.B16, V31.B16, V5.B16
+	ADD R10, R5, R26
+	FMOVQ 16(R26), F6
+	VEOR V0.B16, V0.B16, V0.B16
+	FCMEQ4(0, 6, 6)
+	ADD R10, R6, R26
+	FMOVQ 16(R26), F31
+	VBSL V2.B16, V31.B16, V6.B16
+	ADD R10, R5, R26
+	FMOVQ 32(R26), F7
+	VEOR V0.B16, V0.B16, V0.B16
+	FCMEQ4(0, 7, 7)
+	ADD R10, R6, R26
+	FMOVQ 32(R26), F31
+	VBSL V3.B16, V31.B16, V7.B16
+	ADD R10, R5, R26
+	FMOVQ 48(R26), F8
+	VEOR V0.B16, V0.B16, V0.B16
+	FCMEQ4(0, 8, 8)
+	ADD R10, R6, R26
+	FMOVQ 48(R26), F31
+	VBSL V4.B16, V31.B16, V8.B16
+	ADD R10, R7, R26
+	FMOVQ F5, (R26)
+	FMOVQ F6, 16(R26)
+	FMOVQ F7, 32(R26)
+	FMOVQ F8, 48(R26)
+	ADD $64, R10
+	SUB $64, R11
+	CMP $0, R11
+	BGT again3
+skip2:
+	ADD $1, R2
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R2
+	BLT again1
+	RET
+
+// func formula50NEON(p *Evaluation)
+TEXT ·formula50NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
 	// load r0, max r1, store r1
 	MOVD p+0(FP), R0
 	MOVD (Evaluation_Slots)(R0), R1
@@ -14141,8 +14722,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula50NEON(p *Evaluation)
-TEXT ·formula50NEON(SB), NOSPLIT, $0-8
+// func formula51NEON(p *Evaluation)
+TEXT ·formula51NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, min r1, store r1
 	MOVD p+0(FP), R0
@@ -14214,8 +14795,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula51NEON(p *Evaluation)
-TEXT ·formula51NEON(SB), NOSPLIT, $0-8
+// func formula52NEON(p *Evaluation)
+TEXT ·formula52NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9
 	MOVD p+0(FP), R0
@@ -14346,8 +14927,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula52NEON(p *Evaluation)
-TEXT ·formula52NEON(SB), NOSPLIT, $0-8
+// func formula53NEON(p *Evaluation)
+TEXT ·formula53NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, add r3, store r4
 	MOVD p+0(FP), R0
@@ -14425,8 +15006,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula53NEON(p *Evaluation)
-TEXT ·formula53NEON(SB), NOSPLIT, $0-8
+// func formula54NEON(p *Evaluation)
+TEXT ·formula54NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22
 	MOVD p+0(FP), R0
@@ -14681,8 +15262,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula54NEON(p *Evaluation)
-TEXT ·formula54NEON(SB), NOSPLIT, $0-8
+// func formula55NEON(p *Evaluation)
+TEXT ·formula55NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22
 	MOVD p+0(FP), R0
@@ -14929,8 +15510,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula55NEON(p *Evaluation)
-TEXT ·formula55NEON(SB), NOSPLIT, $0-8
+// func formula56NEON(p *Evaluation)
+TEXT ·formula56NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, store t17, add t8, store t18, muladd c19 c20, store t21, addmul t8 t17, store t8, load c22, sub t21, addmul t18 t8, max c23, addmul r24 t8, store t17, mul c25, store t18, load t8, muladd c26 t17, divinto t18, store r27
 	MOVD p+0(FP), R0
@@ -15200,8 +15781,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula56NEON(p *Evaluation)
-TEXT ·formula56NEON(SB), NOSPLIT, $0-8
+// func formula57NEON(p *Evaluation)
+TEXT ·formula57NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10
 	MOVD p+0(FP), R0
@@ -15399,156 +15980,237 @@ skip2:
 	BLT again1
 	RET
 
-// func formula57NEON(p *Evaluation)
-TEXT ·formula57NEON(SB), NOSPLIT, $0-8
+// func formula58NEON(p *Evaluation)
+TEXT ·formula58NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, max r16, store r16, load t14, mul c17, store t13, addmul t6 c18, max r19, store r19, load t6, max r20, store r20, load t13, max r21, store r21
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, max r32, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, max r37, store r37, load t6, max t22, max r38, store r38, load t13, max t29, max r39, store r39
 	MOVD p+0(FP), R0
 	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (1*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F13
-	MOVD (10*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F14
-	MOVD (12*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F15
-	MOVD (15*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F16
-	MOVD (17*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F17
-	MOVD (18*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F18
-	MOVD (3*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F19
-	MOVD (5*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F20
-	MOVD (8*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F21
-	MOVD $0, R2
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (1*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F25
+	MOVD (10*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F26
+	MOVD (12*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F27
+	MOVD (15*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F28
+	MOVD (17*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (19*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD (21*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 16(R2)
+	MOVD (24*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 32(R2)
+	MOVD (26*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 48(R2)
+	MOVD (28*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 64(R2)
+	MOVD (3*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 80(R2)
+	MOVD (31*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 96(R2)
+	MOVD (33*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 112(R2)
+	MOVD (34*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 128(R2)
+	MOVD (35*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 144(R2)
+	MOVD (36*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 160(R2)
+	MOVD (5*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 176(R2)
+	MOVD (8*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 192(R2)
+	MOVD $0, R3
 again1:
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
-	LSL $2, R3
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R3
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
 	LSL $2, R4
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
 	ADD R25, R4
-	ADD R2<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R5
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
 	LSL $2, R5
-	MOVD (0*Slot__size+Band_Data)(R1), R25
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
 	ADD R25, R5
-	ADD R2<<3, R1, R26
-	MOVD (11*Slot__size+Band_Rows)(R26), R6
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
 	LSL $2, R6
-	MOVD (11*Slot__size+Band_Data)(R1), R25
+	MOVD (0*Slot__size+Band_Data)(R1), R25
 	ADD R25, R6
-	ADD R2<<3, R1, R26
-	MOVD (16*Slot__size+Band_Rows)(R26), R7
+	ADD R3<<3, R1, R26
+	MOVD (11*Slot__size+Band_Rows)(R26), R7
 	LSL $2, R7
-	MOVD (16*Slot__size+Band_Data)(R1), R25
+	MOVD (11*Slot__size+Band_Data)(R1), R25
 	ADD R25, R7
-	ADD R2<<3, R1, R26
-	MOVD (19*Slot__size+Band_Rows)(R26), R8
+	ADD R3<<3, R1, R26
+	MOVD (16*Slot__size+Band_Rows)(R26), R8
 	LSL $2, R8
-	MOVD (19*Slot__size+Band_Data)(R1), R25
+	MOVD (16*Slot__size+Band_Data)(R1), R25
 	ADD R25, R8
-	ADD R2<<3, R1, R26
-	MOVD (2*Slot__size+Band_Rows)(R26), R9
+	ADD R3<<3, R1, R26
+	MOVD (18*Slot__size+Band_Rows)(R26), R9
 	LSL $2, R9
-	MOVD (2*Slot__size+Band_Data)(R1), R25
+	MOVD (18*Slot__size+Band_Data)(R1), R25
 	ADD R25, R9
-	ADD R2<<3, R1, R26
-	MOVD (20*Slot__size+Band_Rows)(R26), R10
+	ADD R3<<3, R1, R26
+	MOVD (2*Slot__size+Band_Rows)(R26), R10
 	LSL $2, R10
-	MOVD (20*Slot__size+Band_Data)(R1), R25
+	MOVD (2*Slot__size+Band_Data)(R1), R25
 	ADD R25, R10
-	ADD R2<<3, R1, R26
-	MOVD (21*Slot__size+Band_Rows)(R26), R11
+	ADD R3<<3, R1, R26
+	MOVD (20*Slot__size+Band_Rows)(R26), R11
 	LSL $2, R11
-	MOVD (21*Slot__size+Band_Data)(R1), R25
+	MOVD (20*Slot__size+Band_Data)(R1), R25
 	ADD R25, R11
-	ADD R2<<3, R1, R26
-	MOVD (4*Slot__size+Band_Rows)(R26), R12
+	ADD R3<<3, R1, R26
+	MOVD (23*Slot__size+Band_Rows)(R26), R12
 	LSL $2, R12
-	MOVD (4*Slot__size+Band_Data)(R1), R25
+	MOVD (23*Slot__size+Band_Data)(R1), R25
 	ADD R25, R12
-	ADD R2<<3, R1, R26
-	MOVD (7*Slot__size+Band_Rows)(R26), R13
+	ADD R3<<3, R1, R26
+	MOVD (25*Slot__size+Band_Rows)(R26), R13
 	LSL $2, R13
-	MOVD (7*Slot__size+Band_Data)(R1), R25
+	MOVD (25*Slot__size+Band_Data)(R1), R25
 	ADD R25, R13
-	ADD R2<<3, R1, R26
-	MOVD (9*Slot__size+Band_Rows)(R26), R14
+	ADD R3<<3, R1, R26
+	MOVD (27*Slot__size+Band_Rows)(R26), R14
 	LSL $2, R14
-	MOVD (9*Slot__size+Band_Data)(R1), R25
+	MOVD (27*Slot__size+Band_Data)(R1), R25
 	ADD R25, R14
-	MOVD $0, R15
-	MOVD (Evaluation_Columns)(R0), R16
+	ADD R3<<3, R1, R26
+	MOVD (32*Slot__size+Band_Rows)(R26), R15
+	LSL $2, R15
+	MOVD (32*Slot__size+Band_Data)(R1), R25
+	ADD R25, R15
+	ADD R3<<3, R1, R26
+	MOVD (37*Slot__size+Band_Rows)(R26), R16
 	LSL $2, R16
-	CMP $0, R16
+	MOVD (37*Slot__size+Band_Data)(R1), R25
+	ADD R25, R16
+	ADD R3<<3, R1, R26
+	MOVD (38*Slot__size+Band_Rows)(R26), R17
+	LSL $2, R17
+	MOVD (38*Slot__size+Band_Data)(R1), R25
+	ADD R25, R17
+	ADD R3<<3, R1, R26
+	MOVD (39*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (39*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (39*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (4*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (4*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (4*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (7*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (7*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (7*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (9*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (9*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (9*Slot__size+Slot_address)(R1)
+	MOVD $0, R19
+	MOVD (Evaluation_Columns)(R0), R20
+	LSL $2, R20
+	CMP $0, R20
 	BLE skip2
 again3:
-	ADD R15, R3, R26
+	ADD R19, R4, R26
 	PRFM (R26), PLDL2KEEP
-	ADD R15, R4, R26
+	ADD R19, R5, R26
 	PRFM (R26), PLDL2KEEP
-	ADD R15, R5, R26
+	ADD R19, R6, R26
 	FMOVQ (R26), F30
-	FMUL4(30, 13, 1)
+	FMUL4(30, 25, 1)
 	FMOVQ 16(R26), F30
-	FMUL4(30, 13, 2)
+	FMUL4(30, 25, 2)
 	FMOVQ 32(R26), F30
-	FMUL4(30, 13, 3)
+	FMUL4(30, 25, 3)
 	FMOVQ 48(R26), F30
-	FMUL4(30, 13, 4)
-	ADD R15, R9, R26
+	FMUL4(30, 25, 4)
+	FMOVQ 80(R2), F0
+	ADD R19, R10, R26
 	FMOVQ (R26), F30
-	VFMLA V30.S4, V19.S4, V1.S4
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 80(R2), F0
 	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V19.S4, V2.S4
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 80(R2), F0
 	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V19.S4, V3.S4
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 80(R2), F0
 	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V19.S4, V4.S4
-	ADD R15, R12, R26
+	VFMLA V30.S4, V0.S4, V4.S4
+	MOVD (4*Slot__size+Slot_address)(R1), R21
+	FMOVQ 176(R2), F0
+	ADD R19, R21, R26
 	FMOVQ (R26), F30
-	VFMLA V30.S4, V20.S4, V1.S4
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 176(R2), F0
 	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V20.S4, V2.S4
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 176(R2), F0
 	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V20.S4, V3.S4
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 176(R2), F0
 	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V20.S4, V4.S4
-	ADD R15, R13, R26
+	VFMLA V30.S4, V0.S4, V4.S4
+	MOVD (7*Slot__size+Slot_address)(R1), R21
+	FMOVQ 192(R2), F5
+	ADD R19, R21, R26
 	FMOVQ (R26), F30
-	FMUL4(30, 21, 5)
+	FMUL4(30, 5, 5)
+	FMOVQ 192(R2), F6
 	FMOVQ 16(R26), F30
-	FMUL4(30, 21, 6)
+	FMUL4(30, 6, 6)
+	FMOVQ 192(R2), F7
 	FMOVQ 32(R26), F30
-	FMUL4(30, 21, 7)
+	FMUL4(30, 7, 7)
+	FMOVQ 192(R2), F8
 	FMOVQ 48(R26), F30
-	FMUL4(30, 21, 8)
-	ADD R15, R14, R26
+	FMUL4(30, 8, 8)
+	MOVD (9*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
 	FMOVQ (R26), F30
-	VFMLA V30.S4, V14.S4, V5.S4
+	VFMLA V30.S4, V26.S4, V5.S4
 	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V14.S4, V6.S4
+	VFMLA V30.S4, V26.S4, V6.S4
 	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V14.S4, V7.S4
+	VFMLA V30.S4, V26.S4, V7.S4
 	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V14.S4, V8.S4
-	ADD R15, R6, R26
+	VFMLA V30.S4, V26.S4, V8.S4
+	ADD R19, R7, R26
 	FMOVQ (R26), F30
-	VFMLA V30.S4, V15.S4, V5.S4
+	VFMLA V30.S4, V27.S4, V5.S4
 	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V15.S4, V6.S4
+	VFMLA V30.S4, V27.S4, V6.S4
 	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V15.S4, V7.S4
+	VFMLA V30.S4, V27.S4, V7.S4
 	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V15.S4, V8.S4
+	VFMLA V30.S4, V27.S4, V8.S4
 	FMINNM4(1, 5, 9)
 	FMINNM4(2, 6, 10)
 	FMINNM4(3, 7, 11)
@@ -15558,52 +16220,171 @@ again3:
 	FMAXNM4(7, 3, 3)
 	FMAXNM4(8, 4, 4)
 	VMOV V1.B16, V5.B16
-	VFMLA V16.S4, V9.S4, V5.S4
+	VFMLA V28.S4, V9.S4, V5.S4
 	VMOV V2.B16, V6.B16
-	VFMLA V16.S4, V10.S4, V6.S4
+	VFMLA V28.S4, V10.S4, V6.S4
 	VMOV V3.B16, V7.B16
-	VFMLA V16.S4, V11.S4, V7.S4
+	VFMLA V28.S4, V11.S4, V7.S4
 	VMOV V4.B16, V8.B16
-	VFMLA V16.S4, V12.S4, V8.S4
-	ADD R15, R7, R26
+	VFMLA V28.S4, V12.S4, V8.S4
+	ADD R19, R8, R26
 	FMOVQ (R26), F30
-	FMAXNM4(30, 5, 5)
+	FMUL4(30, 29, 13)
 	FMOVQ 16(R26), F30
-	FMAXNM4(30, 6, 6)
+	FMUL4(30, 29, 14)
 	FMOVQ 32(R26), F30
-	FMAXNM4(30, 7, 7)
+	FMUL4(30, 29, 15)
 	FMOVQ 48(R26), F30
-	FMAXNM4(30, 8, 8)
-	FMOVQ F5, (R26)
-	FMOVQ F6, 16(R26)
-	FMOVQ F7, 32(R26)
-	FMOVQ F8, 48(R26)
-	FMUL4(17, 9, 9)
-	FMUL4(17, 10, 10)
-	FMUL4(17, 11, 11)
-	FMUL4(17, 12, 12)
+	FMUL4(30, 29, 16)
+	FMOVQ (R2), F0
+	ADD R19, R9, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V13.S4
+	FMOVQ (R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V14.S4
+	FMOVQ (R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V15.S4
+	FMOVQ (R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V16.S4
+	FMOVQ 16(R2), F0
+	ADD R19, R11, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V13.S4
+	FMOVQ 16(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V14.S4
+	FMOVQ 16(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V15.S4
+	FMOVQ 16(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V16.S4
+	FMOVQ 32(R2), F17
+	ADD R19, R12, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 17, 17)
+	FMOVQ 32(R2), F18
+	FMOVQ 16(R26), F30
+	FMUL4(30, 18, 18)
+	FMOVQ 32(R2), F19
+	FMOVQ 32(R26), F30
+	FMUL4(30, 19, 19)
+	FMOVQ 32(R2), F20
+	FMOVQ 48(R26), F30
+	FMUL4(30, 20, 20)
+	FMOVQ 48(R2), F0
+	ADD R19, R13, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V17.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V18.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V19.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V20.S4
+	FMOVQ 64(R2), F0
+	ADD R19, R14, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V17.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V18.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V19.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V20.S4
+	FMINNM4(13, 17, 21)
+	FMINNM4(14, 18, 22)
+	FMINNM4(15, 19, 23)
+	FMINNM4(16, 20, 24)
+	FMAXNM4(17, 13, 13)
+	FMAXNM4(18, 14, 14)
+	FMAXNM4(19, 15, 15)
+	FMAXNM4(20, 16, 16)
+	VMOV V13.B16, V17.B16
+	FMOVQ 96(R2), F30
+	VFMLA V30.S4, V21.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V30.S4, V22.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V30.S4, V23.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V30.S4, V24.S4, V20.S4
+	FMAXNM4(5, 17, 17)
+	FMAXNM4(6, 18, 18)
+	FMAXNM4(7, 19, 19)
+	FMAXNM4(8, 20, 20)
+	ADD R19, R15, R26
+	FMOVQ (R26), F30
+	FMAXNM4(30, 17, 17)
+	FMOVQ 16(R26), F30
+	FMAXNM4(30, 18, 18)
+	FMOVQ 32(R26), F30
+	FMAXNM4(30, 19, 19)
+	FMOVQ 48(R26), F30
+	FMAXNM4(30, 20, 20)
+	FMOVQ F17, (R26)
+	FMOVQ F18, 16(R26)
+	FMOVQ F19, 32(R26)
+	FMOVQ F20, 48(R26)
+	FMOVQ 112(R2), F30
+	FMUL4(30, 9, 9)
+	FMUL4(30, 10, 10)
+	FMUL4(30, 11, 11)
+	FMUL4(30, 12, 12)
 	VMOV V9.B16, V5.B16
-	VFMLA V18.S4, V1.S4, V5.S4
+	FMOVQ 128(R2), F30
+	VFMLA V30.S4, V1.S4, V5.S4
 	VMOV V10.B16, V6.B16
-	VFMLA V18.S4, V2.S4, V6.S4
+	VFMLA V30.S4, V2.S4, V6.S4
 	VMOV V11.B16, V7.B16
-	VFMLA V18.S4, V3.S4, V7.S4
+	VFMLA V30.S4, V3.S4, V7.S4
 	VMOV V12.B16, V8.B16
-	VFMLA V18.S4, V4.S4, V8.S4
-	ADD R15, R8, R26
+	VFMLA V30.S4, V4.S4, V8.S4
+	FMOVQ 144(R2), F30
+	FMUL4(30, 21, 21)
+	FMUL4(30, 22, 22)
+	FMUL4(30, 23, 23)
+	FMUL4(30, 24, 24)
+	VMOV V21.B16, V17.B16
+	FMOVQ 160(R2), F30
+	VFMLA V30.S4, V13.S4, V17.S4
+	VMOV V22.B16, V18.B16
+	VFMLA V30.S4, V14.S4, V18.S4
+	VMOV V23.B16, V19.B16
+	VFMLA V30.S4, V15.S4, V19.S4
+	VMOV V24.B16, V20.B16
+	VFMLA V30.S4, V16.S4, V20.S4
+	FMAXNM4(5, 17, 17)
+	FMAXNM4(6, 18, 18)
+	FMAXNM4(7, 19, 19)
+	FMAXNM4(8, 20, 20)
+	ADD R19, R16, R26
 	FMOVQ (R26), F30
-	FMAXNM4(30, 5, 5)
+	FMAXNM4(30, 17, 17)
 	FMOVQ 16(R26), F30
-	FMAXNM4(30, 6, 6)
+	FMAXNM4(30, 18, 18)
 	FMOVQ 32(R26), F30
-	FMAXNM4(30, 7, 7)
+	FMAXNM4(30, 19, 19)
 	FMOVQ 48(R26), F30
-	FMAXNM4(30, 8, 8)
-	FMOVQ F5, (R26)
-	FMOVQ F6, 16(R26)
-	FMOVQ F7, 32(R26)
-	FMOVQ F8, 48(R26)
-	ADD R15, R10, R26
+	FMAXNM4(30, 20, 20)
+	FMOVQ F17, (R26)
+	FMOVQ F18, 16(R26)
+	FMOVQ F19, 32(R26)
+	FMOVQ F20, 48(R26)
+	FMAXNM4(13, 1, 1)
+	FMAXNM4(14, 2, 2)
+	FMAXNM4(15, 3, 3)
+	FMAXNM4(16, 4, 4)
+	ADD R19, R17, R26
 	FMOVQ (R26), F30
 	FMAXNM4(30, 1, 1)
 	FMOVQ 16(R26), F30
@@ -15616,7 +16397,12 @@ again3:
 	FMOVQ F2, 16(R26)
 	FMOVQ F3, 32(R26)
 	FMOVQ F4, 48(R26)
-	ADD R15, R11, R26
+	FMAXNM4(21, 9, 9)
+	FMAXNM4(22, 10, 10)
+	FMAXNM4(23, 11, 11)
+	FMAXNM4(24, 12, 12)
+	MOVD (39*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
 	FMOVQ (R26), F30
 	FMAXNM4(30, 9, 9)
 	FMOVQ 16(R26), F30
@@ -15625,171 +16411,254 @@ again3:
 	FMAXNM4(30, 11, 11)
 	FMOVQ 48(R26), F30
 	FMAXNM4(30, 12, 12)
+	MOVD (39*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
 	FMOVQ F9, (R26)
 	FMOVQ F10, 16(R26)
 	FMOVQ F11, 32(R26)
 	FMOVQ F12, 48(R26)
-	ADD $64, R15
-	SUB $64, R16
-	CMP $0, R16
+	ADD $64, R19
+	SUB $64, R20
+	CMP $0, R20
 	BGT again3
 skip2:
-	ADD $1, R2
+	ADD $1, R3
 	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R2
+	CMP R25, R3
 	BLT again1
 	RET
 
-// func formula58NEON(p *Evaluation)
-TEXT ·formula58NEON(SB), NOSPLIT, $0-8
+// func formula59NEON(p *Evaluation)
+TEXT ·formula59NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store r16, load t14, mul c17, store t13, addmul t6 c18, store r19, load t6, store r20, load t13, store r21
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, store r37, load t6, max t22, store r38, load t13, max t29, store r39
 	MOVD p+0(FP), R0
 	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (1*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F13
-	MOVD (10*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F14
-	MOVD (12*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F15
-	MOVD (15*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F16
-	MOVD (17*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F17
-	MOVD (18*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F18
-	MOVD (3*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F19
-	MOVD (5*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F20
-	MOVD (8*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F21
-	MOVD $0, R2
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (1*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F25
+	MOVD (10*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F26
+	MOVD (12*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F27
+	MOVD (15*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F28
+	MOVD (17*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (19*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD (21*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 16(R2)
+	MOVD (24*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 32(R2)
+	MOVD (26*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 48(R2)
+	MOVD (28*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 64(R2)
+	MOVD (3*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 80(R2)
+	MOVD (31*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 96(R2)
+	MOVD (33*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 112(R2)
+	MOVD (34*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 128(R2)
+	MOVD (35*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 144(R2)
+	MOVD (36*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 160(R2)
+	MOVD (5*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 176(R2)
+	MOVD (8*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 192(R2)
+	MOVD $0, R3
 again1:
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
-	LSL $2, R3
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R3
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
 	LSL $2, R4
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
 	ADD R25, R4
-	ADD R2<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R5
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
 	LSL $2, R5
-	MOVD (0*Slot__size+Band_Data)(R1), R25
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
 	ADD R25, R5
-	ADD R2<<3, R1, R26
-	MOVD (11*Slot__size+Band_Rows)(R26), R6
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
 	LSL $2, R6
-	MOVD (11*Slot__size+Band_Data)(R1), R25
+	MOVD (0*Slot__size+Band_Data)(R1), R25
 	ADD R25, R6
-	ADD R2<<3, R1, R26
-	MOVD (16*Slot__size+Band_Rows)(R26), R7
+	ADD R3<<3, R1, R26
+	MOVD (11*Slot__size+Band_Rows)(R26), R7
 	LSL $2, R7
-	MOVD (16*Slot__size+Band_Data)(R1), R25
+	MOVD (11*Slot__size+Band_Data)(R1), R25
 	ADD R25, R7
-	ADD R2<<3, R1, R26
-	MOVD (19*Slot__size+Band_Rows)(R26), R8
+	ADD R3<<3, R1, R26
+	MOVD (16*Slot__size+Band_Rows)(R26), R8
 	LSL $2, R8
-	MOVD (19*Slot__size+Band_Data)(R1), R25
+	MOVD (16*Slot__size+Band_Data)(R1), R25
 	ADD R25, R8
-	ADD R2<<3, R1, R26
-	MOVD (2*Slot__size+Band_Rows)(R26), R9
+	ADD R3<<3, R1, R26
+	MOVD (18*Slot__size+Band_Rows)(R26), R9
 	LSL $2, R9
-	MOVD (2*Slot__size+Band_Data)(R1), R25
+	MOVD (18*Slot__size+Band_Data)(R1), R25
 	ADD R25, R9
-	ADD R2<<3, R1, R26
-	MOVD (20*Slot__size+Band_Rows)(R26), R10
+	ADD R3<<3, R1, R26
+	MOVD (2*Slot__size+Band_Rows)(R26), R10
 	LSL $2, R10
-	MOVD (20*Slot__size+Band_Data)(R1), R25
+	MOVD (2*Slot__size+Band_Data)(R1), R25
 	ADD R25, R10
-	ADD R2<<3, R1, R26
-	MOVD (21*Slot__size+Band_Rows)(R26), R11
+	ADD R3<<3, R1, R26
+	MOVD (20*Slot__size+Band_Rows)(R26), R11
 	LSL $2, R11
-	MOVD (21*Slot__size+Band_Data)(R1), R25
+	MOVD (20*Slot__size+Band_Data)(R1), R25
 	ADD R25, R11
-	ADD R2<<3, R1, R26
-	MOVD (4*Slot__size+Band_Rows)(R26), R12
+	ADD R3<<3, R1, R26
+	MOVD (23*Slot__size+Band_Rows)(R26), R12
 	LSL $2, R12
-	MOVD (4*Slot__size+Band_Data)(R1), R25
+	MOVD (23*Slot__size+Band_Data)(R1), R25
 	ADD R25, R12
-	ADD R2<<3, R1, R26
-	MOVD (7*Slot__size+Band_Rows)(R26), R13
+	ADD R3<<3, R1, R26
+	MOVD (25*Slot__size+Band_Rows)(R26), R13
 	LSL $2, R13
-	MOVD (7*Slot__size+Band_Data)(R1), R25
+	MOVD (25*Slot__size+Band_Data)(R1), R25
 	ADD R25, R13
-	ADD R2<<3, R1, R26
-	MOVD (9*Slot__size+Band_Rows)(R26), R14
+	ADD R3<<3, R1, R26
+	MOVD (27*Slot__size+Band_Rows)(R26), R14
 	LSL $2, R14
-	MOVD (9*Slot__size+Band_Data)(R1), R25
+	MOVD (27*Slot__size+Band_Data)(R1), R25
 	ADD R25, R14
-	MOVD $0, R15
-	MOVD (Evaluation_Columns)(R0), R16
+	ADD R3<<3, R1, R26
+	MOVD (32*Slot__size+Band_Rows)(R26), R15
+	LSL $2, R15
+	MOVD (32*Slot__size+Band_Data)(R1), R25
+	ADD R25, R15
+	ADD R3<<3, R1, R26
+	MOVD (37*Slot__size+Band_Rows)(R26), R16
 	LSL $2, R16
-	CMP $0, R16
+	MOVD (37*Slot__size+Band_Data)(R1), R25
+	ADD R25, R16
+	ADD R3<<3, R1, R26
+	MOVD (38*Slot__size+Band_Rows)(R26), R17
+	LSL $2, R17
+	MOVD (38*Slot__size+Band_Data)(R1), R25
+	ADD R25, R17
+	ADD R3<<3, R1, R26
+	MOVD (39*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (39*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (39*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (4*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (4*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (4*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (7*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (7*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (7*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (9*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (9*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (9*Slot__size+Slot_address)(R1)
+	MOVD $0, R19
+	MOVD (Evaluation_Columns)(R0), R20
+	LSL $2, R20
+	CMP $0, R20
 	BLE skip2
 again3:
-	ADD R15, R3, R26
+	ADD R19, R4, R26
 	PRFM (R26), PLDL2KEEP
-	ADD R15, R4, R26
+	ADD R19, R5, R26
 	PRFM (R26), PLDL2KEEP
-	ADD R15, R5, R26
+	ADD R19, R6, R26
 	FMOVQ (R26), F30
-	FMUL4(30, 13, 1)
+	FMUL4(30, 25, 1)
 	FMOVQ 16(R26), F30
-	FMUL4(30, 13, 2)
+	FMUL4(30, 25, 2)
 	FMOVQ 32(R26), F30
-	FMUL4(30, 13, 3)
+	FMUL4(30, 25, 3)
 	FMOVQ 48(R26), F30
-	FMUL4(30, 13, 4)
-	ADD R15, R9, R26
+	FMUL4(30, 25, 4)
+	FMOVQ 80(R2), F0
+	ADD R19, R10, R26
 	FMOVQ (R26), F30
-	VFMLA V30.S4, V19.S4, V1.S4
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 80(R2), F0
 	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V19.S4, V2.S4
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 80(R2), F0
 	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V19.S4, V3.S4
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 80(R2), F0
 	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V19.S4, V4.S4
-	ADD R15, R12, R26
+	VFMLA V30.S4, V0.S4, V4.S4
+	MOVD (4*Slot__size+Slot_address)(R1), R21
+	FMOVQ 176(R2), F0
+	ADD R19, R21, R26
 	FMOVQ (R26), F30
-	VFMLA V30.S4, V20.S4, V1.S4
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 176(R2), F0
 	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V20.S4, V2.S4
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 176(R2), F0
 	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V20.S4, V3.S4
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 176(R2), F0
 	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V20.S4, V4.S4
-	ADD R15, R13, R26
+	VFMLA V30.S4, V0.S4, V4.S4
+	MOVD (7*Slot__size+Slot_address)(R1), R21
+	FMOVQ 192(R2), F5
+	ADD R19, R21, R26
 	FMOVQ (R26), F30
-	FMUL4(30, 21, 5)
+	FMUL4(30, 5, 5)
+	FMOVQ 192(R2), F6
 	FMOVQ 16(R26), F30
-	FMUL4(30, 21, 6)
+	FMUL4(30, 6, 6)
+	FMOVQ 192(R2), F7
 	FMOVQ 32(R26), F30
-	FMUL4(30, 21, 7)
+	FMUL4(30, 7, 7)
+	FMOVQ 192(R2), F8
 	FMOVQ 48(R26), F30
-	FMUL4(30, 21, 8)
-	ADD R15, R14, R26
+	FMUL4(30, 8, 8)
+	MOVD (9*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
 	FMOVQ (R26), F30
-	VFMLA V30.S4, V14.S4, V5.S4
+	VFMLA V30.S4, V26.S4, V5.S4
 	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V14.S4, V6.S4
+	VFMLA V30.S4, V26.S4, V6.S4
 	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V14.S4, V7.S4
+	VFMLA V30.S4, V26.S4, V7.S4
 	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V14.S4, V8.S4
-	ADD R15, R6, R26
+	VFMLA V30.S4, V26.S4, V8.S4
+	ADD R19, R7, R26
 	FMOVQ (R26), F30
-	VFMLA V30.S4, V15.S4, V5.S4
+	VFMLA V30.S4, V27.S4, V5.S4
 	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V15.S4, V6.S4
+	VFMLA V30.S4, V27.S4, V6.S4
 	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V15.S4, V7.S4
+	VFMLA V30.S4, V27.S4, V7.S4
 	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V15.S4, V8.S4
+	VFMLA V30.S4, V27.S4, V8.S4
 	FMINNM4(1, 5, 9)
 	FMINNM4(2, 6, 10)
 	FMINNM4(3, 7, 11)
@@ -15799,58 +16668,182 @@ again3:
 	FMAXNM4(7, 3, 3)
 	FMAXNM4(8, 4, 4)
 	VMOV V1.B16, V5.B16
-	VFMLA V16.S4, V9.S4, V5.S4
+	VFMLA V28.S4, V9.S4, V5.S4
 	VMOV V2.B16, V6.B16
-	VFMLA V16.S4, V10.S4, V6.S4
+	VFMLA V28.S4, V10.S4, V6.S4
 	VMOV V3.B16, V7.B16
-	VFMLA V16.S4, V11.S4, V7.S4
+	VFMLA V28.S4, V11.S4, V7.S4
 	VMOV V4.B16, V8.B16
-	VFMLA V16.S4, V12.S4, V8.S4
-	ADD R15, R7, R26
-	FMOVQ F5, (R26)
-	FMOVQ F6, 16(R26)
-	FMOVQ F7, 32(R26)
-	FMOVQ F8, 48(R26)
-	FMUL4(17, 9, 9)
-	FMUL4(17, 10, 10)
-	FMUL4(17, 11, 11)
-	FMUL4(17, 12, 12)
+	VFMLA V28.S4, V12.S4, V8.S4
+	ADD R19, R8, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 29, 13)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 29, 14)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 29, 15)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 29, 16)
+	FMOVQ (R2), F0
+	ADD R19, R9, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V13.S4
+	FMOVQ (R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V14.S4
+	FMOVQ (R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V15.S4
+	FMOVQ (R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V16.S4
+	FMOVQ 16(R2), F0
+	ADD R19, R11, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V13.S4
+	FMOVQ 16(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V14.S4
+	FMOVQ 16(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V15.S4
+	FMOVQ 16(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V16.S4
+	FMOVQ 32(R2), F17
+	ADD R19, R12, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 17, 17)
+	FMOVQ 32(R2), F18
+	FMOVQ 16(R26), F30
+	FMUL4(30, 18, 18)
+	FMOVQ 32(R2), F19
+	FMOVQ 32(R26), F30
+	FMUL4(30, 19, 19)
+	FMOVQ 32(R2), F20
+	FMOVQ 48(R26), F30
+	FMUL4(30, 20, 20)
+	FMOVQ 48(R2), F0
+	ADD R19, R13, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V17.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V18.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V19.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V20.S4
+	FMOVQ 64(R2), F0
+	ADD R19, R14, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V17.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V18.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V19.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V20.S4
+	FMINNM4(13, 17, 21)
+	FMINNM4(14, 18, 22)
+	FMINNM4(15, 19, 23)
+	FMINNM4(16, 20, 24)
+	FMAXNM4(17, 13, 13)
+	FMAXNM4(18, 14, 14)
+	FMAXNM4(19, 15, 15)
+	FMAXNM4(20, 16, 16)
+	VMOV V13.B16, V17.B16
+	FMOVQ 96(R2), F30
+	VFMLA V30.S4, V21.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V30.S4, V22.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V30.S4, V23.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V30.S4, V24.S4, V20.S4
+	FMAXNM4(5, 17, 17)
+	FMAXNM4(6, 18, 18)
+	FMAXNM4(7, 19, 19)
+	FMAXNM4(8, 20, 20)
+	ADD R19, R15, R26
+	FMOVQ F17, (R26)
+	FMOVQ F18, 16(R26)
+	FMOVQ F19, 32(R26)
+	FMOVQ F20, 48(R26)
+	FMOVQ 112(R2), F30
+	FMUL4(30, 9, 9)
+	FMUL4(30, 10, 10)
+	FMUL4(30, 11, 11)
+	FMUL4(30, 12, 12)
 	VMOV V9.B16, V5.B16
-	VFMLA V18.S4, V1.S4, V5.S4
+	FMOVQ 128(R2), F30
+	VFMLA V30.S4, V1.S4, V5.S4
 	VMOV V10.B16, V6.B16
-	VFMLA V18.S4, V2.S4, V6.S4
+	VFMLA V30.S4, V2.S4, V6.S4
 	VMOV V11.B16, V7.B16
-	VFMLA V18.S4, V3.S4, V7.S4
+	VFMLA V30.S4, V3.S4, V7.S4
 	VMOV V12.B16, V8.B16
-	VFMLA V18.S4, V4.S4, V8.S4
-	ADD R15, R8, R26
-	FMOVQ F5, (R26)
-	FMOVQ F6, 16(R26)
-	FMOVQ F7, 32(R26)
-	FMOVQ F8, 48(R26)
-	ADD R15, R10, R26
+	VFMLA V30.S4, V4.S4, V8.S4
+	FMOVQ 144(R2), F30
+	FMUL4(30, 21, 21)
+	FMUL4(30, 22, 22)
+	FMUL4(30, 23, 23)
+	FMUL4(30, 24, 24)
+	VMOV V21.B16, V17.B16
+	FMOVQ 160(R2), F30
+	VFMLA V30.S4, V13.S4, V17.S4
+	VMOV V22.B16, V18.B16
+	VFMLA V30.S4, V14.S4, V18.S4
+	VMOV V23.B16, V19.B16
+	VFMLA V30.S4, V15.S4, V19.S4
+	VMOV V24.B16, V20.B16
+	VFMLA V30.S4, V16.S4, V20.S4
+	FMAXNM4(5, 17, 17)
+	FMAXNM4(6, 18, 18)
+	FMAXNM4(7, 19, 19)
+	FMAXNM4(8, 20, 20)
+	ADD R19, R16, R26
+	FMOVQ F17, (R26)
+	FMOVQ F18, 16(R26)
+	FMOVQ F19, 32(R26)
+	FMOVQ F20, 48(R26)
+	FMAXNM4(13, 1, 1)
+	FMAXNM4(14, 2, 2)
+	FMAXNM4(15, 3, 3)
+	FMAXNM4(16, 4, 4)
+	ADD R19, R17, R26
 	FMOVQ F1, (R26)
 	FMOVQ F2, 16(R26)
 	FMOVQ F3, 32(R26)
 	FMOVQ F4, 48(R26)
-	ADD R15, R11, R26
+	FMAXNM4(21, 9, 9)
+	FMAXNM4(22, 10, 10)
+	FMAXNM4(23, 11, 11)
+	FMAXNM4(24, 12, 12)
+	MOVD (39*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
 	FMOVQ F9, (R26)
 	FMOVQ F10, 16(R26)
 	FMOVQ F11, 32(R26)
 	FMOVQ F12, 48(R26)
-	ADD $64, R15
-	SUB $64, R16
-	CMP $0, R16
+	ADD $64, R19
+	SUB $64, R20
+	CMP $0, R20
 	BGT again3
 skip2:
-	ADD $1, R2
+	ADD $1, R3
 	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R2
+	CMP R25, R3
 	BLT again1
 	RET
 
-// func formula59NEON(p *Evaluation)
-TEXT ·formula59NEON(SB), NOSPLIT, $0-8
+// func formula60NEON(p *Evaluation)
+TEXT ·formula60NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
 	MOVD p+0(FP), R0
@@ -16182,8 +17175,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula60NEON(p *Evaluation)
-TEXT ·formula60NEON(SB), NOSPLIT, $0-8
+// func formula61NEON(p *Evaluation)
+TEXT ·formula61NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
 	MOVD p+0(FP), R0
@@ -16363,8 +17356,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula61NEON(p *Evaluation)
-TEXT ·formula61NEON(SB), NOSPLIT, $0-8
+// func formula62NEON(p *Evaluation)
+TEXT ·formula62NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store r3
 	MOVD p+0(FP), R0
@@ -16428,8 +17421,2218 @@ skip2:
 	BLT again1
 	RET
 
-// func formula62NEON(p *Evaluation)
-TEXT ·formula62NEON(SB), NOSPLIT, $0-8
+// func formula63NEON(p *Evaluation)
+TEXT ·formula63NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load c9, add t4, store t4, load c10, add t8, store t7, load t8, muladd t8 c11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (1*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (10*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD (11*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 16(R2)
+	MOVD (5*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 32(R2)
+	MOVD (9*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 48(R2)
+	MOVD $0, R3
+again1:
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R5
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R3<<3, R1, R26
+	MOVD (12*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (12*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R3<<3, R1, R26
+	MOVD (16*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (16*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R3<<3, R1, R26
+	MOVD (17*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (17*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	ADD R3<<3, R1, R26
+	MOVD (18*Slot__size+Band_Rows)(R26), R10
+	LSL $2, R10
+	MOVD (18*Slot__size+Band_Data)(R1), R25
+	ADD R25, R10
+	ADD R3<<3, R1, R26
+	MOVD (19*Slot__size+Band_Rows)(R26), R11
+	LSL $2, R11
+	MOVD (19*Slot__size+Band_Data)(R1), R25
+	ADD R25, R11
+	ADD R3<<3, R1, R26
+	MOVD (20*Slot__size+Band_Rows)(R26), R12
+	LSL $2, R12
+	MOVD (20*Slot__size+Band_Data)(R1), R25
+	ADD R25, R12
+	ADD R3<<3, R1, R26
+	MOVD (21*Slot__size+Band_Rows)(R26), R13
+	LSL $2, R13
+	MOVD (21*Slot__size+Band_Data)(R1), R25
+	ADD R25, R13
+	ADD R3<<3, R1, R26
+	MOVD (22*Slot__size+Band_Rows)(R26), R14
+	LSL $2, R14
+	MOVD (22*Slot__size+Band_Data)(R1), R25
+	ADD R25, R14
+	ADD R3<<3, R1, R26
+	MOVD (23*Slot__size+Band_Rows)(R26), R15
+	LSL $2, R15
+	MOVD (23*Slot__size+Band_Data)(R1), R25
+	ADD R25, R15
+	ADD R3<<3, R1, R26
+	MOVD (24*Slot__size+Band_Rows)(R26), R16
+	LSL $2, R16
+	MOVD (24*Slot__size+Band_Data)(R1), R25
+	ADD R25, R16
+	ADD R3<<3, R1, R26
+	MOVD (25*Slot__size+Band_Rows)(R26), R17
+	LSL $2, R17
+	MOVD (25*Slot__size+Band_Data)(R1), R25
+	ADD R25, R17
+	ADD R3<<3, R1, R26
+	MOVD (26*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (26*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (26*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (3*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (3*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (3*Slot__size+Slot_address)(R1)
+	MOVD $0, R19
+	MOVD (Evaluation_Columns)(R0), R20
+	LSL $2, R20
+	CMP $0, R20
+	BLE skip2
+again3:
+	ADD R19, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R5, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 29, 1)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 29, 2)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 29, 3)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 29, 4)
+	MOVD (3*Slot__size+Slot_address)(R1), R21
+	VMOV V1.B16, V5.B16
+	ADD R19, R21, R26
+	FMOVQ (R26), F30
+	FCMGT4(5, 30, 5)
+	FMOVQ 64(R24), F31
+	VAND V31.B16, V5.B16, V5.B16
+	VMOV V2.B16, V6.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(6, 30, 6)
+	VAND V31.B16, V6.B16, V6.B16
+	VMOV V3.B16, V7.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(7, 30, 7)
+	VAND V31.B16, V7.B16, V7.B16
+	VMOV V4.B16, V8.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(8, 30, 8)
+	VAND V31.B16, V8.B16, V8.B16
+	FMOVQ 32(R2), F9
+	ADD R19, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 9, 9)
+	FMOVQ 32(R2), F10
+	FMOVQ 16(R26), F30
+	FMUL4(30, 10, 10)
+	FMOVQ 32(R2), F11
+	FMOVQ 32(R26), F30
+	FMUL4(30, 11, 11)
+	FMOVQ 32(R2), F12
+	FMOVQ 48(R26), F30
+	FMUL4(30, 12, 12)
+	MOVD (3*Slot__size+Slot_address)(R1), R21
+	VMOV V9.B16, V13.B16
+	ADD R19, R21, R26
+	FMOVQ (R26), F30
+	FCMGT4(30, 13, 13)
+	FMOVQ 64(R24), F31
+	VAND V31.B16, V13.B16, V13.B16
+	VMOV V10.B16, V14.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(30, 14, 14)
+	VAND V31.B16, V14.B16, V14.B16
+	VMOV V11.B16, V15.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(30, 15, 15)
+	VAND V31.B16, V15.B16, V15.B16
+	VMOV V12.B16, V16.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(30, 16, 16)
+	VAND V31.B16, V16.B16, V16.B16
+	FMUL4(5, 13, 13)
+	FMUL4(6, 14, 14)
+	FMUL4(7, 15, 15)
+	FMUL4(8, 16, 16)
+	MOVD (3*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 13, 5)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 14, 6)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 15, 7)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 16, 8)
+	FMOVQ 48(R2), F30
+	FADD4(30, 13, 17)
+	FADD4(30, 14, 18)
+	FADD4(30, 15, 19)
+	FADD4(30, 16, 20)
+	FMOVQ (R2), F30
+	FADD4(30, 5, 13)
+	FADD4(30, 6, 14)
+	FADD4(30, 7, 15)
+	FADD4(30, 8, 16)
+	FMOVQ 16(R2), F21
+	VFMLA V5.S4, V5.S4, V21.S4
+	FMOVQ 16(R2), F22
+	VFMLA V6.S4, V6.S4, V22.S4
+	FMOVQ 16(R2), F23
+	VFMLA V7.S4, V7.S4, V23.S4
+	FMOVQ 16(R2), F24
+	VFMLA V8.S4, V8.S4, V24.S4
+	VMOV V1.B16, V5.B16
+	ADD R19, R7, R26
+	FMOVQ (R26), F30
+	FCMGT4(5, 30, 5)
+	FMOVQ 64(R24), F31
+	VAND V31.B16, V5.B16, V5.B16
+	VMOV V2.B16, V6.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(6, 30, 6)
+	VAND V31.B16, V6.B16, V6.B16
+	VMOV V3.B16, V7.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(7, 30, 7)
+	VAND V31.B16, V7.B16, V7.B16
+	VMOV V4.B16, V8.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(8, 30, 8)
+	VAND V31.B16, V8.B16, V8.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(5, 25, 25)
+	FMUL4(6, 26, 26)
+	FMUL4(7, 27, 27)
+	FMUL4(8, 28, 28)
+	FADD4(17, 25, 5)
+	FADD4(18, 26, 6)
+	FADD4(19, 27, 7)
+	FADD4(20, 28, 8)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(13, 25, 17)
+	FADD4(14, 26, 18)
+	FADD4(15, 27, 19)
+	FADD4(16, 28, 20)
+	VMOV V21.B16, V13.B16
+	VFMLA V25.S4, V25.S4, V13.S4
+	VMOV V22.B16, V14.B16
+	VFMLA V26.S4, V26.S4, V14.S4
+	VMOV V23.B16, V15.B16
+	VFMLA V27.S4, V27.S4, V15.S4
+	VMOV V24.B16, V16.B16
+	VFMLA V28.S4, V28.S4, V16.S4
+	VMOV V1.B16, V21.B16
+	ADD R19, R8, R26
+	FMOVQ (R26), F30
+	FCMGT4(21, 30, 21)
+	VAND V31.B16, V21.B16, V21.B16
+	VMOV V2.B16, V22.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(22, 30, 22)
+	VAND V31.B16, V22.B16, V22.B16
+	VMOV V3.B16, V23.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(23, 30, 23)
+	VAND V31.B16, V23.B16, V23.B16
+	VMOV V4.B16, V24.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(24, 30, 24)
+	VAND V31.B16, V24.B16, V24.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(21, 25, 25)
+	FMUL4(22, 26, 26)
+	FMUL4(23, 27, 27)
+	FMUL4(24, 28, 28)
+	FADD4(5, 25, 21)
+	FADD4(6, 26, 22)
+	FADD4(7, 27, 23)
+	FADD4(8, 28, 24)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(17, 25, 5)
+	FADD4(18, 26, 6)
+	FADD4(19, 27, 7)
+	FADD4(20, 28, 8)
+	VMOV V13.B16, V17.B16
+	VFMLA V25.S4, V25.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V26.S4, V26.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V27.S4, V27.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V28.S4, V28.S4, V20.S4
+	VMOV V1.B16, V13.B16
+	ADD R19, R9, R26
+	FMOVQ (R26), F30
+	FCMGT4(13, 30, 13)
+	VAND V31.B16, V13.B16, V13.B16
+	VMOV V2.B16, V14.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(14, 30, 14)
+	VAND V31.B16, V14.B16, V14.B16
+	VMOV V3.B16, V15.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(15, 30, 15)
+	VAND V31.B16, V15.B16, V15.B16
+	VMOV V4.B16, V16.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(16, 30, 16)
+	VAND V31.B16, V16.B16, V16.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(13, 25, 25)
+	FMUL4(14, 26, 26)
+	FMUL4(15, 27, 27)
+	FMUL4(16, 28, 28)
+	FADD4(21, 25, 13)
+	FADD4(22, 26, 14)
+	FADD4(23, 27, 15)
+	FADD4(24, 28, 16)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(5, 25, 21)
+	FADD4(6, 26, 22)
+	FADD4(7, 27, 23)
+	FADD4(8, 28, 24)
+	VMOV V17.B16, V5.B16
+	VFMLA V25.S4, V25.S4, V5.S4
+	VMOV V18.B16, V6.B16
+	VFMLA V26.S4, V26.S4, V6.S4
+	VMOV V19.B16, V7.B16
+	VFMLA V27.S4, V27.S4, V7.S4
+	VMOV V20.B16, V8.B16
+	VFMLA V28.S4, V28.S4, V8.S4
+	VMOV V1.B16, V17.B16
+	ADD R19, R10, R26
+	FMOVQ (R26), F30
+	FCMGT4(17, 30, 17)
+	VAND V31.B16, V17.B16, V17.B16
+	VMOV V2.B16, V18.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(18, 30, 18)
+	VAND V31.B16, V18.B16, V18.B16
+	VMOV V3.B16, V19.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(19, 30, 19)
+	VAND V31.B16, V19.B16, V19.B16
+	VMOV V4.B16, V20.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(20, 30, 20)
+	VAND V31.B16, V20.B16, V20.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(17, 25, 25)
+	FMUL4(18, 26, 26)
+	FMUL4(19, 27, 27)
+	FMUL4(20, 28, 28)
+	FADD4(13, 25, 17)
+	FADD4(14, 26, 18)
+	FADD4(15, 27, 19)
+	FADD4(16, 28, 20)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(21, 25, 13)
+	FADD4(22, 26, 14)
+	FADD4(23, 27, 15)
+	FADD4(24, 28, 16)
+	VMOV V5.B16, V21.B16
+	VFMLA V25.S4, V25.S4, V21.S4
+	VMOV V6.B16, V22.B16
+	VFMLA V26.S4, V26.S4, V22.S4
+	VMOV V7.B16, V23.B16
+	VFMLA V27.S4, V27.S4, V23.S4
+	VMOV V8.B16, V24.B16
+	VFMLA V28.S4, V28.S4, V24.S4
+	VMOV V1.B16, V5.B16
+	ADD R19, R11, R26
+	FMOVQ (R26), F30
+	FCMGT4(5, 30, 5)
+	VAND V31.B16, V5.B16, V5.B16
+	VMOV V2.B16, V6.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(6, 30, 6)
+	VAND V31.B16, V6.B16, V6.B16
+	VMOV V3.B16, V7.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(7, 30, 7)
+	VAND V31.B16, V7.B16, V7.B16
+	VMOV V4.B16, V8.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(8, 30, 8)
+	VAND V31.B16, V8.B16, V8.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(5, 25, 25)
+	FMUL4(6, 26, 26)
+	FMUL4(7, 27, 27)
+	FMUL4(8, 28, 28)
+	FADD4(17, 25, 5)
+	FADD4(18, 26, 6)
+	FADD4(19, 27, 7)
+	FADD4(20, 28, 8)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(13, 25, 17)
+	FADD4(14, 26, 18)
+	FADD4(15, 27, 19)
+	FADD4(16, 28, 20)
+	VMOV V21.B16, V13.B16
+	VFMLA V25.S4, V25.S4, V13.S4
+	VMOV V22.B16, V14.B16
+	VFMLA V26.S4, V26.S4, V14.S4
+	VMOV V23.B16, V15.B16
+	VFMLA V27.S4, V27.S4, V15.S4
+	VMOV V24.B16, V16.B16
+	VFMLA V28.S4, V28.S4, V16.S4
+	VMOV V1.B16, V21.B16
+	ADD R19, R12, R26
+	FMOVQ (R26), F30
+	FCMGT4(21, 30, 21)
+	VAND V31.B16, V21.B16, V21.B16
+	VMOV V2.B16, V22.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(22, 30, 22)
+	VAND V31.B16, V22.B16, V22.B16
+	VMOV V3.B16, V23.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(23, 30, 23)
+	VAND V31.B16, V23.B16, V23.B16
+	VMOV V4.B16, V24.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(24, 30, 24)
+	VAND V31.B16, V24.B16, V24.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(21, 25, 25)
+	FMUL4(22, 26, 26)
+	FMUL4(23, 27, 27)
+	FMUL4(24, 28, 28)
+	FADD4(5, 25, 21)
+	FADD4(6, 26, 22)
+	FADD4(7, 27, 23)
+	FADD4(8, 28, 24)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(17, 25, 5)
+	FADD4(18, 26, 6)
+	FADD4(19, 27, 7)
+	FADD4(20, 28, 8)
+	VMOV V13.B16, V17.B16
+	VFMLA V25.S4, V25.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V26.S4, V26.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V27.S4, V27.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V28.S4, V28.S4, V20.S4
+	VMOV V1.B16, V13.B16
+	ADD R19, R13, R26
+	FMOVQ (R26), F30
+	FCMGT4(13, 30, 13)
+	VAND V31.B16, V13.B16, V13.B16
+	VMOV V2.B16, V14.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(14, 30, 14)
+	VAND V31.B16, V14.B16, V14.B16
+	VMOV V3.B16, V15.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(15, 30, 15)
+	VAND V31.B16, V15.B16, V15.B16
+	VMOV V4.B16, V16.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(16, 30, 16)
+	VAND V31.B16, V16.B16, V16.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(13, 25, 25)
+	FMUL4(14, 26, 26)
+	FMUL4(15, 27, 27)
+	FMUL4(16, 28, 28)
+	FADD4(21, 25, 13)
+	FADD4(22, 26, 14)
+	FADD4(23, 27, 15)
+	FADD4(24, 28, 16)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(5, 25, 21)
+	FADD4(6, 26, 22)
+	FADD4(7, 27, 23)
+	FADD4(8, 28, 24)
+	VMOV V17.B16, V5.B16
+	VFMLA V25.S4, V25.S4, V5.S4
+	VMOV V18.B16, V6.B16
+	VFMLA V26.S4, V26.S4, V6.S4
+	VMOV V19.B16, V7.B16
+	VFMLA V27.S4, V27.S4, V7.S4
+	VMOV V20.B16, V8.B16
+	VFMLA V28.S4, V28.S4, V8.S4
+	VMOV V1.B16, V17.B16
+	ADD R19, R14, R26
+	FMOVQ (R26), F30
+	FCMGT4(17, 30, 17)
+	VAND V31.B16, V17.B16, V17.B16
+	VMOV V2.B16, V18.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(18, 30, 18)
+	VAND V31.B16, V18.B16, V18.B16
+	VMOV V3.B16, V19.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(19, 30, 19)
+	VAND V31.B16, V19.B16, V19.B16
+	VMOV V4.B16, V20.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(20, 30, 20)
+	VAND V31.B16, V20.B16, V20.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(17, 25, 25)
+	FMUL4(18, 26, 26)
+	FMUL4(19, 27, 27)
+	FMUL4(20, 28, 28)
+	FADD4(13, 25, 17)
+	FADD4(14, 26, 18)
+	FADD4(15, 27, 19)
+	FADD4(16, 28, 20)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(21, 25, 13)
+	FADD4(22, 26, 14)
+	FADD4(23, 27, 15)
+	FADD4(24, 28, 16)
+	VMOV V5.B16, V21.B16
+	VFMLA V25.S4, V25.S4, V21.S4
+	VMOV V6.B16, V22.B16
+	VFMLA V26.S4, V26.S4, V22.S4
+	VMOV V7.B16, V23.B16
+	VFMLA V27.S4, V27.S4, V23.S4
+	VMOV V8.B16, V24.B16
+	VFMLA V28.S4, V28.S4, V24.S4
+	ADD R19, R15, R26
+	FMOVQ (R26), F30
+	FCMGT4(1, 30, 1)
+	VAND V31.B16, V1.B16, V1.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(2, 30, 2)
+	VAND V31.B16, V2.B16, V2.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(3, 30, 3)
+	VAND V31.B16, V3.B16, V3.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(4, 30, 4)
+	VAND V31.B16, V4.B16, V4.B16
+	FMOVQ (R26), F5
+	FCMGT4(5, 9, 5)
+	VAND V31.B16, V5.B16, V5.B16
+	FMOVQ 16(R26), F6
+	FCMGT4(6, 10, 6)
+	VAND V31.B16, V6.B16, V6.B16
+	FMOVQ 32(R26), F7
+	FCMGT4(7, 11, 7)
+	VAND V31.B16, V7.B16, V7.B16
+	FMOVQ 48(R26), F8
+	FCMGT4(8, 12, 8)
+	VAND V31.B16, V8.B16, V8.B16
+	FMUL4(1, 5, 5)
+	FMUL4(2, 6, 6)
+	FMUL4(3, 7, 7)
+	FMUL4(4, 8, 8)
+	FADD4(17, 5, 1)
+	FADD4(18, 6, 2)
+	FADD4(19, 7, 3)
+	FADD4(20, 8, 4)
+	FMOVQ (R26), F30
+	FMUL4(30, 5, 5)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 6, 6)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 7, 7)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 8, 8)
+	FADD4(13, 5, 9)
+	FADD4(14, 6, 10)
+	FADD4(15, 7, 11)
+	FADD4(16, 8, 12)
+	VMOV V21.B16, V13.B16
+	VFMLA V5.S4, V5.S4, V13.S4
+	VMOV V22.B16, V14.B16
+	VFMLA V6.S4, V6.S4, V14.S4
+	VMOV V23.B16, V15.B16
+	VFMLA V7.S4, V7.S4, V15.S4
+	VMOV V24.B16, V16.B16
+	VFMLA V8.S4, V8.S4, V16.S4
+	ADD R19, R16, R26
+	FMOVQ F1, (R26)
+	FMOVQ F2, 16(R26)
+	FMOVQ F3, 32(R26)
+	FMOVQ F4, 48(R26)
+	ADD R19, R17, R26
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	MOVD (26*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
+	FMOVQ F13, (R26)
+	FMOVQ F14, 16(R26)
+	FMOVQ F15, 32(R26)
+	FMOVQ F16, 48(R26)
+	ADD $64, R19
+	SUB $64, R20
+	CMP $0, R20
+	BGT again3
+skip2:
+	ADD $1, R3
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R3
+	BLT again1
+	RET
+
+// func formula64NEON(p *Evaluation)
+TEXT ·formula64NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (1*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (5*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD $0, R3
+again1:
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R5
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R3<<3, R1, R26
+	MOVD (10*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (10*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R3<<3, R1, R26
+	MOVD (11*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (11*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R3<<3, R1, R26
+	MOVD (12*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (12*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	ADD R3<<3, R1, R26
+	MOVD (16*Slot__size+Band_Rows)(R26), R10
+	LSL $2, R10
+	MOVD (16*Slot__size+Band_Data)(R1), R25
+	ADD R25, R10
+	ADD R3<<3, R1, R26
+	MOVD (17*Slot__size+Band_Rows)(R26), R11
+	LSL $2, R11
+	MOVD (17*Slot__size+Band_Data)(R1), R25
+	ADD R25, R11
+	ADD R3<<3, R1, R26
+	MOVD (18*Slot__size+Band_Rows)(R26), R12
+	LSL $2, R12
+	MOVD (18*Slot__size+Band_Data)(R1), R25
+	ADD R25, R12
+	ADD R3<<3, R1, R26
+	MOVD (19*Slot__size+Band_Rows)(R26), R13
+	LSL $2, R13
+	MOVD (19*Slot__size+Band_Data)(R1), R25
+	ADD R25, R13
+	ADD R3<<3, R1, R26
+	MOVD (20*Slot__size+Band_Rows)(R26), R14
+	LSL $2, R14
+	MOVD (20*Slot__size+Band_Data)(R1), R25
+	ADD R25, R14
+	ADD R3<<3, R1, R26
+	MOVD (21*Slot__size+Band_Rows)(R26), R15
+	LSL $2, R15
+	MOVD (21*Slot__size+Band_Data)(R1), R25
+	ADD R25, R15
+	ADD R3<<3, R1, R26
+	MOVD (22*Slot__size+Band_Rows)(R26), R16
+	LSL $2, R16
+	MOVD (22*Slot__size+Band_Data)(R1), R25
+	ADD R25, R16
+	ADD R3<<3, R1, R26
+	MOVD (23*Slot__size+Band_Rows)(R26), R17
+	LSL $2, R17
+	MOVD (23*Slot__size+Band_Data)(R1), R25
+	ADD R25, R17
+	ADD R3<<3, R1, R26
+	MOVD (24*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (24*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (24*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (25*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (25*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (25*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (26*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (26*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (26*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (3*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (3*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (3*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (9*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (9*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (9*Slot__size+Slot_address)(R1)
+	MOVD $0, R19
+	MOVD (Evaluation_Columns)(R0), R20
+	LSL $2, R20
+	CMP $0, R20
+	BLE skip2
+again3:
+	ADD R19, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R5, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 29, 1)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 29, 2)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 29, 3)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 29, 4)
+	MOVD (3*Slot__size+Slot_address)(R1), R21
+	VMOV V1.B16, V5.B16
+	ADD R19, R21, R26
+	FMOVQ (R26), F30
+	FCMGT4(5, 30, 5)
+	FMOVQ 64(R24), F31
+	VAND V31.B16, V5.B16, V5.B16
+	VMOV V2.B16, V6.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(6, 30, 6)
+	VAND V31.B16, V6.B16, V6.B16
+	VMOV V3.B16, V7.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(7, 30, 7)
+	VAND V31.B16, V7.B16, V7.B16
+	VMOV V4.B16, V8.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(8, 30, 8)
+	VAND V31.B16, V8.B16, V8.B16
+	FMOVQ (R2), F9
+	ADD R19, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 9, 9)
+	FMOVQ (R2), F10
+	FMOVQ 16(R26), F30
+	FMUL4(30, 10, 10)
+	FMOVQ (R2), F11
+	FMOVQ 32(R26), F30
+	FMUL4(30, 11, 11)
+	FMOVQ (R2), F12
+	FMOVQ 48(R26), F30
+	FMUL4(30, 12, 12)
+	MOVD (3*Slot__size+Slot_address)(R1), R21
+	VMOV V9.B16, V13.B16
+	ADD R19, R21, R26
+	FMOVQ (R26), F30
+	FCMGT4(30, 13, 13)
+	FMOVQ 64(R24), F31
+	VAND V31.B16, V13.B16, V13.B16
+	VMOV V10.B16, V14.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(30, 14, 14)
+	VAND V31.B16, V14.B16, V14.B16
+	VMOV V11.B16, V15.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(30, 15, 15)
+	VAND V31.B16, V15.B16, V15.B16
+	VMOV V12.B16, V16.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(30, 16, 16)
+	VAND V31.B16, V16.B16, V16.B16
+	FMUL4(5, 13, 13)
+	FMUL4(6, 14, 14)
+	FMUL4(7, 15, 15)
+	FMUL4(8, 16, 16)
+	MOVD (3*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 13, 5)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 14, 6)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 15, 7)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 16, 8)
+	MOVD (9*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
+	FMOVQ (R26), F30
+	FADD4(30, 13, 17)
+	FMOVQ 16(R26), F30
+	FADD4(30, 14, 18)
+	FMOVQ 32(R26), F30
+	FADD4(30, 15, 19)
+	FMOVQ 48(R26), F30
+	FADD4(30, 16, 20)
+	ADD R19, R7, R26
+	FMOVQ (R26), F30
+	FADD4(30, 5, 13)
+	FMOVQ 16(R26), F30
+	FADD4(30, 6, 14)
+	FMOVQ 32(R26), F30
+	FADD4(30, 7, 15)
+	FMOVQ 48(R26), F30
+	FADD4(30, 8, 16)
+	ADD R19, R8, R26
+	FMOVQ (R26), F21
+	VFMLA V5.S4, V5.S4, V21.S4
+	FMOVQ 16(R26), F22
+	VFMLA V6.S4, V6.S4, V22.S4
+	FMOVQ 32(R26), F23
+	VFMLA V7.S4, V7.S4, V23.S4
+	FMOVQ 48(R26), F24
+	VFMLA V8.S4, V8.S4, V24.S4
+	VMOV V1.B16, V5.B16
+	ADD R19, R9, R26
+	FMOVQ (R26), F30
+	FCMGT4(5, 30, 5)
+	FMOVQ 64(R24), F31
+	VAND V31.B16, V5.B16, V5.B16
+	VMOV V2.B16, V6.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(6, 30, 6)
+	VAND V31.B16, V6.B16, V6.B16
+	VMOV V3.B16, V7.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(7, 30, 7)
+	VAND V31.B16, V7.B16, V7.B16
+	VMOV V4.B16, V8.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(8, 30, 8)
+	VAND V31.B16, V8.B16, V8.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(5, 25, 25)
+	FMUL4(6, 26, 26)
+	FMUL4(7, 27, 27)
+	FMUL4(8, 28, 28)
+	FADD4(17, 25, 5)
+	FADD4(18, 26, 6)
+	FADD4(19, 27, 7)
+	FADD4(20, 28, 8)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(13, 25, 17)
+	FADD4(14, 26, 18)
+	FADD4(15, 27, 19)
+	FADD4(16, 28, 20)
+	VMOV V21.B16, V13.B16
+	VFMLA V25.S4, V25.S4, V13.S4
+	VMOV V22.B16, V14.B16
+	VFMLA V26.S4, V26.S4, V14.S4
+	VMOV V23.B16, V15.B16
+	VFMLA V27.S4, V27.S4, V15.S4
+	VMOV V24.B16, V16.B16
+	VFMLA V28.S4, V28.S4, V16.S4
+	VMOV V1.B16, V21.B16
+	ADD R19, R10, R26
+	FMOVQ (R26), F30
+	FCMGT4(21, 30, 21)
+	VAND V31.B16, V21.B16, V21.B16
+	VMOV V2.B16, V22.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(22, 30, 22)
+	VAND V31.B16, V22.B16, V22.B16
+	VMOV V3.B16, V23.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(23, 30, 23)
+	VAND V31.B16, V23.B16, V23.B16
+	VMOV V4.B16, V24.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(24, 30, 24)
+	VAND V31.B16, V24.B16, V24.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(21, 25, 25)
+	FMUL4(22, 26, 26)
+	FMUL4(23, 27, 27)
+	FMUL4(24, 28, 28)
+	FADD4(5, 25, 21)
+	FADD4(6, 26, 22)
+	FADD4(7, 27, 23)
+	FADD4(8, 28, 24)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(17, 25, 5)
+	FADD4(18, 26, 6)
+	FADD4(19, 27, 7)
+	FADD4(20, 28, 8)
+	VMOV V13.B16, V17.B16
+	VFMLA V25.S4, V25.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V26.S4, V26.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V27.S4, V27.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V28.S4, V28.S4, V20.S4
+	VMOV V1.B16, V13.B16
+	ADD R19, R11, R26
+	FMOVQ (R26), F30
+	FCMGT4(13, 30, 13)
+	VAND V31.B16, V13.B16, V13.B16
+	VMOV V2.B16, V14.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(14, 30, 14)
+	VAND V31.B16, V14.B16, V14.B16
+	VMOV V3.B16, V15.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(15, 30, 15)
+	VAND V31.B16, V15.B16, V15.B16
+	VMOV V4.B16, V16.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(16, 30, 16)
+	VAND V31.B16, V16.B16, V16.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(13, 25, 25)
+	FMUL4(14, 26, 26)
+	FMUL4(15, 27, 27)
+	FMUL4(16, 28, 28)
+	FADD4(21, 25, 13)
+	FADD4(22, 26, 14)
+	FADD4(23, 27, 15)
+	FADD4(24, 28, 16)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(5, 25, 21)
+	FADD4(6, 26, 22)
+	FADD4(7, 27, 23)
+	FADD4(8, 28, 24)
+	VMOV V17.B16, V5.B16
+	VFMLA V25.S4, V25.S4, V5.S4
+	VMOV V18.B16, V6.B16
+	VFMLA V26.S4, V26.S4, V6.S4
+	VMOV V19.B16, V7.B16
+	VFMLA V27.S4, V27.S4, V7.S4
+	VMOV V20.B16, V8.B16
+	VFMLA V28.S4, V28.S4, V8.S4
+	VMOV V1.B16, V17.B16
+	ADD R19, R12, R26
+	FMOVQ (R26), F30
+	FCMGT4(17, 30, 17)
+	VAND V31.B16, V17.B16, V17.B16
+	VMOV V2.B16, V18.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(18, 30, 18)
+	VAND V31.B16, V18.B16, V18.B16
+	VMOV V3.B16, V19.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(19, 30, 19)
+	VAND V31.B16, V19.B16, V19.B16
+	VMOV V4.B16, V20.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(20, 30, 20)
+	VAND V31.B16, V20.B16, V20.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(17, 25, 25)
+	FMUL4(18, 26, 26)
+	FMUL4(19, 27, 27)
+	FMUL4(20, 28, 28)
+	FADD4(13, 25, 17)
+	FADD4(14, 26, 18)
+	FADD4(15, 27, 19)
+	FADD4(16, 28, 20)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(21, 25, 13)
+	FADD4(22, 26, 14)
+	FADD4(23, 27, 15)
+	FADD4(24, 28, 16)
+	VMOV V5.B16, V21.B16
+	VFMLA V25.S4, V25.S4, V21.S4
+	VMOV V6.B16, V22.B16
+	VFMLA V26.S4, V26.S4, V22.S4
+	VMOV V7.B16, V23.B16
+	VFMLA V27.S4, V27.S4, V23.S4
+	VMOV V8.B16, V24.B16
+	VFMLA V28.S4, V28.S4, V24.S4
+	VMOV V1.B16, V5.B16
+	ADD R19, R13, R26
+	FMOVQ (R26), F30
+	FCMGT4(5, 30, 5)
+	VAND V31.B16, V5.B16, V5.B16
+	VMOV V2.B16, V6.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(6, 30, 6)
+	VAND V31.B16, V6.B16, V6.B16
+	VMOV V3.B16, V7.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(7, 30, 7)
+	VAND V31.B16, V7.B16, V7.B16
+	VMOV V4.B16, V8.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(8, 30, 8)
+	VAND V31.B16, V8.B16, V8.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(5, 25, 25)
+	FMUL4(6, 26, 26)
+	FMUL4(7, 27, 27)
+	FMUL4(8, 28, 28)
+	FADD4(17, 25, 5)
+	FADD4(18, 26, 6)
+	FADD4(19, 27, 7)
+	FADD4(20, 28, 8)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(13, 25, 17)
+	FADD4(14, 26, 18)
+	FADD4(15, 27, 19)
+	FADD4(16, 28, 20)
+	VMOV V21.B16, V13.B16
+	VFMLA V25.S4, V25.S4, V13.S4
+	VMOV V22.B16, V14.B16
+	VFMLA V26.S4, V26.S4, V14.S4
+	VMOV V23.B16, V15.B16
+	VFMLA V27.S4, V27.S4, V15.S4
+	VMOV V24.B16, V16.B16
+	VFMLA V28.S4, V28.S4, V16.S4
+	VMOV V1.B16, V21.B16
+	ADD R19, R14, R26
+	FMOVQ (R26), F30
+	FCMGT4(21, 30, 21)
+	VAND V31.B16, V21.B16, V21.B16
+	VMOV V2.B16, V22.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(22, 30, 22)
+	VAND V31.B16, V22.B16, V22.B16
+	VMOV V3.B16, V23.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(23, 30, 23)
+	VAND V31.B16, V23.B16, V23.B16
+	VMOV V4.B16, V24.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(24, 30, 24)
+	VAND V31.B16, V24.B16, V24.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(21, 25, 25)
+	FMUL4(22, 26, 26)
+	FMUL4(23, 27, 27)
+	FMUL4(24, 28, 28)
+	FADD4(5, 25, 21)
+	FADD4(6, 26, 22)
+	FADD4(7, 27, 23)
+	FADD4(8, 28, 24)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(17, 25, 5)
+	FADD4(18, 26, 6)
+	FADD4(19, 27, 7)
+	FADD4(20, 28, 8)
+	VMOV V13.B16, V17.B16
+	VFMLA V25.S4, V25.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V26.S4, V26.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V27.S4, V27.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V28.S4, V28.S4, V20.S4
+	VMOV V1.B16, V13.B16
+	ADD R19, R15, R26
+	FMOVQ (R26), F30
+	FCMGT4(13, 30, 13)
+	VAND V31.B16, V13.B16, V13.B16
+	VMOV V2.B16, V14.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(14, 30, 14)
+	VAND V31.B16, V14.B16, V14.B16
+	VMOV V3.B16, V15.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(15, 30, 15)
+	VAND V31.B16, V15.B16, V15.B16
+	VMOV V4.B16, V16.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(16, 30, 16)
+	VAND V31.B16, V16.B16, V16.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(13, 25, 25)
+	FMUL4(14, 26, 26)
+	FMUL4(15, 27, 27)
+	FMUL4(16, 28, 28)
+	FADD4(21, 25, 13)
+	FADD4(22, 26, 14)
+	FADD4(23, 27, 15)
+	FADD4(24, 28, 16)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(5, 25, 21)
+	FADD4(6, 26, 22)
+	FADD4(7, 27, 23)
+	FADD4(8, 28, 24)
+	VMOV V17.B16, V5.B16
+	VFMLA V25.S4, V25.S4, V5.S4
+	VMOV V18.B16, V6.B16
+	VFMLA V26.S4, V26.S4, V6.S4
+	VMOV V19.B16, V7.B16
+	VFMLA V27.S4, V27.S4, V7.S4
+	VMOV V20.B16, V8.B16
+	VFMLA V28.S4, V28.S4, V8.S4
+	VMOV V1.B16, V17.B16
+	ADD R19, R16, R26
+	FMOVQ (R26), F30
+	FCMGT4(17, 30, 17)
+	VAND V31.B16, V17.B16, V17.B16
+	VMOV V2.B16, V18.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(18, 30, 18)
+	VAND V31.B16, V18.B16, V18.B16
+	VMOV V3.B16, V19.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(19, 30, 19)
+	VAND V31.B16, V19.B16, V19.B16
+	VMOV V4.B16, V20.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(20, 30, 20)
+	VAND V31.B16, V20.B16, V20.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(17, 25, 25)
+	FMUL4(18, 26, 26)
+	FMUL4(19, 27, 27)
+	FMUL4(20, 28, 28)
+	FADD4(13, 25, 17)
+	FADD4(14, 26, 18)
+	FADD4(15, 27, 19)
+	FADD4(16, 28, 20)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(21, 25, 13)
+	FADD4(22, 26, 14)
+	FADD4(23, 27, 15)
+	FADD4(24, 28, 16)
+	VMOV V5.B16, V21.B16
+	VFMLA V25.S4, V25.S4, V21.S4
+	VMOV V6.B16, V22.B16
+	VFMLA V26.S4, V26.S4, V22.S4
+	VMOV V7.B16, V23.B16
+	VFMLA V27.S4, V27.S4, V23.S4
+	VMOV V8.B16, V24.B16
+	VFMLA V28.S4, V28.S4, V24.S4
+	ADD R19, R17, R26
+	FMOVQ (R26), F30
+	FCMGT4(1, 30, 1)
+	VAND V31.B16, V1.B16, V1.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(2, 30, 2)
+	VAND V31.B16, V2.B16, V2.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(3, 30, 3)
+	VAND V31.B16, V3.B16, V3.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(4, 30, 4)
+	VAND V31.B16, V4.B16, V4.B16
+	FMOVQ (R26), F5
+	FCMGT4(5, 9, 5)
+	VAND V31.B16, V5.B16, V5.B16
+	FMOVQ 16(R26), F6
+	FCMGT4(6, 10, 6)
+	VAND V31.B16, V6.B16, V6.B16
+	FMOVQ 32(R26), F7
+	FCMGT4(7, 11, 7)
+	VAND V31.B16, V7.B16, V7.B16
+	FMOVQ 48(R26), F8
+	FCMGT4(8, 12, 8)
+	VAND V31.B16, V8.B16, V8.B16
+	FMUL4(1, 5, 5)
+	FMUL4(2, 6, 6)
+	FMUL4(3, 7, 7)
+	FMUL4(4, 8, 8)
+	FADD4(17, 5, 1)
+	FADD4(18, 6, 2)
+	FADD4(19, 7, 3)
+	FADD4(20, 8, 4)
+	FMOVQ (R26), F30
+	FMUL4(30, 5, 5)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 6, 6)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 7, 7)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 8, 8)
+	FADD4(13, 5, 9)
+	FADD4(14, 6, 10)
+	FADD4(15, 7, 11)
+	FADD4(16, 8, 12)
+	VMOV V21.B16, V13.B16
+	VFMLA V5.S4, V5.S4, V13.S4
+	VMOV V22.B16, V14.B16
+	VFMLA V6.S4, V6.S4, V14.S4
+	VMOV V23.B16, V15.B16
+	VFMLA V7.S4, V7.S4, V15.S4
+	VMOV V24.B16, V16.B16
+	VFMLA V8.S4, V8.S4, V16.S4
+	MOVD (24*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
+	FMOVQ F1, (R26)
+	FMOVQ F2, 16(R26)
+	FMOVQ F3, 32(R26)
+	FMOVQ F4, 48(R26)
+	MOVD (25*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	MOVD (26*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
+	FMOVQ F13, (R26)
+	FMOVQ F14, 16(R26)
+	FMOVQ F15, 32(R26)
+	FMOVQ F16, 48(R26)
+	ADD $64, R19
+	SUB $64, R20
+	CMP $0, R20
+	BGT again3
+skip2:
+	ADD $1, R3
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R3
+	BLT again1
+	RET
+
+// func formula65NEON(p *Evaluation)
+TEXT ·formula65NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t2, load r22, less t6, mul t2, store t6, add t4, store t2, load t6, mul r22, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r23, load t4, store r24, load t6, store r25
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (1*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (5*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD $0, R3
+again1:
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R5
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R3<<3, R1, R26
+	MOVD (10*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (10*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R3<<3, R1, R26
+	MOVD (11*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (11*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R3<<3, R1, R26
+	MOVD (12*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (12*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	ADD R3<<3, R1, R26
+	MOVD (16*Slot__size+Band_Rows)(R26), R10
+	LSL $2, R10
+	MOVD (16*Slot__size+Band_Data)(R1), R25
+	ADD R25, R10
+	ADD R3<<3, R1, R26
+	MOVD (17*Slot__size+Band_Rows)(R26), R11
+	LSL $2, R11
+	MOVD (17*Slot__size+Band_Data)(R1), R25
+	ADD R25, R11
+	ADD R3<<3, R1, R26
+	MOVD (18*Slot__size+Band_Rows)(R26), R12
+	LSL $2, R12
+	MOVD (18*Slot__size+Band_Data)(R1), R25
+	ADD R25, R12
+	ADD R3<<3, R1, R26
+	MOVD (19*Slot__size+Band_Rows)(R26), R13
+	LSL $2, R13
+	MOVD (19*Slot__size+Band_Data)(R1), R25
+	ADD R25, R13
+	ADD R3<<3, R1, R26
+	MOVD (20*Slot__size+Band_Rows)(R26), R14
+	LSL $2, R14
+	MOVD (20*Slot__size+Band_Data)(R1), R25
+	ADD R25, R14
+	ADD R3<<3, R1, R26
+	MOVD (21*Slot__size+Band_Rows)(R26), R15
+	LSL $2, R15
+	MOVD (21*Slot__size+Band_Data)(R1), R25
+	ADD R25, R15
+	ADD R3<<3, R1, R26
+	MOVD (22*Slot__size+Band_Rows)(R26), R16
+	LSL $2, R16
+	MOVD (22*Slot__size+Band_Data)(R1), R25
+	ADD R25, R16
+	ADD R3<<3, R1, R26
+	MOVD (23*Slot__size+Band_Rows)(R26), R17
+	LSL $2, R17
+	MOVD (23*Slot__size+Band_Data)(R1), R25
+	ADD R25, R17
+	ADD R3<<3, R1, R26
+	MOVD (24*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (24*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (24*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (25*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (25*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (25*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (3*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (3*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (3*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (9*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (9*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (9*Slot__size+Slot_address)(R1)
+	MOVD $0, R19
+	MOVD (Evaluation_Columns)(R0), R20
+	LSL $2, R20
+	CMP $0, R20
+	BLE skip2
+again3:
+	ADD R19, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R5, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 29, 1)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 29, 2)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 29, 3)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 29, 4)
+	MOVD (3*Slot__size+Slot_address)(R1), R21
+	VMOV V1.B16, V5.B16
+	ADD R19, R21, R26
+	FMOVQ (R26), F30
+	FCMGT4(5, 30, 5)
+	FMOVQ 64(R24), F31
+	VAND V31.B16, V5.B16, V5.B16
+	VMOV V2.B16, V6.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(6, 30, 6)
+	VAND V31.B16, V6.B16, V6.B16
+	VMOV V3.B16, V7.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(7, 30, 7)
+	VAND V31.B16, V7.B16, V7.B16
+	VMOV V4.B16, V8.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(8, 30, 8)
+	VAND V31.B16, V8.B16, V8.B16
+	FMOVQ (R2), F9
+	ADD R19, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 9, 9)
+	FMOVQ (R2), F10
+	FMOVQ 16(R26), F30
+	FMUL4(30, 10, 10)
+	FMOVQ (R2), F11
+	FMOVQ 32(R26), F30
+	FMUL4(30, 11, 11)
+	FMOVQ (R2), F12
+	FMOVQ 48(R26), F30
+	FMUL4(30, 12, 12)
+	MOVD (3*Slot__size+Slot_address)(R1), R21
+	VMOV V9.B16, V13.B16
+	ADD R19, R21, R26
+	FMOVQ (R26), F30
+	FCMGT4(30, 13, 13)
+	FMOVQ 64(R24), F31
+	VAND V31.B16, V13.B16, V13.B16
+	VMOV V10.B16, V14.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(30, 14, 14)
+	VAND V31.B16, V14.B16, V14.B16
+	VMOV V11.B16, V15.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(30, 15, 15)
+	VAND V31.B16, V15.B16, V15.B16
+	VMOV V12.B16, V16.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(30, 16, 16)
+	VAND V31.B16, V16.B16, V16.B16
+	FMUL4(5, 13, 13)
+	FMUL4(6, 14, 14)
+	FMUL4(7, 15, 15)
+	FMUL4(8, 16, 16)
+	MOVD (3*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 13, 5)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 14, 6)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 15, 7)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 16, 8)
+	MOVD (9*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
+	FMOVQ (R26), F30
+	FADD4(30, 13, 17)
+	FMOVQ 16(R26), F30
+	FADD4(30, 14, 18)
+	FMOVQ 32(R26), F30
+	FADD4(30, 15, 19)
+	FMOVQ 48(R26), F30
+	FADD4(30, 16, 20)
+	ADD R19, R7, R26
+	FMOVQ (R26), F30
+	FADD4(30, 5, 13)
+	FMOVQ 16(R26), F30
+	FADD4(30, 6, 14)
+	FMOVQ 32(R26), F30
+	FADD4(30, 7, 15)
+	FMOVQ 48(R26), F30
+	FADD4(30, 8, 16)
+	ADD R19, R8, R26
+	FMOVQ (R26), F21
+	VFMLA V5.S4, V5.S4, V21.S4
+	FMOVQ 16(R26), F22
+	VFMLA V6.S4, V6.S4, V22.S4
+	FMOVQ 32(R26), F23
+	VFMLA V7.S4, V7.S4, V23.S4
+	FMOVQ 48(R26), F24
+	VFMLA V8.S4, V8.S4, V24.S4
+	VMOV V1.B16, V5.B16
+	ADD R19, R9, R26
+	FMOVQ (R26), F30
+	FCMGT4(5, 30, 5)
+	FMOVQ 64(R24), F31
+	VAND V31.B16, V5.B16, V5.B16
+	VMOV V2.B16, V6.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(6, 30, 6)
+	VAND V31.B16, V6.B16, V6.B16
+	VMOV V3.B16, V7.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(7, 30, 7)
+	VAND V31.B16, V7.B16, V7.B16
+	VMOV V4.B16, V8.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(8, 30, 8)
+	VAND V31.B16, V8.B16, V8.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(5, 25, 25)
+	FMUL4(6, 26, 26)
+	FMUL4(7, 27, 27)
+	FMUL4(8, 28, 28)
+	FADD4(17, 25, 5)
+	FADD4(18, 26, 6)
+	FADD4(19, 27, 7)
+	FADD4(20, 28, 8)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(13, 25, 17)
+	FADD4(14, 26, 18)
+	FADD4(15, 27, 19)
+	FADD4(16, 28, 20)
+	VMOV V21.B16, V13.B16
+	VFMLA V25.S4, V25.S4, V13.S4
+	VMOV V22.B16, V14.B16
+	VFMLA V26.S4, V26.S4, V14.S4
+	VMOV V23.B16, V15.B16
+	VFMLA V27.S4, V27.S4, V15.S4
+	VMOV V24.B16, V16.B16
+	VFMLA V28.S4, V28.S4, V16.S4
+	VMOV V1.B16, V21.B16
+	ADD R19, R10, R26
+	FMOVQ (R26), F30
+	FCMGT4(21, 30, 21)
+	VAND V31.B16, V21.B16, V21.B16
+	VMOV V2.B16, V22.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(22, 30, 22)
+	VAND V31.B16, V22.B16, V22.B16
+	VMOV V3.B16, V23.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(23, 30, 23)
+	VAND V31.B16, V23.B16, V23.B16
+	VMOV V4.B16, V24.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(24, 30, 24)
+	VAND V31.B16, V24.B16, V24.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(21, 25, 25)
+	FMUL4(22, 26, 26)
+	FMUL4(23, 27, 27)
+	FMUL4(24, 28, 28)
+	FADD4(5, 25, 21)
+	FADD4(6, 26, 22)
+	FADD4(7, 27, 23)
+	FADD4(8, 28, 24)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(17, 25, 5)
+	FADD4(18, 26, 6)
+	FADD4(19, 27, 7)
+	FADD4(20, 28, 8)
+	VMOV V13.B16, V17.B16
+	VFMLA V25.S4, V25.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V26.S4, V26.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V27.S4, V27.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V28.S4, V28.S4, V20.S4
+	VMOV V1.B16, V13.B16
+	ADD R19, R11, R26
+	FMOVQ (R26), F30
+	FCMGT4(13, 30, 13)
+	VAND V31.B16, V13.B16, V13.B16
+	VMOV V2.B16, V14.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(14, 30, 14)
+	VAND V31.B16, V14.B16, V14.B16
+	VMOV V3.B16, V15.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(15, 30, 15)
+	VAND V31.B16, V15.B16, V15.B16
+	VMOV V4.B16, V16.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(16, 30, 16)
+	VAND V31.B16, V16.B16, V16.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(13, 25, 25)
+	FMUL4(14, 26, 26)
+	FMUL4(15, 27, 27)
+	FMUL4(16, 28, 28)
+	FADD4(21, 25, 13)
+	FADD4(22, 26, 14)
+	FADD4(23, 27, 15)
+	FADD4(24, 28, 16)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(5, 25, 21)
+	FADD4(6, 26, 22)
+	FADD4(7, 27, 23)
+	FADD4(8, 28, 24)
+	VMOV V17.B16, V5.B16
+	VFMLA V25.S4, V25.S4, V5.S4
+	VMOV V18.B16, V6.B16
+	VFMLA V26.S4, V26.S4, V6.S4
+	VMOV V19.B16, V7.B16
+	VFMLA V27.S4, V27.S4, V7.S4
+	VMOV V20.B16, V8.B16
+	VFMLA V28.S4, V28.S4, V8.S4
+	VMOV V1.B16, V17.B16
+	ADD R19, R12, R26
+	FMOVQ (R26), F30
+	FCMGT4(17, 30, 17)
+	VAND V31.B16, V17.B16, V17.B16
+	VMOV V2.B16, V18.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(18, 30, 18)
+	VAND V31.B16, V18.B16, V18.B16
+	VMOV V3.B16, V19.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(19, 30, 19)
+	VAND V31.B16, V19.B16, V19.B16
+	VMOV V4.B16, V20.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(20, 30, 20)
+	VAND V31.B16, V20.B16, V20.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(17, 25, 25)
+	FMUL4(18, 26, 26)
+	FMUL4(19, 27, 27)
+	FMUL4(20, 28, 28)
+	FADD4(13, 25, 17)
+	FADD4(14, 26, 18)
+	FADD4(15, 27, 19)
+	FADD4(16, 28, 20)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(21, 25, 13)
+	FADD4(22, 26, 14)
+	FADD4(23, 27, 15)
+	FADD4(24, 28, 16)
+	VMOV V5.B16, V21.B16
+	VFMLA V25.S4, V25.S4, V21.S4
+	VMOV V6.B16, V22.B16
+	VFMLA V26.S4, V26.S4, V22.S4
+	VMOV V7.B16, V23.B16
+	VFMLA V27.S4, V27.S4, V23.S4
+	VMOV V8.B16, V24.B16
+	VFMLA V28.S4, V28.S4, V24.S4
+	VMOV V1.B16, V5.B16
+	ADD R19, R13, R26
+	FMOVQ (R26), F30
+	FCMGT4(5, 30, 5)
+	VAND V31.B16, V5.B16, V5.B16
+	VMOV V2.B16, V6.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(6, 30, 6)
+	VAND V31.B16, V6.B16, V6.B16
+	VMOV V3.B16, V7.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(7, 30, 7)
+	VAND V31.B16, V7.B16, V7.B16
+	VMOV V4.B16, V8.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(8, 30, 8)
+	VAND V31.B16, V8.B16, V8.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(5, 25, 25)
+	FMUL4(6, 26, 26)
+	FMUL4(7, 27, 27)
+	FMUL4(8, 28, 28)
+	FADD4(17, 25, 5)
+	FADD4(18, 26, 6)
+	FADD4(19, 27, 7)
+	FADD4(20, 28, 8)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(13, 25, 17)
+	FADD4(14, 26, 18)
+	FADD4(15, 27, 19)
+	FADD4(16, 28, 20)
+	VMOV V21.B16, V13.B16
+	VFMLA V25.S4, V25.S4, V13.S4
+	VMOV V22.B16, V14.B16
+	VFMLA V26.S4, V26.S4, V14.S4
+	VMOV V23.B16, V15.B16
+	VFMLA V27.S4, V27.S4, V15.S4
+	VMOV V24.B16, V16.B16
+	VFMLA V28.S4, V28.S4, V16.S4
+	VMOV V1.B16, V21.B16
+	ADD R19, R14, R26
+	FMOVQ (R26), F30
+	FCMGT4(21, 30, 21)
+	VAND V31.B16, V21.B16, V21.B16
+	VMOV V2.B16, V22.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(22, 30, 22)
+	VAND V31.B16, V22.B16, V22.B16
+	VMOV V3.B16, V23.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(23, 30, 23)
+	VAND V31.B16, V23.B16, V23.B16
+	VMOV V4.B16, V24.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(24, 30, 24)
+	VAND V31.B16, V24.B16, V24.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(21, 25, 25)
+	FMUL4(22, 26, 26)
+	FMUL4(23, 27, 27)
+	FMUL4(24, 28, 28)
+	FADD4(5, 25, 21)
+	FADD4(6, 26, 22)
+	FADD4(7, 27, 23)
+	FADD4(8, 28, 24)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(17, 25, 5)
+	FADD4(18, 26, 6)
+	FADD4(19, 27, 7)
+	FADD4(20, 28, 8)
+	VMOV V13.B16, V17.B16
+	VFMLA V25.S4, V25.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V26.S4, V26.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V27.S4, V27.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V28.S4, V28.S4, V20.S4
+	VMOV V1.B16, V13.B16
+	ADD R19, R15, R26
+	FMOVQ (R26), F30
+	FCMGT4(13, 30, 13)
+	VAND V31.B16, V13.B16, V13.B16
+	VMOV V2.B16, V14.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(14, 30, 14)
+	VAND V31.B16, V14.B16, V14.B16
+	VMOV V3.B16, V15.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(15, 30, 15)
+	VAND V31.B16, V15.B16, V15.B16
+	VMOV V4.B16, V16.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(16, 30, 16)
+	VAND V31.B16, V16.B16, V16.B16
+	FMOVQ (R26), F25
+	FCMGT4(25, 9, 25)
+	VAND V31.B16, V25.B16, V25.B16
+	FMOVQ 16(R26), F26
+	FCMGT4(26, 10, 26)
+	VAND V31.B16, V26.B16, V26.B16
+	FMOVQ 32(R26), F27
+	FCMGT4(27, 11, 27)
+	VAND V31.B16, V27.B16, V27.B16
+	FMOVQ 48(R26), F28
+	FCMGT4(28, 12, 28)
+	VAND V31.B16, V28.B16, V28.B16
+	FMUL4(13, 25, 25)
+	FMUL4(14, 26, 26)
+	FMUL4(15, 27, 27)
+	FMUL4(16, 28, 28)
+	FADD4(21, 25, 13)
+	FADD4(22, 26, 14)
+	FADD4(23, 27, 15)
+	FADD4(24, 28, 16)
+	FMOVQ (R26), F30
+	FMUL4(30, 25, 25)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 26, 26)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 27, 27)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 28, 28)
+	FADD4(5, 25, 21)
+	FADD4(6, 26, 22)
+	FADD4(7, 27, 23)
+	FADD4(8, 28, 24)
+	VMOV V17.B16, V5.B16
+	VFMLA V25.S4, V25.S4, V5.S4
+	VMOV V18.B16, V6.B16
+	VFMLA V26.S4, V26.S4, V6.S4
+	VMOV V19.B16, V7.B16
+	VFMLA V27.S4, V27.S4, V7.S4
+	VMOV V20.B16, V8.B16
+	VFMLA V28.S4, V28.S4, V8.S4
+	ADD R19, R16, R26
+	FMOVQ (R26), F30
+	FCMGT4(1, 30, 1)
+	VAND V31.B16, V1.B16, V1.B16
+	FMOVQ 16(R26), F30
+	FCMGT4(2, 30, 2)
+	VAND V31.B16, V2.B16, V2.B16
+	FMOVQ 32(R26), F30
+	FCMGT4(3, 30, 3)
+	VAND V31.B16, V3.B16, V3.B16
+	FMOVQ 48(R26), F30
+	FCMGT4(4, 30, 4)
+	VAND V31.B16, V4.B16, V4.B16
+	FMOVQ (R26), F17
+	FCMGT4(17, 9, 17)
+	VAND V31.B16, V17.B16, V17.B16
+	FMOVQ 16(R26), F18
+	FCMGT4(18, 10, 18)
+	VAND V31.B16, V18.B16, V18.B16
+	FMOVQ 32(R26), F19
+	FCMGT4(19, 11, 19)
+	VAND V31.B16, V19.B16, V19.B16
+	FMOVQ 48(R26), F20
+	FCMGT4(20, 12, 20)
+	VAND V31.B16, V20.B16, V20.B16
+	FMUL4(1, 17, 17)
+	FMUL4(2, 18, 18)
+	FMUL4(3, 19, 19)
+	FMUL4(4, 20, 20)
+	FADD4(13, 17, 1)
+	FADD4(14, 18, 2)
+	FADD4(15, 19, 3)
+	FADD4(16, 20, 4)
+	FMOVQ (R26), F30
+	FMUL4(30, 17, 17)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 18, 18)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 19, 19)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 20, 20)
+	FADD4(21, 17, 9)
+	FADD4(22, 18, 10)
+	FADD4(23, 19, 11)
+	FADD4(24, 20, 12)
+	VMOV V5.B16, V13.B16
+	VFMLA V17.S4, V17.S4, V13.S4
+	VMOV V6.B16, V14.B16
+	VFMLA V18.S4, V18.S4, V14.S4
+	VMOV V7.B16, V15.B16
+	VFMLA V19.S4, V19.S4, V15.S4
+	VMOV V8.B16, V16.B16
+	VFMLA V20.S4, V20.S4, V16.S4
+	ADD R19, R17, R26
+	FMOVQ F1, (R26)
+	FMOVQ F2, 16(R26)
+	FMOVQ F3, 32(R26)
+	FMOVQ F4, 48(R26)
+	MOVD (24*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	MOVD (25*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
+	FMOVQ F13, (R26)
+	FMOVQ F14, 16(R26)
+	FMOVQ F15, 32(R26)
+	FMOVQ F16, 48(R26)
+	ADD $64, R19
+	SUB $64, R20
+	CMP $0, R20
+	BGT again3
+skip2:
+	ADD $1, R3
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R3
+	BLT again1
+	RET
+
+// func formula66NEON(p *Evaluation)
+TEXT ·formula66NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul r1, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -16513,8 +19716,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula63NEON(p *Evaluation)
-TEXT ·formula63NEON(SB), NOSPLIT, $0-8
+// func formula67NEON(p *Evaluation)
+TEXT ·formula67NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul r1, select r3 r4, store r5
 	MOVD p+0(FP), R0
@@ -16630,8 +19833,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula64NEON(p *Evaluation)
-TEXT ·formula64NEON(SB), NOSPLIT, $0-8
+// func formula68NEON(p *Evaluation)
+TEXT ·formula68NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
 	MOVD p+0(FP), R0
@@ -16827,8 +20030,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula65NEON(p *Evaluation)
-TEXT ·formula65NEON(SB), NOSPLIT, $0-8
+// func formula69NEON(p *Evaluation)
+TEXT ·formula69NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 r2, add c4, log, store r5
 	MOVD p+0(FP), R0
@@ -16998,8 +20201,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula66NEON(p *Evaluation)
-TEXT ·formula66NEON(SB), NOSPLIT, $0-8
+// func formula70NEON(p *Evaluation)
+TEXT ·formula70NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 r2, max c4, store r5
 	MOVD p+0(FP), R0
@@ -17085,8 +20288,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula67NEON(p *Evaluation)
-TEXT ·formula67NEON(SB), NOSPLIT, $0-8
+// func formula71NEON(p *Evaluation)
+TEXT ·formula71NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31
 	MOVD p+0(FP), R0
@@ -17565,8 +20768,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula68NEON(p *Evaluation)
-TEXT ·formula68NEON(SB), NOSPLIT, $0-8
+// func formula72NEON(p *Evaluation)
+TEXT ·formula72NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, mul c2, store r3
 	MOVD p+0(FP), R0
@@ -17634,8 +20837,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula69NEON(p *Evaluation)
-TEXT ·formula69NEON(SB), NOSPLIT, $0-8
+// func formula73NEON(p *Evaluation)
+TEXT ·formula73NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store r2
 	MOVD p+0(FP), R0
@@ -17697,8 +20900,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula70NEON(p *Evaluation)
-TEXT ·formula70NEON(SB), NOSPLIT, $0-8
+// func formula74NEON(p *Evaluation)
+TEXT ·formula74NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35
 	MOVD p+0(FP), R0
@@ -18225,8 +21428,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula71NEON(p *Evaluation)
-TEXT ·formula71NEON(SB), NOSPLIT, $0-8
+// func formula75NEON(p *Evaluation)
+TEXT ·formula75NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35
 	MOVD p+0(FP), R0
@@ -18713,8 +21916,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula72NEON(p *Evaluation)
-TEXT ·formula72NEON(SB), NOSPLIT, $0-8
+// func formula76NEON(p *Evaluation)
+TEXT ·formula76NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1
 	MOVD p+0(FP), R0
@@ -18778,8 +21981,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula73NEON(p *Evaluation)
-TEXT ·formula73NEON(SB), NOSPLIT, $0-8
+// func formula77NEON(p *Evaluation)
+TEXT ·formula77NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1, load r2, store r3
 	MOVD p+0(FP), R0
@@ -18869,8 +22072,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula74NEON(p *Evaluation)
-TEXT ·formula74NEON(SB), NOSPLIT, $0-8
+// func formula78NEON(p *Evaluation)
+TEXT ·formula78NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19
 	MOVD p+0(FP), R0
@@ -19228,8 +22431,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula75NEON(p *Evaluation)
-TEXT ·formula75NEON(SB), NOSPLIT, $0-8
+// func formula79NEON(p *Evaluation)
+TEXT ·formula79NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16
 	MOVD p+0(FP), R0
@@ -19405,8 +22608,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula76NEON(p *Evaluation)
-TEXT ·formula76NEON(SB), NOSPLIT, $0-8
+// func formula80NEON(p *Evaluation)
+TEXT ·formula80NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7
 	MOVD p+0(FP), R0
@@ -19604,8 +22807,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula77NEON(p *Evaluation)
-TEXT ·formula77NEON(SB), NOSPLIT, $0-8
+// func formula81NEON(p *Evaluation)
+TEXT ·formula81NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -19689,8 +22892,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula78NEON(p *Evaluation)
-TEXT ·formula78NEON(SB), NOSPLIT, $0-8
+// func formula82NEON(p *Evaluation)
+TEXT ·formula82NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10
 	MOVD p+0(FP), R0
@@ -19842,8 +23045,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula79NEON(p *Evaluation)
-TEXT ·formula79NEON(SB), NOSPLIT, $0-8
+// func formula83NEON(p *Evaluation)
+TEXT ·formula83NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7
 	MOVD p+0(FP), R0
@@ -19987,8 +23190,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula80NEON(p *Evaluation)
-TEXT ·formula80NEON(SB), NOSPLIT, $0-8
+// func formula84NEON(p *Evaluation)
+TEXT ·formula84NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, square, add r3, store r3, load r4, sub r1, square, add r5, store r5
 	MOVD p+0(FP), R0
@@ -20125,8 +23328,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula81NEON(p *Evaluation)
-TEXT ·formula81NEON(SB), NOSPLIT, $0-8
+// func formula85NEON(p *Evaluation)
+TEXT ·formula85NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, square, store r3, load r4, sub r1, square, store r5
 	MOVD p+0(FP), R0
@@ -20247,8 +23450,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula82NEON(p *Evaluation)
-TEXT ·formula82NEON(SB), NOSPLIT, $0-8
+// func formula86NEON(p *Evaluation)
+TEXT ·formula86NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70
 	MOVD p+0(FP), R0
@@ -21153,8 +24356,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula83NEON(p *Evaluation)
-TEXT ·formula83NEON(SB), NOSPLIT, $0-8
+// func formula87NEON(p *Evaluation)
+TEXT ·formula87NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store r3
 	MOVD p+0(FP), R0
@@ -21232,8 +24435,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula84NEON(p *Evaluation)
-TEXT ·formula84NEON(SB), NOSPLIT, $0-8
+// func formula88NEON(p *Evaluation)
+TEXT ·formula88NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10
 	MOVD p+0(FP), R0
@@ -21368,8 +24571,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula85NEON(p *Evaluation)
-TEXT ·formula85NEON(SB), NOSPLIT, $0-8
+// func formula89NEON(p *Evaluation)
+TEXT ·formula89NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64
 	MOVD p+0(FP), R0
@@ -23264,8 +26467,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula86NEON(p *Evaluation)
-TEXT ·formula86NEON(SB), NOSPLIT, $0-8
+// func formula90NEON(p *Evaluation)
+TEXT ·formula90NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, mul c3, square, add c5, sqrt, divinto t2, store t2, load r0, add c6, sub t2, muladd c8 t2, store r9
 	MOVD p+0(FP), R0
@@ -23392,8 +26595,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula87NEON(p *Evaluation)
-TEXT ·formula87NEON(SB), NOSPLIT, $0-8
+// func formula91NEON(p *Evaluation)
+TEXT ·formula91NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r1, mul c2, addmul r3 c4, add r0, store r7
 	MOVD p+0(FP), R0
@@ -23663,108 +26866,140 @@ DATA constants<>+1376(SB)/8, $0x0000000000000000
 DATA constants<>+1384(SB)/8, $0x0000000000000000
 DATA constants<>+1392(SB)/8, $0x0000000000000000
 DATA constants<>+1400(SB)/8, $0x0000000000000000
-DATA constants<>+1408(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1416(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1424(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1432(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1440(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1448(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1456(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1464(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+1472(SB)/8, $0x3e8000003e800000
-DATA constants<>+1480(SB)/8, $0x3e8000003e800000
-DATA constants<>+1488(SB)/8, $0x3e8000003e800000
-DATA constants<>+1496(SB)/8, $0x3e8000003e800000
-DATA constants<>+1504(SB)/8, $0x3e8000003e800000
-DATA constants<>+1512(SB)/8, $0x3e8000003e800000
-DATA constants<>+1520(SB)/8, $0x3e8000003e800000
-DATA constants<>+1528(SB)/8, $0x3e8000003e800000
-DATA constants<>+1536(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+1544(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+1552(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+1560(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+1568(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+1576(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+1584(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+1592(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+1600(SB)/8, $0x3e1249253e124925
-DATA constants<>+1608(SB)/8, $0x3e1249253e124925
-DATA constants<>+1616(SB)/8, $0x3e1249253e124925
-DATA constants<>+1624(SB)/8, $0x3e1249253e124925
-DATA constants<>+1632(SB)/8, $0x3e1249253e124925
-DATA constants<>+1640(SB)/8, $0x3e1249253e124925
-DATA constants<>+1648(SB)/8, $0x3e1249253e124925
-DATA constants<>+1656(SB)/8, $0x3e1249253e124925
-DATA constants<>+1664(SB)/8, $0x3e0000003e000000
-DATA constants<>+1672(SB)/8, $0x3e0000003e000000
-DATA constants<>+1680(SB)/8, $0x3e0000003e000000
-DATA constants<>+1688(SB)/8, $0x3e0000003e000000
-DATA constants<>+1696(SB)/8, $0x3e0000003e000000
-DATA constants<>+1704(SB)/8, $0x3e0000003e000000
-DATA constants<>+1712(SB)/8, $0x3e0000003e000000
-DATA constants<>+1720(SB)/8, $0x3e0000003e000000
-DATA constants<>+1728(SB)/8, $0x3de38e393de38e39
-DATA constants<>+1736(SB)/8, $0x3de38e393de38e39
-DATA constants<>+1744(SB)/8, $0x3de38e393de38e39
-DATA constants<>+1752(SB)/8, $0x3de38e393de38e39
-DATA constants<>+1760(SB)/8, $0x3de38e393de38e39
-DATA constants<>+1768(SB)/8, $0x3de38e393de38e39
-DATA constants<>+1776(SB)/8, $0x3de38e393de38e39
-DATA constants<>+1784(SB)/8, $0x3de38e393de38e39
-DATA constants<>+1792(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+1800(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+1808(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+1816(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+1824(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+1832(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+1840(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+1848(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+1856(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+1864(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+1872(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+1880(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+1888(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+1896(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+1904(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+1912(SB)/8, $0x3dba2e8c3dba2e8c
-DATA constants<>+1920(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+1928(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+1936(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+1944(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+1952(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+1960(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+1968(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+1976(SB)/8, $0x3daaaaab3daaaaab
-DATA constants<>+1984(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+1992(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2000(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2008(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2016(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2024(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2032(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2040(SB)/8, $0x3d9d89d93d9d89d9
-DATA constants<>+2048(SB)/8, $0x3d9249253d924925
-DATA constants<>+2056(SB)/8, $0x3d9249253d924925
-DATA constants<>+2064(SB)/8, $0x3d9249253d924925
-DATA constants<>+2072(SB)/8, $0x3d9249253d924925
-DATA constants<>+2080(SB)/8, $0x3d9249253d924925
-DATA constants<>+2088(SB)/8, $0x3d9249253d924925
-DATA constants<>+2096(SB)/8, $0x3d9249253d924925
-DATA constants<>+2104(SB)/8, $0x3d9249253d924925
-DATA constants<>+2112(SB)/8, $0x3d8888893d888889
-DATA constants<>+2120(SB)/8, $0x3d8888893d888889
-DATA constants<>+2128(SB)/8, $0x3d8888893d888889
-DATA constants<>+2136(SB)/8, $0x3d8888893d888889
-DATA constants<>+2144(SB)/8, $0x3d8888893d888889
-DATA constants<>+2152(SB)/8, $0x3d8888893d888889
-DATA constants<>+2160(SB)/8, $0x3d8888893d888889
-DATA constants<>+2168(SB)/8, $0x3d8888893d888889
-DATA constants<>+2176(SB)/8, $0x3d8000003d800000
-DATA constants<>+2184(SB)/8, $0x3d8000003d800000
-DATA constants<>+2192(SB)/8, $0x3d8000003d800000
-DATA constants<>+2200(SB)/8, $0x3d8000003d800000
-DATA constants<>+2208(SB)/8, $0x3d8000003d800000
-DATA constants<>+2216(SB)/8, $0x3d8000003d800000
-DATA constants<>+2224(SB)/8, $0x3d8000003d800000
-DATA constants<>+2232(SB)/8, $0x3d8000003d800000
-GLOBL constants<>(SB), RODATA|NOPTR, $2240
+DATA constants<>+1408(SB)/8, $0x8080808080808080
+DATA constants<>+1416(SB)/8, $0x8080808080808080
+DATA constants<>+1424(SB)/8, $0x8080808080808080
+DATA constants<>+1432(SB)/8, $0x8080808080808080
+DATA constants<>+1440(SB)/8, $0x8080808080808080
+DATA constants<>+1448(SB)/8, $0x8080808080808080
+DATA constants<>+1456(SB)/8, $0x8080808080808080
+DATA constants<>+1464(SB)/8, $0x8080808080808080
+DATA constants<>+1472(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1480(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1488(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1496(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1504(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1512(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1520(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1528(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA constants<>+1536(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+1544(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+1552(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+1560(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+1568(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+1576(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+1584(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+1592(SB)/8, $0x00ff00ff00ff00ff
+DATA constants<>+1600(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+1608(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+1616(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+1624(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+1632(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+1640(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+1648(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+1656(SB)/8, $0x0000ffff0000ffff
+DATA constants<>+1664(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+1672(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+1680(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+1688(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+1696(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+1704(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+1712(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+1720(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+1728(SB)/8, $0x3e8000003e800000
+DATA constants<>+1736(SB)/8, $0x3e8000003e800000
+DATA constants<>+1744(SB)/8, $0x3e8000003e800000
+DATA constants<>+1752(SB)/8, $0x3e8000003e800000
+DATA constants<>+1760(SB)/8, $0x3e8000003e800000
+DATA constants<>+1768(SB)/8, $0x3e8000003e800000
+DATA constants<>+1776(SB)/8, $0x3e8000003e800000
+DATA constants<>+1784(SB)/8, $0x3e8000003e800000
+DATA constants<>+1792(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+1800(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+1808(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+1816(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+1824(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+1832(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+1840(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+1848(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+1856(SB)/8, $0x3e1249253e124925
+DATA constants<>+1864(SB)/8, $0x3e1249253e124925
+DATA constants<>+1872(SB)/8, $0x3e1249253e124925
+DATA constants<>+1880(SB)/8, $0x3e1249253e124925
+DATA constants<>+1888(SB)/8, $0x3e1249253e124925
+DATA constants<>+1896(SB)/8, $0x3e1249253e124925
+DATA constants<>+1904(SB)/8, $0x3e1249253e124925
+DATA constants<>+1912(SB)/8, $0x3e1249253e124925
+DATA constants<>+1920(SB)/8, $0x3e0000003e000000
+DATA constants<>+1928(SB)/8, $0x3e0000003e000000
+DATA constants<>+1936(SB)/8, $0x3e0000003e000000
+DATA constants<>+1944(SB)/8, $0x3e0000003e000000
+DATA constants<>+1952(SB)/8, $0x3e0000003e000000
+DATA constants<>+1960(SB)/8, $0x3e0000003e000000
+DATA constants<>+1968(SB)/8, $0x3e0000003e000000
+DATA constants<>+1976(SB)/8, $0x3e0000003e000000
+DATA constants<>+1984(SB)/8, $0x3de38e393de38e39
+DATA constants<>+1992(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2000(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2008(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2016(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2024(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2032(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2040(SB)/8, $0x3de38e393de38e39
+DATA constants<>+2048(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2056(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2064(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2072(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2080(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2088(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2096(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2104(SB)/8, $0x3dcccccd3dcccccd
+DATA constants<>+2112(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2120(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2128(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2136(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2144(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2152(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2160(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2168(SB)/8, $0x3dba2e8c3dba2e8c
+DATA constants<>+2176(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2184(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2192(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2200(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2208(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2216(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2224(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2232(SB)/8, $0x3daaaaab3daaaaab
+DATA constants<>+2240(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2248(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2256(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2264(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2272(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2280(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2288(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2296(SB)/8, $0x3d9d89d93d9d89d9
+DATA constants<>+2304(SB)/8, $0x3d9249253d924925
+DATA constants<>+2312(SB)/8, $0x3d9249253d924925
+DATA constants<>+2320(SB)/8, $0x3d9249253d924925
+DATA constants<>+2328(SB)/8, $0x3d9249253d924925
+DATA constants<>+2336(SB)/8, $0x3d9249253d924925
+DATA constants<>+2344(SB)/8, $0x3d9249253d924925
+DATA constants<>+2352(SB)/8, $0x3d9249253d924925
+DATA constants<>+2360(SB)/8, $0x3d9249253d924925
+DATA constants<>+2368(SB)/8, $0x3d8888893d888889
+DATA constants<>+2376(SB)/8, $0x3d8888893d888889
+DATA constants<>+2384(SB)/8, $0x3d8888893d888889
+DATA constants<>+2392(SB)/8, $0x3d8888893d888889
+DATA constants<>+2400(SB)/8, $0x3d8888893d888889
+DATA constants<>+2408(SB)/8, $0x3d8888893d888889
+DATA constants<>+2416(SB)/8, $0x3d8888893d888889
+DATA constants<>+2424(SB)/8, $0x3d8888893d888889
+DATA constants<>+2432(SB)/8, $0x3d8000003d800000
+DATA constants<>+2440(SB)/8, $0x3d8000003d800000
+DATA constants<>+2448(SB)/8, $0x3d8000003d800000
+DATA constants<>+2456(SB)/8, $0x3d8000003d800000
+DATA constants<>+2464(SB)/8, $0x3d8000003d800000
+DATA constants<>+2472(SB)/8, $0x3d8000003d800000
+DATA constants<>+2480(SB)/8, $0x3d8000003d800000
+DATA constants<>+2488(SB)/8, $0x3d8000003d800000
+GLOBL constants<>(SB), RODATA|NOPTR, $2496

@@ -57,3 +57,18 @@ func TestWeighSumsRows(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryTierDifferencesTheSameBytes(t *testing.T) {
+	random, words := rand.New(rand.NewPCG(5, 6)), make([]uint32, 1+8*Lanes)
+	for i := range words {
+		words[i] = random.Uint32()
+	}
+	want := Differencing{Out: make([]byte, 4*8*Lanes), In: words}
+	difference(&want)
+	for _, tier := range Tiers() {
+		got := Differencing{Out: make([]byte, len(want.Out)), In: words}
+		if tier.Difference(&got); !slices.Equal(got.Out, want.Out) {
+			t.Errorf("%s differs", tier.Name)
+		}
+	}
+}

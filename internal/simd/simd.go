@@ -48,17 +48,19 @@ type Tier struct {
 	Halve, Grow func(*Resampling)
 	Mirror      func(*Ends)
 	Filter      func(*Filtering)
+	Orient      func(*OrientedBank)
 	Multiply    func(*Product)
 	Admit       func(*Admission)
 	Relax       func(*Relaxation)
 	Merge       func(*Merging)
 	Scale       func(*Scaling)
+	Difference  func(*Differencing)
 	// Burn does BurnWork·rounds multiply-adds in registers, to measure the peak rate.
 	Burn     func(rounds int)
 	BurnWork int
 }
 
-var portable = &Tier{"portable", evaluate, nil, weigh, sum, halve, grow, mirror, filter, multiply, admit, relax, merge, scale, burn, 8}
+var portable = &Tier{"portable", evaluate, nil, weigh, sum, halve, grow, mirror, filter, orient, multiply, admit, relax, merge, scale, difference, burn, 8}
 
 // Tiers lists the tiers that this processor runs, fastest first.
 func Tiers() []*Tier { return append(vectorTiers(), portable) }

@@ -23,7 +23,7 @@ const (
 )
 
 const (
-	fewestTall = 32 // keeps tiles enough for many threads
+	fewestTall = 8  // keeps tiles enough for many threads
 	wideHalo   = 32 // a narrower one costs less than the memory of a tall tile
 )
 
@@ -160,7 +160,7 @@ func (t *Tiler) fill(size image.Point, each footprint, memory int64) Layout {
 	runs := max(1, min(tiles, int64(t.device.Info().Lanes), (memory-each.buffers)/(each.run+each.buffers)))
 	forRuns := max(runs*each.run, each.spareRun)
 	// A few more workers than threads cover those that wait for the disk.
-	workers := min(tiles, max(runs, threads)+2+threads/8, (memory-forRuns)/each.buffers)
+	workers := min(tiles, max(runs, threads)+1+threads/8, (memory-forRuns)/each.buffers)
 	layout := Layout{Tile: size, Runs: int(min(runs, workers)), Workers: int(workers)}
 	if each.spareRun > 0 {
 		const tilesForARun = 4 // Few tiles would be redone soon enough, and the memory lets other files go on.

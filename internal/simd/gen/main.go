@@ -28,11 +28,13 @@ var loops = []loop{
 	{"Grow", "p *Resampling", (*machine).grow},
 	{"Mirror", "p *Ends", (*machine).mirror},
 	{"Filter", "p *Filtering", (*machine).filter},
+	{"Orient", "p *OrientedBank", (*machine).orient},
 	{"Multiply", "p *Product", (*machine).multiply},
 	{"Admit", "p *Admission", (*machine).admit},
 	{"Relax", "p *Relaxation", (*machine).relax},
 	{"Merge", "p *Merging", (*machine).merge},
 	{"Scale", "p *Scaling", (*machine).scale},
+	{"Difference", "p *Differencing", (*machine).difference},
 	{"Burn", "rounds int", (*machine).burn},
 }
 

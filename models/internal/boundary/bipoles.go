@@ -30,11 +30,19 @@ func lines(intensity *op.Image) *op.Image {
 	// Its level on even ground depends on the looks.
 	contrast = op.Map(shape, contrast.At().Sub(op.BoxMean(contrast, simpleLength).At()))
 	lobes := op.Bank(op.Bank(contrast, simpleCells()), bipoleLobes())
-	more, less := lobes.At().Max(lobes.Above(orientations)), lobes.At().Min(lobes.Above(orientations))
-	// The weaker lobe counts most, so that a line is completed across a gap but not drawn past its end.
-	negated := less.Times(-1)
-	bright, dark := less.MulAdd(op.K(1.5), more), more.MulAdd(op.K(-1.5), negated)
-	return op.Fold(op.Greatest, shape.WithPlanes(orientations), bright, dark, more, negated)
+	// A layer takes two neighbouring orientations, which read much the same pixels, and so halves the passes over the results.
+	var found [2][]op.Expr
+	for i := range found {
+		one, other := lobes.Above(i*orientations/2), lobes.Above(i*orientations/2+orientations)
+		more, less := one.Max(other), one.Min(other)
+		// The weaker lobe counts most, so that a line is completed across a gap but not drawn past its end.
+		negated := less.Times(-1)
+		found[i] = []op.Expr{less.MulAdd(op.K(1.5), more), more.MulAdd(op.K(-1.5), negated), more, negated}
+	}
+	for plane, e := range found[1] {
+		found[0][plane] = found[0][plane].Max(e)
+	}
+	return op.Fold(op.Greatest, shape.WithPlanes(orientations/2), found[0]...)
 }
 
 // simpleCells each take the mean along a short line.
@@ -59,16 +67,17 @@ var simpleCells = sync.OnceValue(func() []op.Kernel {
 	return kernels
 })
 
-// bipoleLobes lay simple cells end to end: one lobe for each orientation, then the opposite ones.
+// bipoleLobes lay simple cells end to end: one lobe for each even orientation, one for each odd one, and then the opposite ones.
 var bipoleLobes = sync.OnceValue(func() []op.Kernel {
 	const weight = 3 // brings the response to one-look speckle near 1
 	kernels := make([]op.Kernel, 2*orientations)
 	for k := range kernels {
 		sin, cos := math.Sincos(math.Pi * float64(k) / orientations)
+		lobe := &kernels[k/orientations*orientations+k%2*orientations/2+k%orientations/2]
 		nearest := (k*simpleOrientations + orientations/2) / orientations % simpleOrientations
 		for cell := range cellsInALobe {
 			distance := (float64(cell) + 0.5) * simpleLength
-			kernels[k] = append(kernels[k], op.Tap{DX: int(math.Round(distance * cos)), DY: int(math.Round(distance * sin)), Plane: nearest, Weight: weight})
+			*lobe = append(*lobe, op.Tap{DX: int(math.Round(distance * cos)), DY: int(math.Round(distance * sin)), Plane: nearest, Weight: weight})
 		}
 	}
 	return kernels

@@ -1,7 +1,6 @@
 package deflate
 
 import (
-	"cmp"
 	"encoding/binary"
 	"math/bits"
 	"slices"
@@ -12,16 +11,19 @@ import (
 // block, with such runs and no other match. The code comes from a sample of the rows.
 
 const (
-	// longestCode lets four codes join the bits that are left over in one word.
-	longestCode = 14
+	// longestCode lets four codes join the bits that are left over in one word, above the four that hold a length.
+	longestCode = 13
 	// longestRun is the longest match, in words.
 	longestRun = longestMatch / 8
 	// One in this many rows is counted.
 	sampling = 7
 )
 
-// code is a Huffman code's bits, in the order that they are sent, over a byte that holds their number.
-type code uint32
+// code holds bits to send at its top, the first lowest, and their number in its lowest byte.
+// So it is appended by a shift and an or, without being taken apart.
+type code uint64
+
+func codeOf(bits uint64, length uint) code { return code(bits<<(64-length) | uint64(length)) }
 
 func (c code) length() uint { return uint(c & 63) }
 
@@ -77,7 +79,7 @@ func (f *FloatCoder) Study(raw []byte, rowBytes int) (share float64) {
 	for length := 1; length <= longestCode; length, next = length+1, 2*next {
 		for symbol := range lengths {
 			if lengths[symbol] == length {
-				f.codes[symbol] = code(bits.Reverse16(uint16(next))>>(16-length))<<8 | code(length)
+				f.codes[symbol] = codeOf(uint64(bits.Reverse16(uint16(next))>>(16-length)), uint(length))
 				next, total = next+1, total+length*f.counts[symbol]
 			}
 		}
@@ -87,11 +89,15 @@ func (f *FloatCoder) Study(raw []byte, rowBytes int) (share float64) {
 
 // codeLengths is Huffman's construction, with every count raised to at least the least.
 func codeLengths(counts []int, least int) []int {
+	const symbolBits = 9
 	leaves := make([]int, len(counts))
-	for symbol := range leaves {
-		leaves[symbol] = symbol
+	for symbol, count := range counts {
+		leaves[symbol] = count<<symbolBits | symbol
 	}
-	slices.SortStableFunc(leaves, func(a, b int) int { return cmp.Compare(counts[a], counts[b]) })
+	slices.Sort(leaves)
+	for i := range leaves {
+		leaves[i] %= 1 << symbolBits
+	}
 	// The nodes are the sorted leaves and then their joins, which also come in order of weight.
 	weights, parents := make([]int, len(leaves), 2*len(leaves)), make([]int, 2*len(leaves)-1)
 	for i, symbol := range leaves {
@@ -121,36 +127,42 @@ func codeLengths(counts []int, least int) []int {
 	return lengths
 }
 
-// position is a place in the output: a byte, and the bits that it holds so far. It is small enough to stay in registers.
+// position is a place in the output: a byte, and the bits that it has so far, at the top of held.
+// It is small enough to stay in registers.
 type position struct {
 	at, count uint
-	held      uint64
+	held      code
 }
 
-// put adds up to 56 bits. It stores a whole word each time, so the output needs one to spare.
-func (f *FloatCoder) put(p position, value uint64, length uint) position {
-	held, count := p.held|value<<(p.count&63), p.count+length
-	binary.LittleEndian.PutUint64(f.out[p.at:p.at+8], held)
-	return position{p.at + count/8, count % 8, held >> (count & 56)}
+// put adds up to 52 bits at the top of a word. It stores a whole word each time, so the output needs one to spare.
+func (f *FloatCoder) put(p position, top code, length uint) position {
+	held, count := p.held>>(length%64)|top, p.count+length
+	binary.LittleEndian.PutUint64(f.out[p.at:p.at+8], uint64(held>>(-count%64)))
+	return position{p.at + count/8, count % 8, held}
+}
+
+// putBits adds up to 15 bits.
+func (f *FloatCoder) putBits(p position, bits uint64, length uint) position {
+	return f.put(p, codeOf(bits, length), length)
 }
 
 func (f *FloatCoder) putRun(w position, words int) position {
 	symbol, extra, extraBits := runSymbol(words)
-	c := f.codes[symbol]
-	return f.put(w, uint64(c>>8)|extra<<c.length(), c.length()+extraBits+1) // the last bit, 0, is the distance 1
+	w = f.put(w, f.codes[symbol], f.codes[symbol].length())
+	return f.putBits(w, extra, extraBits+1) // the last bit, 0, is the distance 1
 }
 
 // putHeader starts the stream, and sends each code's length in four bits.
 func (f *FloatCoder) putHeader() (w position) {
-	const zlibFastest, lastDynamicBlock, distances = 0x0178, dynamicBlock<<1 | 1, 2
-	w = f.put(w, zlibFastest, 16)
-	w = f.put(w, lastDynamicBlock|(symbols-257)<<3|(distances-1)<<8|(lengthSymbols-4)<<13, 17)
-	w = f.put(w, 0, 3*3) // no length is repeated
+	const zlibMethod, zlibFastest, lastDynamicBlock, distances = 0x78, 0x01, dynamicBlock<<1 | 1, 2
+	w = f.putBits(f.putBits(w, zlibMethod, 8), zlibFastest, 8)
+	w = f.putBits(w, lastDynamicBlock|(symbols-257)<<3|(distances-1)<<8, 13)
+	w = f.putBits(w, lengthSymbols-4, 4+3*3) // no length is repeated
 	for range lengthSymbols - 3 {
-		w = f.put(w, 4, 3)
+		w = f.putBits(w, 4, 3)
 	}
 	for _, c := range append(f.codes[:], 1, 1) {
-		w = f.put(w, uint64(bits.Reverse8(uint8(c.length()))>>4), 4)
+		w = f.putBits(w, uint64(bits.Reverse8(uint8(c.length()))>>4), 4)
 	}
 	return w
 }
@@ -173,16 +185,15 @@ func (f *FloatCoder) Deflate(raw []byte) []byte {
 			run++
 			continue
 		}
-		for range 2 {
-			a, b, c, d := f.codes[uint8(word)], f.codes[uint8(word>>8)], f.codes[uint8(word>>16)], f.codes[uint8(word>>24)]
-			joined := ((uint64(d>>8)<<c.length()|uint64(c>>8))<<b.length()|uint64(b>>8))<<a.length() | uint64(a>>8)
-			w, word = f.put(w, joined, (a+b+c+d).length()), word>>32
-		}
+		a, b, c, d := f.codes[rest[0]], f.codes[rest[1]], f.codes[rest[2]], f.codes[rest[3]]
+		w = f.put(w, ((a>>b.length()|b)>>c.length()|c)>>d.length()|d, (a + b + c + d).length())
+		a, b, c, d = f.codes[rest[4]], f.codes[rest[5]], f.codes[rest[6]], f.codes[rest[7]]
+		w = f.put(w, ((a>>b.length()|b)>>c.length()|c)>>d.length()|d, (a + b + c + d).length())
 	}
 	if run > 0 {
 		w = f.putRun(w, run)
 	}
-	w = f.put(w, uint64(f.codes[endOfBlock]>>8), f.codes[endOfBlock].length()+7)
+	w = f.putBits(f.put(w, f.codes[endOfBlock], f.codes[endOfBlock].length()), 0, 7)
 	checksum := newAdler()
 	checksum.add(raw)
 	return binary.BigEndian.AppendUint32(f.out[:w.at], checksum.sum())

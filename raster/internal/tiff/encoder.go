@@ -19,7 +19,7 @@ const blockPixels = BlockSize * BlockSize
 // encoder holds the memory for coding one block at a time.
 type encoder struct {
 	raw      []byte
-	row      [BlockSize]float32
+	row      floatRow
 	coded    bytes.Buffer
 	floats   deflate.FloatCoder
 	deflater *zlib.Writer
@@ -65,16 +65,13 @@ func rowsRepeat(p patch) bool {
 func (e *encoder) encode(l *layout, samples *sample.Encoder, p patch) (_ []byte, err error) {
 	rowBytes := l.rowBytes()
 	raw := e.raw[:l.blockBytes()]
-	clear(e.row[p.width:])
+	row := e.row.samples[1:]
+	clear(row[p.width:])
 	clear(raw[p.height*rowBytes:])
 	for y := range p.height {
-		row := p.row(y)
-		if p.width < BlockSize {
-			copy(e.row[:], row)
-			row = e.row[:]
-		}
+		copy(row, p.row(y))
 		if l.predictor == predictFloat {
-			predictFloats(raw[y*rowBytes:], row)
+			e.row.predict(raw[y*rowBytes:])
 		} else {
 			samples.Encode(raw[y*rowBytes:], row)
 		}

@@ -1,8 +1,7 @@
 package tiff
 
 import (
-	"encoding/binary"
-
+	"github.com/bipole/bipole/internal/simd"
 	"github.com/bipole/bipole/raster/internal/sample"
 )
 
@@ -55,37 +54,20 @@ func joinPlanes(row, planes []byte, size int) {
 	}
 }
 
-// predictFloats applies the floating-point predictor to a row of one band, whose length is a multiple of 8.
-func predictFloats(dst []byte, row []float32) {
-	words := sample.View[uint32](sample.Bytes(row))
-	count := len(words)
-	for i := 0; i < count; i += 8 {
-		// Two exchanges turn eight samples into a word for each of their bytes.
-		w := words[i:][:8]
-		a, b, c, d := uint64(w[0])|uint64(w[4])<<32, uint64(w[1])|uint64(w[5])<<32, uint64(w[2])|uint64(w[6])<<32, uint64(w[3])|uint64(w[7])<<32
-		a, b = exchange(a, b, 8, 0x00ff00ff00ff00ff)
-		c, d = exchange(c, d, 8, 0x00ff00ff00ff00ff)
-		a, c = exchange(a, c, 16, 0x0000ffff0000ffff)
-		b, d = exchange(b, d, 16, 0x0000ffff0000ffff)
-		binary.LittleEndian.PutUint64(dst[i:], d)
-		binary.LittleEndian.PutUint64(dst[count+i:], c)
-		binary.LittleEndian.PutUint64(dst[2*count+i:], b)
-		binary.LittleEndian.PutUint64(dst[3*count+i:], a)
-	}
-	const tops = 0x8080808080808080 // set, they keep a borrow within its byte
-	var last uint64
-	for rest := dst[:4*count]; len(rest) >= 8; rest = rest[8:] {
-		word := binary.LittleEndian.Uint64(rest)
-		before := word<<8 | last>>56
-		binary.LittleEndian.PutUint64(rest, ((word|tops)-before&^tops)^(word^^before)&tops)
-		last = word
-	}
+// floatRow is a block's row of one band, after a sample that stays 0.
+type floatRow struct {
+	samples [1 + BlockSize]float32
+	call    simd.Differencing
 }
 
-// exchange swaps the masked bits of b with those of a that lie a shift higher.
-func exchange(a, b uint64, shift uint, mask uint64) (uint64, uint64) {
-	differing := (a>>shift ^ b) & mask
-	return a ^ differing<<shift, b ^ differing
+// predict applies the floating-point predictor, whose differences run on from one plane of bytes into the next.
+func (r *floatRow) predict(dst []byte) {
+	words := sample.View[uint32](sample.Bytes(r.samples[:]))
+	r.call = simd.Differencing{Out: dst[:4*BlockSize], In: words}
+	r.call.Difference()
+	for plane := 1; plane < 4; plane++ {
+		dst[plane*BlockSize] -= byte(words[BlockSize] >> (32 - 8*plane))
+	}
 }
 
 // unpack widens samples of fewer bits, which are stored with the top bit first.

@@ -37,7 +37,8 @@ func within(m *op.Image, radius int, low, high op.Expr) moments {
 		kept := inside.Mul(v)
 		return []op.Expr{sums[0].Add(inside), sums[1].Add(kept), kept.MulAdd(kept, sums[2])}
 	})
-	return moments{sums[0], sums[1], sums[2]}
+	all := op.Stack(m.Shape, sums...) // A formula that also used them would have too many values alive.
+	return moments{all.Plane(0), all.Plane(1), all.Plane(2)}
 }
 
 // pointTargets is not 0 on the bright pixels in and beside the core of a cluster.

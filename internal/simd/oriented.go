@@ -1,0 +1,57 @@
+package simd
+
+import "math"
+
+// Orientations is the number of kernels in an [OrientedBank].
+const Orientations = 12
+
+// OrientedBank filters one plane with odd kernels at evenly spaced orientations, with under half the products of a
+// [Filtering] for each. Mirrored, kernel k is kernel 12−k, so the two are D+S and D−S, where S is odd along y alone and
+// D along x alone; kernel 0 is an S, and kernel 6 a D. And all of them take the same two sums of each [Quartet].
+//
+// Plane k of Out, which starts k·Step samples after the first, is Gain times kernel k's sum, of whose bits Mask keeps some.
+type OrientedBank struct {
+	Pass
+	Lines    []int // where the rows start in In.Data
+	Quartets []Quartet
+	Step     int
+	Gain     float32
+	Mask     uint32
+}
+
+// The masks of an [OrientedBank].
+const Signed, Magnitude uint32 = math.MaxUint32, math.MaxInt32
+
+// Quartet is four pixels that mirror each other. For Out[r][x], they lie in the columns x+Left and x+Right of the
+// rows Lines[r+Up] and Lines[r+Down]. S weighs the lower two less the upper, and D the right two less the left.
+type Quartet struct {
+	Left, Right, Up, Down int
+	S, D                  [Orientations / 2]float32
+}
+
+func orient(p *OrientedBank) {
+	const pairs = Orientations / 2
+	for r := range p.Rows {
+		for x := range p.Columns {
+			var s, d [pairs]float32
+			for i := range p.Quartets {
+				q := &p.Quartets[i]
+				up, down := p.In.Data[p.Lines[r+q.Up]+x:], p.In.Data[p.Lines[r+q.Down]+x:]
+				falling, rising := down[q.Right]-up[q.Left], down[q.Left]-up[q.Right]
+				for k := range pairs {
+					s[k] += q.S[k] * (falling + rising)
+					d[k] += q.D[k] * (falling - rising)
+				}
+			}
+			put := func(k int, sum float32) {
+				p.Out.row(r)[k*p.Step+x] = p.Gain * math.Float32frombits(math.Float32bits(sum)&p.Mask)
+			}
+			put(0, s[0])
+			put(pairs, d[0])
+			for k := 1; k < pairs; k++ {
+				put(k, d[k]+s[k])
+				put(Orientations-k, d[k]-s[k])
+			}
+		}
+	}
+}
