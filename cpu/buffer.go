@@ -3,6 +3,7 @@ package cpu
 import (
 	"unsafe"
 
+	"github.com/bipole/bipole/internal/hostimage"
 	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/simd"
 )
@@ -90,9 +91,8 @@ func evenly(data []float32, pitch int) simd.Band {
 
 // aligned allocates samples that start on a cache line, with room on both sides for the loops' stray reads.
 func aligned(size int) []float32 {
-	block := make([]float32, size+2*simd.Overrun+simd.Lanes)
+	block := hostimage.OnHugePages(size + 2*simd.Overrun + simd.Lanes)
 	skip := simd.Overrun + -int(uintptr(unsafe.Pointer(&block[0]))/4)&(simd.Lanes-1)
-	preferHugePages(block)
 	return block[skip : skip+size : skip+size]
 }
 

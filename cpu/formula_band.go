@@ -26,7 +26,9 @@ type feed struct {
 	operand            int
 	data               []float32
 	first, step, along int
-	image              *buffer // if its rows differ
+	// A copy, since the images push all else out of the caches between two bands, and each pointer would be a wait.
+	image buffer // empty unless its rows differ
+	dy    int
 }
 
 func (f *feed) at(plane, x int) []float32 { return f.data[f.first+plane*f.step+x*f.along:] }
@@ -121,7 +123,7 @@ func (e *evaluator) slot(s *strip, n *node, i int, state, scratch []float32) sim
 			source = n
 		}
 		image := s.buffer(source)
-		e.feeds = append(e.feeds, feed{i, image.data, image.start + operand.Access.DX, image.step, 1, image})
+		e.feeds = append(e.feeds, feed{i, image.data, image.start + operand.Access.DX, image.step, 1, *image, operand.Access.DY})
 	}
 	return simd.Row(nil)
 }
@@ -129,7 +131,7 @@ func (e *evaluator) slot(s *strip, n *node, i int, state, scratch []float32) sim
 // chooseCold picks the largest images whose planes change with the layer.
 func (e *evaluator) chooseCold() {
 	for _, f := range e.feeds {
-		if f.image != nil && e.Layers > 1 && e.planes[f.operand] != e.planes[len(e.Operands)+f.operand] {
+		if f.image.data != nil && e.Layers > 1 && e.planes[f.operand] != e.planes[len(e.Operands)+f.operand] {
 			e.cold = append(e.cold, f)
 		}
 	}
@@ -143,16 +145,16 @@ func (e *evaluator) chooseCold() {
 // selectRows finds the rows of a band.
 func (e *evaluator) selectRows(rows span) {
 	e.call.Rows = rows.len()
-	for _, f := range e.feeds {
-		if access := &e.Operands[f.operand].Access; f.image != nil {
-			f.image.locate(e.call.Slots[f.operand].Rows[:rows.len()], -f.image.start, rows.first+access.DY)
+	for i := range e.feeds {
+		if f := &e.feeds[i]; f.image.data != nil {
+			f.image.locate(e.call.Slots[f.operand].Rows[:rows.len()], -f.image.start, rows.first+f.dy)
 		}
 	}
 	for _, t := range e.taps {
 		t.image.locate(t.lines, -t.image.start, rows.first-t.reach)
 	}
-	for i, f := range e.cold {
-		e.call.Ahead[i].Rows = e.call.Slots[f.operand].Rows
+	for i := range e.cold {
+		e.call.Ahead[i].Rows = e.call.Slots[e.cold[i].operand].Rows
 	}
 	for _, f := range e.fused {
 		slot := &e.call.Slots[f.operand]
@@ -182,8 +184,8 @@ func (e *evaluator) panel(rows, columns span) {
 				f.compute(slots[f.operand].Data, f.holds, columns)
 			}
 		}
-		for i, f := range e.cold {
-			if layer+1 < e.Layers {
+		for i := range e.cold {
+			if f := &e.cold[i]; layer+1 < e.Layers {
 				e.call.Ahead[i].Data = f.at(planes[len(slots)+f.operand], columns.first)
 			} else {
 				e.call.Ahead[i].Data = f.at(e.planes[f.operand], min(columns.end, e.lastColumn))

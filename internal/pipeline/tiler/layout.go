@@ -23,7 +23,7 @@ const (
 )
 
 const (
-	fewestTall = 8  // keeps tiles enough for many threads
+	fewestTall = 32  // keeps tiles enough for many threads
 	wideHalo   = 32 // a narrower one costs less than the memory of a tall tile
 )
 

@@ -148,7 +148,7 @@ type buffers struct {
 
 func (b *buffers) image(samples *[]float32, size image.Point) compute.Image {
 	if cap(*samples) < size.X*size.Y {
-		*samples = make([]float32, max(b.pixels, size.X*size.Y))
+		*samples = hostimage.OnHugePages(max(b.pixels, size.X*size.Y))
 	}
 	return compute.Image{Width: size.X, Height: size.Y, Planes: 1, Pix: (*samples)[:size.X*size.Y]}
 }
