@@ -22,6 +22,7 @@ import (
 	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/progress"
 	"github.com/bipole/bipole/internal/simd"
+	"github.com/bipole/bipole/internal/tile"
 )
 
 // Options configures Open. The zero value is the fastest choice.
@@ -115,7 +116,7 @@ func (d *device) Run(ctx context.Context, program *op.Program, inputs, outputs [
 	defer d.giveBack(w)
 	w.begin(p, program, inputs, outputs)
 	for i, segment := range p.segments {
-		extra := d.claimFreeThreads(segment.mostStrips - 1)
+		extra := d.claimFreeThreads(min(segment.mostStrips, tile.Threads(ctx)) - 1)
 		w.run(ctx, segment, 1+extra, func() { <-d.busy })
 		if err := ctx.Err(); err != nil {
 			return compute.Timing{}, err

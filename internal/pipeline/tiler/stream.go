@@ -3,6 +3,7 @@ package tiler
 import (
 	"context"
 	"image"
+	"runtime"
 
 	"golang.org/x/sync/semaphore"
 
@@ -41,7 +42,8 @@ func (t *Tiler) Stream(ctx context.Context, layout Layout, wanted func(kept imag
 			return sink(kept, nil)
 		}
 		own.pixels = pixels
-		images, err := t.compute(ctx, kept, own, run)
+		abreast := min(layout.Runs, tiles.Count()-i)
+		images, err := t.compute(tile.WithThreads(ctx, op.CeilDiv(runtime.GOMAXPROCS(0), abreast)), kept, own, run)
 		if err != nil {
 			return err
 		}
