@@ -24,8 +24,8 @@ func (p *planner) filter(n *node, o *op.Filter) {
 	f := &filter{Filter: o, source: p.nodeOf[o.Source]}
 	f.reachX, f.reachY = o.Reach()
 	n.stage, n.reads = &filterStage{planeFilter: f}, []read{around(f.source, f.reachX, f.reachY)}
-	if quartets := quartetsOf(o); quartets != nil {
-		n.stage = &orientedBank{source: f.source, reach: image.Pt(f.reachX, f.reachY), quartets: quartets}
+	if kernels, ok := bySymmetry(o); ok {
+		n.stage = &orientedBank{source: f.source, reach: image.Pt(f.reachX, f.reachY), kernels: kernels}
 	}
 }
 

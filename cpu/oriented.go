@@ -13,18 +13,18 @@ import (
 // It can also be the formula that takes the magnitudes of its planes, times a gain, which spares a pass over all of them.
 type orientedBank struct {
 	ready
-	source   *node
-	reach    image.Point
-	quartets []simd.Quartet
+	source  *node
+	reach   image.Point
+	kernels simd.OrientedKernels
 	// gainAt is the step of that formula in the program, and its constant's place there. It is nil for the filter alone.
 	gainAt *[2]int
 }
 
-// quartetsOf splits a filter's kernels by their symmetries. It returns nil if they lack them.
-func quartetsOf(o *op.Filter) (quartets []simd.Quartet) {
+// bySymmetry splits a filter's kernels, and reports whether they have the symmetries for that.
+func bySymmetry(o *op.Filter) (kernels simd.OrientedKernels, ok bool) {
 	const pairs = simd.Orientations / 2
 	if len(o.Kernels) != simd.Orientations || o.Source.Planes != 1 {
-		return nil
+		return kernels, false
 	}
 	reachX, reachY := o.Reach()
 	weights, peak := make([][simd.Orientations]float64, (2*reachX+1)*(2*reachY+1)), 0.0
@@ -45,23 +45,26 @@ func quartetsOf(o *op.Filter) (quartets []simd.Quartet) {
 					mirrored = -mirrored
 				}
 				if differ(right[k], mirrored) || differ(right[k], -at(-x, -y)[k]) || differ(left[k], -at(x, -y)[k]) {
-					return nil
+					return kernels, false
 				}
 			}
-			q, share := simd.Quartet{Left: reachX - x, Right: reachX + x, Up: reachY - y, Down: reachY + y}, 0.5
-			if x == 0 || y == 0 {
-				share /= 2 // Each pixel is in the quartet twice.
-			}
+			q := simd.Quartet{Left: reachX - x, Right: reachX + x, Up: reachY - y, Down: reachY + y}
 			for k := range pairs {
-				q.S[k], q.D[k] = float32(share*(right[k]+left[k])), float32(share*(right[k]-left[k]))
+				q.S[k], q.D[k] = float32(right[k]+left[k])/2, float32(right[k]-left[k])/2
 			}
-			q.D[0] = float32(share * (right[pairs] - left[pairs]))
-			if q.S != [pairs]float32{} || q.D != [pairs]float32{} {
-				quartets = append(quartets, q)
+			q.D[0] = float32(right[pairs]-left[pairs]) / 2
+			switch {
+			case *right == [simd.Orientations]float64{}:
+			case x == 0:
+				kernels.OnColumn = append(kernels.OnColumn, q)
+			case y == 0:
+				kernels.OnRow = append(kernels.OnRow, q)
+			default:
+				kernels.OffAxes = append(kernels.OffAxes, q)
 			}
 		}
 	}
-	return quartets
+	return kernels, true
 }
 
 // takesOver makes n the bank that a formula reads, if the formula is only its magnitudes times a constant.
@@ -92,7 +95,7 @@ func (p *planner) unfuseBanks(o *op.Formula) {
 
 func (b *orientedBank) start(s *strip, n *node) func(span) {
 	in, out, columns := s.buffer(b.source), s.buffer(n), n.columns()
-	call := &simd.OrientedBank{Lines: make([]int, simd.BandRows+2*b.reach.Y), Quartets: b.quartets, Step: out.step, Gain: 1, Mask: simd.Signed}
+	call := &simd.OrientedBank{Lines: make([]int, simd.BandRows+2*b.reach.Y), Kernels: b.kernels, Step: out.step, Gain: 1, Mask: simd.Signed}
 	call.In.Data, call.Out.Data, call.Columns = in.from(0, in.start+columns.first-b.reach.X), out.from(0, columns.first), columns.len()
 	if b.gainAt != nil {
 		call.Gain, call.Mask = float32(s.program.Steps[b.gainAt[0]].Op.(*op.Formula).Code[b.gainAt[1]].Value), simd.Magnitude

@@ -3956,11 +3956,81 @@ again3:
 	VPXOR Y9, Y9, Y9
 	VPXOR Y10, Y10, Y10
 	VPXOR Y11, Y11, Y11
-	MOVQ (OrientedBank_Quartets)(AX), R8
-	MOVQ (OrientedBank_Quartets+8)(AX), R9
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OnColumn)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OnColumn+8)(AX), R9
 	MOVQ (Pass_In+Band_Data)(AX), R10
 	ADDQ SI, R10
-again4:
+	CMPQ R9, $0
+	JLE skip4
+again5:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Y12
+	VSUBPS (R11)(R13*4), Y12, Y12
+	VBROADCASTSS (Quartet_S)(R8), Y14
+	VFMADD231PS Y12, Y14, Y0
+	VBROADCASTSS (Quartet_S+4)(R8), Y14
+	VFMADD231PS Y12, Y14, Y1
+	VBROADCASTSS (Quartet_S+8)(R8), Y14
+	VFMADD231PS Y12, Y14, Y2
+	VBROADCASTSS (Quartet_S+12)(R8), Y14
+	VFMADD231PS Y12, Y14, Y3
+	VBROADCASTSS (Quartet_S+16)(R8), Y14
+	VFMADD231PS Y12, Y14, Y4
+	VBROADCASTSS (Quartet_S+20)(R8), Y14
+	VFMADD231PS Y12, Y14, Y5
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again5
+skip4:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OnRow)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OnRow+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip6
+again7:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Y13
+	VSUBPS (R11)(R13*4), Y13, Y13
+	VBROADCASTSS (Quartet_S+24)(R8), Y14
+	VFMADD231PS Y13, Y14, Y6
+	VBROADCASTSS (Quartet_S+28)(R8), Y14
+	VFMADD231PS Y13, Y14, Y7
+	VBROADCASTSS (Quartet_S+32)(R8), Y14
+	VFMADD231PS Y13, Y14, Y8
+	VBROADCASTSS (Quartet_S+36)(R8), Y14
+	VFMADD231PS Y13, Y14, Y9
+	VBROADCASTSS (Quartet_S+40)(R8), Y14
+	VFMADD231PS Y13, Y14, Y10
+	VBROADCASTSS (Quartet_S+44)(R8), Y14
+	VFMADD231PS Y13, Y14, Y11
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again7
+skip6:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip8
+again9:
 	MOVQ (Quartet_Up)(R8), R11
 	MOVQ (DX)(R11*8), R11
 	LEAQ (R10)(R11*4), R11
@@ -4002,7 +4072,8 @@ again4:
 	ADDQ $Quartet__size, R8
 	SUBQ $1, R9
 	CMPQ R9, $0
-	JGT again4
+	JGT again9
+skip8:
 	VBROADCASTSS (OrientedBank_Gain)(AX), Y12
 	VBROADCASTSS (OrientedBank_Mask)(AX), Y13
 	LEAQ (CX)(SI*1), R8

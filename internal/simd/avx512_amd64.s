@@ -5455,11 +5455,97 @@ again3:
 	VPXORD Z21, Z21, Z21
 	VPXORD Z22, Z22, Z22
 	VPXORD Z23, Z23, Z23
-	MOVQ (OrientedBank_Quartets)(AX), R8
-	MOVQ (OrientedBank_Quartets+8)(AX), R9
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OnColumn)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OnColumn+8)(AX), R9
 	MOVQ (Pass_In+Band_Data)(AX), R10
 	ADDQ SI, R10
-again4:
+	CMPQ R9, $0
+	JLE skip4
+again5:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Z24
+	VSUBPS (R11)(R13*4), Z24, Z24
+	VMOVUPS 64(R12)(R14*4), Z26
+	VSUBPS 64(R11)(R13*4), Z26, Z26
+	VBROADCASTSS (Quartet_S)(R8), Z28
+	VFMADD231PS Z24, Z28, Z0
+	VFMADD231PS Z26, Z28, Z12
+	VBROADCASTSS (Quartet_S+4)(R8), Z28
+	VFMADD231PS Z24, Z28, Z1
+	VFMADD231PS Z26, Z28, Z13
+	VBROADCASTSS (Quartet_S+8)(R8), Z28
+	VFMADD231PS Z24, Z28, Z2
+	VFMADD231PS Z26, Z28, Z14
+	VBROADCASTSS (Quartet_S+12)(R8), Z28
+	VFMADD231PS Z24, Z28, Z3
+	VFMADD231PS Z26, Z28, Z15
+	VBROADCASTSS (Quartet_S+16)(R8), Z28
+	VFMADD231PS Z24, Z28, Z4
+	VFMADD231PS Z26, Z28, Z16
+	VBROADCASTSS (Quartet_S+20)(R8), Z28
+	VFMADD231PS Z24, Z28, Z5
+	VFMADD231PS Z26, Z28, Z17
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again5
+skip4:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OnRow)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OnRow+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip6
+again7:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Z25
+	VSUBPS (R11)(R13*4), Z25, Z25
+	VMOVUPS 64(R12)(R14*4), Z27
+	VSUBPS 64(R11)(R13*4), Z27, Z27
+	VBROADCASTSS (Quartet_S+24)(R8), Z28
+	VFMADD231PS Z25, Z28, Z6
+	VFMADD231PS Z27, Z28, Z18
+	VBROADCASTSS (Quartet_S+28)(R8), Z28
+	VFMADD231PS Z25, Z28, Z7
+	VFMADD231PS Z27, Z28, Z19
+	VBROADCASTSS (Quartet_S+32)(R8), Z28
+	VFMADD231PS Z25, Z28, Z8
+	VFMADD231PS Z27, Z28, Z20
+	VBROADCASTSS (Quartet_S+36)(R8), Z28
+	VFMADD231PS Z25, Z28, Z9
+	VFMADD231PS Z27, Z28, Z21
+	VBROADCASTSS (Quartet_S+40)(R8), Z28
+	VFMADD231PS Z25, Z28, Z10
+	VFMADD231PS Z27, Z28, Z22
+	VBROADCASTSS (Quartet_S+44)(R8), Z28
+	VFMADD231PS Z25, Z28, Z11
+	VFMADD231PS Z27, Z28, Z23
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again7
+skip6:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip8
+again9:
 	MOVQ (Quartet_Up)(R8), R11
 	MOVQ (DX)(R11*8), R11
 	LEAQ (R10)(R11*4), R11
@@ -5519,7 +5605,8 @@ again4:
 	ADDQ $Quartet__size, R8
 	SUBQ $1, R9
 	CMPQ R9, $0
-	JGT again4
+	JGT again9
+skip8:
 	VBROADCASTSS (OrientedBank_Gain)(AX), Z24
 	VBROADCASTSS (OrientedBank_Mask)(AX), Z25
 	LEAQ (CX)(SI*1), R8
@@ -5659,7 +5746,7 @@ again4:
 	JGT again3
 skip2:
 	CMPQ DI, $0
-	JLE skip5
+	JLE skip10
 	VPXORD Z0, Z0, Z0
 	VPXORD Z1, Z1, Z1
 	VPXORD Z2, Z2, Z2
@@ -5672,11 +5759,81 @@ skip2:
 	VPXORD Z9, Z9, Z9
 	VPXORD Z10, Z10, Z10
 	VPXORD Z11, Z11, Z11
-	MOVQ (OrientedBank_Quartets)(AX), R8
-	MOVQ (OrientedBank_Quartets+8)(AX), R9
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OnColumn)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OnColumn+8)(AX), R9
 	MOVQ (Pass_In+Band_Data)(AX), R10
 	ADDQ SI, R10
-again6:
+	CMPQ R9, $0
+	JLE skip11
+again12:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Z24
+	VSUBPS (R11)(R13*4), Z24, Z24
+	VBROADCASTSS (Quartet_S)(R8), Z28
+	VFMADD231PS Z24, Z28, Z0
+	VBROADCASTSS (Quartet_S+4)(R8), Z28
+	VFMADD231PS Z24, Z28, Z1
+	VBROADCASTSS (Quartet_S+8)(R8), Z28
+	VFMADD231PS Z24, Z28, Z2
+	VBROADCASTSS (Quartet_S+12)(R8), Z28
+	VFMADD231PS Z24, Z28, Z3
+	VBROADCASTSS (Quartet_S+16)(R8), Z28
+	VFMADD231PS Z24, Z28, Z4
+	VBROADCASTSS (Quartet_S+20)(R8), Z28
+	VFMADD231PS Z24, Z28, Z5
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again12
+skip11:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OnRow)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OnRow+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip13
+again14:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Z25
+	VSUBPS (R11)(R13*4), Z25, Z25
+	VBROADCASTSS (Quartet_S+24)(R8), Z28
+	VFMADD231PS Z25, Z28, Z6
+	VBROADCASTSS (Quartet_S+28)(R8), Z28
+	VFMADD231PS Z25, Z28, Z7
+	VBROADCASTSS (Quartet_S+32)(R8), Z28
+	VFMADD231PS Z25, Z28, Z8
+	VBROADCASTSS (Quartet_S+36)(R8), Z28
+	VFMADD231PS Z25, Z28, Z9
+	VBROADCASTSS (Quartet_S+40)(R8), Z28
+	VFMADD231PS Z25, Z28, Z10
+	VBROADCASTSS (Quartet_S+44)(R8), Z28
+	VFMADD231PS Z25, Z28, Z11
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again14
+skip13:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip15
+again16:
 	MOVQ (Quartet_Up)(R8), R11
 	MOVQ (DX)(R11*8), R11
 	LEAQ (R10)(R11*4), R11
@@ -5718,7 +5875,8 @@ again6:
 	ADDQ $Quartet__size, R8
 	SUBQ $1, R9
 	CMPQ R9, $0
-	JGT again6
+	JGT again16
+skip15:
 	VBROADCASTSS (OrientedBank_Gain)(AX), Z24
 	VBROADCASTSS (OrientedBank_Mask)(AX), Z25
 	LEAQ (CX)(SI*1), R8
@@ -5796,7 +5954,7 @@ again6:
 	ADDQ R9, R8
 	ADDQ $64, SI
 	SUBQ $64, DI
-skip5:
+skip10:
 	ADDQ $1, BX
 	CMPQ BX, (Pass_Rows)(AX)
 	JLT again1

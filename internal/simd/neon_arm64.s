@@ -4541,11 +4541,125 @@ again3:
 	VEOR V21.B16, V21.B16, V21.B16
 	VEOR V22.B16, V22.B16, V22.B16
 	VEOR V23.B16, V23.B16, V23.B16
-	MOVD (OrientedBank_Quartets)(R0), R6
-	MOVD (OrientedBank_Quartets+8)(R0), R7
+	MOVD (OrientedBank_Kernels+OrientedKernels_OnColumn)(R0), R6
+	MOVD (OrientedBank_Kernels+OrientedKernels_OnColumn+8)(R0), R7
 	MOVD (Pass_In+Band_Data)(R0), R8
 	ADD R4, R8
-again4:
+	CMP $0, R7
+	BLE skip4
+again5:
+	MOVD (Quartet_Up)(R6), R9
+	ADD R9<<3, R3, R26
+	MOVD (R26), R9
+	ADD R9<<2, R8, R9
+	MOVD (Quartet_Down)(R6), R10
+	ADD R10<<3, R3, R26
+	MOVD (R26), R10
+	ADD R10<<2, R8, R10
+	MOVD (Quartet_Left)(R6), R11
+	MOVD (Quartet_Right)(R6), R12
+	ADD R12<<2, R10, R26
+	FMOVQ (R26), F24
+	ADD R11<<2, R9, R26
+	FMOVQ (R26), F30
+	FSUB4(30, 24, 24)
+	ADD R12<<2, R10, R26
+	FMOVQ 16(R26), F26
+	ADD R11<<2, R9, R26
+	FMOVQ 16(R26), F30
+	FSUB4(30, 26, 26)
+	ADD $(Quartet_S), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V24.S4, V28.S4, V0.S4
+	VFMLA V26.S4, V28.S4, V12.S4
+	ADD $(Quartet_S+4), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V24.S4, V28.S4, V1.S4
+	VFMLA V26.S4, V28.S4, V13.S4
+	ADD $(Quartet_S+8), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V24.S4, V28.S4, V2.S4
+	VFMLA V26.S4, V28.S4, V14.S4
+	ADD $(Quartet_S+12), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V24.S4, V28.S4, V3.S4
+	VFMLA V26.S4, V28.S4, V15.S4
+	ADD $(Quartet_S+16), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V24.S4, V28.S4, V4.S4
+	VFMLA V26.S4, V28.S4, V16.S4
+	ADD $(Quartet_S+20), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V24.S4, V28.S4, V5.S4
+	VFMLA V26.S4, V28.S4, V17.S4
+	ADD $Quartet__size, R6
+	SUB $1, R7
+	CMP $0, R7
+	BGT again5
+skip4:
+	MOVD (OrientedBank_Kernels+OrientedKernels_OnRow)(R0), R6
+	MOVD (OrientedBank_Kernels+OrientedKernels_OnRow+8)(R0), R7
+	MOVD (Pass_In+Band_Data)(R0), R8
+	ADD R4, R8
+	CMP $0, R7
+	BLE skip6
+again7:
+	MOVD (Quartet_Up)(R6), R9
+	ADD R9<<3, R3, R26
+	MOVD (R26), R9
+	ADD R9<<2, R8, R9
+	MOVD (Quartet_Down)(R6), R10
+	ADD R10<<3, R3, R26
+	MOVD (R26), R10
+	ADD R10<<2, R8, R10
+	MOVD (Quartet_Left)(R6), R11
+	MOVD (Quartet_Right)(R6), R12
+	ADD R12<<2, R10, R26
+	FMOVQ (R26), F25
+	ADD R11<<2, R9, R26
+	FMOVQ (R26), F30
+	FSUB4(30, 25, 25)
+	ADD R12<<2, R10, R26
+	FMOVQ 16(R26), F27
+	ADD R11<<2, R9, R26
+	FMOVQ 16(R26), F30
+	FSUB4(30, 27, 27)
+	ADD $(Quartet_S+24), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V25.S4, V28.S4, V6.S4
+	VFMLA V27.S4, V28.S4, V18.S4
+	ADD $(Quartet_S+28), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V25.S4, V28.S4, V7.S4
+	VFMLA V27.S4, V28.S4, V19.S4
+	ADD $(Quartet_S+32), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V25.S4, V28.S4, V8.S4
+	VFMLA V27.S4, V28.S4, V20.S4
+	ADD $(Quartet_S+36), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V25.S4, V28.S4, V9.S4
+	VFMLA V27.S4, V28.S4, V21.S4
+	ADD $(Quartet_S+40), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V25.S4, V28.S4, V10.S4
+	VFMLA V27.S4, V28.S4, V22.S4
+	ADD $(Quartet_S+44), R6, R25
+	VLD1R (R25), [V28.S4]
+	VFMLA V25.S4, V28.S4, V11.S4
+	VFMLA V27.S4, V28.S4, V23.S4
+	ADD $Quartet__size, R6
+	SUB $1, R7
+	CMP $0, R7
+	BGT again7
+skip6:
+	MOVD (OrientedBank_Kernels+OrientedKernels_OffAxes)(R0), R6
+	MOVD (OrientedBank_Kernels+OrientedKernels_OffAxes+8)(R0), R7
+	MOVD (Pass_In+Band_Data)(R0), R8
+	ADD R4, R8
+	CMP $0, R7
+	BLE skip8
+again9:
 	MOVD (Quartet_Up)(R6), R9
 	ADD R9<<3, R3, R26
 	MOVD (R26), R9
@@ -4631,7 +4745,8 @@ again4:
 	ADD $Quartet__size, R6
 	SUB $1, R7
 	CMP $0, R7
-	BGT again4
+	BGT again9
+skip8:
 	ADD $(OrientedBank_Gain), R0, R25
 	VLD1R (R25), [V24.S4]
 	ADD $(OrientedBank_Mask), R0, R25

@@ -12,12 +12,15 @@ const Orientations = 12
 // Plane k of Out, which starts k·Step samples after the first, is Gain times kernel k's sum, of whose bits Mask keeps some.
 type OrientedBank struct {
 	Pass
-	Lines    []int // where the rows start in In.Data
-	Quartets []Quartet
-	Step     int
-	Gain     float32
-	Mask     uint32
+	Lines   []int // where the rows start in In.Data
+	Kernels OrientedKernels
+	Step    int
+	Gain    float32
+	Mask    uint32
 }
+
+// OrientedKernels are those of an [OrientedBank]. On the centre's column a quartet is only two pixels, which S weighs, and on its row two that D does.
+type OrientedKernels struct{ OnColumn, OnRow, OffAxes []Quartet }
 
 // The masks of an [OrientedBank].
 const Signed, Magnitude uint32 = math.MaxUint32, math.MaxInt32
@@ -34,14 +37,22 @@ func orient(p *OrientedBank) {
 	for r := range p.Rows {
 		for x := range p.Columns {
 			var s, d [pairs]float32
-			for i := range p.Quartets {
-				q := &p.Quartets[i]
-				up, down := p.In.Data[p.Lines[r+q.Up]+x:], p.In.Data[p.Lines[r+q.Down]+x:]
-				falling, rising := down[q.Right]-up[q.Left], down[q.Left]-up[q.Right]
-				for k := range pairs {
-					s[k] += q.S[k] * (falling + rising)
-					d[k] += q.D[k] * (falling - rising)
+			pixel := func(row, column int) float32 { return p.In.Data[p.Lines[r+row]+x+column] }
+			weigh := func(sums, weights *[pairs]float32, sample float32) {
+				for k, weight := range weights {
+					sums[k] += weight * sample
 				}
+			}
+			for _, q := range p.Kernels.OnColumn {
+				weigh(&s, &q.S, pixel(q.Down, q.Right)-pixel(q.Up, q.Left))
+			}
+			for _, q := range p.Kernels.OnRow {
+				weigh(&d, &q.D, pixel(q.Down, q.Right)-pixel(q.Up, q.Left))
+			}
+			for _, q := range p.Kernels.OffAxes {
+				falling, rising := pixel(q.Down, q.Right)-pixel(q.Up, q.Left), pixel(q.Down, q.Left)-pixel(q.Up, q.Right)
+				weigh(&s, &q.S, falling+rising)
+				weigh(&d, &q.D, falling-rising)
 			}
 			put := func(k int, sum float32) {
 				p.Out.row(r)[k*p.Step+x] = p.Gain * math.Float32frombits(math.Float32bits(sum)&p.Mask)

@@ -1,7 +1,9 @@
 package conform
 
 import (
+	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/bipole/bipole/internal/hostimage"
 	"github.com/bipole/bipole/internal/op"
@@ -21,6 +23,7 @@ var Cases = []Case{
 	{"separable/resample", []int{2}, resamples, 1e-5, 0},
 	{"separable/cubic", []int{1}, cubics, 1e-5, 1},
 	{"filter/sparse", []int{3}, sparseFilters, 1e-5, 0},
+	{"filter/oriented", []int{1}, orientedFilters, 1e-5, 0},
 	{"filter/wide", []int{1}, wideFilters, 4e-5, 0},
 	{"dense", []int{3}, numbered(1), 2e-5, 1},
 	{"dense/same-structure", []int{3}, numbered(2), 2e-5, 1}, // a device has the plan of the case before
@@ -113,6 +116,24 @@ func scattered(count, taps, radius, planes int) []op.Kernel {
 func sparseFilters(in images) images {
 	m := in[0]
 	return images{op.Bank(m, append(scattered(5, 40, 8, 3), nil)), op.Bank(m, scattered(3, 120, 3, 3)), op.Bank(m, scattered(2, 3, 0, 3))}
+}
+
+// orientedFilters are odd and mirror each other, as simple cells do. The last bank lacks that by one tap.
+func orientedFilters(in images) images {
+	kernels := make([]op.Kernel, 12)
+	for k := range kernels {
+		sin, cos := math.Sincos(math.Pi * float64(k) / 12)
+		for i := range 9 * 7 {
+			x, y := i%9-4, i/9-3
+			along, across := float64(x)*cos+float64(y)*sin, float64(y)*cos-float64(x)*sin
+			kernels[k] = append(kernels[k], op.Tap{DX: x, DY: y, Weight: across * math.Exp(-along*along/9-across*across/3)})
+		}
+	}
+	spoilt := slices.Clone(kernels)
+	spoilt[7] = spoilt[7][1:]
+	bank := func() op.Expr { return op.Bank(in[0], kernels).At() }
+	all := in[0].WithPlanes(len(kernels))
+	return images{op.Bank(in[0], kernels), op.Map(all, bank().Abs().Times(-3)), op.Fold(op.Total, all, bank().Abs()), op.Bank(in[0], spoilt)}
 }
 
 func wideFilters(in images) images {

@@ -16,7 +16,7 @@ const (
 	// longestRun is the longest match, in words.
 	longestRun = longestMatch / 8
 	// One in this many rows is counted.
-	sampling = 7
+	sampling = 13
 )
 
 // code holds bits to send at its top, the first lowest, and their number in its lowest byte.
