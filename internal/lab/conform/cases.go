@@ -130,10 +130,14 @@ func orientedFilters(in images) images {
 		}
 	}
 	spoilt := slices.Clone(kernels)
-	spoilt[7] = spoilt[7][1:]
+	spoilt[7] = append(op.Kernel{{Weight: 1}}, spoilt[7]...)
 	bank := func() op.Expr { return op.Bank(in[0], kernels).At() }
 	all := in[0].WithPlanes(len(kernels))
-	return images{op.Bank(in[0], kernels), op.Map(all, bank().Abs().Times(-3)), op.Fold(op.Total, all, bank().Abs()), op.Bank(in[0], spoilt)}
+	made := images{op.Bank(in[0], kernels), op.Map(all, bank().Abs().Times(-3)), op.Fold(op.Total, all, bank().Abs()), op.Bank(in[0], spoilt)}
+	for i, m := range made {
+		made[i] = op.Map(m.Shape, m.At().Plus(300)) // Errors are relative, and these sums cancel.
+	}
+	return made
 }
 
 func wideFilters(in images) images {
