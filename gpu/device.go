@@ -20,8 +20,8 @@ const (
 	// lanes is the number of runs in the device's memory: one transfers while the other computes.
 	lanes = 2
 	// stagings is the number of runs in flight where the host cannot reach that memory.
-	// They are more, since the host takes longer to copy a tile than a card does to compute it.
-	stagings = 8
+	// Beside those on the lanes, the host fills one and empties another.
+	stagings = lanes + 2
 )
 
 type device struct {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/bipole/bipole/compute"
+	"github.com/bipole/bipole/internal/hostimage"
 	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/vulkan/gpuplan"
 	"github.com/bipole/bipole/internal/vulkan/vk"
@@ -25,14 +26,14 @@ func (r *run) copyIn(to *blocks) {
 	defer r.timeTransfer(time.Now())
 	r.plan.FillTables(to.mapped(r.plan.TableInput), r.program)
 	for i, at := range r.plan.Inputs {
-		copy(to.mapped(at), r.inputs[i].Pix)
+		hostimage.Copy(to.mapped(at), r.inputs[i].Pix)
 	}
 }
 
 func (r *run) copyOut(from *blocks) {
 	defer r.timeTransfer(time.Now())
 	for i, at := range r.plan.Outputs {
-		copy(r.outputs[i].Pix, from.mapped(at))
+		hostimage.Copy(r.outputs[i].Pix, from.mapped(at))
 	}
 }
 

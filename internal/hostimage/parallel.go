@@ -30,3 +30,10 @@ func MapAll[T any](images []compute.Image, f func(compute.Image) T) []T {
 	InParallel(len(images), func(i int) { results[i] = f(images[i]) })
 	return results
 }
+
+// Copy is copy on several goroutines. One thread moves samples more slowly than a bus does, and far more slowly into new pages.
+func Copy(to, from []float32) {
+	const piece = 1 << 19
+	count := min(len(to), len(from))
+	InParallel((count+piece-1)/piece, func(i int) { copy(to[i*piece:min((i+1)*piece, count)], from[i*piece:]) })
+}

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"sync"
+
+	"golang.org/x/sync/errgroup"
 )
 
 var nan = float32(math.NaN())
@@ -21,8 +23,9 @@ type Tile struct {
 // Pass makes one band of the map. It is safe for concurrent use.
 type Pass struct {
 	*Plan
-	layers bool
-	emit   func(Tile) error
+	layers  bool
+	threads int
+	emit    func(Tile) error
 
 	lock    sync.Mutex
 	waiting []waiting // for each tile
@@ -42,9 +45,9 @@ type piece struct {
 	users  int
 }
 
-// NewPass starts a band, with the requested layers or without. emit is called concurrently.
-func (p *Plan) NewPass(layers bool, emit func(Tile) error) *Pass {
-	return &Pass{Plan: p, layers: layers, emit: emit, waiting: make([]waiting, len(p.tiles))}
+// NewPass starts a band, with the requested layers or without. Each Add makes tiles on some threads, and emit is called concurrently.
+func (p *Plan) NewPass(layers bool, threads int, emit func(Tile) error) *Pass {
+	return &Pass{Plan: p, layers: layers, threads: threads, emit: emit, waiting: make([]waiting, len(p.tiles))}
 }
 
 // inLooks takes a window of the image to the squares that are averaged.
@@ -79,23 +82,27 @@ func (s *Pass) Add(ctx context.Context, window image.Rectangle, samples []float3
 	}
 	s.lock.Unlock()
 
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(s.threads)
+	for _, i := range ready {
+		group.Go(func() error { return s.makeTile(ctx, i) })
+	}
+	return group.Wait()
+}
+
+func (s *Pass) makeTile(ctx context.Context, i int) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	own := workspaces.Get().(*workspace)
 	defer workspaces.Put(own)
-	for _, i := range ready {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		own.gather(s.inLooks(s.tiles[i].needs), s.waiting[i].pieces)
-		s.release(&s.waiting[i])
-		made, err := s.resample(s.tiles[i].window, own)
-		if err == nil && made.Values != nil {
-			err = s.emit(made)
-		}
-		if err != nil {
-			return err
-		}
+	own.gather(s.inLooks(s.tiles[i].needs), s.waiting[i].pieces)
+	s.release(&s.waiting[i])
+	made, err := s.resample(s.tiles[i].window, own)
+	if err != nil || made.Values == nil {
+		return err
 	}
-	return nil
+	return s.emit(made)
 }
 
 func (s *Pass) buffer(size int) []float32 {

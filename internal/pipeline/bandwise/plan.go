@@ -61,3 +61,6 @@ func (b *Band) Stream(ctx context.Context, wanted func(kept image.Rectangle) boo
 	}
 	return b.engine.Stream(ctx, b.tiler, b.layout, wanted, sink)
 }
+
+// Sinks is how many goroutines may work on one tile's result.
+func (b *Band) Sinks() int { return max(b.layout.Sinks, 1) }

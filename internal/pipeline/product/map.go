@@ -110,7 +110,7 @@ func (r *run) limits() (tiler.Limits, error) {
 			limits.Side = height
 		}
 	}
-	limits.Held, limits.Tallest = plan.Holds(height), tiler.UsualSide
+	limits.Held, limits.Tallest, limits.BusySink = plan.Holds(height), tiler.UsualSide, true
 	limits.Memory, limits.Worker = all-limits.Held, limits.Worker+warp.WorkerBytes
 	if least := limits.Worker + pipeline.WindowBytes; limits.Memory < least {
 		return limits, fmt.Errorf("the rows that wait for the map take %v, and the memory budget leaves %v: give more --memory, or --bounds",

@@ -125,8 +125,12 @@ func (r *run) run(ctx context.Context) error {
 	return nil
 }
 
-// stream gives take each window of a polarisation's power, with no samples for one that is unwanted or has no data.
-type stream func(ctx context.Context, wanted func(image.Rectangle) bool, take func(window image.Rectangle, samples []float32) error) error
+// stream is a polarisation's power.
+type stream struct {
+	// each gives take every window, with no samples for one that is unwanted or has no data.
+	each    func(ctx context.Context, wanted func(image.Rectangle) bool, take func(window image.Rectangle, samples []float32) error) error
+	threads int // that take may use
+}
 
 // plan notes a polarisation, and fits the chain's model to it if there is one.
 func (r *run) plan(ctx context.Context, index int, limits tiler.Limits) (stream, error) {
@@ -136,24 +140,24 @@ func (r *run) plan(ctx context.Context, index int, limits tiler.Limits) (stream,
 	}
 	surveyed, err := r.in.Band(ctx, index, *r.chain.Model)
 	if err != nil {
-		return nil, err
+		return stream{}, err
 	}
 	planned, err := bandwise.Planner{Task: r.Task, In: r.in, Device: r.device, Limits: limits}.Plan(surveyed, index, *r.chain.Model, band.Intensity)
 	if err != nil {
-		return nil, err
+		return stream{}, err
 	}
-	return func(ctx context.Context, wanted func(image.Rectangle) bool, take func(image.Rectangle, []float32) error) error {
+	return stream{threads: planned.Sinks(), each: func(ctx context.Context, wanted func(image.Rectangle) bool, take func(image.Rectangle, []float32) error) error {
 		return planned.Stream(ctx, wanted, func(kept image.Rectangle, images []compute.Image) error {
 			if images == nil {
 				return take(kept, nil)
 			}
 			return take(kept, images[0].Pix)
 		})
-	}, nil
+	}}, nil
 }
 
 func (r *run) unfiltered(source band.Source, limits tiler.Limits) stream {
-	return func(ctx context.Context, wanted func(image.Rectangle) bool, take func(image.Rectangle, []float32) error) error {
+	return stream{threads: 1, each: func(ctx context.Context, wanted func(image.Rectangle) bool, take func(image.Rectangle, []float32) error) error {
 		return r.Engine.EachWindow(ctx, r.in, limits, func(window image.Rectangle, samples []float32) error {
 			if wanted != nil && !wanted(window) {
 				return take(window, nil)
@@ -163,7 +167,7 @@ func (r *run) unfiltered(source band.Source, limits tiler.Limits) stream {
 			}
 			return take(window, samples)
 		})
-	}
+	}}
 }
 
 // correct subtracts the noise from a stream, which was filtered while its speckle was still multiplicative, and maps and writes it.
@@ -177,11 +181,11 @@ func (r *run) correct(ctx context.Context, power stream, writer *bandWriter) err
 		return writer.write(window.Sub(r.in.Kept.Min), samples)
 	}
 	if r.mapping != nil {
-		pass := r.mapping.plan.NewPass(writer.band == 0, writer.writeTile)
+		pass := r.mapping.plan.NewPass(writer.band == 0, power.threads, writer.writeTile)
 		wanted = func(window image.Rectangle) bool { return pass.Wants(inImage(window)) }
 		deliver = func(window image.Rectangle, samples []float32) error { return pass.Add(ctx, inImage(window), samples) }
 	}
-	return power(ctx, wanted, func(window image.Rectangle, samples []float32) error {
+	return power.each(ctx, wanted, func(window image.Rectangle, samples []float32) error {
 		defer r.Advance(window)
 		if samples != nil {
 			writer.channel.Denoise(inImage(window), samples)

@@ -23,18 +23,19 @@ const (
 )
 
 const (
-	fewestTall = 32  // keeps tiles enough for many threads
+	fewestTall = 32 // keeps tiles enough for many threads
 	wideHalo   = 32 // a narrower one costs less than the memory of a tall tile
 )
 
 // Limits bound a layout.
 type Limits struct {
-	Memory  int64 // for the device's runs and the tiles' buffers
-	Extra   int64 // more of that, which puts more tiles in flight and does not change their size
-	Held    int64 // what the sink holds beside those, for as long as the tiles stream
-	Worker  int64 // what a worker needs to read and write, beside its buffers
-	Side    int   // the tile size that the user chose, or 0
-	Tallest int   // bounds the height of a tile that is chosen here, unless it is 0
+	Memory   int64 // for the device's runs and the tiles' buffers
+	Extra    int64 // more of that, which puts more tiles in flight and does not change their size
+	Held     int64 // what the sink holds beside those, for as long as the tiles stream
+	Worker   int64 // what a worker needs to read and write, beside its buffers
+	BusySink bool  // the sink has work enough for several goroutines
+	Side     int   // the tile size that the user chose, or 0
+	Tallest  int   // bounds the height of a tile that is chosen here, unless it is 0
 }
 
 // Layout is how a band is cut up and worked through.
@@ -43,6 +44,7 @@ type Layout struct {
 	Runs      int         // tiles on the device at once
 	SpareRuns int         // the same on its spare, should it fail
 	Workers   int         // tiles between reading and writing at once
+	Sinks     int         // goroutines that may work on one tile's result, each with a worker's needs
 	Memory    int64       // what they and the sink need
 }
 
@@ -74,6 +76,7 @@ func (t *Tiler) Fit(limits Limits) (Layout, error) {
 			err = fmt.Errorf("it needs %v, and the memory budget leaves %v", bytesize.Size(need), bytesize.Size(limits.Memory))
 		default:
 			layout := t.fill(size, each, limits.Memory+limits.Extra)
+			layout.addSinks(limits)
 			layout.Memory += limits.Held
 			return layout, nil
 		}
@@ -159,8 +162,8 @@ func (t *Tiler) fill(size image.Point, each footprint, memory int64) Layout {
 	tiles, threads := t.count(size), int64(runtime.GOMAXPROCS(0))
 	runs := max(1, min(tiles, int64(t.device.Info().Lanes), (memory-each.buffers)/(each.run+each.buffers)))
 	forRuns := max(runs*each.run, each.spareRun)
-	// A few more workers than threads cover those that wait for the disk.
-	workers := min(tiles, max(runs, threads)+1+threads/8, (memory-forRuns)/each.buffers)
+	// A few more workers than runs read and write meanwhile, and take any idle threads for that.
+	workers := min(tiles, runs+1+threads/8, (memory-forRuns)/each.buffers)
 	layout := Layout{Tile: size, Runs: int(min(runs, workers)), Workers: int(workers)}
 	if each.spareRun > 0 {
 		const tilesForARun = 4 // Few tiles would be redone soon enough, and the memory lets other files go on.
@@ -169,4 +172,13 @@ func (t *Tiler) fill(size image.Point, each footprint, memory int64) Layout {
 	}
 	layout.Memory = forRuns + workers*each.buffers
 	return layout
+}
+
+// addSinks gives the workers' sinks the threads that the runs leave idle, as far as the memory goes.
+func (layout *Layout) addSinks(limits Limits) {
+	each := max(int64(layout.Workers)*limits.Worker, 1)
+	more := min(int64(runtime.GOMAXPROCS(0)/layout.Runs-1), (limits.Memory+limits.Extra-layout.Memory)/each)
+	if layout.Sinks = 1; limits.BusySink && more > 0 {
+		layout.Sinks, layout.Memory = 1+int(more), layout.Memory+more*each
+	}
 }

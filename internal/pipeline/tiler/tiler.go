@@ -7,19 +7,13 @@ import (
 	"context"
 	"fmt"
 	"image"
-	"math"
 	"sync"
 
 	"github.com/bipole/bipole/compute"
-	"github.com/bipole/bipole/internal/hostimage"
 	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/pipeline/band"
-	"github.com/bipole/bipole/internal/simd"
 	"github.com/bipole/bipole/internal/tile"
 )
-
-// ceiling bounds what a model is given, so that its squares stay finite. No scene's pixel is that many times its mean.
-const ceiling = 1e15
 
 // Options say what a tiler makes.
 type Options struct {
@@ -135,86 +129,4 @@ func (t *Tiler) Window(ctx context.Context, kept image.Rectangle) ([]compute.Ima
 		return nil, fmt.Errorf("the window %v is not within the image's %dx%d pixels", kept, t.Band.Width, t.Band.Height)
 	}
 	return t.compute(ctx, kept, &buffers{}, t.device.Run)
-}
-
-// buffers are one tile's samples. They grow to the largest tile, and are reused.
-type buffers struct {
-	pixels          int // the least capacity
-	values, valid   []float32
-	guide           []float32
-	outputs         [][]float32
-	inputs, results []compute.Image
-}
-
-func (b *buffers) image(samples *[]float32, size image.Point) compute.Image {
-	if cap(*samples) < size.X*size.Y {
-		*samples = hostimage.OnHugePages(max(b.pixels, size.X*size.Y))
-	}
-	return compute.Image{Width: size.X, Height: size.Y, Planes: 1, Pix: (*samples)[:size.X*size.Y]}
-}
-
-// readGuide adds a window of the guide to the inputs.
-func (b *buffers) readGuide(guide tile.Guide, window image.Rectangle) error {
-	if pixels := max(b.pixels, window.Dx()*window.Dy()); len(b.guide) < guide.Planes*pixels {
-		b.guide = make([]float32, guide.Planes*pixels)
-	}
-	m := compute.Image{Width: window.Dx(), Height: window.Dy(), Planes: guide.Planes, Pix: b.guide[:guide.Planes*window.Dx()*window.Dy()]}
-	for plane := range guide.Planes {
-		if err := guide.Read(plane, window, m.Plane(plane).Pix); err != nil {
-			return err
-		}
-	}
-	b.inputs = append(b.inputs, m)
-	return nil
-}
-
-type runFunc func(ctx context.Context, program *op.Program, inputs, outputs []compute.Image) (compute.Timing, error)
-
-// compute returns images that live in b.
-func (t *Tiler) compute(ctx context.Context, kept image.Rectangle, b *buffers, run runFunc) ([]compute.Image, error) {
-	window := t.reach(kept)
-	values := b.image(&b.values, window.Size())
-	if err := t.Band.ReadScaled(window, t.Plan.Scale, ceiling, values.Pix); err != nil {
-		return nil, err
-	}
-	b.inputs = append(b.inputs[:0], values)
-	masked := !simd.AllFinite(values.Pix)
-	if masked {
-		b.inputs = append(b.inputs, b.image(&b.valid, window.Size()))
-		splitMask(values.Pix, b.valid)
-	}
-
-	if t.Plan.Guided != nil {
-		if err := b.readGuide(t.Plan.Guide, window); err != nil {
-			return nil, err
-		}
-	}
-
-	program := t.built(form{window.Size(), kept.Sub(window.Min), masked}).Program
-	if b.outputs == nil {
-		b.outputs, b.results = make([][]float32, len(program.Outputs)), make([]compute.Image, len(program.Outputs))
-	}
-	for i := range b.results {
-		b.results[i] = b.image(&b.outputs[i], kept.Size())
-	}
-	if _, err := run(ctx, program, b.inputs, b.results); err != nil {
-		return nil, err
-	}
-	if masked {
-		valid := hostimage.Crop(b.inputs[1], kept.Sub(window.Min))
-		for _, result := range b.results {
-			hostimage.ApplyMask(result, valid)
-		}
-	}
-	return b.results, nil
-}
-
-func splitMask(values, valid []float32) {
-	for i, v := range values {
-		if math.IsNaN(float64(v)) {
-			values[i], valid[i] = 0, 0
-		} else {
-			valid[i] = 1
-		}
-	}
 }

@@ -32,7 +32,8 @@ type pass struct {
 	constants []int  // after those of common.glsl
 	far       bool   // FAR
 	kernel    *spirv.Shader
-	table     *buffer // the kernel's
+	words     []word  // the kernel's table
+	table     *buffer // where that lies
 
 	result      *buffer
 	sources     []*buffer
@@ -89,7 +90,12 @@ func newBuilder(limits Limits) *builder {
 	}
 }
 
-func (b *builder) add(p pass) { b.passes = append(b.passes, p) }
+func (b *builder) add(p pass) {
+	if p.kernel != nil {
+		p.table = b.table(p.words)
+	}
+	b.passes = append(b.passes, p)
+}
 
 func (b *builder) finish(inputs, outputs []*buffer) (*Plan, error) {
 	if err := b.placeImages(inputs, outputs); err != nil {

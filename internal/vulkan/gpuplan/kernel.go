@@ -48,8 +48,8 @@ type load struct {
 	planes []int
 }
 
-// generate adds the passes of a kernel. Only a long fold takes several.
-func (b *builder) generate(result *buffer, image *op.Image) {
+// generate writes the passes of a kernel. Only a long fold takes several. It changes nothing of the builder, so several can run at once.
+func (b *builder) generate(image *op.Image) (passes []pass) {
 	layers, span := layersOf(image), 1
 	perPass := layers
 	switch {
@@ -69,9 +69,10 @@ func (b *builder) generate(result *buffer, image *op.Image) {
 				p = both
 			}
 		}
-		p.result = result
-		b.add(p)
+		p.result = b.buffers[image]
+		passes = append(passes, p)
 	}
+	return passes
 }
 
 // rowsFor is the pixels that an invocation has registers for. They share the rows of a Separable, and their addresses.
@@ -124,7 +125,7 @@ func (k *kernel) write(withInterior bool) pass {
 		border()
 	}
 
-	p := pass{kernel: k.Shader, table: k.builder.table(k.table), groups: groups}
+	p := pass{kernel: k.Shader, words: k.table, groups: groups}
 	p.setInterior(whole[0], whole[1], groups[2])
 	for _, source := range k.sources {
 		p.sources = append(p.sources, k.buffers[source])

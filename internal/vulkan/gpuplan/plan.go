@@ -8,8 +8,10 @@ package gpuplan
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
+	"github.com/bipole/bipole/internal/hostimage"
 	"github.com/bipole/bipole/internal/op"
 )
 
@@ -148,16 +150,25 @@ func New(program *op.Program, limits Limits) (*Plan, error) {
 		b.steps[step.Op] = i
 	}
 	b.fusion = fuse(program, limits.Sources())
-	for _, step := range program.Steps {
-		if b.fusion.fused[step] {
+	stored := slices.DeleteFunc(slices.Clone(program.Steps), func(step *op.Image) bool { return b.fusion.fused[step] })
+	for _, step := range stored {
+		b.buffers[step] = newBuffer(step.Shape)
+	}
+	// Writing the kernels is most of the time that a card waits for a scene's first tile.
+	generated := make([][]pass, len(stored))
+	hostimage.InParallel(len(stored), func(i int) {
+		if _, ok := b.fusion.recipes[stored[i]]; ok {
+			generated[i] = b.generate(stored[i])
+		}
+	})
+	for i, step := range stored {
+		for _, p := range generated[i] {
+			b.add(p)
+		}
+		if generated[i] != nil {
 			continue
 		}
-		result := newBuffer(step.Shape)
-		b.buffers[step] = result
-		if _, ok := b.fusion.recipes[step]; ok {
-			b.generate(result, step)
-			continue
-		}
+		result := b.buffers[step]
 		switch o := step.Op.(type) {
 		case *op.Separable:
 			b.separable(result, o)

@@ -45,6 +45,9 @@ func (w *Writer) finishCOG(ctx context.Context, noData *float64) error {
 			offset += int64(l.lengths[block]) + 2*frameSize
 		}
 	}
+	if err := w.body.Flush(); err != nil {
+		return err
+	}
 	_, err := w.file.WriteAt(w.cogFront(levels, noData), 0)
 	return err
 }
@@ -61,7 +64,7 @@ func (w *Writer) moveBlock(l *layout, block int, offset int64) error {
 	binary.LittleEndian.PutUint32(framed, uint32(length))
 	copy(framed[frameSize+length:], framed[length:])
 	l.offsets[block] = uint64(offset + frameSize)
-	return w.writeAt(framed, offset)
+	return w.body.Put(framed, offset)
 }
 
 // cogFront is all that comes before the blocks.

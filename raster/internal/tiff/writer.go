@@ -34,6 +34,7 @@ type Settings struct {
 type Writer struct {
 	Settings
 	file     *outfile.File
+	body     *outfile.Appender
 	header   *dataset.Header
 	image    *layout
 	word     int
@@ -52,8 +53,6 @@ var errOverlap = errors.New("windows that were written overlap")
 const (
 	headerSize = 16
 	pageSize   = 4096
-	// Write-back is started for this many bytes at once.
-	writeBackSize = 4 << 20
 )
 
 // NewWriter starts a file.
@@ -74,9 +73,12 @@ func NewWriter(file *outfile.File, h *dataset.Header, settings Settings) (w *Wri
 		w.end.Store(pageSize) // Then every write fills whole pages.
 	}
 	if settings.COG {
-		w.waiting, err = spool.New(folder)
+		if w.waiting, err = spool.New(folder); err != nil {
+			return nil, err
+		}
 	}
-	return w, err
+	w.body = file.NewAppender(settings.Threads, int64(w.image.blocks())*w.image.blockBytes())
+	return w, nil
 }
 
 func (w *Writer) newLayout(width, height int) (*layout, error) {
@@ -179,16 +181,7 @@ func (w *Writer) store(l *layout, block int, p patch) (err error) {
 		_, err = w.waiting.WriteAt(data, offset)
 		return err
 	}
-	return w.writeAt(data, offset)
-}
-
-// writeAt writes near the end of the file, and starts write-back for the stretch before.
-func (w *Writer) writeAt(data []byte, offset int64) error {
-	_, err := w.file.WriteAt(data, offset)
-	if passed := (offset + int64(len(data))) / writeBackSize; passed > offset/writeBackSize {
-		w.file.WriteBack((passed-1)*writeBackSize, writeBackSize)
-	}
-	return err
+	return w.body.Put(data, offset)
 }
 
 // encodeBlank is nil for an uncompressed file, which is left sparse. Compressed, the block is a few hundred
@@ -229,6 +222,9 @@ func (w *Writer) Finish(ctx context.Context) error {
 	if w.COG {
 		return w.finishCOG(ctx, noData)
 	}
+	if err := w.body.Flush(); err != nil {
+		return err
+	}
 	offset := (w.end.Load() + 7) &^ 7
 	if _, err := w.file.WriteAt(encodeDirectory(append(w.structure(w.image), w.describe(noData)...), offset, w.word, 0), offset); err != nil {
 		return err
@@ -238,7 +234,8 @@ func (w *Writer) Finish(ctx context.Context) error {
 }
 
 // Close frees the temporary files.
-func (w *Writer) Close() (err error) {
+func (w *Writer) Close() error {
+	err := w.body.Close()
 	for _, file := range []*spool.File{w.waiting, w.partials.overflow} {
 		if file != nil {
 			err = errors.Join(err, file.Close())
