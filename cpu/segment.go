@@ -13,8 +13,8 @@ const (
 	// mostReach is the share of the image's height that a strip may have to compute again on each side.
 	mostReach = 0.2
 	// Rings of up to cachedSamples stay within a core's share of the last-level cache. Longer
-	// ones cost about as much as storing one in spillRatio of the samples that pass through them.
-	cachedSamples, spillRatio = 3 << 20, 8
+	// ones cost about as much as storing one in spillRatio of the samples that pass through them, which takes each thread memory too.
+	cachedSamples, spillRatio = 3 << 20, 32
 	mostRingSamples           = 8 << 20
 	// workingSamples is what the strips of one run may use together, unless two alone need more.
 	workingSamples = 6 << 20

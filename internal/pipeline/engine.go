@@ -8,6 +8,7 @@ import (
 	"maps"
 	"runtime"
 	"strconv"
+	"sync/atomic"
 
 	"golang.org/x/sync/semaphore"
 
@@ -63,6 +64,7 @@ type Engine struct {
 	pooled   string              // see DependOn
 	tiles    *semaphore.Weighted // holds the files together to Budget.Tiles
 	turns    turns
+	streams  atomic.Int32 // the bands whose tiles are under way
 }
 
 // NewEngine checks the options.

@@ -6,8 +6,10 @@ import (
 	"image"
 	"runtime"
 
+	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/pipeline/tiler"
 	"github.com/bipole/bipole/internal/pipeline/windows"
+	"github.com/bipole/bipole/internal/tile"
 	"github.com/bipole/bipole/raster"
 )
 
@@ -23,7 +25,9 @@ func (e *Engine) Stream(ctx context.Context, t *tiler.Tiler, layout tiler.Layout
 		return err
 	}
 	defer e.tiles.Release(layout.Memory)
-	return t.Stream(ctx, layout, wanted, sink)
+	abreast := int(e.streams.Add(1))
+	defer e.streams.Add(-1)
+	return t.Stream(tile.WithThreads(ctx, op.CeilDiv(tile.Threads(ctx), abreast)), layout, wanted, sink)
 }
 
 // WindowBytes is the size of the windows in which a band is taken that no model tiles.

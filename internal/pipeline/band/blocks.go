@@ -77,8 +77,8 @@ func measure(samples []float32, stride int, withLogs bool) (b block, ok bool) {
 		}
 		_, second, third = cumulants(values)
 		b.logVariance, b.logSkew = second, -third/second/second
-		slices.Sort(values)
-		b.logTail, b.logBody = values[4]-(values[0]+values[1]+values[2]+values[3])/4, values[len(values)/2]-values[len(values)/8]
+		low := ranked(&buffer)
+		b.logTail, b.logBody = low[4]-(low[0]+low[1]+low[2]+low[3])/4, low[len(low)/2]-low[len(low)/8]
 	}
 	return b, true
 }

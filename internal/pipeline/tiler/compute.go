@@ -4,7 +4,6 @@ import (
 	"context"
 	"image"
 	"math"
-	"runtime"
 	"sync/atomic"
 
 	"github.com/bipole/bipole/compute"
@@ -109,7 +108,7 @@ func (t *Tiler) read(ctx context.Context, window image.Rectangle, b *buffers) (m
 
 // inStrips shares a window's rows among the threads that the tile has to itself.
 func inStrips(ctx context.Context, window image.Rectangle, visit func(strip image.Rectangle) error) error {
-	threads := min(tile.Threads(ctx), runtime.GOMAXPROCS(0))
+	threads := tile.Threads(ctx)
 	strips := windows.Grid{Area: window, Size: image.Pt(window.Dx(), max(op.CeilDiv(window.Dy(), threads), BlockSide))}
 	return windows.Each(ctx, strips, threads, func(_ context.Context, _ *struct{}, i int) error { return visit(strips.At(i)) })
 }

@@ -3,7 +3,6 @@ package tiler
 import (
 	"context"
 	"image"
-	"runtime"
 
 	"golang.org/x/sync/semaphore"
 
@@ -43,7 +42,7 @@ func (t *Tiler) Stream(ctx context.Context, layout Layout, wanted func(kept imag
 		}
 		own.pixels = pixels
 		abreast := min(layout.Runs, tiles.Count()-i)
-		images, err := t.compute(tile.WithThreads(ctx, op.CeilDiv(runtime.GOMAXPROCS(0), abreast)), kept, own, run)
+		images, err := t.compute(tile.WithThreads(ctx, op.CeilDiv(tile.Threads(ctx), abreast)), kept, own, run)
 		if err != nil {
 			return err
 		}
