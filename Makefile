@@ -42,8 +42,9 @@ test-arm64:
 	$(GO) test -exec '$(ARM64)' -short ./internal/simd ./cpu
 	for model in enhance despeckle; do $(GO) run -exec '$(ARM64)' ./cmd/bipole selftest --backend cpu --only $$model || exit 1; done
 
+# With as many threads as a workstation has, which take paths that two never do.
 race:
-	BIPOLE_TEST_ALL=1 $(GO) test -race -short $(CONCURRENT)
+	GOMAXPROCS=32 BIPOLE_TEST_ALL=1 $(GO) test -race -short -p 2 -parallel 2 $(CONCURRENT)
 
 lint: $(GOLANGCI_LINT)
 	@scripts/packages.sh view

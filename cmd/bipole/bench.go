@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 	"time"
@@ -46,8 +47,10 @@ func benchCommand() *cobra.Command {
 		Use:   "bench",
 		Short: "Compare the speed of the CPU and the GPUs of this machine",
 		Long: `Time the main kernels, enhance and despeckle on the CPU and on each GPU, on
-generated images in memory, in about a minute. Each figure is the median of 3 to 15
+generated images in memory, in a minute or two. Each figure is the median of 3 to 15
 runs after a warm-up, and each device is also held against the reference.
+The rows job/enhance and job/despeckle go from file to file in TMPDIR, on a scene of
+four times the side (eight on many threads). Theirs is the speed that a batch will get.
 With --all or --only, the reference and each of the CPU's vector tiers are timed too.`,
 		Example: `  bipole bench
   bipole bench --only enhance
@@ -56,7 +59,7 @@ With --all or --only, the reference and each of the CPU's vector tiers are timed
 	}
 	f := &benchFlags{json: addJSONFlag(cmd)}
 	flags := cmd.Flags()
-	flags.StringSliceVar(&f.only, "only", nil, "the subjects whose `names` start with one of these, such as kernel,enhance")
+	flags.StringSliceVar(&f.only, "only", nil, "the subjects whose `names` start with one of these, such as kernel,enhance,job")
 	flags.BoolVar(&f.all, "all", false, "time every kernel and every model, which takes ten minutes or more")
 	flags.StringSliceVar(&f.backends, "backend", nil, "the `backends` to time (default: cpu,vulkan; with --all or --only, reference too)")
 	flags.IntSliceVar(&f.Sizes, "sizes", []int{128, 512, 1024}, "the sides of the square inputs")
@@ -66,7 +69,12 @@ With --all or --only, the reference and each of the CPU's vector tiers are timed
 	flags.BoolVar(&f.overwrite, "overwrite", false, "replace the chart")
 	cliflag.Threads(cmd, &f.threads)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		if err := f.check(); err != nil {
+		folder, err := os.MkdirTemp("", "bipole-bench-")
+		if err != nil {
+			return err
+		}
+		defer os.RemoveAll(folder)
+		if err := f.check(folder); err != nil {
 			return err
 		}
 		defer func() {
@@ -85,13 +93,15 @@ With --all or --only, the reference and each of the CPU's vector tiers are timed
 // brief reports whether only the main subjects are timed, on the devices that a user would choose between.
 func (f *benchFlags) brief() bool { return !f.all && len(f.only) == 0 }
 
-func (f *benchFlags) check() error {
+// check settles the subjects. The whole jobs keep their files in the folder.
+func (f *benchFlags) check(folder string) error {
 	const smallest, largest = 32, 4096
 	backends := []string{backend.Reference, backend.CPU, backend.Vulkan}
 	f.Subjects = bench.Subjects()
 	if f.brief() {
 		f.Subjects, backends = bench.MainSubjects(), backends[1:]
 	}
+	f.Subjects = append(f.Subjects, bench.WholeJobs(folder)...)
 	if f.backends == nil {
 		f.backends = backends
 	}

@@ -28,6 +28,9 @@ func addMemoryFlag(cmd *cobra.Command, byDefault bytesize.Size) *memoryFlag {
 	return f
 }
 
+// ballast is never touched, and so takes no memory. It spares many threads the collections of a heap that is still small, which would each stop them all.
+var ballast []byte //nolint:unused // being there is its use
+
 // apply makes the garbage collector keep to the budget. It returns the bytes that were given, or 0.
 func (f *memoryFlag) apply() (int64, error) {
 	budget := int64(f.size)
@@ -39,6 +42,7 @@ func (f *memoryFlag) apply() (int64, error) {
 	}
 	if ownsProcess {
 		debug.SetMemoryLimit(budget - outsideHeap)
+		ballast = make([]byte, max(min(budget, pipeline.DefaultMemory())-pipeline.BaseMemory, 0)/32)
 	}
 	return int64(f.size), nil
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"time"
 
@@ -14,8 +15,8 @@ import (
 	"github.com/bipole/bipole/internal/vulkan/gpuplan"
 )
 
-// Timed runs of one measurement, after one to warm up.
-const fewestRuns, mostRuns = 3, 15
+// The runs of one measurement. The first to warm up makes the plans, and the second finds the memory that the first left.
+const warmUps, fewestRuns, mostRuns = 2, 3, 15
 
 // Device is a device under a short label.
 type Device struct {
@@ -107,6 +108,7 @@ func (p *Plan) series(ctx context.Context, subject catalog.Entry, device Device,
 		limit *= 10
 	}
 	for _, size := range p.Sizes {
+		size = sideOf(subject, size)
 		result, pixels := base, float64(size)*float64(size)
 		result.Size = size
 		if expected := perPixel * pixels; expected > limit {
@@ -126,18 +128,22 @@ func (p *Plan) series(ctx context.Context, subject catalog.Entry, device Device,
 func (p *Plan) measure(ctx context.Context, job catalog.Job, device Device, result *Result) error {
 	var wall, computing, moving []float64
 	var used *meter
-	for spent := time.Duration(0); len(wall) <= fewestRuns || (len(wall) <= mostRuns && spent < p.Limit/4); {
+	for spent := time.Duration(0); len(wall) < warmUps+fewestRuns || (len(wall) < warmUps+mostRuns && spent < p.Limit/4); {
 		used = &meter{Device: device.Opened}
+		runtime.GC() // Otherwise the device that is timed first grows the heap, and pays for its new pages.
 		start := time.Now()
 		if _, err := job(ctx, used); err != nil {
 			return err
 		}
 		elapsed := max(time.Since(start), time.Nanosecond)
-		spent += elapsed
+		if len(wall) >= warmUps {
+			spent += elapsed
+		}
 		wall = append(wall, elapsed.Seconds())
-		computing, moving = append(computing, used.timing.Compute.Seconds()), append(moving, used.timing.Transfer.Seconds())
+		inCompute, inTransfer := used.seconds()
+		computing, moving = append(computing, inCompute), append(moving, inTransfer)
 	}
-	wall, computing, moving = wall[1:], computing[1:], moving[1:]
+	wall, computing, moving = wall[warmUps:], computing[warmUps:], moving[warmUps:]
 	result.Runs, result.Seconds = len(wall), Quantile(wall, 0.5)
 	result.Spread = (Quantile(wall, 0.75) - Quantile(wall, 0.25)) / result.Seconds
 	result.Compute, result.Transfer = Quantile(computing, 0.5), Quantile(moving, 0.5)

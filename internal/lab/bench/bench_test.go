@@ -3,14 +3,18 @@ package bench
 import (
 	"context"
 	"math"
+	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/cpu"
 	"github.com/bipole/bipole/cpu/reference"
 	"github.com/bipole/bipole/internal/lab/catalog"
+	"github.com/bipole/bipole/internal/lab/scenetest"
 	"github.com/bipole/bipole/internal/op"
 )
 
@@ -82,4 +86,48 @@ func TestTheSummaryComparesAtOneSize(t *testing.T) {
 	if want := "4 at 512   300 at 128, 150 times the CPU\n"; !strings.HasSuffix(text.String(), want) {
 		t.Errorf("got %q, want it to end in %q", text.String(), want)
 	}
+}
+
+func TestAWholeJobIsTimedFromFileToFile(t *testing.T) {
+	device, err := cpu.Open(cpu.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	folder := t.TempDir()
+	plan := Plan{Subjects: WholeJobs(folder)[:1], Devices: []Device{{Label: "cpu", Opened: device}}, Sizes: []int{32}, Limit: time.Millisecond}
+	var got Result
+	if err := plan.Run(t.Context(), func(r Result) { got = r }); err != nil {
+		t.Fatal(err)
+	}
+	if made, _ := scenetest.Read(t, filepath.Join(folder, "out.tif")); made.Width != got.Size || got.Size <= 32 || got.Compute <= 0 || got.Error.RMS == 0 {
+		t.Errorf("got %+v, and an output %d wide", got, made.Width)
+	}
+}
+
+// together is a device whose two runs wait for each other, and claim a second each.
+type together struct {
+	compute.Device
+	started *sync.WaitGroup
+}
+
+func (d together) Run(context.Context, *op.Program, []compute.Image, []compute.Image) (compute.Timing, error) {
+	d.started.Done()
+	d.started.Wait()
+	time.Sleep(time.Second)
+	return compute.Timing{Compute: time.Second}, nil
+}
+
+func TestRunsThatOverlapShareTheirTime(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var started, runs sync.WaitGroup
+		started.Add(2)
+		m := &meter{Device: together{started: &started}}
+		for range 2 {
+			runs.Go(func() { _, _ = m.Run(t.Context(), nil, nil, nil) })
+		}
+		runs.Wait()
+		if computing, _ := m.seconds(); computing != 1 {
+			t.Errorf("the device computed for %g s", computing)
+		}
+	})
 }

@@ -3,9 +3,11 @@ package bench
 import (
 	"context"
 	"sync"
+	"time"
 
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/op"
+	"github.com/bipole/bipole/internal/tile"
 )
 
 // meter notes what a job asks of a device.
@@ -14,16 +16,47 @@ type meter struct {
 	mutex    sync.Mutex
 	timing   compute.Timing
 	programs []*op.Program
+
+	running int
+	since   time.Time     // when the device was last idle
+	busy    time.Duration // with any run
+	inRuns  time.Duration // added up
 }
 
+// TileSide implements tile.TileSizer, so that a card has the tiles that it would without the meter.
+func (m *meter) TileSide() int { return tile.SideFor(m.Device) }
+
 func (m *meter) Run(ctx context.Context, program *op.Program, inputs, outputs []compute.Image) (compute.Timing, error) {
+	m.mutex.Lock()
+	start := time.Now()
+	m.running++
+	if m.running == 1 {
+		m.since = start
+	}
+	m.mutex.Unlock()
+
 	timing, err := m.Device.Run(ctx, program, inputs, outputs)
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
+	end := time.Now()
+	m.running--
+	if m.running == 0 {
+		m.busy += end.Sub(m.since)
+	}
+	m.inRuns += end.Sub(start)
 	m.timing.Compute += timing.Compute
 	m.timing.Transfer += timing.Transfer
 	m.programs = append(m.programs, program)
 	return timing, err
+}
+
+// seconds are those that the device computed and transferred. Runs that overlap share the time that they have in common.
+func (m *meter) seconds() (computing, transferring float64) {
+	share := 1.0
+	if m.inRuns > m.busy {
+		share = m.busy.Seconds() / m.inRuns.Seconds()
+	}
+	return share * m.timing.Compute.Seconds(), share * m.timing.Transfer.Seconds()
 }
 
 // multiplyAdds counts the filter taps and diffusion terms that the programs define.

@@ -3,6 +3,7 @@ package bench
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/bipole/bipole/cpu"
 	"github.com/bipole/bipole/internal/lab/catalog"
@@ -43,6 +44,7 @@ type Work struct {
 
 // Count plans each subject's programs for a discrete card.
 func Count(ctx context.Context, subjects []catalog.Entry, size int) (all []Work, err error) {
+	subjects = slices.DeleteFunc(slices.Clone(subjects), isWholeJob) // Their models are among the rest.
 	all = make([]Work, len(subjects))
 	for i, subject := range subjects {
 		if all[i], err = count(ctx, subject, size); err != nil {

@@ -33,6 +33,7 @@ func blocksOf(index, cells int, size image.Point, samples []float32, stride int,
 	across := size.X / blockSide
 	places := across * (size.Y / blockSide)
 	share := min(places, (index+1)*mostBlocks/cells-index*mostBlocks/cells)
+	found = make([]block, 0, share)
 	for i := range share {
 		first, end := i*places/share, (i+1)*places/share
 		place := first + int(float64(op.Random(index, i, 0, 0))*float64(end-first))
