@@ -14,7 +14,7 @@ const (
 	mostReach = 0.2
 	// Rings of up to cachedSamples stay within a core's share of the last-level cache. Longer
 	// ones cost about as much as storing one in spillRatio of the samples that pass through them, which takes each thread memory too.
-	cachedSamples, spillRatio = 3 << 20, 32
+	cachedSamples, spillRatio = 3 << 20, 12
 	mostRingSamples           = 8 << 20
 	// workingSamples is what the strips of one run may use together, unless two alone need more.
 	workingSamples = 6 << 20
