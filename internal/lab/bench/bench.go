@@ -111,7 +111,9 @@ func (p *Plan) series(ctx context.Context, subject catalog.Entry, device Device,
 		size = sideOf(subject, size)
 		result, pixels := base, float64(size)*float64(size)
 		result.Size = size
-		if expected := perPixel * pixels; expected > limit {
+		if isWholeJob(subject) && device.Software && size > largestOnSoftware {
+			result.Skipped = "a software driver would take minutes"
+		} else if expected := perPixel * pixels; expected > limit {
 			result.Skipped = fmt.Sprintf("one run would take about %.0f s", expected)
 		} else if err := p.measure(ctx, subject.Prepare(size, size), device, &result); errors.Is(err, compute.ErrTooLarge) {
 			result.Skipped = compute.ErrTooLarge.Error()

@@ -19,7 +19,10 @@ import (
 	"github.com/bipole/bipole/scene"
 )
 
-const wholeJob = "job/"
+const (
+	wholeJob          = "job/"
+	largestOnSoftware = 1024 // of a whole job's sides
+)
 
 func isWholeJob(subject catalog.Entry) bool { return strings.HasPrefix(subject.Name, wholeJob) }
 

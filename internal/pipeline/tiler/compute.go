@@ -72,7 +72,7 @@ func (t *Tiler) compute(ctx context.Context, kept image.Rectangle, b *buffers, r
 			row := image.Rect(kept.Min.X, y, kept.Max.X, y+1)
 			valid := rowsOf(b.inputs[1], window, row)[kept.Min.X-window.Min.X:][:kept.Dx()]
 			for _, result := range b.results {
-				applyMask(rowsOf(result, kept, row), valid)
+				hostimage.ApplyMask(asRow(rowsOf(result, kept, row)), asRow(valid))
 			}
 		}
 		return nil
@@ -118,12 +118,8 @@ func rowsOf(m compute.Image, window, strip image.Rectangle) []float32 {
 	return m.Pix[(strip.Min.Y-window.Min.Y)*m.Width : (strip.Max.Y-window.Min.Y)*m.Width]
 }
 
-func applyMask(values, valid []float32) {
-	for i, v := range valid {
-		if v == 0 {
-			values[i] = float32(math.NaN())
-		}
-	}
+func asRow(samples []float32) compute.Image {
+	return compute.Image{Width: len(samples), Height: 1, Planes: 1, Pix: samples}
 }
 
 func splitMask(values, valid []float32) {

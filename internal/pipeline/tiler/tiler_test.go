@@ -5,6 +5,7 @@ import (
 	"errors"
 	"image"
 	"math"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -187,6 +188,22 @@ func TestACardGetsLargerTilesAndOneForEachLane(t *testing.T) {
 		tiler.area = image.Rect(0, 0, c.scene, c.scene)
 		if got := tiler.sizes(Limits{})[0]; got != image.Pt(c.want, c.want) {
 			t.Errorf("%T cuts a scene of %d into tiles of %v, want %d", c.device, c.scene, got, c.want)
+		}
+	}
+}
+
+func TestABusySinkGetsTheIdleThreadsWithinTheMemory(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(32))
+	const worker = 1 << 20
+	tiler := tilerOf(t, newWatched(t, 4), scenetest.Speckled(512, 512, 1))
+	plain, err := tiler.Fit(Limits{Memory: 1 << 30, Side: 64, Worker: worker})
+	if err != nil || plain.Sinks != 1 {
+		t.Fatalf("got %+v and the error %v", plain, err)
+	}
+	for memory, want := range map[int64]int{1 << 30: 8, plain.Memory + 2*int64(plain.Workers)*worker: 3} {
+		busy, err := tiler.Fit(Limits{Memory: memory, Side: 64, Worker: worker, BusySink: true})
+		if err != nil || busy.Sinks != want || busy.Memory > memory {
+			t.Errorf("%d bytes gave %+v and the error %v, want %d sinks", memory, busy, err, want)
 		}
 	}
 }
