@@ -128,10 +128,10 @@ func (e *evaluator) slot(s *strip, n *node, i int, state, scratch []float32) sim
 	return simd.Row(nil)
 }
 
-// chooseCold picks the largest images whose planes change with the layer.
+// chooseCold picks the largest images whose planes change with the layer, or with one layer the largest of all.
 func (e *evaluator) chooseCold() {
 	for _, f := range e.feeds {
-		if f.image.data != nil && e.Layers > 1 && e.planes[f.operand] != e.planes[len(e.Operands)+f.operand] {
+		if f.image.data != nil && (e.Layers == 1 || e.planes[f.operand] != e.planes[len(e.Operands)+f.operand]) {
 			e.cold = append(e.cold, f)
 		}
 	}
@@ -154,7 +154,11 @@ func (e *evaluator) selectRows(rows span) {
 		t.image.locate(t.lines, -t.image.start, rows.first-t.reach)
 	}
 	for i := range e.cold {
-		e.call.Ahead[i].Rows = e.call.Slots[e.cold[i].operand].Rows
+		own := &e.call.Slots[e.cold[i].operand].Rows
+		e.call.Ahead[i].Rows = *own
+		if e.Layers == 1 { // What comes next is the row below.
+			copy(e.call.Ahead[i].Rows[:], own[1:rows.len()])
+		}
 	}
 	for _, f := range e.fused {
 		slot := &e.call.Slots[f.operand]
@@ -185,7 +189,9 @@ func (e *evaluator) panel(rows, columns span) {
 			}
 		}
 		for i := range e.cold {
-			if f := &e.cold[i]; layer+1 < e.Layers {
+			if f := &e.cold[i]; e.Layers == 1 {
+				e.call.Ahead[i].Data = slots[f.operand].Data
+			} else if layer+1 < e.Layers {
 				e.call.Ahead[i].Data = f.at(planes[len(slots)+f.operand], columns.first)
 			} else {
 				e.call.Ahead[i].Data = f.at(e.planes[f.operand], min(columns.end, e.lastColumn))

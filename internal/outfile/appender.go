@@ -83,7 +83,8 @@ func (a *Appender) throughCache(piece []byte, offset int64) error {
 func (a *Appender) gather(piece []byte, offset int64) error {
 	start := offset - offset%chunkBytes
 	a.lock.Lock()
-	if a.end = max(a.end, offset+int64(len(piece))); a.end > a.reserved && a.reserved < a.most {
+	a.end = max(a.end, offset+int64(len(piece)))
+	if a.end > a.reserved && a.reserved < a.most {
 		// Writes that lengthen a file take turns too.
 		a.reserved = min(a.end+max(a.end/2, leastReserve), a.most)
 		a.file.reserve(a.reserved)

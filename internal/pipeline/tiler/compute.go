@@ -92,7 +92,8 @@ func (t *Tiler) read(ctx context.Context, window image.Rectangle, b *buffers) (m
 		}
 		return err
 	})
-	if masked = holes.Load(); err == nil && masked {
+	masked = holes.Load()
+	if err == nil && masked {
 		valid := b.image(&b.valid, window.Size())
 		b.inputs = append(b.inputs, valid)
 		err = inStrips(ctx, window, func(strip image.Rectangle) error {

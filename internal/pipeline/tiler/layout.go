@@ -178,7 +178,8 @@ func (t *Tiler) fill(size image.Point, each footprint, memory int64) Layout {
 func (layout *Layout) addSinks(limits Limits) {
 	each := max(int64(layout.Workers)*limits.Worker, 1)
 	more := min(int64(runtime.GOMAXPROCS(0)/layout.Runs-1), (limits.Memory+limits.Extra-layout.Memory)/each)
-	if layout.Sinks = 1; limits.BusySink && more > 0 {
+	layout.Sinks = 1
+	if limits.BusySink && more > 0 {
 		layout.Sinks, layout.Memory = 1+int(more), layout.Memory+more*each
 	}
 }
