@@ -83,7 +83,7 @@ func TestBadFilesAreRefusedWithLittleMemory(t *testing.T) {
 		"cut short":             build(4, plain, long(tagHeight, 1000)),
 		"too short":             build(4, plain, deflate, long(tagWidth, 1<<17), long(tagHeight, 1<<17)),
 		"ends early":            build(4, one(deflated(make([]byte, 63))), deflate),
-		"fails its checksum":      build(4, one(changed), deflate),
+		"fails its checksum":    build(4, one(changed), deflate),
 		"deflate data inflates": build(4, one(deflated(make([]byte, 8<<20))), deflate),
 		"zstd data inflates":    build(4, one(zstandard(make([]byte, 8<<20))), shorts(tagCompression, ZSTD)),
 		"packbits data infl":    build(4, one([]byte{129, 0}), shorts(tagCompression, packBits)),
