@@ -32,6 +32,7 @@ func (h hooked) Run(ctx context.Context, program *op.Program, inputs, outputs []
 
 // The first file is held at the end of its commit, and the second on the device, until the third has been surveyed.
 func TestThreeFilesOverlapAndOnlyOneIsComputed(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2)) // More threads would have room for several of these files.
 	const width, least = 8192, 130
 	folder := t.TempDir()
 	surveyed, committing, computing := make(chan struct{}), make(chan struct{}), make(chan struct{})
