@@ -1,6 +1,8 @@
 package main
 
 import (
+	"os"
+	"runtime"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
@@ -28,8 +30,15 @@ func addMemoryFlag(cmd *cobra.Command, byDefault bytesize.Size) *memoryFlag {
 	return f
 }
 
-// ballast is never touched, and so takes no memory. It spares many threads the collections of a heap that is still small, which would each stop them all.
-var ballast []byte //nolint:unused // being there is its use
+// putOffCollecting lets the heap reach a size before its first collection. Each of the many on the way there would stop every thread.
+func putOffCollecting(size int64) {
+	const firstGoal = 4 * bytesize.MiB // of the runtime, at 100%
+	if size <= firstGoal || os.Getenv("GOGC") != "" {
+		return
+	}
+	usual := debug.SetGCPercent(int(100 * size / firstGoal))
+	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+}
 
 // apply makes the garbage collector keep to the budget. It returns the bytes that were given, or 0.
 func (f *memoryFlag) apply() (int64, error) {
@@ -42,7 +51,7 @@ func (f *memoryFlag) apply() (int64, error) {
 	}
 	if ownsProcess {
 		debug.SetMemoryLimit(budget - outsideHeap)
-		ballast = make([]byte, max(min(budget, pipeline.DefaultMemory())-pipeline.BaseMemory, 0)/32)
+		putOffCollecting((min(budget, pipeline.DefaultMemory()) - pipeline.BaseMemory) / 32)
 	}
 	return int64(f.size), nil
 }
