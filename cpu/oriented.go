@@ -60,7 +60,7 @@ func bySymmetry(o *op.Filter) (kernels simd.OrientedKernels, ok bool) {
 			case y == 0:
 				kernels.OnRow = append(kernels.OnRow, q)
 			default:
-				kernels.OffAxes = append(kernels.OffAxes, q)
+				kernels.AddOffAxes(q)
 			}
 		}
 	}

@@ -24,19 +24,21 @@ func (p *plan) reserve() int { return (p.stored + p.working) * 8 / 7 }
 // planner turns a program's images into nodes.
 type planner struct {
 	*plan
-	tallest int
-	tier    *simd.Tier
-	caches  caches
-	stepOf  map[op.Op]int
-	nodeOf  map[*op.Image]*node
-	fusible map[*op.Image]bool
-	banks   map[bankKey][][]int32
+	tallest  int
+	tier     *simd.Tier
+	caches   caches
+	stepOf   map[op.Op]int
+	nodeOf   map[*op.Image]*node
+	fusible  map[*op.Image]bool
+	lastRead map[*op.Image]int // of an input, by the number of nodes before its reader
+	banks    map[bankKey][][]int32
 }
 
 func newPlan(program *op.Program, tier *simd.Tier, caches caches) (*plan, error) {
 	p := planner{
 		plan: &plan{}, tallest: 1, tier: tier, caches: caches,
-		stepOf: map[op.Op]int{}, nodeOf: map[*op.Image]*node{}, fusible: program.Fusible(), banks: map[bankKey][][]int32{},
+		stepOf: map[op.Op]int{}, nodeOf: map[*op.Image]*node{}, lastRead: map[*op.Image]int{},
+		fusible: program.Fusible(), banks: map[bankKey][][]int32{},
 	}
 	for i, step := range program.Steps {
 		p.stepOf[step.Op], p.tallest = i, max(p.tallest, step.Height)
@@ -65,6 +67,7 @@ func newPlan(program *op.Program, tier *simd.Tier, caches caches) (*plan, error)
 	}
 	for _, step := range program.Steps {
 		if !tables(step) {
+			p.copyInputsAgain(step)
 			if err := p.translate(step); err != nil {
 				return nil, err
 			}
@@ -85,6 +88,20 @@ func newPlan(program *op.Program, tier *simd.Tier, caches caches) (*plan, error)
 		p.working = max(p.working, segment.limitStrips())
 	}
 	return p.plan, nil
+}
+
+// copyInputsAgain gives a step new copies of the inputs that were last read long before it.
+// The caller holds them anyway, so that is cheaper than to keep the old copies.
+func (p *planner) copyInputsAgain(step *op.Image) {
+	const longBefore = 16 // nodes
+	for _, source := range step.Op.Sources() {
+		if in, isInput := p.nodeOf[source].stage.(input); isInput {
+			if len(p.nodes)-p.lastRead[source] > longBefore {
+				p.nodeOf[source] = p.add(inputNode(in.number, source.Shape))
+			}
+			p.lastRead[source] = len(p.nodes)
+		}
+	}
 }
 
 func (p *planner) add(n *node) *node {

@@ -4024,8 +4024,8 @@ again7:
 	CMPQ R9, $0
 	JGT again7
 skip6:
-	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes)(AX), R8
-	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+8)(AX), R9
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+0)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+0+8)(AX), R9
 	MOVQ (Pass_In+Band_Data)(AX), R10
 	ADDQ SI, R10
 	CMPQ R9, $0
@@ -4049,31 +4049,229 @@ again9:
 	VFMADD231PS Y12, Y14, Y0
 	VBROADCASTSS (Quartet_S+4)(R8), Y14
 	VFMADD231PS Y12, Y14, Y1
-	VBROADCASTSS (Quartet_S+8)(R8), Y14
-	VFMADD231PS Y12, Y14, Y2
-	VBROADCASTSS (Quartet_S+12)(R8), Y14
-	VFMADD231PS Y12, Y14, Y3
-	VBROADCASTSS (Quartet_S+16)(R8), Y14
-	VFMADD231PS Y12, Y14, Y4
-	VBROADCASTSS (Quartet_S+20)(R8), Y14
-	VFMADD231PS Y12, Y14, Y5
-	VBROADCASTSS (Quartet_S+24)(R8), Y14
-	VFMADD231PS Y13, Y14, Y6
 	VBROADCASTSS (Quartet_S+28)(R8), Y14
 	VFMADD231PS Y13, Y14, Y7
+	VBROADCASTSS (Quartet_S+8)(R8), Y14
+	VFMADD231PS Y12, Y14, Y2
 	VBROADCASTSS (Quartet_S+32)(R8), Y14
 	VFMADD231PS Y13, Y14, Y8
+	VBROADCASTSS (Quartet_S+12)(R8), Y14
+	VFMADD231PS Y12, Y14, Y3
 	VBROADCASTSS (Quartet_S+36)(R8), Y14
 	VFMADD231PS Y13, Y14, Y9
+	VBROADCASTSS (Quartet_S+16)(R8), Y14
+	VFMADD231PS Y12, Y14, Y4
 	VBROADCASTSS (Quartet_S+40)(R8), Y14
 	VFMADD231PS Y13, Y14, Y10
+	VBROADCASTSS (Quartet_S+20)(R8), Y14
+	VFMADD231PS Y12, Y14, Y5
 	VBROADCASTSS (Quartet_S+44)(R8), Y14
 	VFMADD231PS Y13, Y14, Y11
+	VBROADCASTSS (Quartet_S+24)(R8), Y14
+	VFMADD231PS Y13, Y14, Y6
 	ADDQ $Quartet__size, R8
 	SUBQ $1, R9
 	CMPQ R9, $0
 	JGT again9
 skip8:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+24)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+24+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip10
+again11:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Y13
+	VSUBPS (R11)(R13*4), Y13, Y13
+	VMOVUPS (R12)(R13*4), Y14
+	VSUBPS (R11)(R14*4), Y14, Y14
+	VADDPS Y14, Y13, Y12
+	VSUBPS Y14, Y13, Y13
+	VBROADCASTSS (Quartet_S)(R8), Y14
+	VFMADD231PS Y12, Y14, Y0
+	VBROADCASTSS (Quartet_S+4)(R8), Y14
+	VFMADD231PS Y12, Y14, Y1
+	VBROADCASTSS (Quartet_S+28)(R8), Y14
+	VFMADD231PS Y13, Y14, Y7
+	VBROADCASTSS (Quartet_S+8)(R8), Y14
+	VFMADD231PS Y12, Y14, Y2
+	VBROADCASTSS (Quartet_S+32)(R8), Y14
+	VFMADD231PS Y13, Y14, Y8
+	VBROADCASTSS (Quartet_S+12)(R8), Y14
+	VFMADD231PS Y12, Y14, Y3
+	VBROADCASTSS (Quartet_S+36)(R8), Y14
+	VFMADD231PS Y13, Y14, Y9
+	VBROADCASTSS (Quartet_S+16)(R8), Y14
+	VFMADD231PS Y12, Y14, Y4
+	VBROADCASTSS (Quartet_S+40)(R8), Y14
+	VFMADD231PS Y13, Y14, Y10
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again11
+skip10:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+48)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+48+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip12
+again13:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Y13
+	VSUBPS (R11)(R13*4), Y13, Y13
+	VMOVUPS (R12)(R13*4), Y14
+	VSUBPS (R11)(R14*4), Y14, Y14
+	VADDPS Y14, Y13, Y12
+	VSUBPS Y14, Y13, Y13
+	VBROADCASTSS (Quartet_S)(R8), Y14
+	VFMADD231PS Y12, Y14, Y0
+	VBROADCASTSS (Quartet_S+4)(R8), Y14
+	VFMADD231PS Y12, Y14, Y1
+	VBROADCASTSS (Quartet_S+28)(R8), Y14
+	VFMADD231PS Y13, Y14, Y7
+	VBROADCASTSS (Quartet_S+8)(R8), Y14
+	VFMADD231PS Y12, Y14, Y2
+	VBROADCASTSS (Quartet_S+32)(R8), Y14
+	VFMADD231PS Y13, Y14, Y8
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again13
+skip12:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+72)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+72+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip14
+again15:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Y13
+	VSUBPS (R11)(R13*4), Y13, Y13
+	VMOVUPS (R12)(R13*4), Y14
+	VSUBPS (R11)(R14*4), Y14, Y14
+	VADDPS Y14, Y13, Y12
+	VSUBPS Y14, Y13, Y13
+	VBROADCASTSS (Quartet_S+8)(R8), Y14
+	VFMADD231PS Y12, Y14, Y2
+	VBROADCASTSS (Quartet_S+32)(R8), Y14
+	VFMADD231PS Y13, Y14, Y8
+	VBROADCASTSS (Quartet_S+12)(R8), Y14
+	VFMADD231PS Y12, Y14, Y3
+	VBROADCASTSS (Quartet_S+36)(R8), Y14
+	VFMADD231PS Y13, Y14, Y9
+	VBROADCASTSS (Quartet_S+16)(R8), Y14
+	VFMADD231PS Y12, Y14, Y4
+	VBROADCASTSS (Quartet_S+40)(R8), Y14
+	VFMADD231PS Y13, Y14, Y10
+	VBROADCASTSS (Quartet_S+20)(R8), Y14
+	VFMADD231PS Y12, Y14, Y5
+	VBROADCASTSS (Quartet_S+44)(R8), Y14
+	VFMADD231PS Y13, Y14, Y11
+	VBROADCASTSS (Quartet_S+24)(R8), Y14
+	VFMADD231PS Y13, Y14, Y6
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again15
+skip14:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+96)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+96+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip16
+again17:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Y13
+	VSUBPS (R11)(R13*4), Y13, Y13
+	VMOVUPS (R12)(R13*4), Y14
+	VSUBPS (R11)(R14*4), Y14, Y14
+	VADDPS Y14, Y13, Y12
+	VSUBPS Y14, Y13, Y13
+	VBROADCASTSS (Quartet_S+8)(R8), Y14
+	VFMADD231PS Y12, Y14, Y2
+	VBROADCASTSS (Quartet_S+32)(R8), Y14
+	VFMADD231PS Y13, Y14, Y8
+	VBROADCASTSS (Quartet_S+12)(R8), Y14
+	VFMADD231PS Y12, Y14, Y3
+	VBROADCASTSS (Quartet_S+36)(R8), Y14
+	VFMADD231PS Y13, Y14, Y9
+	VBROADCASTSS (Quartet_S+16)(R8), Y14
+	VFMADD231PS Y12, Y14, Y4
+	VBROADCASTSS (Quartet_S+40)(R8), Y14
+	VFMADD231PS Y13, Y14, Y10
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again17
+skip16:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+144)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+144+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip18
+again19:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Y13
+	VSUBPS (R11)(R13*4), Y13, Y13
+	VMOVUPS (R12)(R13*4), Y14
+	VSUBPS (R11)(R14*4), Y14, Y14
+	VADDPS Y14, Y13, Y12
+	VSUBPS Y14, Y13, Y13
+	VBROADCASTSS (Quartet_S+16)(R8), Y14
+	VFMADD231PS Y12, Y14, Y4
+	VBROADCASTSS (Quartet_S+40)(R8), Y14
+	VFMADD231PS Y13, Y14, Y10
+	VBROADCASTSS (Quartet_S+20)(R8), Y14
+	VFMADD231PS Y12, Y14, Y5
+	VBROADCASTSS (Quartet_S+44)(R8), Y14
+	VFMADD231PS Y13, Y14, Y11
+	VBROADCASTSS (Quartet_S+24)(R8), Y14
+	VFMADD231PS Y13, Y14, Y6
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again19
+skip18:
 	VBROADCASTSS (OrientedBank_Gain)(AX), Y12
 	VBROADCASTSS (OrientedBank_Mask)(AX), Y13
 	LEAQ (CX)(SI*1), R8
@@ -5534,15 +5732,15 @@ TEXT ·formula1AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y9
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y10
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y11
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y12
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y13
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -5570,45 +5768,111 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS Y5, Y1
-	VCMPPS $17, Y6, Y1, Y1
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS Y9, Y1
+	VCMPPS $17, Y10, Y1, Y1
 	VANDPS constants<>+64(SB), Y1, Y1
-	VMOVUPS Y5, Y2
-	VCMPPS $17, Y6, Y2, Y2
+	VMOVUPS Y9, Y2
+	VCMPPS $17, Y10, Y2, Y2
 	VANDPS constants<>+64(SB), Y2, Y2
+	VMOVUPS Y9, Y3
+	VCMPPS $17, Y10, Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS Y9, Y4
+	VCMPPS $17, Y10, Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
 	VMULPS (R8)(R11*1), Y1, Y1
 	VMULPS 32(R8)(R11*1), Y2, Y2
-	VMOVUPS Y6, Y3
-	VCMPPS $17, Y8, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VMOVUPS Y6, Y4
-	VCMPPS $17, Y8, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VMULPS (R9)(R11*1), Y3, Y3
-	VMULPS 32(R9)(R11*1), Y4, Y4
-	VADDPS Y1, Y3, Y3
-	VADDPS Y2, Y4, Y4
+	VMULPS 64(R8)(R11*1), Y3, Y3
+	VMULPS 96(R8)(R11*1), Y4, Y4
+	VMOVUPS Y10, Y5
+	VCMPPS $17, Y12, Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VMOVUPS Y10, Y6
+	VCMPPS $17, Y12, Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VMOVUPS Y10, Y7
+	VCMPPS $17, Y12, Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS Y10, Y8
+	VCMPPS $17, Y12, Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VMULPS (R9)(R11*1), Y5, Y5
+	VMULPS 32(R9)(R11*1), Y6, Y6
+	VMULPS 64(R9)(R11*1), Y7, Y7
+	VMULPS 96(R9)(R11*1), Y8, Y8
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS Y3, Y7, Y7
+	VADDPS Y4, Y8, Y8
 	MOVQ (8*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R10)(R11*1), Y1
 	VSUBPS (R13)(R11*1), Y1, Y1
 	VMOVUPS 32(R10)(R11*1), Y2
 	VSUBPS 32(R13)(R11*1), Y2, Y2
-	VMULPS Y9, Y1, Y1
-	VMULPS Y9, Y2, Y2
-	VFMADD231PS Y7, Y3, Y1
-	VFMADD231PS Y7, Y4, Y2
+	VMOVUPS 64(R10)(R11*1), Y3
+	VSUBPS 64(R13)(R11*1), Y3, Y3
+	VMOVUPS 96(R10)(R11*1), Y4
+	VSUBPS 96(R13)(R11*1), Y4, Y4
+	VMULPS Y13, Y1, Y1
+	VMULPS Y13, Y2, Y2
+	VMULPS Y13, Y3, Y3
+	VMULPS Y13, Y4, Y4
+	VFMADD231PS Y11, Y5, Y1
+	VFMADD231PS Y11, Y6, Y2
+	VFMADD231PS Y11, Y7, Y3
+	VFMADD231PS Y11, Y8, Y4
+	VMOVUPS Y1, (DI)(R11*1)
+	VMOVUPS Y2, 32(DI)(R11*1)
+	VMOVUPS Y3, 64(DI)(R11*1)
+	VMOVUPS Y4, 96(DI)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS Y9, Y1
+	VCMPPS $17, Y10, Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS Y9, Y2
+	VCMPPS $17, Y10, Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	VMULPS (R8)(R11*1), Y1, Y1
+	VMULPS 32(R8)(R11*1), Y2, Y2
+	VMOVUPS Y10, Y5
+	VCMPPS $17, Y12, Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VMOVUPS Y10, Y6
+	VCMPPS $17, Y12, Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VMULPS (R9)(R11*1), Y5, Y5
+	VMULPS 32(R9)(R11*1), Y6, Y6
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Y1
+	VSUBPS (R13)(R11*1), Y1, Y1
+	VMOVUPS 32(R10)(R11*1), Y2
+	VSUBPS 32(R13)(R11*1), Y2, Y2
+	VMULPS Y13, Y1, Y1
+	VMULPS Y13, Y2, Y2
+	VFMADD231PS Y11, Y5, Y1
+	VFMADD231PS Y11, Y6, Y2
 	VMOVUPS Y1, (DI)(R11*1)
 	VMOVUPS Y2, 32(DI)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -5621,17 +5885,17 @@ TEXT ·formula2AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y4
+	VMOVUPS (CX), Y8
 	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
+	VMOVUPS (CX), Y9
 	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
+	VMOVUPS (CX), Y10
 	MOVQ $0, CX
 again1:
 	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), DX
 	SHLQ $2, DX
 	ADDQ (7*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y7
+	VMOVUPS (DX), Y11
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
 	SHLQ $2, DX
 	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
@@ -5661,15 +5925,80 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS Y4, Y0
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS Y8, Y0
 	VCMPPS $17, (DI)(R11*1), Y0, Y0
 	VANDPS constants<>+64(SB), Y0, Y0
-	VMOVUPS Y4, Y1
+	VMOVUPS Y8, Y1
+	VCMPPS $17, 32(DI)(R11*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS Y8, Y2
+	VCMPPS $17, 64(DI)(R11*1), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	VMOVUPS Y8, Y3
+	VCMPPS $17, 96(DI)(R11*1), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMULPS (R9)(R11*1), Y0, Y0
+	VMULPS 32(R9)(R11*1), Y1, Y1
+	VMULPS 64(R9)(R11*1), Y2, Y2
+	VMULPS 96(R9)(R11*1), Y3, Y3
+	VADDPS (R10)(R11*1), Y0, Y0
+	VADDPS 32(R10)(R11*1), Y1, Y1
+	VADDPS 64(R10)(R11*1), Y2, Y2
+	VADDPS 96(R10)(R11*1), Y3, Y3
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y0, Y0
+	VADDPS 32(R13)(R11*1), Y1, Y1
+	VADDPS 64(R13)(R11*1), Y2, Y2
+	VADDPS 96(R13)(R11*1), Y3, Y3
+	VMOVUPS Y10, Y4
+	VCMPPS $17, Y11, Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	VMOVUPS Y10, Y5
+	VCMPPS $17, Y11, Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VMOVUPS Y10, Y6
+	VCMPPS $17, Y11, Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VMOVUPS Y10, Y7
+	VCMPPS $17, Y11, Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y4, Y4
+	VMULPS 32(R13)(R11*1), Y5, Y5
+	VMULPS 64(R13)(R11*1), Y6, Y6
+	VMULPS 96(R13)(R11*1), Y7, Y7
+	VADDPS Y0, Y4, Y4
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS Y3, Y7, Y7
+	VMULPS Y9, Y4, Y4
+	VMULPS Y9, Y5, Y5
+	VMULPS Y9, Y6, Y6
+	VMULPS Y9, Y7, Y7
+	VMOVUPS Y4, (R8)(R11*1)
+	VMOVUPS Y5, 32(R8)(R11*1)
+	VMOVUPS Y6, 64(R8)(R11*1)
+	VMOVUPS Y7, 96(R8)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS Y8, Y0
+	VCMPPS $17, (DI)(R11*1), Y0, Y0
+	VANDPS constants<>+64(SB), Y0, Y0
+	VMOVUPS Y8, Y1
 	VCMPPS $17, 32(DI)(R11*1), Y1, Y1
 	VANDPS constants<>+64(SB), Y1, Y1
 	VMULPS (R9)(R11*1), Y0, Y0
@@ -5679,26 +6008,24 @@ again3:
 	MOVQ (5*Slot__size+Slot_address)(BX), R13
 	VADDPS (R13)(R11*1), Y0, Y0
 	VADDPS 32(R13)(R11*1), Y1, Y1
-	VMOVUPS Y6, Y2
-	VCMPPS $17, Y7, Y2, Y2
-	VANDPS constants<>+64(SB), Y2, Y2
-	VMOVUPS Y6, Y3
-	VCMPPS $17, Y7, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS Y10, Y4
+	VCMPPS $17, Y11, Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	VMOVUPS Y10, Y5
+	VCMPPS $17, Y11, Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Y2, Y2
-	VMULPS 32(R13)(R11*1), Y3, Y3
-	VADDPS Y0, Y2, Y2
-	VADDPS Y1, Y3, Y3
-	VMULPS Y5, Y2, Y2
-	VMULPS Y5, Y3, Y3
-	VMOVUPS Y2, (R8)(R11*1)
-	VMOVUPS Y3, 32(R8)(R11*1)
+	VMULPS (R13)(R11*1), Y4, Y4
+	VMULPS 32(R13)(R11*1), Y5, Y5
+	VADDPS Y0, Y4, Y4
+	VADDPS Y1, Y5, Y5
+	VMULPS Y9, Y4, Y4
+	VMULPS Y9, Y5, Y5
+	VMOVUPS Y4, (R8)(R11*1)
+	VMOVUPS Y5, 32(R8)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -5711,7 +6038,7 @@ TEXT ·formula3AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y2
+	VMOVUPS (CX), Y4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -5732,15 +6059,46 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $0
+	CMPQ R11, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
-	VMOVUPS Y2, Y0
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS Y4, Y0
 	VCMPPS $17, (DI)(R10*1), Y0, Y0
 	VANDPS constants<>+64(SB), Y0, Y0
-	VMOVUPS Y2, Y1
+	VMOVUPS Y4, Y1
+	VCMPPS $17, 32(DI)(R10*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS Y4, Y2
+	VCMPPS $17, 64(DI)(R10*1), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	VMOVUPS Y4, Y3
+	VCMPPS $17, 96(DI)(R10*1), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMULPS (R8)(R10*1), Y0, Y0
+	VMULPS 32(R8)(R10*1), Y1, Y1
+	VMULPS 64(R8)(R10*1), Y2, Y2
+	VMULPS 96(R8)(R10*1), Y3, Y3
+	VMOVUPS Y0, (R9)(R10*1)
+	VMOVUPS Y1, 32(R9)(R10*1)
+	VMOVUPS Y2, 64(R9)(R10*1)
+	VMOVUPS Y3, 96(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS Y4, Y0
+	VCMPPS $17, (DI)(R10*1), Y0, Y0
+	VANDPS constants<>+64(SB), Y0, Y0
+	VMOVUPS Y4, Y1
 	VCMPPS $17, 32(DI)(R10*1), Y1, Y1
 	VANDPS constants<>+64(SB), Y1, Y1
 	VMULPS (R8)(R10*1), Y0, Y0
@@ -5749,9 +6107,7 @@ again3:
 	VMOVUPS Y1, 32(R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-	CMPQ R11, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -5764,9 +6120,9 @@ TEXT ·formula4AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
+	VMOVUPS (CX), Y9
 	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
+	VMOVUPS (CX), Y10
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -5798,15 +6154,68 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS Y5, Y1
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS Y9, Y1
 	VCMPPS $17, (DI)(R11*1), Y1, Y1
 	VANDPS constants<>+64(SB), Y1, Y1
-	VMOVUPS Y5, Y2
+	VMOVUPS Y9, Y2
+	VCMPPS $17, 32(DI)(R11*1), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	VMOVUPS Y9, Y3
+	VCMPPS $17, 64(DI)(R11*1), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS Y9, Y4
+	VCMPPS $17, 96(DI)(R11*1), Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	VMULPS (R8)(R11*1), Y1, Y1
+	VMULPS 32(R8)(R11*1), Y2, Y2
+	VMULPS 64(R8)(R11*1), Y3, Y3
+	VMULPS 96(R8)(R11*1), Y4, Y4
+	VMOVUPS (R9)(R11*1), Y0
+	VSUBPS Y1, Y0, Y1
+	VMOVUPS 32(R9)(R11*1), Y0
+	VSUBPS Y2, Y0, Y2
+	VMOVUPS 64(R9)(R11*1), Y0
+	VSUBPS Y3, Y0, Y3
+	VMOVUPS 96(R9)(R11*1), Y0
+	VSUBPS Y4, Y0, Y4
+	VADDPS (R10)(R11*1), Y10, Y5
+	VADDPS 32(R10)(R11*1), Y10, Y6
+	VADDPS 64(R10)(R11*1), Y10, Y7
+	VADDPS 96(R10)(R11*1), Y10, Y8
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
+	VDIVPS Y7, Y3, Y7
+	VDIVPS Y8, Y4, Y8
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y5, Y5
+	VADDPS 32(R13)(R11*1), Y6, Y6
+	VADDPS 64(R13)(R11*1), Y7, Y7
+	VADDPS 96(R13)(R11*1), Y8, Y8
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	VMOVUPS Y7, 64(R13)(R11*1)
+	VMOVUPS Y8, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS Y9, Y1
+	VCMPPS $17, (DI)(R11*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS Y9, Y2
 	VCMPPS $17, 32(DI)(R11*1), Y2, Y2
 	VANDPS constants<>+64(SB), Y2, Y2
 	VMULPS (R8)(R11*1), Y1, Y1
@@ -5815,21 +6224,19 @@ again3:
 	VSUBPS Y1, Y0, Y1
 	VMOVUPS 32(R9)(R11*1), Y0
 	VSUBPS Y2, Y0, Y2
-	VADDPS (R10)(R11*1), Y6, Y3
-	VADDPS 32(R10)(R11*1), Y6, Y4
-	VDIVPS Y3, Y1, Y3
-	VDIVPS Y4, Y2, Y4
+	VADDPS (R10)(R11*1), Y10, Y5
+	VADDPS 32(R10)(R11*1), Y10, Y6
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
 	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y3, Y3
-	VADDPS 32(R13)(R11*1), Y4, Y4
+	VADDPS (R13)(R11*1), Y5, Y5
+	VADDPS 32(R13)(R11*1), Y6, Y6
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y3, (R13)(R11*1)
-	VMOVUPS Y4, 32(R13)(R11*1)
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -5842,11 +6249,11 @@ TEXT ·formula5AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y3
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y4
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y5
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y6
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y7
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -5867,28 +6274,61 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $0
+	CMPQ R11, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
-	VMOVUPS Y3, Y1
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS Y5, Y1
 	VCMPPS $17, (DI)(R10*1), Y1, Y1
 	VANDPS constants<>+64(SB), Y1, Y1
-	VMOVUPS Y3, Y2
+	VMOVUPS Y5, Y2
 	VCMPPS $17, 32(DI)(R10*1), Y2, Y2
 	VANDPS constants<>+64(SB), Y2, Y2
-	VFMADD213PS Y5, Y4, Y1
-	VFMADD213PS Y5, Y4, Y2
+	VMOVUPS Y5, Y3
+	VCMPPS $17, 64(DI)(R10*1), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS Y5, Y4
+	VCMPPS $17, 96(DI)(R10*1), Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	VFMADD213PS Y7, Y6, Y1
+	VFMADD213PS Y7, Y6, Y2
+	VFMADD213PS Y7, Y6, Y3
+	VFMADD213PS Y7, Y6, Y4
+	VMULPS (R8)(R10*1), Y1, Y1
+	VMULPS 32(R8)(R10*1), Y2, Y2
+	VMULPS 64(R8)(R10*1), Y3, Y3
+	VMULPS 96(R8)(R10*1), Y4, Y4
+	VMOVUPS Y1, (R9)(R10*1)
+	VMOVUPS Y2, 32(R9)(R10*1)
+	VMOVUPS Y3, 64(R9)(R10*1)
+	VMOVUPS Y4, 96(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS Y5, Y1
+	VCMPPS $17, (DI)(R10*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS Y5, Y2
+	VCMPPS $17, 32(DI)(R10*1), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	VFMADD213PS Y7, Y6, Y1
+	VFMADD213PS Y7, Y6, Y2
 	VMULPS (R8)(R10*1), Y1, Y1
 	VMULPS 32(R8)(R10*1), Y2, Y2
 	VMOVUPS Y1, (R9)(R10*1)
 	VMOVUPS Y2, 32(R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-	CMPQ R11, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -5901,7 +6341,7 @@ TEXT ·formula6AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y2
+	VMOVUPS (CX), Y4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -5919,24 +6359,49 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
-	VMOVUPS Y2, Y0
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS Y4, Y0
 	VCMPPS $17, (DI)(R9*1), Y0, Y0
 	VANDPS constants<>+64(SB), Y0, Y0
-	VMOVUPS Y2, Y1
+	VMOVUPS Y4, Y1
+	VCMPPS $17, 32(DI)(R9*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS Y4, Y2
+	VCMPPS $17, 64(DI)(R9*1), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	VMOVUPS Y4, Y3
+	VCMPPS $17, 96(DI)(R9*1), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS Y1, 32(R8)(R9*1)
+	VMOVUPS Y2, 64(R8)(R9*1)
+	VMOVUPS Y3, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS Y4, Y0
+	VCMPPS $17, (DI)(R9*1), Y0, Y0
+	VANDPS constants<>+64(SB), Y0, Y0
+	VMOVUPS Y4, Y1
 	VCMPPS $17, 32(DI)(R9*1), Y1, Y1
 	VANDPS constants<>+64(SB), Y1, Y1
 	VMOVUPS Y0, (R8)(R9*1)
 	VMOVUPS Y1, 32(R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -5949,106 +6414,10 @@ TEXT ·formula7AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ $0, CX
-again1:
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (4*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y8
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (10*Slot__size+Band_Data)(BX), R8
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (11*Slot__size+Band_Data)(BX), R9
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (6*Slot__size+Band_Data)(BX), R10
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $0
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS Y5, Y1
-	VCMPPS $17, (DI)(R11*1), Y1, Y1
-	VANDPS constants<>+64(SB), Y1, Y1
-	VMOVUPS Y5, Y2
-	VCMPPS $17, 32(DI)(R11*1), Y2, Y2
-	VANDPS constants<>+64(SB), Y2, Y2
-	VMOVUPS Y6, Y3
-	VCMPPS $17, Y8, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VMOVUPS Y6, Y4
-	VCMPPS $17, Y8, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VMULPS (R10)(R11*1), Y3, Y3
-	VMULPS 32(R10)(R11*1), Y4, Y4
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Y0
-	VSUBPS Y3, Y0, Y3
-	VMOVUPS 32(R13)(R11*1), Y0
-	VSUBPS Y4, Y0, Y4
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y7, Y1
-	VADDPS 32(R13)(R11*1), Y7, Y2
-	VDIVPS Y1, Y3, Y1
-	VDIVPS Y2, Y4, Y2
-	VADDPS (R8)(R11*1), Y1, Y1
-	VADDPS 32(R8)(R11*1), Y2, Y2
-	VMOVUPS Y1, (R9)(R11*1)
-	VMOVUPS Y2, 32(R9)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula8AVX2(p *Evaluation)
-TEXT ·formula8AVX2(SB), NOSPLIT, $0-8
-	// load c0, less r1, store t2, load c3, less y4, mul t2, store t2, load r1, less c6, store t5, load y4, less c7, mul t5, mul t2, select r9 c10, store r11
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y9
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y10
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y11
 	MOVQ $0, CX
 again1:
@@ -6065,65 +6434,317 @@ again1:
 	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
 	SHLQ $2, DI
 	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
 	SHLQ $2, R8
-	ADDQ (11*Slot__size+Band_Data)(BX), R8
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (10*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R9
 	SHLQ $2, R9
-	ADDQ (9*Slot__size+Band_Data)(BX), R9
-	MOVQ $0, R10
-	MOVQ (Evaluation_Columns)(AX), R11
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (6*Slot__size+Band_Data)(BX), R10
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
 	SHLQ $2, R11
-	CMPQ R11, $0
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (8*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (8*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $64
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	VMOVUPS Y7, Y1
-	VCMPPS $17, (DI)(R10*1), Y1, Y1
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS Y9, Y1
+	VCMPPS $17, (DI)(R11*1), Y1, Y1
 	VANDPS constants<>+64(SB), Y1, Y1
-	VMOVUPS Y7, Y2
-	VCMPPS $17, 32(DI)(R10*1), Y2, Y2
+	VMOVUPS Y9, Y2
+	VCMPPS $17, 32(DI)(R11*1), Y2, Y2
 	VANDPS constants<>+64(SB), Y2, Y2
 	VMOVUPS Y9, Y3
-	VCMPPS $17, Y12, Y3, Y3
+	VCMPPS $17, 64(DI)(R11*1), Y3, Y3
 	VANDPS constants<>+64(SB), Y3, Y3
 	VMOVUPS Y9, Y4
-	VCMPPS $17, Y12, Y4, Y4
+	VCMPPS $17, 96(DI)(R11*1), Y4, Y4
 	VANDPS constants<>+64(SB), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VMOVUPS (DI)(R10*1), Y1
-	VCMPPS $17, Y10, Y1, Y1
-	VANDPS constants<>+64(SB), Y1, Y1
-	VMOVUPS 32(DI)(R10*1), Y2
-	VCMPPS $17, Y10, Y2, Y2
-	VANDPS constants<>+64(SB), Y2, Y2
-	VMOVUPS Y12, Y5
-	VCMPPS $17, Y11, Y5, Y5
+	VMOVUPS Y10, Y5
+	VCMPPS $17, Y12, Y5, Y5
 	VANDPS constants<>+64(SB), Y5, Y5
-	VMOVUPS Y12, Y6
-	VCMPPS $17, Y11, Y6, Y6
+	VMOVUPS Y10, Y6
+	VCMPPS $17, Y12, Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VMOVUPS Y10, Y7
+	VCMPPS $17, Y12, Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS Y10, Y8
+	VCMPPS $17, Y12, Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VMULPS (R10)(R11*1), Y5, Y5
+	VMULPS 32(R10)(R11*1), Y6, Y6
+	VMULPS 64(R10)(R11*1), Y7, Y7
+	VMULPS 96(R10)(R11*1), Y8, Y8
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VSUBPS Y5, Y0, Y5
+	VMOVUPS 32(R13)(R11*1), Y0
+	VSUBPS Y6, Y0, Y6
+	VMOVUPS 64(R13)(R11*1), Y0
+	VSUBPS Y7, Y0, Y7
+	VMOVUPS 96(R13)(R11*1), Y0
+	VSUBPS Y8, Y0, Y8
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y11, Y1
+	VADDPS 32(R13)(R11*1), Y11, Y2
+	VADDPS 64(R13)(R11*1), Y11, Y3
+	VADDPS 96(R13)(R11*1), Y11, Y4
+	VDIVPS Y1, Y5, Y1
+	VDIVPS Y2, Y6, Y2
+	VDIVPS Y3, Y7, Y3
+	VDIVPS Y4, Y8, Y4
+	VADDPS (R8)(R11*1), Y1, Y1
+	VADDPS 32(R8)(R11*1), Y2, Y2
+	VADDPS 64(R8)(R11*1), Y3, Y3
+	VADDPS 96(R8)(R11*1), Y4, Y4
+	VMOVUPS Y1, (R9)(R11*1)
+	VMOVUPS Y2, 32(R9)(R11*1)
+	VMOVUPS Y3, 64(R9)(R11*1)
+	VMOVUPS Y4, 96(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS Y9, Y1
+	VCMPPS $17, (DI)(R11*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS Y9, Y2
+	VCMPPS $17, 32(DI)(R11*1), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	VMOVUPS Y10, Y5
+	VCMPPS $17, Y12, Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VMOVUPS Y10, Y6
+	VCMPPS $17, Y12, Y6, Y6
 	VANDPS constants<>+64(SB), Y6, Y6
 	VMULPS Y1, Y5, Y5
 	VMULPS Y2, Y6, Y6
-	VMULPS Y3, Y5, Y5
-	VMULPS Y4, Y6, Y6
-	VCMPPS $4, constants<>+128(SB), Y5, Y5
-	VMOVUPS Y8, Y0
-	VBLENDVPS Y5, (R9)(R10*1), Y0, Y5
-	VCMPPS $4, constants<>+128(SB), Y6, Y6
-	VMOVUPS Y8, Y0
-	VBLENDVPS Y6, 32(R9)(R10*1), Y0, Y6
-	VMOVUPS Y5, (R8)(R10*1)
-	VMOVUPS Y6, 32(R8)(R10*1)
-	ADDQ $64, R10
-	SUBQ $64, R11
-	CMPQ R11, $0
-	JGT again3
-skip2:
+	VMULPS (R10)(R11*1), Y5, Y5
+	VMULPS 32(R10)(R11*1), Y6, Y6
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VSUBPS Y5, Y0, Y5
+	VMOVUPS 32(R13)(R11*1), Y0
+	VSUBPS Y6, Y0, Y6
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y11, Y1
+	VADDPS 32(R13)(R11*1), Y11, Y2
+	VDIVPS Y1, Y5, Y1
+	VDIVPS Y2, Y6, Y2
+	VADDPS (R8)(R11*1), Y1, Y1
+	VADDPS 32(R8)(R11*1), Y2, Y2
+	VMOVUPS Y1, (R9)(R11*1)
+	VMOVUPS Y2, 32(R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula8AVX2(p *Evaluation)
+TEXT ·formula8AVX2(SB), NOSPLIT, $0-8
+	// load c0, less r1, store t2, load c3, less y4, mul t2, store t2, load r1, less c6, store t5, load y4, less c7, mul t5, mul t2, select r9 c10, store r11
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (0*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (3*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (6*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (7*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (4*Slot__size+Band_Data)(BX), SI
+	VMOVUPS (SI), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (9*Slot__size+Band_Data)(BX), R10
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMOVUPS Y13, Y1
+	VCMPPS $17, (R8)(R11*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS Y13, Y2
+	VCMPPS $17, 32(R8)(R11*1), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	VMOVUPS Y13, Y3
+	VCMPPS $17, 64(R8)(R11*1), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS Y13, Y4
+	VCMPPS $17, 96(R8)(R11*1), Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	VMOVUPS Y15, Y5
+	VCMPPS $17, 64(CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VMOVUPS Y15, Y6
+	VCMPPS $17, 64(CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VMOVUPS Y15, Y7
+	VCMPPS $17, 64(CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS Y15, Y8
+	VCMPPS $17, 64(CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VMOVUPS (R8)(R11*1), Y1
+	VCMPPS $17, (CX), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VCMPPS $17, (CX), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	VMOVUPS 64(R8)(R11*1), Y3
+	VCMPPS $17, (CX), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS 96(R8)(R11*1), Y4
+	VCMPPS $17, (CX), Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	VMOVUPS 64(CX), Y9
+	VCMPPS $17, 32(CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VMOVUPS 64(CX), Y10
+	VCMPPS $17, 32(CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VMOVUPS 64(CX), Y11
+	VCMPPS $17, 32(CX), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VMOVUPS 64(CX), Y12
+	VCMPPS $17, 32(CX), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VMULPS Y3, Y11, Y11
+	VMULPS Y4, Y12, Y12
+	VMULPS Y5, Y9, Y9
+	VMULPS Y6, Y10, Y10
+	VMULPS Y7, Y11, Y11
+	VMULPS Y8, Y12, Y12
+	VCMPPS $4, constants<>+128(SB), Y9, Y9
+	VMOVUPS Y14, Y0
+	VBLENDVPS Y9, (R10)(R11*1), Y0, Y9
+	VCMPPS $4, constants<>+128(SB), Y10, Y10
+	VMOVUPS Y14, Y0
+	VBLENDVPS Y10, 32(R10)(R11*1), Y0, Y10
+	VCMPPS $4, constants<>+128(SB), Y11, Y11
+	VMOVUPS Y14, Y0
+	VBLENDVPS Y11, 64(R10)(R11*1), Y0, Y11
+	VCMPPS $4, constants<>+128(SB), Y12, Y12
+	VMOVUPS Y14, Y0
+	VBLENDVPS Y12, 96(R10)(R11*1), Y0, Y12
+	VMOVUPS Y9, (R9)(R11*1)
+	VMOVUPS Y10, 32(R9)(R11*1)
+	VMOVUPS Y11, 64(R9)(R11*1)
+	VMOVUPS Y12, 96(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS Y13, Y1
+	VCMPPS $17, (R8)(R11*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS Y13, Y2
+	VCMPPS $17, 32(R8)(R11*1), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	VMOVUPS Y15, Y5
+	VCMPPS $17, 64(CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VMOVUPS Y15, Y6
+	VCMPPS $17, 64(CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMOVUPS (R8)(R11*1), Y1
+	VCMPPS $17, (CX), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VCMPPS $17, (CX), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	VMOVUPS 64(CX), Y9
+	VCMPPS $17, 32(CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VMOVUPS 64(CX), Y10
+	VCMPPS $17, 32(CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VMULPS Y5, Y9, Y9
+	VMULPS Y6, Y10, Y10
+	VCMPPS $4, constants<>+128(SB), Y9, Y9
+	VMOVUPS Y14, Y0
+	VBLENDVPS Y9, (R10)(R11*1), Y0, Y9
+	VCMPPS $4, constants<>+128(SB), Y10, Y10
+	VMOVUPS Y14, Y0
+	VBLENDVPS Y10, 32(R10)(R11*1), Y0, Y10
+	VMOVUPS Y9, (R9)(R11*1)
+	VMOVUPS Y10, 32(R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -6134,17 +6755,17 @@ TEXT ·formula9AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
+	VMOVUPS (CX), Y9
 	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
+	VMOVUPS (CX), Y10
 	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
+	VMOVUPS (CX), Y11
 	MOVQ $0, CX
 again1:
 	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), DX
 	SHLQ $2, DX
 	ADDQ (3*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y8
+	VMOVUPS (DX), Y12
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
 	SHLQ $2, DX
 	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
@@ -6174,46 +6795,113 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS Y5, Y1
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS Y9, Y1
 	VCMPPS $17, (DI)(R11*1), Y1, Y1
 	VANDPS constants<>+64(SB), Y1, Y1
-	VMOVUPS Y5, Y2
+	VMOVUPS Y9, Y2
 	VCMPPS $17, 32(DI)(R11*1), Y2, Y2
 	VANDPS constants<>+64(SB), Y2, Y2
-	VMOVUPS Y8, Y3
-	VCMPPS $17, Y6, Y3, Y3
+	VMOVUPS Y9, Y3
+	VCMPPS $17, 64(DI)(R11*1), Y3, Y3
 	VANDPS constants<>+64(SB), Y3, Y3
-	VMOVUPS Y8, Y4
-	VCMPPS $17, Y6, Y4, Y4
+	VMOVUPS Y9, Y4
+	VCMPPS $17, 96(DI)(R11*1), Y4, Y4
 	VANDPS constants<>+64(SB), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VMULPS (R10)(R11*1), Y3, Y3
-	VMULPS 32(R10)(R11*1), Y4, Y4
+	VMOVUPS Y12, Y5
+	VCMPPS $17, Y10, Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VMOVUPS Y12, Y6
+	VCMPPS $17, Y10, Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VMOVUPS Y12, Y7
+	VCMPPS $17, Y10, Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS Y12, Y8
+	VCMPPS $17, Y10, Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VMULPS (R10)(R11*1), Y5, Y5
+	VMULPS 32(R10)(R11*1), Y6, Y6
+	VMULPS 64(R10)(R11*1), Y7, Y7
+	VMULPS 96(R10)(R11*1), Y8, Y8
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y0
-	VSUBPS Y3, Y0, Y3
+	VSUBPS Y5, Y0, Y5
 	VMOVUPS 32(R13)(R11*1), Y0
-	VSUBPS Y4, Y0, Y4
+	VSUBPS Y6, Y0, Y6
+	VMOVUPS 64(R13)(R11*1), Y0
+	VSUBPS Y7, Y0, Y7
+	VMOVUPS 96(R13)(R11*1), Y0
+	VSUBPS Y8, Y0, Y8
 	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y7, Y1
-	VADDPS 32(R13)(R11*1), Y7, Y2
-	VDIVPS Y1, Y3, Y1
-	VDIVPS Y2, Y4, Y2
+	VADDPS (R13)(R11*1), Y11, Y1
+	VADDPS 32(R13)(R11*1), Y11, Y2
+	VADDPS 64(R13)(R11*1), Y11, Y3
+	VADDPS 96(R13)(R11*1), Y11, Y4
+	VDIVPS Y1, Y5, Y1
+	VDIVPS Y2, Y6, Y2
+	VDIVPS Y3, Y7, Y3
+	VDIVPS Y4, Y8, Y4
+	VADDPS (R8)(R11*1), Y1, Y1
+	VADDPS 32(R8)(R11*1), Y2, Y2
+	VADDPS 64(R8)(R11*1), Y3, Y3
+	VADDPS 96(R8)(R11*1), Y4, Y4
+	VMOVUPS Y1, (R9)(R11*1)
+	VMOVUPS Y2, 32(R9)(R11*1)
+	VMOVUPS Y3, 64(R9)(R11*1)
+	VMOVUPS Y4, 96(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS Y9, Y1
+	VCMPPS $17, (DI)(R11*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS Y9, Y2
+	VCMPPS $17, 32(DI)(R11*1), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	VMOVUPS Y12, Y5
+	VCMPPS $17, Y10, Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VMOVUPS Y12, Y6
+	VCMPPS $17, Y10, Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS (R10)(R11*1), Y5, Y5
+	VMULPS 32(R10)(R11*1), Y6, Y6
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VSUBPS Y5, Y0, Y5
+	VMOVUPS 32(R13)(R11*1), Y0
+	VSUBPS Y6, Y0, Y6
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y11, Y1
+	VADDPS 32(R13)(R11*1), Y11, Y2
+	VDIVPS Y1, Y5, Y1
+	VDIVPS Y2, Y6, Y2
 	VADDPS (R8)(R11*1), Y1, Y1
 	VADDPS 32(R8)(R11*1), Y2, Y2
 	VMOVUPS Y1, (R9)(R11*1)
 	VMOVUPS Y2, 32(R9)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -6226,15 +6914,15 @@ TEXT ·formula10AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
+	VMOVUPS (CX), Y9
 	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
+	VMOVUPS (CX), Y10
 	MOVQ $0, CX
 again1:
 	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DX
 	SHLQ $2, DX
 	ADDQ (1*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y7
+	VMOVUPS (DX), Y11
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
 	SHLQ $2, DX
 	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
@@ -6260,16 +6948,68 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS Y5, Y1
-	VCMPPS $17, Y7, Y1, Y1
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS Y9, Y1
+	VCMPPS $17, Y11, Y1, Y1
 	VANDPS constants<>+64(SB), Y1, Y1
-	VMOVUPS Y5, Y2
-	VCMPPS $17, Y7, Y2, Y2
+	VMOVUPS Y9, Y2
+	VCMPPS $17, Y11, Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	VMOVUPS Y9, Y3
+	VCMPPS $17, Y11, Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS Y9, Y4
+	VCMPPS $17, Y11, Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	VMULPS (DI)(R11*1), Y1, Y1
+	VMULPS 32(DI)(R11*1), Y2, Y2
+	VMULPS 64(DI)(R11*1), Y3, Y3
+	VMULPS 96(DI)(R11*1), Y4, Y4
+	VMOVUPS (R8)(R11*1), Y0
+	VSUBPS Y1, Y0, Y1
+	VMOVUPS 32(R8)(R11*1), Y0
+	VSUBPS Y2, Y0, Y2
+	VMOVUPS 64(R8)(R11*1), Y0
+	VSUBPS Y3, Y0, Y3
+	VMOVUPS 96(R8)(R11*1), Y0
+	VSUBPS Y4, Y0, Y4
+	VADDPS (R9)(R11*1), Y10, Y5
+	VADDPS 32(R9)(R11*1), Y10, Y6
+	VADDPS 64(R9)(R11*1), Y10, Y7
+	VADDPS 96(R9)(R11*1), Y10, Y8
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
+	VDIVPS Y7, Y3, Y7
+	VDIVPS Y8, Y4, Y8
+	VADDPS (R10)(R11*1), Y5, Y5
+	VADDPS 32(R10)(R11*1), Y6, Y6
+	VADDPS 64(R10)(R11*1), Y7, Y7
+	VADDPS 96(R10)(R11*1), Y8, Y8
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	VMOVUPS Y7, 64(R13)(R11*1)
+	VMOVUPS Y8, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS Y9, Y1
+	VCMPPS $17, Y11, Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS Y9, Y2
+	VCMPPS $17, Y11, Y2, Y2
 	VANDPS constants<>+64(SB), Y2, Y2
 	VMULPS (DI)(R11*1), Y1, Y1
 	VMULPS 32(DI)(R11*1), Y2, Y2
@@ -6277,20 +7017,18 @@ again3:
 	VSUBPS Y1, Y0, Y1
 	VMOVUPS 32(R8)(R11*1), Y0
 	VSUBPS Y2, Y0, Y2
-	VADDPS (R9)(R11*1), Y6, Y3
-	VADDPS 32(R9)(R11*1), Y6, Y4
-	VDIVPS Y3, Y1, Y3
-	VDIVPS Y4, Y2, Y4
-	VADDPS (R10)(R11*1), Y3, Y3
-	VADDPS 32(R10)(R11*1), Y4, Y4
+	VADDPS (R9)(R11*1), Y10, Y5
+	VADDPS 32(R9)(R11*1), Y10, Y6
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
+	VADDPS (R10)(R11*1), Y5, Y5
+	VADDPS 32(R10)(R11*1), Y6, Y6
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y3, (R13)(R11*1)
-	VMOVUPS Y4, 32(R13)(R11*1)
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -6304,42 +7042,46 @@ TEXT ·formula11AVX2(SB), NOSPLIT, $0-8
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (Evaluation_Spare)(AX), CX
 	MOVQ (0*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y5
-	MOVQ (1*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y6
-	MOVQ (11*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y7
-	MOVQ (12*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y8
-	MOVQ (13*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y9
-	MOVQ (14*Slot__size+Band_Data)(BX), DX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y10
-	MOVQ (15*Slot__size+Band_Data)(BX), DX
+	MOVQ (11*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y11
-	MOVQ (17*Slot__size+Band_Data)(BX), DX
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y12
-	MOVQ (19*Slot__size+Band_Data)(BX), DX
+	MOVQ (13*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y13
-	MOVQ (20*Slot__size+Band_Data)(BX), DX
+	MOVQ (14*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y14
-	MOVQ (21*Slot__size+Band_Data)(BX), DX
+	MOVQ (15*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y15
-	MOVQ (22*Slot__size+Band_Data)(BX), DX
+	MOVQ (17*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y0
 	VMOVUPS Y0, (CX)
-	MOVQ (6*Slot__size+Band_Data)(BX), DX
+	MOVQ (19*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y0
 	VMOVUPS Y0, 32(CX)
-	MOVQ (7*Slot__size+Band_Data)(BX), DX
+	MOVQ (20*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y0
 	VMOVUPS Y0, 64(CX)
-	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	MOVQ (21*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y0
 	VMOVUPS Y0, 96(CX)
-	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	MOVQ (22*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y0
 	VMOVUPS Y0, 128(CX)
+	MOVQ (6*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 160(CX)
+	MOVQ (7*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 192(CX)
+	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 224(CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 256(CX)
 	MOVQ $0, DX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
@@ -6368,97 +7110,259 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 (DI)(R11*1)
-	VMULPS Y6, Y5, Y1
-	VMULPS Y6, Y5, Y2
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMULPS Y10, Y9, Y1
+	VMULPS Y10, Y9, Y2
+	VMULPS Y10, Y9, Y3
+	VMULPS Y10, Y9, Y4
 	MOVQ (3*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y0
 	VSUBPS Y1, Y0, Y1
 	VMOVUPS 32(R13)(R11*1), Y0
 	VSUBPS Y2, Y0, Y2
+	VMOVUPS 64(R13)(R11*1), Y0
+	VSUBPS Y3, Y0, Y3
+	VMOVUPS 96(R13)(R11*1), Y0
+	VSUBPS Y4, Y0, Y4
 	MOVQ (3*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y3
-	VSUBPS (R14)(R11*1), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
-	VSUBPS 32(R14)(R11*1), Y4, Y4
-	VMAXPS 32(CX), Y3, Y3
-	VMAXPS 32(CX), Y4, Y4
-	VDIVPS Y3, Y1, Y3
-	VDIVPS Y4, Y2, Y4
-	VMAXPS 64(CX), Y3, Y3
-	VMAXPS 64(CX), Y4, Y4
-	VMINPS 96(CX), Y3, Y3
-	VMINPS 96(CX), Y4, Y4
-	VMULPS 128(CX), Y3, Y3
-	VMULPS 128(CX), Y4, Y4
-	VADDPS (R8)(R11*1), Y3, Y3
-	VADDPS 32(R8)(R11*1), Y4, Y4
-	VMOVUPS Y3, (R8)(R11*1)
-	VMOVUPS Y4, 32(R8)(R11*1)
-	VMULPS Y7, Y5, Y1
-	VMULPS Y7, Y5, Y2
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VSUBPS 64(R14)(R11*1), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VSUBPS 96(R14)(R11*1), Y8, Y8
+	VMAXPS 160(CX), Y5, Y5
+	VMAXPS 160(CX), Y6, Y6
+	VMAXPS 160(CX), Y7, Y7
+	VMAXPS 160(CX), Y8, Y8
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
+	VDIVPS Y7, Y3, Y7
+	VDIVPS Y8, Y4, Y8
+	VMAXPS 192(CX), Y5, Y5
+	VMAXPS 192(CX), Y6, Y6
+	VMAXPS 192(CX), Y7, Y7
+	VMAXPS 192(CX), Y8, Y8
+	VMINPS 224(CX), Y5, Y5
+	VMINPS 224(CX), Y6, Y6
+	VMINPS 224(CX), Y7, Y7
+	VMINPS 224(CX), Y8, Y8
+	VMULPS 256(CX), Y5, Y5
+	VMULPS 256(CX), Y6, Y6
+	VMULPS 256(CX), Y7, Y7
+	VMULPS 256(CX), Y8, Y8
+	VADDPS (R8)(R11*1), Y5, Y5
+	VADDPS 32(R8)(R11*1), Y6, Y6
+	VADDPS 64(R8)(R11*1), Y7, Y7
+	VADDPS 96(R8)(R11*1), Y8, Y8
+	VMOVUPS Y5, (R8)(R11*1)
+	VMOVUPS Y6, 32(R8)(R11*1)
+	VMOVUPS Y7, 64(R8)(R11*1)
+	VMOVUPS Y8, 96(R8)(R11*1)
+	VMULPS Y11, Y9, Y1
+	VMULPS Y11, Y9, Y2
+	VMULPS Y11, Y9, Y3
+	VMULPS Y11, Y9, Y4
 	MOVQ (3*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y0
 	VSUBPS Y1, Y0, Y1
 	VMOVUPS 32(R13)(R11*1), Y0
 	VSUBPS Y2, Y0, Y2
+	VMOVUPS 64(R13)(R11*1), Y0
+	VSUBPS Y3, Y0, Y3
+	VMOVUPS 96(R13)(R11*1), Y0
+	VSUBPS Y4, Y0, Y4
 	MOVQ (3*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y3
-	VSUBPS (R14)(R11*1), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
-	VSUBPS 32(R14)(R11*1), Y4, Y4
-	VMAXPS Y8, Y3, Y3
-	VMAXPS Y8, Y4, Y4
-	VDIVPS Y3, Y1, Y3
-	VDIVPS Y4, Y2, Y4
-	VMAXPS Y9, Y3, Y3
-	VMAXPS Y9, Y4, Y4
-	VMINPS Y10, Y3, Y3
-	VMINPS Y10, Y4, Y4
-	VMULPS Y11, Y3, Y3
-	VMULPS Y11, Y4, Y4
-	VADDPS (R9)(R11*1), Y3, Y3
-	VADDPS 32(R9)(R11*1), Y4, Y4
-	VMOVUPS Y3, (R9)(R11*1)
-	VMOVUPS Y4, 32(R9)(R11*1)
-	VMULPS Y12, Y5, Y1
-	VMULPS Y12, Y5, Y2
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VSUBPS 64(R14)(R11*1), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VSUBPS 96(R14)(R11*1), Y8, Y8
+	VMAXPS Y12, Y5, Y5
+	VMAXPS Y12, Y6, Y6
+	VMAXPS Y12, Y7, Y7
+	VMAXPS Y12, Y8, Y8
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
+	VDIVPS Y7, Y3, Y7
+	VDIVPS Y8, Y4, Y8
+	VMAXPS Y13, Y5, Y5
+	VMAXPS Y13, Y6, Y6
+	VMAXPS Y13, Y7, Y7
+	VMAXPS Y13, Y8, Y8
+	VMINPS Y14, Y5, Y5
+	VMINPS Y14, Y6, Y6
+	VMINPS Y14, Y7, Y7
+	VMINPS Y14, Y8, Y8
+	VMULPS Y15, Y5, Y5
+	VMULPS Y15, Y6, Y6
+	VMULPS Y15, Y7, Y7
+	VMULPS Y15, Y8, Y8
+	VADDPS (R9)(R11*1), Y5, Y5
+	VADDPS 32(R9)(R11*1), Y6, Y6
+	VADDPS 64(R9)(R11*1), Y7, Y7
+	VADDPS 96(R9)(R11*1), Y8, Y8
+	VMOVUPS Y5, (R9)(R11*1)
+	VMOVUPS Y6, 32(R9)(R11*1)
+	VMOVUPS Y7, 64(R9)(R11*1)
+	VMOVUPS Y8, 96(R9)(R11*1)
+	VMULPS (CX), Y9, Y1
+	VMULPS (CX), Y9, Y2
+	VMULPS (CX), Y9, Y3
+	VMULPS (CX), Y9, Y4
 	MOVQ (3*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y0
 	VSUBPS Y1, Y0, Y1
 	VMOVUPS 32(R13)(R11*1), Y0
 	VSUBPS Y2, Y0, Y2
+	VMOVUPS 64(R13)(R11*1), Y0
+	VSUBPS Y3, Y0, Y3
+	VMOVUPS 96(R13)(R11*1), Y0
+	VSUBPS Y4, Y0, Y4
 	MOVQ (3*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y3
-	VSUBPS (R14)(R11*1), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
-	VSUBPS 32(R14)(R11*1), Y4, Y4
-	VMAXPS Y13, Y3, Y3
-	VMAXPS Y13, Y4, Y4
-	VDIVPS Y3, Y1, Y3
-	VDIVPS Y4, Y2, Y4
-	VMAXPS Y14, Y3, Y3
-	VMAXPS Y14, Y4, Y4
-	VMINPS Y15, Y3, Y3
-	VMINPS Y15, Y4, Y4
-	VMULPS (CX), Y3, Y3
-	VMULPS (CX), Y4, Y4
-	VADDPS (R10)(R11*1), Y3, Y3
-	VADDPS 32(R10)(R11*1), Y4, Y4
-	VMOVUPS Y3, (R10)(R11*1)
-	VMOVUPS Y4, 32(R10)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VSUBPS 64(R14)(R11*1), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VSUBPS 96(R14)(R11*1), Y8, Y8
+	VMAXPS 32(CX), Y5, Y5
+	VMAXPS 32(CX), Y6, Y6
+	VMAXPS 32(CX), Y7, Y7
+	VMAXPS 32(CX), Y8, Y8
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
+	VDIVPS Y7, Y3, Y7
+	VDIVPS Y8, Y4, Y8
+	VMAXPS 64(CX), Y5, Y5
+	VMAXPS 64(CX), Y6, Y6
+	VMAXPS 64(CX), Y7, Y7
+	VMAXPS 64(CX), Y8, Y8
+	VMINPS 96(CX), Y5, Y5
+	VMINPS 96(CX), Y6, Y6
+	VMINPS 96(CX), Y7, Y7
+	VMINPS 96(CX), Y8, Y8
+	VMULPS 128(CX), Y5, Y5
+	VMULPS 128(CX), Y6, Y6
+	VMULPS 128(CX), Y7, Y7
+	VMULPS 128(CX), Y8, Y8
+	VADDPS (R10)(R11*1), Y5, Y5
+	VADDPS 32(R10)(R11*1), Y6, Y6
+	VADDPS 64(R10)(R11*1), Y7, Y7
+	VADDPS 96(R10)(R11*1), Y8, Y8
+	VMOVUPS Y5, (R10)(R11*1)
+	VMOVUPS Y6, 32(R10)(R11*1)
+	VMOVUPS Y7, 64(R10)(R11*1)
+	VMOVUPS Y8, 96(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
 	JGT again3
 skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS Y10, Y9, Y1
+	VMULPS Y10, Y9, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VSUBPS Y1, Y0, Y1
+	VMOVUPS 32(R13)(R11*1), Y0
+	VSUBPS Y2, Y0, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMAXPS 160(CX), Y5, Y5
+	VMAXPS 160(CX), Y6, Y6
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
+	VMAXPS 192(CX), Y5, Y5
+	VMAXPS 192(CX), Y6, Y6
+	VMINPS 224(CX), Y5, Y5
+	VMINPS 224(CX), Y6, Y6
+	VMULPS 256(CX), Y5, Y5
+	VMULPS 256(CX), Y6, Y6
+	VADDPS (R8)(R11*1), Y5, Y5
+	VADDPS 32(R8)(R11*1), Y6, Y6
+	VMOVUPS Y5, (R8)(R11*1)
+	VMOVUPS Y6, 32(R8)(R11*1)
+	VMULPS Y11, Y9, Y1
+	VMULPS Y11, Y9, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VSUBPS Y1, Y0, Y1
+	VMOVUPS 32(R13)(R11*1), Y0
+	VSUBPS Y2, Y0, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMAXPS Y12, Y5, Y5
+	VMAXPS Y12, Y6, Y6
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
+	VMAXPS Y13, Y5, Y5
+	VMAXPS Y13, Y6, Y6
+	VMINPS Y14, Y5, Y5
+	VMINPS Y14, Y6, Y6
+	VMULPS Y15, Y5, Y5
+	VMULPS Y15, Y6, Y6
+	VADDPS (R9)(R11*1), Y5, Y5
+	VADDPS 32(R9)(R11*1), Y6, Y6
+	VMOVUPS Y5, (R9)(R11*1)
+	VMOVUPS Y6, 32(R9)(R11*1)
+	VMULPS (CX), Y9, Y1
+	VMULPS (CX), Y9, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VSUBPS Y1, Y0, Y1
+	VMOVUPS 32(R13)(R11*1), Y0
+	VSUBPS Y2, Y0, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMAXPS 32(CX), Y5, Y5
+	VMAXPS 32(CX), Y6, Y6
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
+	VMAXPS 64(CX), Y5, Y5
+	VMAXPS 64(CX), Y6, Y6
+	VMINPS 96(CX), Y5, Y5
+	VMINPS 96(CX), Y6, Y6
+	VMULPS 128(CX), Y5, Y5
+	VMULPS 128(CX), Y6, Y6
+	VADDPS (R10)(R11*1), Y5, Y5
+	VADDPS 32(R10)(R11*1), Y6, Y6
+	VMOVUPS Y5, (R10)(R11*1)
+	VMOVUPS Y6, 32(R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
 	ADDQ $1, DX
 	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -6470,92 +7374,180 @@ TEXT ·formula12AVX2(SB), NOSPLIT, $0-8
 	// load c0, muladd c1 c2, sub r4, store t3, mul c5, square, subfrom c7, max c8, store t6, load r9, sub r10, max c12, mul t6, store t6, mul t3, add r13, store r13, load t6, add r14, store r14
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (2*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y13
-	MOVQ $0, CX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (0*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (2*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (7*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ $0, DX
 again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (10*Slot__size+Band_Data)(BX), DI
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (13*Slot__size+Band_Data)(BX), R8
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (10*Slot__size+Band_Data)(BX), R8
+	MOVQ (13*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (14*Slot__size+Band_Data)(BX), R9
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (13*Slot__size+Band_Data)(BX), R9
+	MOVQ (14*Slot__size+Band_Rows)(BX)(DX*8), R10
 	SHLQ $2, R10
-	ADDQ (4*Slot__size+Band_Data)(BX), R10
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (14*Slot__size+Band_Data)(BX), R10
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (9*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (9*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS Y10, Y1
-	VFMADD231PS Y8, Y7, Y1
-	VMOVUPS Y10, Y2
-	VFMADD231PS Y8, Y7, Y2
-	VSUBPS (R10)(R11*1), Y1, Y1
-	VSUBPS 32(R10)(R11*1), Y2, Y2
-	VMULPS Y11, Y1, Y3
-	VMULPS Y11, Y2, Y4
-	VMULPS Y3, Y3, Y3
-	VMULPS Y4, Y4, Y4
-	VSUBPS Y3, Y12, Y3
-	VSUBPS Y4, Y12, Y4
-	VMAXPS Y13, Y3, Y3
-	VMAXPS Y13, Y4, Y4
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMOVUPS (CX), Y1
+	VFMADD231PS Y14, Y13, Y1
+	VMOVUPS (CX), Y2
+	VFMADD231PS Y14, Y13, Y2
+	VMOVUPS (CX), Y3
+	VFMADD231PS Y14, Y13, Y3
+	VMOVUPS (CX), Y4
+	VFMADD231PS Y14, Y13, Y4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VSUBPS (R13)(R11*1), Y1, Y1
+	VSUBPS 32(R13)(R11*1), Y2, Y2
+	VSUBPS 64(R13)(R11*1), Y3, Y3
+	VSUBPS 96(R13)(R11*1), Y4, Y4
+	VMULPS 32(CX), Y1, Y5
+	VMULPS 32(CX), Y2, Y6
+	VMULPS 32(CX), Y3, Y7
+	VMULPS 32(CX), Y4, Y8
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VMULPS Y8, Y8, Y8
+	VMOVUPS 64(CX), Y0
+	VSUBPS Y5, Y0, Y5
+	VMOVUPS 64(CX), Y0
+	VSUBPS Y6, Y0, Y6
+	VMOVUPS 64(CX), Y0
+	VSUBPS Y7, Y0, Y7
+	VMOVUPS 64(CX), Y0
+	VSUBPS Y8, Y0, Y8
+	VMAXPS 96(CX), Y5, Y5
+	VMAXPS 96(CX), Y6, Y6
+	VMAXPS 96(CX), Y7, Y7
+	VMAXPS 96(CX), Y8, Y8
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Y5
-	VSUBPS (DI)(R11*1), Y5, Y5
-	VMOVUPS 32(R13)(R11*1), Y6
-	VSUBPS 32(DI)(R11*1), Y6, Y6
-	VMAXPS Y9, Y5, Y5
-	VMAXPS Y9, Y6, Y6
-	VMULPS Y3, Y5, Y5
-	VMULPS Y4, Y6, Y6
-	VMULPS Y1, Y5, Y3
-	VMULPS Y2, Y6, Y4
-	VADDPS (R8)(R11*1), Y3, Y3
-	VADDPS 32(R8)(R11*1), Y4, Y4
-	VMOVUPS Y3, (R8)(R11*1)
-	VMOVUPS Y4, 32(R8)(R11*1)
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R8)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R8)(R11*1), Y10, Y10
+	VMOVUPS 64(R13)(R11*1), Y11
+	VSUBPS 64(R8)(R11*1), Y11, Y11
+	VMOVUPS 96(R13)(R11*1), Y12
+	VSUBPS 96(R8)(R11*1), Y12, Y12
+	VMAXPS Y15, Y9, Y9
+	VMAXPS Y15, Y10, Y10
+	VMAXPS Y15, Y11, Y11
+	VMAXPS Y15, Y12, Y12
+	VMULPS Y5, Y9, Y9
+	VMULPS Y6, Y10, Y10
+	VMULPS Y7, Y11, Y11
+	VMULPS Y8, Y12, Y12
+	VMULPS Y1, Y9, Y5
+	VMULPS Y2, Y10, Y6
+	VMULPS Y3, Y11, Y7
+	VMULPS Y4, Y12, Y8
+	VADDPS (R9)(R11*1), Y5, Y5
+	VADDPS 32(R9)(R11*1), Y6, Y6
+	VADDPS 64(R9)(R11*1), Y7, Y7
+	VADDPS 96(R9)(R11*1), Y8, Y8
+	VMOVUPS Y5, (R9)(R11*1)
+	VMOVUPS Y6, 32(R9)(R11*1)
+	VMOVUPS Y7, 64(R9)(R11*1)
+	VMOVUPS Y8, 96(R9)(R11*1)
+	VADDPS (R10)(R11*1), Y9, Y9
+	VADDPS 32(R10)(R11*1), Y10, Y10
+	VADDPS 64(R10)(R11*1), Y11, Y11
+	VADDPS 96(R10)(R11*1), Y12, Y12
+	VMOVUPS Y9, (R10)(R11*1)
+	VMOVUPS Y10, 32(R10)(R11*1)
+	VMOVUPS Y11, 64(R10)(R11*1)
+	VMOVUPS Y12, 96(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (CX), Y1
+	VFMADD231PS Y14, Y13, Y1
+	VMOVUPS (CX), Y2
+	VFMADD231PS Y14, Y13, Y2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VSUBPS (R13)(R11*1), Y1, Y1
+	VSUBPS 32(R13)(R11*1), Y2, Y2
+	VMULPS 32(CX), Y1, Y5
+	VMULPS 32(CX), Y2, Y6
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMOVUPS 64(CX), Y0
+	VSUBPS Y5, Y0, Y5
+	VMOVUPS 64(CX), Y0
+	VSUBPS Y6, Y0, Y6
+	VMAXPS 96(CX), Y5, Y5
+	VMAXPS 96(CX), Y6, Y6
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R8)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R8)(R11*1), Y10, Y10
+	VMAXPS Y15, Y9, Y9
+	VMAXPS Y15, Y10, Y10
+	VMULPS Y5, Y9, Y9
+	VMULPS Y6, Y10, Y10
+	VMULPS Y1, Y9, Y5
+	VMULPS Y2, Y10, Y6
 	VADDPS (R9)(R11*1), Y5, Y5
 	VADDPS 32(R9)(R11*1), Y6, Y6
 	VMOVUPS Y5, (R9)(R11*1)
 	VMOVUPS Y6, 32(R9)(R11*1)
+	VADDPS (R10)(R11*1), Y9, Y9
+	VADDPS 32(R10)(R11*1), Y10, Y10
+	VMOVUPS Y9, (R10)(R11*1)
+	VMOVUPS Y10, 32(R10)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+skip4:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -6566,21 +7558,21 @@ TEXT ·formula13AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y3
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y4
-	MOVQ (2*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y5
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y6
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	MOVQ (2*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y7
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y8
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y9
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y10
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y11
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y12
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -6598,34 +7590,79 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
-	VMOVUPS Y5, Y1
-	VFMADD231PS Y4, Y3, Y1
-	VMOVUPS Y5, Y2
-	VFMADD231PS Y4, Y3, Y2
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS Y7, Y1
+	VFMADD231PS Y6, Y5, Y1
+	VMOVUPS Y7, Y2
+	VFMADD231PS Y6, Y5, Y2
+	VMOVUPS Y7, Y3
+	VFMADD231PS Y6, Y5, Y3
+	VMOVUPS Y7, Y4
+	VFMADD231PS Y6, Y5, Y4
 	VMOVUPS (R8)(R9*1), Y0
 	VSUBPS Y1, Y0, Y1
 	VMOVUPS 32(R8)(R9*1), Y0
 	VSUBPS Y2, Y0, Y2
-	VFMADD213PS Y7, Y6, Y1
-	VFMADD213PS Y7, Y6, Y2
-	VMAXPS Y8, Y1, Y1
-	VMAXPS Y8, Y2, Y2
-	VMINPS Y9, Y1, Y1
-	VMINPS Y9, Y2, Y2
-	VMULPS Y10, Y1, Y1
-	VMULPS Y10, Y2, Y2
+	VMOVUPS 64(R8)(R9*1), Y0
+	VSUBPS Y3, Y0, Y3
+	VMOVUPS 96(R8)(R9*1), Y0
+	VSUBPS Y4, Y0, Y4
+	VFMADD213PS Y9, Y8, Y1
+	VFMADD213PS Y9, Y8, Y2
+	VFMADD213PS Y9, Y8, Y3
+	VFMADD213PS Y9, Y8, Y4
+	VMAXPS Y10, Y1, Y1
+	VMAXPS Y10, Y2, Y2
+	VMAXPS Y10, Y3, Y3
+	VMAXPS Y10, Y4, Y4
+	VMINPS Y11, Y1, Y1
+	VMINPS Y11, Y2, Y2
+	VMINPS Y11, Y3, Y3
+	VMINPS Y11, Y4, Y4
+	VMULPS Y12, Y1, Y1
+	VMULPS Y12, Y2, Y2
+	VMULPS Y12, Y3, Y3
+	VMULPS Y12, Y4, Y4
+	VMOVUPS Y1, (DI)(R9*1)
+	VMOVUPS Y2, 32(DI)(R9*1)
+	VMOVUPS Y3, 64(DI)(R9*1)
+	VMOVUPS Y4, 96(DI)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS Y7, Y1
+	VFMADD231PS Y6, Y5, Y1
+	VMOVUPS Y7, Y2
+	VFMADD231PS Y6, Y5, Y2
+	VMOVUPS (R8)(R9*1), Y0
+	VSUBPS Y1, Y0, Y1
+	VMOVUPS 32(R8)(R9*1), Y0
+	VSUBPS Y2, Y0, Y2
+	VFMADD213PS Y9, Y8, Y1
+	VFMADD213PS Y9, Y8, Y2
+	VMAXPS Y10, Y1, Y1
+	VMAXPS Y10, Y2, Y2
+	VMINPS Y11, Y1, Y1
+	VMINPS Y11, Y2, Y2
+	VMULPS Y12, Y1, Y1
+	VMULPS Y12, Y2, Y2
 	VMOVUPS Y1, (DI)(R9*1)
 	VMOVUPS Y2, 32(DI)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -6637,94 +7674,182 @@ TEXT ·formula14AVX2(SB), NOSPLIT, $0-8
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, addmul r7 c14, add r15, store r15
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y13
-	MOVQ $0, CX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (0*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (11*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (13*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (14*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (4*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ $0, DX
 again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (15*Slot__size+Band_Data)(BX), R8
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (15*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (2*Slot__size+Band_Data)(BX), R9
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (15*Slot__size+Band_Data)(BX), R9
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R10
 	SHLQ $2, R10
-	ADDQ (5*Slot__size+Band_Data)(BX), R10
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R10
+	MOVQ (5*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (5*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (5*Slot__size+Slot_address)(BX)
+	MOVQ (6*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (6*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (7*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (7*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R9)(R11*1), Y1
-	VFMADD231PS (DI)(R11*1), Y7, Y1
-	VMOVUPS 32(R9)(R11*1), Y2
-	VFMADD231PS 32(DI)(R11*1), Y7, Y2
-	VFMADD231PS (R10)(R11*1), Y12, Y1
-	VFMADD231PS 32(R10)(R11*1), Y12, Y2
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMOVUPS (R10)(R11*1), Y1
+	VFMADD231PS (R8)(R11*1), Y13, Y1
+	VMOVUPS 32(R10)(R11*1), Y2
+	VFMADD231PS 32(R8)(R11*1), Y13, Y2
+	VMOVUPS 64(R10)(R11*1), Y3
+	VFMADD231PS 64(R8)(R11*1), Y13, Y3
+	VMOVUPS 96(R10)(R11*1), Y4
+	VFMADD231PS 96(R8)(R11*1), Y13, Y4
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VFMADD231PS 64(CX), Y0, Y1
+	VMOVUPS 32(R13)(R11*1), Y0
+	VFMADD231PS 64(CX), Y0, Y2
+	VMOVUPS 64(R13)(R11*1), Y0
+	VFMADD231PS 64(CX), Y0, Y3
+	VMOVUPS 96(R13)(R11*1), Y0
+	VFMADD231PS 64(CX), Y0, Y4
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
 	MOVQ (7*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y3
-	VADDPS (R13)(R11*1), Y3, Y3
-	VMOVUPS 32(R14)(R11*1), Y4
-	VADDPS 32(R13)(R11*1), Y4, Y4
-	VMULPS Y13, Y3, Y5
-	VMULPS Y13, Y4, Y6
-	VFMADD231PS Y8, Y1, Y5
-	VFMADD231PS Y8, Y2, Y6
-	VMAXPS Y9, Y5, Y5
-	VMAXPS Y9, Y6, Y6
-	VADDPS Y1, Y3, Y3
-	VADDPS Y2, Y4, Y4
-	VADDPS Y10, Y3, Y3
-	VADDPS Y10, Y4, Y4
-	VDIVPS Y3, Y5, Y3
-	VDIVPS Y4, Y6, Y4
+	VMOVUPS (R14)(R11*1), Y5
+	VADDPS (R13)(R11*1), Y5, Y5
+	VMOVUPS 32(R14)(R11*1), Y6
+	VADDPS 32(R13)(R11*1), Y6, Y6
+	VMOVUPS 64(R14)(R11*1), Y7
+	VADDPS 64(R13)(R11*1), Y7, Y7
+	VMOVUPS 96(R14)(R11*1), Y8
+	VADDPS 96(R13)(R11*1), Y8, Y8
+	VMULPS 96(CX), Y5, Y9
+	VMULPS 96(CX), Y6, Y10
+	VMULPS 96(CX), Y7, Y11
+	VMULPS 96(CX), Y8, Y12
+	VFMADD231PS Y14, Y1, Y9
+	VFMADD231PS Y14, Y2, Y10
+	VFMADD231PS Y14, Y3, Y11
+	VFMADD231PS Y14, Y4, Y12
+	VMAXPS Y15, Y9, Y9
+	VMAXPS Y15, Y10, Y10
+	VMAXPS Y15, Y11, Y11
+	VMAXPS Y15, Y12, Y12
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS Y3, Y7, Y7
+	VADDPS Y4, Y8, Y8
+	VADDPS (CX), Y5, Y5
+	VADDPS (CX), Y6, Y6
+	VADDPS (CX), Y7, Y7
+	VADDPS (CX), Y8, Y8
+	VDIVPS Y5, Y9, Y5
+	VDIVPS Y6, Y10, Y6
+	VDIVPS Y7, Y11, Y7
+	VDIVPS Y8, Y12, Y8
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y11, Y3
-	VFMADD231PS 32(R13)(R11*1), Y11, Y4
-	VADDPS (R8)(R11*1), Y3, Y3
-	VADDPS 32(R8)(R11*1), Y4, Y4
-	VMOVUPS Y3, (R8)(R11*1)
-	VMOVUPS Y4, 32(R8)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y5
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y6
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS 64(R13)(R11*1), Y0, Y7
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS 96(R13)(R11*1), Y0, Y8
+	VADDPS (R9)(R11*1), Y5, Y5
+	VADDPS 32(R9)(R11*1), Y6, Y6
+	VADDPS 64(R9)(R11*1), Y7, Y7
+	VADDPS 96(R9)(R11*1), Y8, Y8
+	VMOVUPS Y5, (R9)(R11*1)
+	VMOVUPS Y6, 32(R9)(R11*1)
+	VMOVUPS Y7, 64(R9)(R11*1)
+	VMOVUPS Y8, 96(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
 	JGT again3
 skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R10)(R11*1), Y1
+	VFMADD231PS (R8)(R11*1), Y13, Y1
+	VMOVUPS 32(R10)(R11*1), Y2
+	VFMADD231PS 32(R8)(R11*1), Y13, Y2
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VFMADD231PS 64(CX), Y0, Y1
+	VMOVUPS 32(R13)(R11*1), Y0
+	VFMADD231PS 64(CX), Y0, Y2
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	MOVQ (7*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y5
+	VADDPS (R13)(R11*1), Y5, Y5
+	VMOVUPS 32(R14)(R11*1), Y6
+	VADDPS 32(R13)(R11*1), Y6, Y6
+	VMULPS 96(CX), Y5, Y9
+	VMULPS 96(CX), Y6, Y10
+	VFMADD231PS Y14, Y1, Y9
+	VFMADD231PS Y14, Y2, Y10
+	VMAXPS Y15, Y9, Y9
+	VMAXPS Y15, Y10, Y10
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS (CX), Y5, Y5
+	VADDPS (CX), Y6, Y6
+	VDIVPS Y5, Y9, Y5
+	VDIVPS Y6, Y10, Y6
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y5
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y6
+	VADDPS (R9)(R11*1), Y5, Y5
+	VADDPS 32(R9)(R11*1), Y6, Y6
+	VMOVUPS Y5, (R9)(R11*1)
+	VMOVUPS Y6, 32(R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -6734,87 +7859,159 @@ TEXT ·formula15AVX2(SB), NOSPLIT, $0-8
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, store r14
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ $0, CX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (0*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (11*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (13*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (4*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ $0, DX
 again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (14*Slot__size+Band_Data)(BX), R8
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (14*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (2*Slot__size+Band_Data)(BX), R9
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (14*Slot__size+Band_Data)(BX), R9
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R10
 	SHLQ $2, R10
-	ADDQ (5*Slot__size+Band_Data)(BX), R10
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R10
+	MOVQ (5*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (5*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (5*Slot__size+Slot_address)(BX)
+	MOVQ (6*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (6*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (7*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (7*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R9)(R11*1), Y1
-	VFMADD231PS (DI)(R11*1), Y7, Y1
-	VMOVUPS 32(R9)(R11*1), Y2
-	VFMADD231PS 32(DI)(R11*1), Y7, Y2
-	VFMADD231PS (R10)(R11*1), Y11, Y1
-	VFMADD231PS 32(R10)(R11*1), Y11, Y2
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMOVUPS (R10)(R11*1), Y1
+	VFMADD231PS (R8)(R11*1), Y13, Y1
+	VMOVUPS 32(R10)(R11*1), Y2
+	VFMADD231PS 32(R8)(R11*1), Y13, Y2
+	VMOVUPS 64(R10)(R11*1), Y3
+	VFMADD231PS 64(R8)(R11*1), Y13, Y3
+	VMOVUPS 96(R10)(R11*1), Y4
+	VFMADD231PS 96(R8)(R11*1), Y13, Y4
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VFMADD231PS 32(CX), Y0, Y1
+	VMOVUPS 32(R13)(R11*1), Y0
+	VFMADD231PS 32(CX), Y0, Y2
+	VMOVUPS 64(R13)(R11*1), Y0
+	VFMADD231PS 32(CX), Y0, Y3
+	VMOVUPS 96(R13)(R11*1), Y0
+	VFMADD231PS 32(CX), Y0, Y4
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
 	MOVQ (7*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y3
-	VADDPS (R13)(R11*1), Y3, Y3
-	VMOVUPS 32(R14)(R11*1), Y4
-	VADDPS 32(R13)(R11*1), Y4, Y4
-	VMULPS Y12, Y3, Y5
-	VMULPS Y12, Y4, Y6
-	VFMADD231PS Y8, Y1, Y5
-	VFMADD231PS Y8, Y2, Y6
-	VMAXPS Y9, Y5, Y5
-	VMAXPS Y9, Y6, Y6
-	VADDPS Y1, Y3, Y3
-	VADDPS Y2, Y4, Y4
-	VADDPS Y10, Y3, Y3
-	VADDPS Y10, Y4, Y4
-	VDIVPS Y3, Y5, Y3
-	VDIVPS Y4, Y6, Y4
-	VMOVUPS Y3, (R8)(R11*1)
-	VMOVUPS Y4, 32(R8)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
+	VMOVUPS (R14)(R11*1), Y5
+	VADDPS (R13)(R11*1), Y5, Y5
+	VMOVUPS 32(R14)(R11*1), Y6
+	VADDPS 32(R13)(R11*1), Y6, Y6
+	VMOVUPS 64(R14)(R11*1), Y7
+	VADDPS 64(R13)(R11*1), Y7, Y7
+	VMOVUPS 96(R14)(R11*1), Y8
+	VADDPS 96(R13)(R11*1), Y8, Y8
+	VMULPS 64(CX), Y5, Y9
+	VMULPS 64(CX), Y6, Y10
+	VMULPS 64(CX), Y7, Y11
+	VMULPS 64(CX), Y8, Y12
+	VFMADD231PS Y14, Y1, Y9
+	VFMADD231PS Y14, Y2, Y10
+	VFMADD231PS Y14, Y3, Y11
+	VFMADD231PS Y14, Y4, Y12
+	VMAXPS Y15, Y9, Y9
+	VMAXPS Y15, Y10, Y10
+	VMAXPS Y15, Y11, Y11
+	VMAXPS Y15, Y12, Y12
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS Y3, Y7, Y7
+	VADDPS Y4, Y8, Y8
+	VADDPS (CX), Y5, Y5
+	VADDPS (CX), Y6, Y6
+	VADDPS (CX), Y7, Y7
+	VADDPS (CX), Y8, Y8
+	VDIVPS Y5, Y9, Y5
+	VDIVPS Y6, Y10, Y6
+	VDIVPS Y7, Y11, Y7
+	VDIVPS Y8, Y12, Y8
+	VMOVUPS Y5, (R9)(R11*1)
+	VMOVUPS Y6, 32(R9)(R11*1)
+	VMOVUPS Y7, 64(R9)(R11*1)
+	VMOVUPS Y8, 96(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
 	JGT again3
 skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R10)(R11*1), Y1
+	VFMADD231PS (R8)(R11*1), Y13, Y1
+	VMOVUPS 32(R10)(R11*1), Y2
+	VFMADD231PS 32(R8)(R11*1), Y13, Y2
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VFMADD231PS 32(CX), Y0, Y1
+	VMOVUPS 32(R13)(R11*1), Y0
+	VFMADD231PS 32(CX), Y0, Y2
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	MOVQ (7*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y5
+	VADDPS (R13)(R11*1), Y5, Y5
+	VMOVUPS 32(R14)(R11*1), Y6
+	VADDPS 32(R13)(R11*1), Y6, Y6
+	VMULPS 64(CX), Y5, Y9
+	VMULPS 64(CX), Y6, Y10
+	VFMADD231PS Y14, Y1, Y9
+	VFMADD231PS Y14, Y2, Y10
+	VMAXPS Y15, Y9, Y9
+	VMAXPS Y15, Y10, Y10
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS (CX), Y5, Y5
+	VADDPS (CX), Y6, Y6
+	VDIVPS Y5, Y9, Y5
+	VDIVPS Y6, Y10, Y6
+	VMOVUPS Y5, (R9)(R11*1)
+	VMOVUPS Y6, 32(R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -6824,79 +8021,149 @@ TEXT ·formula16AVX2(SB), NOSPLIT, $0-8
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, mul c7, addmul t3 c9, max c10, store t8, load r6, add t3, add c11, divinto t8, store r12
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ $0, CX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (0*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (11*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (4*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (7*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ $0, DX
 again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (12*Slot__size+Band_Data)(BX), R8
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (12*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (2*Slot__size+Band_Data)(BX), R9
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (12*Slot__size+Band_Data)(BX), R9
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R10
 	SHLQ $2, R10
-	ADDQ (5*Slot__size+Band_Data)(BX), R10
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R10
+	MOVQ (5*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (5*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (5*Slot__size+Slot_address)(BX)
+	MOVQ (6*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (6*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (6*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R9)(R11*1), Y1
-	VFMADD231PS (DI)(R11*1), Y7, Y1
-	VMOVUPS 32(R9)(R11*1), Y2
-	VFMADD231PS 32(DI)(R11*1), Y7, Y2
-	VFMADD231PS (R10)(R11*1), Y10, Y1
-	VFMADD231PS 32(R10)(R11*1), Y10, Y2
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMOVUPS (R10)(R11*1), Y1
+	VFMADD231PS (R8)(R11*1), Y13, Y1
+	VMOVUPS 32(R10)(R11*1), Y2
+	VFMADD231PS 32(R8)(R11*1), Y13, Y2
+	VMOVUPS 64(R10)(R11*1), Y3
+	VFMADD231PS 64(R8)(R11*1), Y13, Y3
+	VMOVUPS 96(R10)(R11*1), Y4
+	VFMADD231PS 96(R8)(R11*1), Y13, Y4
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VFMADD231PS (CX), Y0, Y1
+	VMOVUPS 32(R13)(R11*1), Y0
+	VFMADD231PS (CX), Y0, Y2
+	VMOVUPS 64(R13)(R11*1), Y0
+	VFMADD231PS (CX), Y0, Y3
+	VMOVUPS 96(R13)(R11*1), Y0
+	VFMADD231PS (CX), Y0, Y4
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Y11, Y3
-	VMULPS 32(R13)(R11*1), Y11, Y4
-	VFMADD231PS Y12, Y1, Y3
-	VFMADD231PS Y12, Y2, Y4
-	VMAXPS Y8, Y3, Y3
-	VMAXPS Y8, Y4, Y4
+	VMOVUPS 32(CX), Y5
+	VMULPS (R13)(R11*1), Y5, Y5
+	VMOVUPS 32(CX), Y6
+	VMULPS 32(R13)(R11*1), Y6, Y6
+	VMOVUPS 32(CX), Y7
+	VMULPS 64(R13)(R11*1), Y7, Y7
+	VMOVUPS 32(CX), Y8
+	VMULPS 96(R13)(R11*1), Y8, Y8
+	VFMADD231PS 64(CX), Y1, Y5
+	VFMADD231PS 64(CX), Y2, Y6
+	VFMADD231PS 64(CX), Y3, Y7
+	VFMADD231PS 64(CX), Y4, Y8
+	VMAXPS Y14, Y5, Y5
+	VMAXPS Y14, Y6, Y6
+	VMAXPS Y14, Y7, Y7
+	VMAXPS Y14, Y8, Y8
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y1, Y5
-	VADDPS 32(R13)(R11*1), Y2, Y6
-	VADDPS Y9, Y5, Y5
-	VADDPS Y9, Y6, Y6
-	VDIVPS Y5, Y3, Y5
-	VDIVPS Y6, Y4, Y6
-	VMOVUPS Y5, (R8)(R11*1)
-	VMOVUPS Y6, 32(R8)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
+	VADDPS (R13)(R11*1), Y1, Y9
+	VADDPS 32(R13)(R11*1), Y2, Y10
+	VADDPS 64(R13)(R11*1), Y3, Y11
+	VADDPS 96(R13)(R11*1), Y4, Y12
+	VADDPS Y15, Y9, Y9
+	VADDPS Y15, Y10, Y10
+	VADDPS Y15, Y11, Y11
+	VADDPS Y15, Y12, Y12
+	VDIVPS Y9, Y5, Y9
+	VDIVPS Y10, Y6, Y10
+	VDIVPS Y11, Y7, Y11
+	VDIVPS Y12, Y8, Y12
+	VMOVUPS Y9, (R9)(R11*1)
+	VMOVUPS Y10, 32(R9)(R11*1)
+	VMOVUPS Y11, 64(R9)(R11*1)
+	VMOVUPS Y12, 96(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
 	JGT again3
 skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R10)(R11*1), Y1
+	VFMADD231PS (R8)(R11*1), Y13, Y1
+	VMOVUPS 32(R10)(R11*1), Y2
+	VFMADD231PS 32(R8)(R11*1), Y13, Y2
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VFMADD231PS (CX), Y0, Y1
+	VMOVUPS 32(R13)(R11*1), Y0
+	VFMADD231PS (CX), Y0, Y2
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 32(CX), Y5
+	VMULPS (R13)(R11*1), Y5, Y5
+	VMOVUPS 32(CX), Y6
+	VMULPS 32(R13)(R11*1), Y6, Y6
+	VFMADD231PS 64(CX), Y1, Y5
+	VFMADD231PS 64(CX), Y2, Y6
+	VMAXPS Y14, Y5, Y5
+	VMAXPS Y14, Y6, Y6
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y1, Y9
+	VADDPS 32(R13)(R11*1), Y2, Y10
+	VADDPS Y15, Y9, Y9
+	VADDPS Y15, Y10, Y10
+	VDIVPS Y9, Y5, Y9
+	VDIVPS Y10, Y6, Y10
+	VMOVUPS Y9, (R9)(R11*1)
+	VMOVUPS Y10, 32(R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -6907,7 +8174,7 @@ TEXT ·formula17AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y2
+	VMOVUPS (CX), Y4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -6922,20 +8189,37 @@ again1:
 	MOVQ $0, R8
 	MOVQ (Evaluation_Columns)(AX), R9
 	SHLQ $2, R9
-	CMPQ R9, $0
+	CMPQ R9, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R8*1)
 	PREFETCHT1 (SI)(R8*1)
-	VMOVUPS Y2, Y0
+	PREFETCHT1 64(DX)(R8*1)
+	PREFETCHT1 64(SI)(R8*1)
+	VMOVUPS Y4, Y0
 	VMOVUPS Y0, (DI)(R8*1)
-	VMOVUPS Y2, Y1
+	VMOVUPS Y4, Y1
+	VMOVUPS Y1, 32(DI)(R8*1)
+	VMOVUPS Y4, Y2
+	VMOVUPS Y2, 64(DI)(R8*1)
+	VMOVUPS Y4, Y3
+	VMOVUPS Y3, 96(DI)(R8*1)
+	ADDQ $128, R8
+	SUBQ $128, R9
+	CMPQ R9, $64
+	JGT again3
+skip2:
+	CMPQ R9, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R8*1)
+	PREFETCHT1 (SI)(R8*1)
+	VMOVUPS Y4, Y0
+	VMOVUPS Y0, (DI)(R8*1)
+	VMOVUPS Y4, Y1
 	VMOVUPS Y1, 32(DI)(R8*1)
 	ADDQ $64, R8
 	SUBQ $64, R9
-	CMPQ R9, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -6948,15 +8232,15 @@ TEXT ·formula18AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y2
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y3
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y4
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y5
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y6
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y7
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y8
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -6984,33 +8268,75 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VSUBPS (DI)(R11*1), Y2, Y0
-	VSUBPS 32(DI)(R11*1), Y2, Y1
-	VMULPS Y3, Y0, Y0
-	VMULPS Y3, Y1, Y1
-	VMOVUPS Y0, (R9)(R11*1)
-	VMOVUPS Y1, 32(R9)(R11*1)
-	VSUBPS (R10)(R11*1), Y4, Y0
-	VSUBPS 32(R10)(R11*1), Y4, Y1
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VSUBPS (DI)(R11*1), Y4, Y0
+	VSUBPS 32(DI)(R11*1), Y4, Y1
+	VSUBPS 64(DI)(R11*1), Y4, Y2
+	VSUBPS 96(DI)(R11*1), Y4, Y3
 	VMULPS Y5, Y0, Y0
 	VMULPS Y5, Y1, Y1
+	VMULPS Y5, Y2, Y2
+	VMULPS Y5, Y3, Y3
+	VMOVUPS Y0, (R9)(R11*1)
+	VMOVUPS Y1, 32(R9)(R11*1)
+	VMOVUPS Y2, 64(R9)(R11*1)
+	VMOVUPS Y3, 96(R9)(R11*1)
+	VSUBPS (R10)(R11*1), Y6, Y0
+	VSUBPS 32(R10)(R11*1), Y6, Y1
+	VSUBPS 64(R10)(R11*1), Y6, Y2
+	VSUBPS 96(R10)(R11*1), Y6, Y3
+	VMULPS Y7, Y0, Y0
+	VMULPS Y7, Y1, Y1
+	VMULPS Y7, Y2, Y2
+	VMULPS Y7, Y3, Y3
 	MOVQ (8*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Y0, (R13)(R11*1)
 	VMOVUPS Y1, 32(R13)(R11*1)
-	VMOVUPS Y6, Y0
+	VMOVUPS Y2, 64(R13)(R11*1)
+	VMOVUPS Y3, 96(R13)(R11*1)
+	VMOVUPS Y8, Y0
 	VMOVUPS Y0, (R8)(R11*1)
-	VMOVUPS Y6, Y1
+	VMOVUPS Y8, Y1
+	VMOVUPS Y1, 32(R8)(R11*1)
+	VMOVUPS Y8, Y2
+	VMOVUPS Y2, 64(R8)(R11*1)
+	VMOVUPS Y8, Y3
+	VMOVUPS Y3, 96(R8)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VSUBPS (DI)(R11*1), Y4, Y0
+	VSUBPS 32(DI)(R11*1), Y4, Y1
+	VMULPS Y5, Y0, Y0
+	VMULPS Y5, Y1, Y1
+	VMOVUPS Y0, (R9)(R11*1)
+	VMOVUPS Y1, 32(R9)(R11*1)
+	VSUBPS (R10)(R11*1), Y6, Y0
+	VSUBPS 32(R10)(R11*1), Y6, Y1
+	VMULPS Y7, Y0, Y0
+	VMULPS Y7, Y1, Y1
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y0, (R13)(R11*1)
+	VMOVUPS Y1, 32(R13)(R11*1)
+	VMOVUPS Y8, Y0
+	VMOVUPS Y0, (R8)(R11*1)
+	VMOVUPS Y8, Y1
 	VMOVUPS Y1, 32(R8)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -7023,19 +8349,19 @@ TEXT ·formula19AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y4
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y8
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y9
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y10
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y11
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y12
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y13
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y14
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -7067,50 +8393,125 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VSUBPS (DI)(R11*1), Y4, Y0
-	VSUBPS 32(DI)(R11*1), Y4, Y1
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VSUBPS (DI)(R11*1), Y8, Y0
+	VSUBPS 32(DI)(R11*1), Y8, Y1
+	VSUBPS 64(DI)(R11*1), Y8, Y2
+	VSUBPS 96(DI)(R11*1), Y8, Y3
+	VMULPS Y0, Y0, Y0
+	VMULPS Y1, Y1, Y1
+	VMULPS Y2, Y2, Y2
+	VMULPS Y3, Y3, Y3
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VSUBPS (R13)(R11*1), Y11, Y4
+	VSUBPS 32(R13)(R11*1), Y11, Y5
+	VSUBPS 64(R13)(R11*1), Y11, Y6
+	VSUBPS 96(R13)(R11*1), Y11, Y7
+	VMULPS Y4, Y4, Y4
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VADDPS Y0, Y4, Y4
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS Y3, Y7, Y7
+	VMULPS Y12, Y4, Y4
+	VMULPS Y12, Y5, Y5
+	VMULPS Y12, Y6, Y6
+	VMULPS Y12, Y7, Y7
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y4, (R13)(R11*1)
+	VMOVUPS Y5, 32(R13)(R11*1)
+	VMOVUPS Y6, 64(R13)(R11*1)
+	VMOVUPS Y7, 96(R13)(R11*1)
+	VSUBPS (DI)(R11*1), Y13, Y0
+	VSUBPS 32(DI)(R11*1), Y13, Y1
+	VSUBPS 64(DI)(R11*1), Y13, Y2
+	VSUBPS 96(DI)(R11*1), Y13, Y3
+	VMULPS Y0, Y0, Y0
+	VMULPS Y1, Y1, Y1
+	VMULPS Y2, Y2, Y2
+	VMULPS Y3, Y3, Y3
+	VSUBPS (R8)(R11*1), Y14, Y4
+	VSUBPS 32(R8)(R11*1), Y14, Y5
+	VSUBPS 64(R8)(R11*1), Y14, Y6
+	VSUBPS 96(R8)(R11*1), Y14, Y7
+	VMULPS Y4, Y4, Y4
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VADDPS Y0, Y4, Y4
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS Y3, Y7, Y7
+	VMULPS Y9, Y4, Y4
+	VMULPS Y9, Y5, Y5
+	VMULPS Y9, Y6, Y6
+	VMULPS Y9, Y7, Y7
+	VMOVUPS Y4, (R9)(R11*1)
+	VMOVUPS Y5, 32(R9)(R11*1)
+	VMOVUPS Y6, 64(R9)(R11*1)
+	VMOVUPS Y7, 96(R9)(R11*1)
+	VMOVUPS Y10, Y0
+	VMOVUPS Y0, (R10)(R11*1)
+	VMOVUPS Y10, Y1
+	VMOVUPS Y1, 32(R10)(R11*1)
+	VMOVUPS Y10, Y2
+	VMOVUPS Y2, 64(R10)(R11*1)
+	VMOVUPS Y10, Y3
+	VMOVUPS Y3, 96(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VSUBPS (DI)(R11*1), Y8, Y0
+	VSUBPS 32(DI)(R11*1), Y8, Y1
 	VMULPS Y0, Y0, Y0
 	VMULPS Y1, Y1, Y1
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Y7, Y2
-	VSUBPS 32(R13)(R11*1), Y7, Y3
-	VMULPS Y2, Y2, Y2
-	VMULPS Y3, Y3, Y3
-	VADDPS Y0, Y2, Y2
-	VADDPS Y1, Y3, Y3
-	VMULPS Y8, Y2, Y2
-	VMULPS Y8, Y3, Y3
+	VSUBPS (R13)(R11*1), Y11, Y4
+	VSUBPS 32(R13)(R11*1), Y11, Y5
+	VMULPS Y4, Y4, Y4
+	VMULPS Y5, Y5, Y5
+	VADDPS Y0, Y4, Y4
+	VADDPS Y1, Y5, Y5
+	VMULPS Y12, Y4, Y4
+	VMULPS Y12, Y5, Y5
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y2, (R13)(R11*1)
-	VMOVUPS Y3, 32(R13)(R11*1)
-	VSUBPS (DI)(R11*1), Y9, Y0
-	VSUBPS 32(DI)(R11*1), Y9, Y1
+	VMOVUPS Y4, (R13)(R11*1)
+	VMOVUPS Y5, 32(R13)(R11*1)
+	VSUBPS (DI)(R11*1), Y13, Y0
+	VSUBPS 32(DI)(R11*1), Y13, Y1
 	VMULPS Y0, Y0, Y0
 	VMULPS Y1, Y1, Y1
-	VSUBPS (R8)(R11*1), Y10, Y2
-	VSUBPS 32(R8)(R11*1), Y10, Y3
-	VMULPS Y2, Y2, Y2
-	VMULPS Y3, Y3, Y3
-	VADDPS Y0, Y2, Y2
-	VADDPS Y1, Y3, Y3
-	VMULPS Y5, Y2, Y2
-	VMULPS Y5, Y3, Y3
-	VMOVUPS Y2, (R9)(R11*1)
-	VMOVUPS Y3, 32(R9)(R11*1)
-	VMOVUPS Y6, Y0
+	VSUBPS (R8)(R11*1), Y14, Y4
+	VSUBPS 32(R8)(R11*1), Y14, Y5
+	VMULPS Y4, Y4, Y4
+	VMULPS Y5, Y5, Y5
+	VADDPS Y0, Y4, Y4
+	VADDPS Y1, Y5, Y5
+	VMULPS Y9, Y4, Y4
+	VMULPS Y9, Y5, Y5
+	VMOVUPS Y4, (R9)(R11*1)
+	VMOVUPS Y5, 32(R9)(R11*1)
+	VMOVUPS Y10, Y0
 	VMOVUPS Y0, (R10)(R11*1)
-	VMOVUPS Y6, Y1
+	VMOVUPS Y10, Y1
 	VMOVUPS Y1, 32(R10)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -7139,9 +8540,36 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Y0
+	VPAND constants<>+0(SB), Y0, Y0
+	VMOVUPS 32(DI)(R9*1), Y1
+	VPAND constants<>+0(SB), Y1, Y1
+	VMOVUPS 64(DI)(R9*1), Y2
+	VPAND constants<>+0(SB), Y2, Y2
+	VMOVUPS 96(DI)(R9*1), Y3
+	VPAND constants<>+0(SB), Y3, Y3
+	VADDPS (R8)(R9*1), Y0, Y0
+	VADDPS 32(R8)(R9*1), Y1, Y1
+	VADDPS 64(R8)(R9*1), Y2, Y2
+	VADDPS 96(R8)(R9*1), Y3, Y3
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS Y1, 32(R8)(R9*1)
+	VMOVUPS Y2, 64(R8)(R9*1)
+	VMOVUPS Y3, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	VMOVUPS (DI)(R9*1), Y0
@@ -7154,9 +8582,7 @@ again3:
 	VMOVUPS Y1, 32(R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -7169,7 +8595,7 @@ TEXT ·formula21AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (2*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y2
+	VMOVUPS (CX), Y4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -7187,24 +8613,49 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Y0
+	VPAND constants<>+0(SB), Y0, Y0
+	VMOVUPS 32(DI)(R9*1), Y1
+	VPAND constants<>+0(SB), Y1, Y1
+	VMOVUPS 64(DI)(R9*1), Y2
+	VPAND constants<>+0(SB), Y2, Y2
+	VMOVUPS 96(DI)(R9*1), Y3
+	VPAND constants<>+0(SB), Y3, Y3
+	VMULPS Y4, Y0, Y0
+	VMULPS Y4, Y1, Y1
+	VMULPS Y4, Y2, Y2
+	VMULPS Y4, Y3, Y3
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS Y1, 32(R8)(R9*1)
+	VMOVUPS Y2, 64(R8)(R9*1)
+	VMOVUPS Y3, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	VMOVUPS (DI)(R9*1), Y0
 	VPAND constants<>+0(SB), Y0, Y0
 	VMOVUPS 32(DI)(R9*1), Y1
 	VPAND constants<>+0(SB), Y1, Y1
-	VMULPS Y2, Y0, Y0
-	VMULPS Y2, Y1, Y1
+	VMULPS Y4, Y0, Y0
+	VMULPS Y4, Y1, Y1
 	VMOVUPS Y0, (R8)(R9*1)
 	VMOVUPS Y1, 32(R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -7233,9 +8684,32 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Y0
+	VPAND constants<>+0(SB), Y0, Y0
+	VMOVUPS 32(DI)(R9*1), Y1
+	VPAND constants<>+0(SB), Y1, Y1
+	VMOVUPS 64(DI)(R9*1), Y2
+	VPAND constants<>+0(SB), Y2, Y2
+	VMOVUPS 96(DI)(R9*1), Y3
+	VPAND constants<>+0(SB), Y3, Y3
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS Y1, 32(R8)(R9*1)
+	VMOVUPS Y2, 64(R8)(R9*1)
+	VMOVUPS Y3, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	VMOVUPS (DI)(R9*1), Y0
@@ -7246,9 +8720,7 @@ again3:
 	VMOVUPS Y1, 32(R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -7260,134 +8732,278 @@ TEXT ·formula23AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, mul t5, store r18
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y13
-	MOVQ $0, CX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (11*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (13*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (17*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (4*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ $0, DX
 again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (14*Slot__size+Band_Data)(BX), R8
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (14*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (15*Slot__size+Band_Data)(BX), R9
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (14*Slot__size+Band_Data)(BX), R9
+	MOVQ (15*Slot__size+Band_Rows)(BX)(DX*8), R10
 	SHLQ $2, R10
-	ADDQ (16*Slot__size+Band_Data)(BX), R10
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (15*Slot__size+Band_Data)(BX), R10
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (18*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (18*Slot__size+Slot_address)(BX)
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (2*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (7*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (8*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (8*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (8*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Y1
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
 	VPAND constants<>+0(SB), Y1, Y1
-	VMOVUPS 32(DI)(R11*1), Y2
+	VMOVUPS 32(R8)(R11*1), Y2
 	VPAND constants<>+0(SB), Y2, Y2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Y3
+	VMOVUPS 64(R8)(R11*1), Y3
 	VPAND constants<>+0(SB), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
+	VMOVUPS 96(R8)(R11*1), Y4
 	VPAND constants<>+0(SB), Y4, Y4
-	VADDPS Y1, Y3, Y3
-	VADDPS Y2, Y4, Y4
-	VADDPS Y12, Y3, Y3
-	VADDPS Y12, Y4, Y4
 	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (DI)(R11*1), Y1
+	VMOVUPS (R13)(R11*1), Y5
+	VPAND constants<>+0(SB), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VPAND constants<>+0(SB), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VPAND constants<>+0(SB), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VPAND constants<>+0(SB), Y8, Y8
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS Y3, Y7, Y7
+	VADDPS Y4, Y8, Y8
+	VADDPS 64(CX), Y5, Y5
+	VADDPS 64(CX), Y6, Y6
+	VADDPS 64(CX), Y7, Y7
+	VADDPS 64(CX), Y8, Y8
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R8)(R11*1), Y1
 	VSUBPS (R13)(R11*1), Y1, Y1
-	VMOVUPS 32(DI)(R11*1), Y2
+	VMOVUPS 32(R8)(R11*1), Y2
 	VSUBPS 32(R13)(R11*1), Y2, Y2
-	VPAND constants<>+0(SB), Y1, Y5
-	VPAND constants<>+0(SB), Y2, Y6
-	VDIVPS Y3, Y5, Y5
-	VDIVPS Y4, Y6, Y6
+	VMOVUPS 64(R8)(R11*1), Y3
+	VSUBPS 64(R13)(R11*1), Y3, Y3
+	VMOVUPS 96(R8)(R11*1), Y4
+	VSUBPS 96(R13)(R11*1), Y4, Y4
+	VPAND constants<>+0(SB), Y1, Y9
+	VPAND constants<>+0(SB), Y2, Y10
+	VPAND constants<>+0(SB), Y3, Y11
+	VPAND constants<>+0(SB), Y4, Y12
+	VDIVPS Y5, Y9, Y9
+	VDIVPS Y6, Y10, Y10
+	VDIVPS Y7, Y11, Y11
+	VDIVPS Y8, Y12, Y12
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
 	MOVQ (8*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y3
-	VADDPS (R13)(R11*1), Y3, Y3
-	VMOVUPS 32(R14)(R11*1), Y4
-	VADDPS 32(R13)(R11*1), Y4, Y4
-	VFMADD231PS Y13, Y5, Y3
-	VFMADD231PS Y13, Y6, Y4
-	VMAXPS Y7, Y3, Y3
-	VMAXPS Y7, Y4, Y4
-	VMINPS Y8, Y3, Y3
-	VMINPS Y8, Y4, Y4
-	VMULPS Y3, Y3, Y3
-	VMULPS Y4, Y4, Y4
-	VMULPS Y3, Y3, Y3
-	VMULPS Y4, Y4, Y4
-	VMULPS Y3, Y3, Y3
-	VMULPS Y4, Y4, Y4
-	VADDPS Y9, Y3, Y3
-	VADDPS Y9, Y4, Y4
-	VDIVPS Y3, Y10, Y3
-	VDIVPS Y4, Y10, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VMOVUPS (R8)(R11*1), Y1
-	VMINPS (R9)(R11*1), Y1, Y1
-	VMOVUPS 32(R8)(R11*1), Y2
-	VMINPS 32(R9)(R11*1), Y2, Y2
-	VMULPS Y3, Y1, Y1
-	VMULPS Y4, Y2, Y2
-	VMOVUPS (R10)(R11*1), Y3
-	VCMPPS $17, Y11, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VMOVUPS 32(R10)(R11*1), Y4
-	VCMPPS $17, Y11, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
+	VMOVUPS (R14)(R11*1), Y5
+	VADDPS (R13)(R11*1), Y5, Y5
+	VMOVUPS 32(R14)(R11*1), Y6
+	VADDPS 32(R13)(R11*1), Y6, Y6
+	VMOVUPS 64(R14)(R11*1), Y7
+	VADDPS 64(R13)(R11*1), Y7, Y7
+	VMOVUPS 96(R14)(R11*1), Y8
+	VADDPS 96(R13)(R11*1), Y8, Y8
+	VFMADD231PS 96(CX), Y9, Y5
+	VFMADD231PS 96(CX), Y10, Y6
+	VFMADD231PS 96(CX), Y11, Y7
+	VFMADD231PS 96(CX), Y12, Y8
+	VMAXPS Y13, Y5, Y5
+	VMAXPS Y13, Y6, Y6
+	VMAXPS Y13, Y7, Y7
+	VMAXPS Y13, Y8, Y8
+	VMINPS Y14, Y5, Y5
+	VMINPS Y14, Y6, Y6
+	VMINPS Y14, Y7, Y7
+	VMINPS Y14, Y8, Y8
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VMULPS Y8, Y8, Y8
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VMULPS Y8, Y8, Y8
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VMULPS Y8, Y8, Y8
+	VADDPS Y15, Y5, Y5
+	VADDPS Y15, Y6, Y6
+	VADDPS Y15, Y7, Y7
+	VADDPS Y15, Y8, Y8
+	VMOVUPS (CX), Y0
+	VDIVPS Y5, Y0, Y5
+	VMOVUPS (CX), Y0
+	VDIVPS Y6, Y0, Y6
+	VMOVUPS (CX), Y0
+	VDIVPS Y7, Y0, Y7
+	VMOVUPS (CX), Y0
+	VDIVPS Y8, Y0, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VMOVUPS (R9)(R11*1), Y1
+	VMINPS (R10)(R11*1), Y1, Y1
+	VMOVUPS 32(R9)(R11*1), Y2
+	VMINPS 32(R10)(R11*1), Y2, Y2
+	VMOVUPS 64(R9)(R11*1), Y3
+	VMINPS 64(R10)(R11*1), Y3, Y3
+	VMOVUPS 96(R9)(R11*1), Y4
+	VMINPS 96(R10)(R11*1), Y4, Y4
+	VMULPS Y5, Y1, Y1
+	VMULPS Y6, Y2, Y2
+	VMULPS Y7, Y3, Y3
+	VMULPS Y8, Y4, Y4
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y5
+	VCMPPS $17, 32(CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VCMPPS $17, 32(CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VCMPPS $17, 32(CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VCMPPS $17, 32(CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
 	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y3, (R13)(R11*1)
-	VMOVUPS Y4, 32(R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	VMOVUPS Y7, 64(R13)(R11*1)
+	VMOVUPS Y8, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
 	JGT again3
 skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VPAND constants<>+0(SB), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VPAND constants<>+0(SB), Y2, Y2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y5
+	VPAND constants<>+0(SB), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VPAND constants<>+0(SB), Y6, Y6
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS 64(CX), Y5, Y5
+	VADDPS 64(CX), Y6, Y6
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R8)(R11*1), Y1
+	VSUBPS (R13)(R11*1), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VSUBPS 32(R13)(R11*1), Y2, Y2
+	VPAND constants<>+0(SB), Y1, Y9
+	VPAND constants<>+0(SB), Y2, Y10
+	VDIVPS Y5, Y9, Y9
+	VDIVPS Y6, Y10, Y10
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	MOVQ (8*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y5
+	VADDPS (R13)(R11*1), Y5, Y5
+	VMOVUPS 32(R14)(R11*1), Y6
+	VADDPS 32(R13)(R11*1), Y6, Y6
+	VFMADD231PS 96(CX), Y9, Y5
+	VFMADD231PS 96(CX), Y10, Y6
+	VMAXPS Y13, Y5, Y5
+	VMAXPS Y13, Y6, Y6
+	VMINPS Y14, Y5, Y5
+	VMINPS Y14, Y6, Y6
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VADDPS Y15, Y5, Y5
+	VADDPS Y15, Y6, Y6
+	VMOVUPS (CX), Y0
+	VDIVPS Y5, Y0, Y5
+	VMOVUPS (CX), Y0
+	VDIVPS Y6, Y0, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMOVUPS (R9)(R11*1), Y1
+	VMINPS (R10)(R11*1), Y1, Y1
+	VMOVUPS 32(R9)(R11*1), Y2
+	VMINPS 32(R10)(R11*1), Y2, Y2
+	VMULPS Y5, Y1, Y1
+	VMULPS Y6, Y2, Y2
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y5
+	VCMPPS $17, 32(CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VCMPPS $17, 32(CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -7397,148 +9013,310 @@ TEXT ·formula24AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, store t1, load c18, less y19, mul t1, mul t5, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y13
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y14
-	MOVQ $0, CX
-again1:
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (19*Slot__size+Band_Data)(BX), DX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (11*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y15
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (13*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (17*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (18*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (4*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 128(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (19*Slot__size+Band_Rows)(BX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (19*Slot__size+Band_Data)(BX), SI
+	VMOVUPS (SI), Y0
+	VMOVUPS Y0, 160(CX)
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (14*Slot__size+Band_Data)(BX), R8
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (14*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (15*Slot__size+Band_Data)(BX), R9
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (14*Slot__size+Band_Data)(BX), R9
+	MOVQ (15*Slot__size+Band_Rows)(BX)(DX*8), R10
 	SHLQ $2, R10
-	ADDQ (16*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (15*Slot__size+Band_Data)(BX), R10
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (2*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (20*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (7*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (8*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (8*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (8*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Y1
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
 	VPAND constants<>+0(SB), Y1, Y1
-	VMOVUPS 32(DI)(R11*1), Y2
+	VMOVUPS 32(R8)(R11*1), Y2
 	VPAND constants<>+0(SB), Y2, Y2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Y3
+	VMOVUPS 64(R8)(R11*1), Y3
 	VPAND constants<>+0(SB), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
+	VMOVUPS 96(R8)(R11*1), Y4
 	VPAND constants<>+0(SB), Y4, Y4
-	VADDPS Y1, Y3, Y3
-	VADDPS Y2, Y4, Y4
-	VADDPS Y13, Y3, Y3
-	VADDPS Y13, Y4, Y4
 	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (DI)(R11*1), Y1
+	VMOVUPS (R13)(R11*1), Y5
+	VPAND constants<>+0(SB), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VPAND constants<>+0(SB), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VPAND constants<>+0(SB), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VPAND constants<>+0(SB), Y8, Y8
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS Y3, Y7, Y7
+	VADDPS Y4, Y8, Y8
+	VADDPS 96(CX), Y5, Y5
+	VADDPS 96(CX), Y6, Y6
+	VADDPS 96(CX), Y7, Y7
+	VADDPS 96(CX), Y8, Y8
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R8)(R11*1), Y1
 	VSUBPS (R13)(R11*1), Y1, Y1
-	VMOVUPS 32(DI)(R11*1), Y2
+	VMOVUPS 32(R8)(R11*1), Y2
 	VSUBPS 32(R13)(R11*1), Y2, Y2
-	VPAND constants<>+0(SB), Y1, Y5
-	VPAND constants<>+0(SB), Y2, Y6
-	VDIVPS Y3, Y5, Y5
-	VDIVPS Y4, Y6, Y6
+	VMOVUPS 64(R8)(R11*1), Y3
+	VSUBPS 64(R13)(R11*1), Y3, Y3
+	VMOVUPS 96(R8)(R11*1), Y4
+	VSUBPS 96(R13)(R11*1), Y4, Y4
+	VPAND constants<>+0(SB), Y1, Y9
+	VPAND constants<>+0(SB), Y2, Y10
+	VPAND constants<>+0(SB), Y3, Y11
+	VPAND constants<>+0(SB), Y4, Y12
+	VDIVPS Y5, Y9, Y9
+	VDIVPS Y6, Y10, Y10
+	VDIVPS Y7, Y11, Y11
+	VDIVPS Y8, Y12, Y12
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
 	MOVQ (8*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y3
-	VADDPS (R13)(R11*1), Y3, Y3
-	VMOVUPS 32(R14)(R11*1), Y4
-	VADDPS 32(R13)(R11*1), Y4, Y4
-	VFMADD231PS Y14, Y5, Y3
-	VFMADD231PS Y14, Y6, Y4
-	VMAXPS Y7, Y3, Y3
-	VMAXPS Y7, Y4, Y4
-	VMINPS Y8, Y3, Y3
-	VMINPS Y8, Y4, Y4
-	VMULPS Y3, Y3, Y3
-	VMULPS Y4, Y4, Y4
-	VMULPS Y3, Y3, Y3
-	VMULPS Y4, Y4, Y4
-	VMULPS Y3, Y3, Y3
-	VMULPS Y4, Y4, Y4
-	VADDPS Y9, Y3, Y3
-	VADDPS Y9, Y4, Y4
-	VDIVPS Y3, Y10, Y3
-	VDIVPS Y4, Y10, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VMOVUPS (R8)(R11*1), Y1
-	VMINPS (R9)(R11*1), Y1, Y1
-	VMOVUPS 32(R8)(R11*1), Y2
-	VMINPS 32(R9)(R11*1), Y2, Y2
-	VMULPS Y3, Y1, Y1
-	VMULPS Y4, Y2, Y2
-	VMOVUPS (R10)(R11*1), Y3
-	VCMPPS $17, Y11, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VMOVUPS 32(R10)(R11*1), Y4
-	VCMPPS $17, Y11, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VMOVUPS Y12, Y5
-	VCMPPS $17, Y15, Y5, Y5
-	VANDPS constants<>+64(SB), Y5, Y5
-	VMOVUPS Y12, Y6
-	VCMPPS $17, Y15, Y6, Y6
-	VANDPS constants<>+64(SB), Y6, Y6
-	VMULPS Y3, Y5, Y5
-	VMULPS Y4, Y6, Y6
+	VMOVUPS (R14)(R11*1), Y5
+	VADDPS (R13)(R11*1), Y5, Y5
+	VMOVUPS 32(R14)(R11*1), Y6
+	VADDPS 32(R13)(R11*1), Y6, Y6
+	VMOVUPS 64(R14)(R11*1), Y7
+	VADDPS 64(R13)(R11*1), Y7, Y7
+	VMOVUPS 96(R14)(R11*1), Y8
+	VADDPS 96(R13)(R11*1), Y8, Y8
+	VFMADD231PS 128(CX), Y9, Y5
+	VFMADD231PS 128(CX), Y10, Y6
+	VFMADD231PS 128(CX), Y11, Y7
+	VFMADD231PS 128(CX), Y12, Y8
+	VMAXPS Y13, Y5, Y5
+	VMAXPS Y13, Y6, Y6
+	VMAXPS Y13, Y7, Y7
+	VMAXPS Y13, Y8, Y8
+	VMINPS Y14, Y5, Y5
+	VMINPS Y14, Y6, Y6
+	VMINPS Y14, Y7, Y7
+	VMINPS Y14, Y8, Y8
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VMULPS Y8, Y8, Y8
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VMULPS Y8, Y8, Y8
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VMULPS Y8, Y8, Y8
+	VADDPS Y15, Y5, Y5
+	VADDPS Y15, Y6, Y6
+	VADDPS Y15, Y7, Y7
+	VADDPS Y15, Y8, Y8
+	VMOVUPS (CX), Y0
+	VDIVPS Y5, Y0, Y5
+	VMOVUPS (CX), Y0
+	VDIVPS Y6, Y0, Y6
+	VMOVUPS (CX), Y0
+	VDIVPS Y7, Y0, Y7
+	VMOVUPS (CX), Y0
+	VDIVPS Y8, Y0, Y8
 	VMULPS Y1, Y5, Y5
 	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VMOVUPS (R9)(R11*1), Y1
+	VMINPS (R10)(R11*1), Y1, Y1
+	VMOVUPS 32(R9)(R11*1), Y2
+	VMINPS 32(R10)(R11*1), Y2, Y2
+	VMOVUPS 64(R9)(R11*1), Y3
+	VMINPS 64(R10)(R11*1), Y3, Y3
+	VMOVUPS 96(R9)(R11*1), Y4
+	VMINPS 96(R10)(R11*1), Y4, Y4
+	VMULPS Y5, Y1, Y1
+	VMULPS Y6, Y2, Y2
+	VMULPS Y7, Y3, Y3
+	VMULPS Y8, Y4, Y4
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y5
+	VCMPPS $17, 32(CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VCMPPS $17, 32(CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VCMPPS $17, 32(CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VCMPPS $17, 32(CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VMOVUPS 64(CX), Y9
+	VCMPPS $17, 160(CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VMOVUPS 64(CX), Y10
+	VCMPPS $17, 160(CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VMOVUPS 64(CX), Y11
+	VCMPPS $17, 160(CX), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VMOVUPS 64(CX), Y12
+	VCMPPS $17, 160(CX), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	VMULPS Y5, Y9, Y9
+	VMULPS Y6, Y10, Y10
+	VMULPS Y7, Y11, Y11
+	VMULPS Y8, Y12, Y12
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VMULPS Y3, Y11, Y11
+	VMULPS Y4, Y12, Y12
 	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y5, (R13)(R11*1)
-	VMOVUPS Y6, 32(R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
+	VMOVUPS Y9, (R13)(R11*1)
+	VMOVUPS Y10, 32(R13)(R11*1)
+	VMOVUPS Y11, 64(R13)(R11*1)
+	VMOVUPS Y12, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
 	JGT again3
 skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VPAND constants<>+0(SB), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VPAND constants<>+0(SB), Y2, Y2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y5
+	VPAND constants<>+0(SB), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VPAND constants<>+0(SB), Y6, Y6
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS 96(CX), Y5, Y5
+	VADDPS 96(CX), Y6, Y6
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R8)(R11*1), Y1
+	VSUBPS (R13)(R11*1), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VSUBPS 32(R13)(R11*1), Y2, Y2
+	VPAND constants<>+0(SB), Y1, Y9
+	VPAND constants<>+0(SB), Y2, Y10
+	VDIVPS Y5, Y9, Y9
+	VDIVPS Y6, Y10, Y10
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	MOVQ (8*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y5
+	VADDPS (R13)(R11*1), Y5, Y5
+	VMOVUPS 32(R14)(R11*1), Y6
+	VADDPS 32(R13)(R11*1), Y6, Y6
+	VFMADD231PS 128(CX), Y9, Y5
+	VFMADD231PS 128(CX), Y10, Y6
+	VMAXPS Y13, Y5, Y5
+	VMAXPS Y13, Y6, Y6
+	VMINPS Y14, Y5, Y5
+	VMINPS Y14, Y6, Y6
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VADDPS Y15, Y5, Y5
+	VADDPS Y15, Y6, Y6
+	VMOVUPS (CX), Y0
+	VDIVPS Y5, Y0, Y5
+	VMOVUPS (CX), Y0
+	VDIVPS Y6, Y0, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMOVUPS (R9)(R11*1), Y1
+	VMINPS (R10)(R11*1), Y1, Y1
+	VMOVUPS 32(R9)(R11*1), Y2
+	VMINPS 32(R10)(R11*1), Y2, Y2
+	VMULPS Y5, Y1, Y1
+	VMULPS Y6, Y2, Y2
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y5
+	VCMPPS $17, 32(CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VCMPPS $17, 32(CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VMOVUPS 64(CX), Y9
+	VCMPPS $17, 160(CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VMOVUPS 64(CX), Y10
+	VCMPPS $17, 160(CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VMULPS Y5, Y9, Y9
+	VMULPS Y6, Y10, Y10
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y9, (R13)(R11*1)
+	VMOVUPS Y10, 32(R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -7548,148 +9326,310 @@ TEXT ·formula25AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, store t1, load y18, less c19, mul t1, mul t5, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (19*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y13
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y14
-	MOVQ $0, CX
-again1:
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (18*Slot__size+Band_Data)(BX), DX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (11*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y15
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (13*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (17*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (19*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (4*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 128(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (18*Slot__size+Band_Data)(BX), SI
+	VMOVUPS (SI), Y0
+	VMOVUPS Y0, 160(CX)
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (14*Slot__size+Band_Data)(BX), R8
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (14*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (15*Slot__size+Band_Data)(BX), R9
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (14*Slot__size+Band_Data)(BX), R9
+	MOVQ (15*Slot__size+Band_Rows)(BX)(DX*8), R10
 	SHLQ $2, R10
-	ADDQ (16*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (15*Slot__size+Band_Data)(BX), R10
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (2*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (20*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (7*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (8*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (8*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (8*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Y1
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
 	VPAND constants<>+0(SB), Y1, Y1
-	VMOVUPS 32(DI)(R11*1), Y2
+	VMOVUPS 32(R8)(R11*1), Y2
 	VPAND constants<>+0(SB), Y2, Y2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Y3
+	VMOVUPS 64(R8)(R11*1), Y3
 	VPAND constants<>+0(SB), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
+	VMOVUPS 96(R8)(R11*1), Y4
 	VPAND constants<>+0(SB), Y4, Y4
-	VADDPS Y1, Y3, Y3
-	VADDPS Y2, Y4, Y4
-	VADDPS Y13, Y3, Y3
-	VADDPS Y13, Y4, Y4
 	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (DI)(R11*1), Y1
+	VMOVUPS (R13)(R11*1), Y5
+	VPAND constants<>+0(SB), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VPAND constants<>+0(SB), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VPAND constants<>+0(SB), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VPAND constants<>+0(SB), Y8, Y8
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS Y3, Y7, Y7
+	VADDPS Y4, Y8, Y8
+	VADDPS 96(CX), Y5, Y5
+	VADDPS 96(CX), Y6, Y6
+	VADDPS 96(CX), Y7, Y7
+	VADDPS 96(CX), Y8, Y8
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R8)(R11*1), Y1
 	VSUBPS (R13)(R11*1), Y1, Y1
-	VMOVUPS 32(DI)(R11*1), Y2
+	VMOVUPS 32(R8)(R11*1), Y2
 	VSUBPS 32(R13)(R11*1), Y2, Y2
-	VPAND constants<>+0(SB), Y1, Y5
-	VPAND constants<>+0(SB), Y2, Y6
-	VDIVPS Y3, Y5, Y5
-	VDIVPS Y4, Y6, Y6
+	VMOVUPS 64(R8)(R11*1), Y3
+	VSUBPS 64(R13)(R11*1), Y3, Y3
+	VMOVUPS 96(R8)(R11*1), Y4
+	VSUBPS 96(R13)(R11*1), Y4, Y4
+	VPAND constants<>+0(SB), Y1, Y9
+	VPAND constants<>+0(SB), Y2, Y10
+	VPAND constants<>+0(SB), Y3, Y11
+	VPAND constants<>+0(SB), Y4, Y12
+	VDIVPS Y5, Y9, Y9
+	VDIVPS Y6, Y10, Y10
+	VDIVPS Y7, Y11, Y11
+	VDIVPS Y8, Y12, Y12
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
 	MOVQ (8*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y3
-	VADDPS (R13)(R11*1), Y3, Y3
-	VMOVUPS 32(R14)(R11*1), Y4
-	VADDPS 32(R13)(R11*1), Y4, Y4
-	VFMADD231PS Y14, Y5, Y3
-	VFMADD231PS Y14, Y6, Y4
-	VMAXPS Y7, Y3, Y3
-	VMAXPS Y7, Y4, Y4
-	VMINPS Y8, Y3, Y3
-	VMINPS Y8, Y4, Y4
-	VMULPS Y3, Y3, Y3
-	VMULPS Y4, Y4, Y4
-	VMULPS Y3, Y3, Y3
-	VMULPS Y4, Y4, Y4
-	VMULPS Y3, Y3, Y3
-	VMULPS Y4, Y4, Y4
-	VADDPS Y9, Y3, Y3
-	VADDPS Y9, Y4, Y4
-	VDIVPS Y3, Y10, Y3
-	VDIVPS Y4, Y10, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VMOVUPS (R8)(R11*1), Y1
-	VMINPS (R9)(R11*1), Y1, Y1
-	VMOVUPS 32(R8)(R11*1), Y2
-	VMINPS 32(R9)(R11*1), Y2, Y2
-	VMULPS Y3, Y1, Y1
-	VMULPS Y4, Y2, Y2
-	VMOVUPS (R10)(R11*1), Y3
-	VCMPPS $17, Y11, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VMOVUPS 32(R10)(R11*1), Y4
-	VCMPPS $17, Y11, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VMOVUPS Y15, Y5
-	VCMPPS $17, Y12, Y5, Y5
-	VANDPS constants<>+64(SB), Y5, Y5
-	VMOVUPS Y15, Y6
-	VCMPPS $17, Y12, Y6, Y6
-	VANDPS constants<>+64(SB), Y6, Y6
-	VMULPS Y3, Y5, Y5
-	VMULPS Y4, Y6, Y6
+	VMOVUPS (R14)(R11*1), Y5
+	VADDPS (R13)(R11*1), Y5, Y5
+	VMOVUPS 32(R14)(R11*1), Y6
+	VADDPS 32(R13)(R11*1), Y6, Y6
+	VMOVUPS 64(R14)(R11*1), Y7
+	VADDPS 64(R13)(R11*1), Y7, Y7
+	VMOVUPS 96(R14)(R11*1), Y8
+	VADDPS 96(R13)(R11*1), Y8, Y8
+	VFMADD231PS 128(CX), Y9, Y5
+	VFMADD231PS 128(CX), Y10, Y6
+	VFMADD231PS 128(CX), Y11, Y7
+	VFMADD231PS 128(CX), Y12, Y8
+	VMAXPS Y13, Y5, Y5
+	VMAXPS Y13, Y6, Y6
+	VMAXPS Y13, Y7, Y7
+	VMAXPS Y13, Y8, Y8
+	VMINPS Y14, Y5, Y5
+	VMINPS Y14, Y6, Y6
+	VMINPS Y14, Y7, Y7
+	VMINPS Y14, Y8, Y8
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VMULPS Y8, Y8, Y8
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VMULPS Y8, Y8, Y8
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VMULPS Y8, Y8, Y8
+	VADDPS Y15, Y5, Y5
+	VADDPS Y15, Y6, Y6
+	VADDPS Y15, Y7, Y7
+	VADDPS Y15, Y8, Y8
+	VMOVUPS (CX), Y0
+	VDIVPS Y5, Y0, Y5
+	VMOVUPS (CX), Y0
+	VDIVPS Y6, Y0, Y6
+	VMOVUPS (CX), Y0
+	VDIVPS Y7, Y0, Y7
+	VMOVUPS (CX), Y0
+	VDIVPS Y8, Y0, Y8
 	VMULPS Y1, Y5, Y5
 	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VMOVUPS (R9)(R11*1), Y1
+	VMINPS (R10)(R11*1), Y1, Y1
+	VMOVUPS 32(R9)(R11*1), Y2
+	VMINPS 32(R10)(R11*1), Y2, Y2
+	VMOVUPS 64(R9)(R11*1), Y3
+	VMINPS 64(R10)(R11*1), Y3, Y3
+	VMOVUPS 96(R9)(R11*1), Y4
+	VMINPS 96(R10)(R11*1), Y4, Y4
+	VMULPS Y5, Y1, Y1
+	VMULPS Y6, Y2, Y2
+	VMULPS Y7, Y3, Y3
+	VMULPS Y8, Y4, Y4
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y5
+	VCMPPS $17, 32(CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VCMPPS $17, 32(CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VCMPPS $17, 32(CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VCMPPS $17, 32(CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VMOVUPS 160(CX), Y9
+	VCMPPS $17, 64(CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VMOVUPS 160(CX), Y10
+	VCMPPS $17, 64(CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VMOVUPS 160(CX), Y11
+	VCMPPS $17, 64(CX), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VMOVUPS 160(CX), Y12
+	VCMPPS $17, 64(CX), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	VMULPS Y5, Y9, Y9
+	VMULPS Y6, Y10, Y10
+	VMULPS Y7, Y11, Y11
+	VMULPS Y8, Y12, Y12
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VMULPS Y3, Y11, Y11
+	VMULPS Y4, Y12, Y12
 	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y5, (R13)(R11*1)
-	VMOVUPS Y6, 32(R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
+	VMOVUPS Y9, (R13)(R11*1)
+	VMOVUPS Y10, 32(R13)(R11*1)
+	VMOVUPS Y11, 64(R13)(R11*1)
+	VMOVUPS Y12, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
 	JGT again3
 skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VPAND constants<>+0(SB), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VPAND constants<>+0(SB), Y2, Y2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y5
+	VPAND constants<>+0(SB), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VPAND constants<>+0(SB), Y6, Y6
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS 96(CX), Y5, Y5
+	VADDPS 96(CX), Y6, Y6
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R8)(R11*1), Y1
+	VSUBPS (R13)(R11*1), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VSUBPS 32(R13)(R11*1), Y2, Y2
+	VPAND constants<>+0(SB), Y1, Y9
+	VPAND constants<>+0(SB), Y2, Y10
+	VDIVPS Y5, Y9, Y9
+	VDIVPS Y6, Y10, Y10
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	MOVQ (8*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y5
+	VADDPS (R13)(R11*1), Y5, Y5
+	VMOVUPS 32(R14)(R11*1), Y6
+	VADDPS 32(R13)(R11*1), Y6, Y6
+	VFMADD231PS 128(CX), Y9, Y5
+	VFMADD231PS 128(CX), Y10, Y6
+	VMAXPS Y13, Y5, Y5
+	VMAXPS Y13, Y6, Y6
+	VMINPS Y14, Y5, Y5
+	VMINPS Y14, Y6, Y6
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VADDPS Y15, Y5, Y5
+	VADDPS Y15, Y6, Y6
+	VMOVUPS (CX), Y0
+	VDIVPS Y5, Y0, Y5
+	VMOVUPS (CX), Y0
+	VDIVPS Y6, Y0, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMOVUPS (R9)(R11*1), Y1
+	VMINPS (R10)(R11*1), Y1, Y1
+	VMOVUPS 32(R9)(R11*1), Y2
+	VMINPS 32(R10)(R11*1), Y2, Y2
+	VMULPS Y5, Y1, Y1
+	VMULPS Y6, Y2, Y2
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y5
+	VCMPPS $17, 32(CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VCMPPS $17, 32(CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VMOVUPS 160(CX), Y9
+	VCMPPS $17, 64(CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VMOVUPS 160(CX), Y10
+	VCMPPS $17, 64(CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VMULPS Y5, Y9, Y9
+	VMULPS Y6, Y10, Y10
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y9, (R13)(R11*1)
+	VMOVUPS Y10, 32(R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -7699,133 +9639,277 @@ TEXT ·formula26AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load y16, less c17, mul t5, store r18
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y13
-	MOVQ $0, CX
-again1:
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (16*Slot__size+Band_Data)(BX), DX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (11*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y14
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (13*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (17*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (4*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (16*Slot__size+Band_Data)(BX), SI
+	VMOVUPS (SI), Y0
+	VMOVUPS Y0, 128(CX)
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (14*Slot__size+Band_Data)(BX), R8
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (14*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (15*Slot__size+Band_Data)(BX), R9
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (14*Slot__size+Band_Data)(BX), R9
+	MOVQ (15*Slot__size+Band_Rows)(BX)(DX*8), R10
 	SHLQ $2, R10
-	ADDQ (18*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (15*Slot__size+Band_Data)(BX), R10
+	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (18*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (18*Slot__size+Slot_address)(BX)
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (2*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (7*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (8*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (8*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (8*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Y1
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
 	VPAND constants<>+0(SB), Y1, Y1
-	VMOVUPS 32(DI)(R11*1), Y2
+	VMOVUPS 32(R8)(R11*1), Y2
 	VPAND constants<>+0(SB), Y2, Y2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Y3
+	VMOVUPS 64(R8)(R11*1), Y3
 	VPAND constants<>+0(SB), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
+	VMOVUPS 96(R8)(R11*1), Y4
 	VPAND constants<>+0(SB), Y4, Y4
-	VADDPS Y1, Y3, Y3
-	VADDPS Y2, Y4, Y4
-	VADDPS Y12, Y3, Y3
-	VADDPS Y12, Y4, Y4
 	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (DI)(R11*1), Y1
+	VMOVUPS (R13)(R11*1), Y5
+	VPAND constants<>+0(SB), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VPAND constants<>+0(SB), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VPAND constants<>+0(SB), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VPAND constants<>+0(SB), Y8, Y8
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS Y3, Y7, Y7
+	VADDPS Y4, Y8, Y8
+	VADDPS 64(CX), Y5, Y5
+	VADDPS 64(CX), Y6, Y6
+	VADDPS 64(CX), Y7, Y7
+	VADDPS 64(CX), Y8, Y8
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R8)(R11*1), Y1
 	VSUBPS (R13)(R11*1), Y1, Y1
-	VMOVUPS 32(DI)(R11*1), Y2
+	VMOVUPS 32(R8)(R11*1), Y2
 	VSUBPS 32(R13)(R11*1), Y2, Y2
-	VPAND constants<>+0(SB), Y1, Y5
-	VPAND constants<>+0(SB), Y2, Y6
-	VDIVPS Y3, Y5, Y5
-	VDIVPS Y4, Y6, Y6
+	VMOVUPS 64(R8)(R11*1), Y3
+	VSUBPS 64(R13)(R11*1), Y3, Y3
+	VMOVUPS 96(R8)(R11*1), Y4
+	VSUBPS 96(R13)(R11*1), Y4, Y4
+	VPAND constants<>+0(SB), Y1, Y9
+	VPAND constants<>+0(SB), Y2, Y10
+	VPAND constants<>+0(SB), Y3, Y11
+	VPAND constants<>+0(SB), Y4, Y12
+	VDIVPS Y5, Y9, Y9
+	VDIVPS Y6, Y10, Y10
+	VDIVPS Y7, Y11, Y11
+	VDIVPS Y8, Y12, Y12
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
 	MOVQ (8*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y3
-	VADDPS (R13)(R11*1), Y3, Y3
-	VMOVUPS 32(R14)(R11*1), Y4
-	VADDPS 32(R13)(R11*1), Y4, Y4
-	VFMADD231PS Y13, Y5, Y3
-	VFMADD231PS Y13, Y6, Y4
-	VMAXPS Y7, Y3, Y3
-	VMAXPS Y7, Y4, Y4
-	VMINPS Y8, Y3, Y3
-	VMINPS Y8, Y4, Y4
-	VMULPS Y3, Y3, Y3
-	VMULPS Y4, Y4, Y4
-	VMULPS Y3, Y3, Y3
-	VMULPS Y4, Y4, Y4
-	VMULPS Y3, Y3, Y3
-	VMULPS Y4, Y4, Y4
-	VADDPS Y9, Y3, Y3
-	VADDPS Y9, Y4, Y4
-	VDIVPS Y3, Y10, Y3
-	VDIVPS Y4, Y10, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VMOVUPS (R8)(R11*1), Y1
-	VMINPS (R9)(R11*1), Y1, Y1
-	VMOVUPS 32(R8)(R11*1), Y2
-	VMINPS 32(R9)(R11*1), Y2, Y2
-	VMULPS Y3, Y1, Y1
-	VMULPS Y4, Y2, Y2
-	VMOVUPS Y14, Y3
-	VCMPPS $17, Y11, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VMOVUPS Y14, Y4
-	VCMPPS $17, Y11, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VMOVUPS Y3, (R10)(R11*1)
-	VMOVUPS Y4, 32(R10)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
+	VMOVUPS (R14)(R11*1), Y5
+	VADDPS (R13)(R11*1), Y5, Y5
+	VMOVUPS 32(R14)(R11*1), Y6
+	VADDPS 32(R13)(R11*1), Y6, Y6
+	VMOVUPS 64(R14)(R11*1), Y7
+	VADDPS 64(R13)(R11*1), Y7, Y7
+	VMOVUPS 96(R14)(R11*1), Y8
+	VADDPS 96(R13)(R11*1), Y8, Y8
+	VFMADD231PS 96(CX), Y9, Y5
+	VFMADD231PS 96(CX), Y10, Y6
+	VFMADD231PS 96(CX), Y11, Y7
+	VFMADD231PS 96(CX), Y12, Y8
+	VMAXPS Y13, Y5, Y5
+	VMAXPS Y13, Y6, Y6
+	VMAXPS Y13, Y7, Y7
+	VMAXPS Y13, Y8, Y8
+	VMINPS Y14, Y5, Y5
+	VMINPS Y14, Y6, Y6
+	VMINPS Y14, Y7, Y7
+	VMINPS Y14, Y8, Y8
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VMULPS Y8, Y8, Y8
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VMULPS Y8, Y8, Y8
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VMULPS Y8, Y8, Y8
+	VADDPS Y15, Y5, Y5
+	VADDPS Y15, Y6, Y6
+	VADDPS Y15, Y7, Y7
+	VADDPS Y15, Y8, Y8
+	VMOVUPS (CX), Y0
+	VDIVPS Y5, Y0, Y5
+	VMOVUPS (CX), Y0
+	VDIVPS Y6, Y0, Y6
+	VMOVUPS (CX), Y0
+	VDIVPS Y7, Y0, Y7
+	VMOVUPS (CX), Y0
+	VDIVPS Y8, Y0, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VMOVUPS (R9)(R11*1), Y1
+	VMINPS (R10)(R11*1), Y1, Y1
+	VMOVUPS 32(R9)(R11*1), Y2
+	VMINPS 32(R10)(R11*1), Y2, Y2
+	VMOVUPS 64(R9)(R11*1), Y3
+	VMINPS 64(R10)(R11*1), Y3, Y3
+	VMOVUPS 96(R9)(R11*1), Y4
+	VMINPS 96(R10)(R11*1), Y4, Y4
+	VMULPS Y5, Y1, Y1
+	VMULPS Y6, Y2, Y2
+	VMULPS Y7, Y3, Y3
+	VMULPS Y8, Y4, Y4
+	VMOVUPS 128(CX), Y5
+	VCMPPS $17, 32(CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VMOVUPS 128(CX), Y6
+	VCMPPS $17, 32(CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VMOVUPS 128(CX), Y7
+	VCMPPS $17, 32(CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VMOVUPS 128(CX), Y8
+	VCMPPS $17, 32(CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	VMOVUPS Y7, 64(R13)(R11*1)
+	VMOVUPS Y8, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
 	JGT again3
 skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VPAND constants<>+0(SB), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VPAND constants<>+0(SB), Y2, Y2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y5
+	VPAND constants<>+0(SB), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VPAND constants<>+0(SB), Y6, Y6
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS 64(CX), Y5, Y5
+	VADDPS 64(CX), Y6, Y6
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R8)(R11*1), Y1
+	VSUBPS (R13)(R11*1), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VSUBPS 32(R13)(R11*1), Y2, Y2
+	VPAND constants<>+0(SB), Y1, Y9
+	VPAND constants<>+0(SB), Y2, Y10
+	VDIVPS Y5, Y9, Y9
+	VDIVPS Y6, Y10, Y10
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	MOVQ (8*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y5
+	VADDPS (R13)(R11*1), Y5, Y5
+	VMOVUPS 32(R14)(R11*1), Y6
+	VADDPS 32(R13)(R11*1), Y6, Y6
+	VFMADD231PS 96(CX), Y9, Y5
+	VFMADD231PS 96(CX), Y10, Y6
+	VMAXPS Y13, Y5, Y5
+	VMAXPS Y13, Y6, Y6
+	VMINPS Y14, Y5, Y5
+	VMINPS Y14, Y6, Y6
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VADDPS Y15, Y5, Y5
+	VADDPS Y15, Y6, Y6
+	VMOVUPS (CX), Y0
+	VDIVPS Y5, Y0, Y5
+	VMOVUPS (CX), Y0
+	VDIVPS Y6, Y0, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMOVUPS (R9)(R11*1), Y1
+	VMINPS (R10)(R11*1), Y1, Y1
+	VMOVUPS 32(R9)(R11*1), Y2
+	VMINPS 32(R10)(R11*1), Y2, Y2
+	VMULPS Y5, Y1, Y1
+	VMULPS Y6, Y2, Y2
+	VMOVUPS 128(CX), Y5
+	VCMPPS $17, 32(CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VMOVUPS 128(CX), Y6
+	VCMPPS $17, 32(CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -7836,13 +9920,13 @@ TEXT ·formula27AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y8
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y9
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y10
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y11
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -7860,17 +9944,25 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
-	VADDPS (DI)(R9*1), Y6, Y4
-	VADDPS 32(DI)(R9*1), Y6, Y5
-	VMAXPS Y7, Y4, Y4
-	VMAXPS Y7, Y5, Y5
-	VMAXPS Y8, Y4, Y4
-	VMAXPS Y8, Y5, Y5
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VADDPS (DI)(R9*1), Y8, Y4
+	VADDPS 32(DI)(R9*1), Y8, Y5
+	VADDPS 64(DI)(R9*1), Y8, Y6
+	VADDPS 96(DI)(R9*1), Y8, Y7
+	VMAXPS Y9, Y4, Y4
+	VMAXPS Y9, Y5, Y5
+	VMAXPS Y9, Y6, Y6
+	VMAXPS Y9, Y7, Y7
+	VMAXPS Y10, Y4, Y4
+	VMAXPS Y10, Y5, Y5
+	VMAXPS Y10, Y6, Y6
+	VMAXPS Y10, Y7, Y7
 	VPSUBD constants<>+768(SB), Y4, Y0
 	VPSRAD $23, Y0, Y0
 	VPSLLD $23, Y0, Y1
@@ -7907,15 +9999,108 @@ again3:
 	VMULPS Y2, Y5, Y5
 	VCVTDQ2PS Y0, Y0
 	VFMADD231PS constants<>+1088(SB), Y0, Y5
-	VMULPS Y9, Y4, Y4
-	VMULPS Y9, Y5, Y5
+	VPSUBD constants<>+768(SB), Y6, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y6, Y6
+	VADDPS constants<>+64(SB), Y6, Y1
+	VSUBPS constants<>+64(SB), Y6, Y6
+	VDIVPS Y1, Y6, Y6
+	VMULPS Y6, Y6, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y6, Y6
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y6
+	VPSUBD constants<>+768(SB), Y7, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y7, Y7
+	VADDPS constants<>+64(SB), Y7, Y1
+	VSUBPS constants<>+64(SB), Y7, Y7
+	VDIVPS Y1, Y7, Y7
+	VMULPS Y7, Y7, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y7, Y7
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y7
+	VMULPS Y11, Y4, Y4
+	VMULPS Y11, Y5, Y5
+	VMULPS Y11, Y6, Y6
+	VMULPS Y11, Y7, Y7
+	VMOVUPS Y4, (R8)(R9*1)
+	VMOVUPS Y5, 32(R8)(R9*1)
+	VMOVUPS Y6, 64(R8)(R9*1)
+	VMOVUPS Y7, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VADDPS (DI)(R9*1), Y8, Y4
+	VADDPS 32(DI)(R9*1), Y8, Y5
+	VMAXPS Y9, Y4, Y4
+	VMAXPS Y9, Y5, Y5
+	VMAXPS Y10, Y4, Y4
+	VMAXPS Y10, Y5, Y5
+	VPSUBD constants<>+768(SB), Y4, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y4, Y4
+	VADDPS constants<>+64(SB), Y4, Y1
+	VSUBPS constants<>+64(SB), Y4, Y4
+	VDIVPS Y1, Y4, Y4
+	VMULPS Y4, Y4, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y4, Y4
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y4
+	VPSUBD constants<>+768(SB), Y5, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y5, Y5
+	VADDPS constants<>+64(SB), Y5, Y1
+	VSUBPS constants<>+64(SB), Y5, Y5
+	VDIVPS Y1, Y5, Y5
+	VMULPS Y5, Y5, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y5, Y5
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y5
+	VMULPS Y11, Y4, Y4
+	VMULPS Y11, Y5, Y5
 	VMOVUPS Y4, (R8)(R9*1)
 	VMOVUPS Y5, 32(R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -7928,21 +10113,21 @@ TEXT ·formula28AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y7
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y8
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	MOVQ (13*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y9
-	MOVQ (16*Slot__size+Band_Data)(BX), CX
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y10
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y11
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	MOVQ (16*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y12
+	MOVQ (17*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y13
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y14
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -7994,41 +10179,67 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
 	VMOVUPS (R8)(R11*1), Y3
 	VADDPS (DI)(R11*1), Y3, Y3
 	VMOVUPS 32(R8)(R11*1), Y4
 	VADDPS 32(DI)(R11*1), Y4, Y4
+	VMOVUPS 64(R8)(R11*1), Y5
+	VADDPS 64(DI)(R11*1), Y5, Y5
+	VMOVUPS 96(R8)(R11*1), Y6
+	VADDPS 96(DI)(R11*1), Y6, Y6
 	MOVQ (3*Slot__size+Slot_address)(BX), R13
 	VADDPS (R13)(R11*1), Y3, Y3
 	VADDPS 32(R13)(R11*1), Y4, Y4
+	VADDPS 64(R13)(R11*1), Y5, Y5
+	VADDPS 96(R13)(R11*1), Y6, Y6
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
 	VADDPS (R13)(R11*1), Y3, Y3
 	VADDPS 32(R13)(R11*1), Y4, Y4
+	VADDPS 64(R13)(R11*1), Y5, Y5
+	VADDPS 96(R13)(R11*1), Y6, Y6
 	MOVQ (5*Slot__size+Slot_address)(BX), R13
 	VADDPS (R13)(R11*1), Y3, Y3
 	VADDPS 32(R13)(R11*1), Y4, Y4
+	VADDPS 64(R13)(R11*1), Y5, Y5
+	VADDPS 96(R13)(R11*1), Y6, Y6
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
 	VADDPS (R13)(R11*1), Y3, Y3
 	VADDPS 32(R13)(R11*1), Y4, Y4
+	VADDPS 64(R13)(R11*1), Y5, Y5
+	VADDPS 96(R13)(R11*1), Y6, Y6
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
 	VADDPS (R13)(R11*1), Y3, Y3
 	VADDPS 32(R13)(R11*1), Y4, Y4
+	VADDPS 64(R13)(R11*1), Y5, Y5
+	VADDPS 96(R13)(R11*1), Y6, Y6
 	MOVQ (8*Slot__size+Slot_address)(BX), R13
 	VADDPS (R13)(R11*1), Y3, Y3
 	VADDPS 32(R13)(R11*1), Y4, Y4
-	VFMADD213PS (R9)(R11*1), Y12, Y3
-	VFMADD213PS 32(R9)(R11*1), Y12, Y4
-	VMULPS Y5, Y3, Y3
-	VMULPS Y5, Y4, Y4
-	VMAXPS Y6, Y3, Y3
-	VMAXPS Y6, Y4, Y4
-	VMINPS Y7, Y3, Y3
-	VMINPS Y7, Y4, Y4
+	VADDPS 64(R13)(R11*1), Y5, Y5
+	VADDPS 96(R13)(R11*1), Y6, Y6
+	VFMADD213PS (R9)(R11*1), Y14, Y3
+	VFMADD213PS 32(R9)(R11*1), Y14, Y4
+	VFMADD213PS 64(R9)(R11*1), Y14, Y5
+	VFMADD213PS 96(R9)(R11*1), Y14, Y6
+	VMULPS Y7, Y3, Y3
+	VMULPS Y7, Y4, Y4
+	VMULPS Y7, Y5, Y5
+	VMULPS Y7, Y6, Y6
+	VMAXPS Y8, Y3, Y3
+	VMAXPS Y8, Y4, Y4
+	VMAXPS Y8, Y5, Y5
+	VMAXPS Y8, Y6, Y6
+	VMINPS Y9, Y3, Y3
+	VMINPS Y9, Y4, Y4
+	VMINPS Y9, Y5, Y5
+	VMINPS Y9, Y6, Y6
 	VMOVUPS constants<>+192(SB), Y0
 	VFMADD231PS constants<>+256(SB), Y3, Y0
 	VSUBPS constants<>+192(SB), Y0, Y1
@@ -8069,12 +10280,152 @@ again3:
 	VFMADD231PS Y4, Y1, Y2
 	VPSLLD $23, Y0, Y0
 	VPADDD Y0, Y2, Y4
-	VADDPS Y8, Y3, Y3
-	VADDPS Y8, Y4, Y4
-	VDIVPS Y3, Y9, Y3
-	VDIVPS Y4, Y9, Y4
-	VFMADD213PS Y11, Y10, Y3
-	VFMADD213PS Y11, Y10, Y4
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y5, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y5
+	VFMADD231PS constants<>+384(SB), Y1, Y5
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y5, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y5, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y5, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y5, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y5, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y5, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y5
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y6, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y6
+	VFMADD231PS constants<>+384(SB), Y1, Y6
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y6, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y6, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y6, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y6, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y6, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y6, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y6
+	VADDPS Y10, Y3, Y3
+	VADDPS Y10, Y4, Y4
+	VADDPS Y10, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	VDIVPS Y3, Y11, Y3
+	VDIVPS Y4, Y11, Y4
+	VDIVPS Y5, Y11, Y5
+	VDIVPS Y6, Y11, Y6
+	VFMADD213PS Y13, Y12, Y3
+	VFMADD213PS Y13, Y12, Y4
+	VFMADD213PS Y13, Y12, Y5
+	VFMADD213PS Y13, Y12, Y6
+	VMULPS (R10)(R11*1), Y3, Y3
+	VMULPS 32(R10)(R11*1), Y4, Y4
+	VMULPS 64(R10)(R11*1), Y5, Y5
+	VMULPS 96(R10)(R11*1), Y6, Y6
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y3, (R13)(R11*1)
+	VMOVUPS Y4, 32(R13)(R11*1)
+	VMOVUPS Y5, 64(R13)(R11*1)
+	VMOVUPS Y6, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y3
+	VADDPS (DI)(R11*1), Y3, Y3
+	VMOVUPS 32(R8)(R11*1), Y4
+	VADDPS 32(DI)(R11*1), Y4, Y4
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y3, Y3
+	VADDPS 32(R13)(R11*1), Y4, Y4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y3, Y3
+	VADDPS 32(R13)(R11*1), Y4, Y4
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y3, Y3
+	VADDPS 32(R13)(R11*1), Y4, Y4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y3, Y3
+	VADDPS 32(R13)(R11*1), Y4, Y4
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y3, Y3
+	VADDPS 32(R13)(R11*1), Y4, Y4
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y3, Y3
+	VADDPS 32(R13)(R11*1), Y4, Y4
+	VFMADD213PS (R9)(R11*1), Y14, Y3
+	VFMADD213PS 32(R9)(R11*1), Y14, Y4
+	VMULPS Y7, Y3, Y3
+	VMULPS Y7, Y4, Y4
+	VMAXPS Y8, Y3, Y3
+	VMAXPS Y8, Y4, Y4
+	VMINPS Y9, Y3, Y3
+	VMINPS Y9, Y4, Y4
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y3, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y3
+	VFMADD231PS constants<>+384(SB), Y1, Y3
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y3, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y3, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y3, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y3
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y4, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y4
+	VFMADD231PS constants<>+384(SB), Y1, Y4
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y4, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y4, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y4, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y4, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y4, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y4, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y4
+	VADDPS Y10, Y3, Y3
+	VADDPS Y10, Y4, Y4
+	VDIVPS Y3, Y11, Y3
+	VDIVPS Y4, Y11, Y4
+	VFMADD213PS Y13, Y12, Y3
+	VFMADD213PS Y13, Y12, Y4
 	VMULPS (R10)(R11*1), Y3, Y3
 	VMULPS 32(R10)(R11*1), Y4, Y4
 	MOVQ (19*Slot__size+Slot_address)(BX), R13
@@ -8082,9 +10433,7 @@ again3:
 	VMOVUPS Y4, 32(R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -8097,7 +10446,7 @@ TEXT ·formula29AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
+	VMOVUPS (CX), Y9
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -8125,9 +10474,49 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VADDPS (DI)(R11*1), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VADDPS 32(DI)(R11*1), Y2, Y2
+	VMOVUPS 64(R8)(R11*1), Y3
+	VADDPS 64(DI)(R11*1), Y3, Y3
+	VMOVUPS 96(R8)(R11*1), Y4
+	VADDPS 96(DI)(R11*1), Y4, Y4
+	VADDPS (R9)(R11*1), Y1, Y1
+	VADDPS 32(R9)(R11*1), Y2, Y2
+	VADDPS 64(R9)(R11*1), Y3, Y3
+	VADDPS 96(R9)(R11*1), Y4, Y4
+	VADDPS (R10)(R11*1), Y9, Y5
+	VADDPS 32(R10)(R11*1), Y9, Y6
+	VADDPS 64(R10)(R11*1), Y9, Y7
+	VADDPS 96(R10)(R11*1), Y9, Y8
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VMULPS Y8, Y8, Y8
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
+	VDIVPS Y7, Y3, Y7
+	VDIVPS Y8, Y4, Y8
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	VMOVUPS Y7, 64(R13)(R11*1)
+	VMOVUPS Y8, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (R8)(R11*1), Y1
@@ -8136,20 +10525,18 @@ again3:
 	VADDPS 32(DI)(R11*1), Y2, Y2
 	VADDPS (R9)(R11*1), Y1, Y1
 	VADDPS 32(R9)(R11*1), Y2, Y2
-	VADDPS (R10)(R11*1), Y5, Y3
-	VADDPS 32(R10)(R11*1), Y5, Y4
-	VMULPS Y3, Y3, Y3
-	VMULPS Y4, Y4, Y4
-	VDIVPS Y3, Y1, Y3
-	VDIVPS Y4, Y2, Y4
+	VADDPS (R10)(R11*1), Y9, Y5
+	VADDPS 32(R10)(R11*1), Y9, Y6
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y3, (R13)(R11*1)
-	VMOVUPS Y4, 32(R13)(R11*1)
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -8162,7 +10549,7 @@ TEXT ·formula30AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y2
+	VMOVUPS (CX), Y4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -8183,24 +10570,49 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $0
+	CMPQ R11, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (R8)(R10*1), Y0
+	VADDPS (DI)(R10*1), Y0, Y0
+	VMOVUPS 32(R8)(R10*1), Y1
+	VADDPS 32(DI)(R10*1), Y1, Y1
+	VMOVUPS 64(R8)(R10*1), Y2
+	VADDPS 64(DI)(R10*1), Y2, Y2
+	VMOVUPS 96(R8)(R10*1), Y3
+	VADDPS 96(DI)(R10*1), Y3, Y3
+	VMULPS Y4, Y0, Y0
+	VMULPS Y4, Y1, Y1
+	VMULPS Y4, Y2, Y2
+	VMULPS Y4, Y3, Y3
+	VMOVUPS Y0, (R9)(R10*1)
+	VMOVUPS Y1, 32(R9)(R10*1)
+	VMOVUPS Y2, 64(R9)(R10*1)
+	VMOVUPS Y3, 96(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (R8)(R10*1), Y0
 	VADDPS (DI)(R10*1), Y0, Y0
 	VMOVUPS 32(R8)(R10*1), Y1
 	VADDPS 32(DI)(R10*1), Y1, Y1
-	VMULPS Y2, Y0, Y0
-	VMULPS Y2, Y1, Y1
+	VMULPS Y4, Y0, Y0
+	VMULPS Y4, Y1, Y1
 	VMOVUPS Y0, (R9)(R10*1)
 	VMOVUPS Y1, 32(R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-	CMPQ R11, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -8213,19 +10625,19 @@ TEXT ·formula31AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y3
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y4
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y5
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y6
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	MOVQ (13*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y7
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y8
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y9
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y10
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y11
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -8257,19 +10669,80 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VADDPS (DI)(R11*1), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VADDPS 32(DI)(R11*1), Y2, Y2
+	VMOVUPS 64(R8)(R11*1), Y3
+	VADDPS 64(DI)(R11*1), Y3, Y3
+	VMOVUPS 96(R8)(R11*1), Y4
+	VADDPS 96(DI)(R11*1), Y4, Y4
+	VFMADD213PS Y9, Y8, Y1
+	VFMADD213PS Y9, Y8, Y2
+	VFMADD213PS Y9, Y8, Y3
+	VFMADD213PS Y9, Y8, Y4
+	VDIVPS Y1, Y10, Y1
+	VDIVPS Y2, Y10, Y2
+	VDIVPS Y3, Y10, Y3
+	VDIVPS Y4, Y10, Y4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, (R13)(R11*1)
+	VMOVUPS Y2, 32(R13)(R11*1)
+	VMOVUPS Y3, 64(R13)(R11*1)
+	VMOVUPS Y4, 96(R13)(R11*1)
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VADDPS (DI)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VADDPS 32(DI)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VADDPS 64(DI)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VADDPS 96(DI)(R11*1), Y4, Y4
+	VFMADD213PS Y5, Y11, Y1
+	VFMADD213PS Y5, Y11, Y2
+	VFMADD213PS Y5, Y11, Y3
+	VFMADD213PS Y5, Y11, Y4
+	VDIVPS Y1, Y6, Y1
+	VDIVPS Y2, Y6, Y2
+	VDIVPS Y3, Y6, Y3
+	VDIVPS Y4, Y6, Y4
+	VMOVUPS Y1, (R9)(R11*1)
+	VMOVUPS Y2, 32(R9)(R11*1)
+	VMOVUPS Y3, 64(R9)(R11*1)
+	VMOVUPS Y4, 96(R9)(R11*1)
+	VMOVUPS Y7, Y1
+	VMOVUPS Y1, (R10)(R11*1)
+	VMOVUPS Y7, Y2
+	VMOVUPS Y2, 32(R10)(R11*1)
+	VMOVUPS Y7, Y3
+	VMOVUPS Y3, 64(R10)(R11*1)
+	VMOVUPS Y7, Y4
+	VMOVUPS Y4, 96(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (R8)(R11*1), Y1
 	VADDPS (DI)(R11*1), Y1, Y1
 	VMOVUPS 32(R8)(R11*1), Y2
 	VADDPS 32(DI)(R11*1), Y2, Y2
-	VFMADD213PS Y7, Y6, Y1
-	VFMADD213PS Y7, Y6, Y2
-	VDIVPS Y1, Y8, Y1
-	VDIVPS Y2, Y8, Y2
+	VFMADD213PS Y9, Y8, Y1
+	VFMADD213PS Y9, Y8, Y2
+	VDIVPS Y1, Y10, Y1
+	VDIVPS Y2, Y10, Y2
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Y1, (R13)(R11*1)
 	VMOVUPS Y2, 32(R13)(R11*1)
@@ -8278,21 +10751,19 @@ again3:
 	VADDPS (DI)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
 	VADDPS 32(DI)(R11*1), Y2, Y2
-	VFMADD213PS Y3, Y9, Y1
-	VFMADD213PS Y3, Y9, Y2
-	VDIVPS Y1, Y4, Y1
-	VDIVPS Y2, Y4, Y2
+	VFMADD213PS Y5, Y11, Y1
+	VFMADD213PS Y5, Y11, Y2
+	VDIVPS Y1, Y6, Y1
+	VDIVPS Y2, Y6, Y2
 	VMOVUPS Y1, (R9)(R11*1)
 	VMOVUPS Y2, 32(R9)(R11*1)
-	VMOVUPS Y5, Y1
+	VMOVUPS Y7, Y1
 	VMOVUPS Y1, (R10)(R11*1)
-	VMOVUPS Y5, Y2
+	VMOVUPS Y7, Y2
 	VMOVUPS Y2, 32(R10)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -8305,13 +10776,13 @@ TEXT ·formula32AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
+	VMOVUPS (CX), Y9
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
+	VMOVUPS (CX), Y10
 	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
+	VMOVUPS (CX), Y11
 	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
+	VMOVUPS (CX), Y12
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -8387,9 +10858,110 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VADDPS (DI)(R11*1), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VADDPS 32(DI)(R11*1), Y2, Y2
+	VMOVUPS 64(R8)(R11*1), Y3
+	VADDPS 64(DI)(R11*1), Y3, Y3
+	VMOVUPS 96(R8)(R11*1), Y4
+	VADDPS 96(DI)(R11*1), Y4, Y4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VFMADD213PS (R13)(R11*1), Y10, Y1
+	VFMADD213PS 32(R13)(R11*1), Y10, Y2
+	VFMADD213PS 64(R13)(R11*1), Y10, Y3
+	VFMADD213PS 96(R13)(R11*1), Y10, Y4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y11, Y1
+	VFMADD231PS 32(R13)(R11*1), Y11, Y2
+	VFMADD231PS 64(R13)(R11*1), Y11, Y3
+	VFMADD231PS 96(R13)(R11*1), Y11, Y4
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y12, Y1
+	VFMADD231PS 32(R13)(R11*1), Y12, Y2
+	VFMADD231PS 64(R13)(R11*1), Y12, Y3
+	VFMADD231PS 96(R13)(R11*1), Y12, Y4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R9)(R11*1), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 32(R9)(R11*1), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	VMOVUPS 64(R9)(R11*1), Y0
+	VFMADD231PS 64(R13)(R11*1), Y0, Y3
+	VMOVUPS 96(R9)(R11*1), Y0
+	VFMADD231PS 96(R13)(R11*1), Y0, Y4
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VFMADD231PS (R10)(R11*1), Y0, Y1
+	VMOVUPS 32(R13)(R11*1), Y0
+	VFMADD231PS 32(R10)(R11*1), Y0, Y2
+	VMOVUPS 64(R13)(R11*1), Y0
+	VFMADD231PS 64(R10)(R11*1), Y0, Y3
+	VMOVUPS 96(R13)(R11*1), Y0
+	VFMADD231PS 96(R10)(R11*1), Y0, Y4
+	MOVQ (13*Slot__size+Slot_address)(BX), R13
+	MOVQ (14*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 32(R14)(R11*1), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	VMOVUPS 64(R14)(R11*1), Y0
+	VFMADD231PS 64(R13)(R11*1), Y0, Y3
+	VMOVUPS 96(R14)(R11*1), Y0
+	VFMADD231PS 96(R13)(R11*1), Y0, Y4
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	MOVQ (16*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 32(R14)(R11*1), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	VMOVUPS 64(R14)(R11*1), Y0
+	VFMADD231PS 64(R13)(R11*1), Y0, Y3
+	VMOVUPS 96(R14)(R11*1), Y0
+	VFMADD231PS 96(R13)(R11*1), Y0, Y4
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y9, Y5
+	VADDPS 32(R13)(R11*1), Y9, Y6
+	VADDPS 64(R13)(R11*1), Y9, Y7
+	VADDPS 96(R13)(R11*1), Y9, Y8
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
+	VDIVPS Y7, Y3, Y7
+	VDIVPS Y8, Y4, Y8
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VSUBPS (R13)(R11*1), Y5, Y5
+	VSUBPS 32(R13)(R11*1), Y6, Y6
+	VSUBPS 64(R13)(R11*1), Y7, Y7
+	VSUBPS 96(R13)(R11*1), Y8, Y8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	MOVQ (20*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y0
+	VFMADD132PS (R13)(R11*1), Y0, Y5
+	VMOVUPS 32(R14)(R11*1), Y0
+	VFMADD132PS 32(R13)(R11*1), Y0, Y6
+	VMOVUPS 64(R14)(R11*1), Y0
+	VFMADD132PS 64(R13)(R11*1), Y0, Y7
+	VMOVUPS 96(R14)(R11*1), Y0
+	VFMADD132PS 96(R13)(R11*1), Y0, Y8
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	VMOVUPS Y7, 64(R13)(R11*1)
+	VMOVUPS Y8, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (R8)(R11*1), Y1
@@ -8397,14 +10969,14 @@ again3:
 	VMOVUPS 32(R8)(R11*1), Y2
 	VADDPS 32(DI)(R11*1), Y2, Y2
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Y6, Y1
-	VFMADD213PS 32(R13)(R11*1), Y6, Y2
+	VFMADD213PS (R13)(R11*1), Y10, Y1
+	VFMADD213PS 32(R13)(R11*1), Y10, Y2
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y7, Y1
-	VFMADD231PS 32(R13)(R11*1), Y7, Y2
+	VFMADD231PS (R13)(R11*1), Y11, Y1
+	VFMADD231PS 32(R13)(R11*1), Y11, Y2
 	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y8, Y1
-	VFMADD231PS 32(R13)(R11*1), Y8, Y2
+	VFMADD231PS (R13)(R11*1), Y12, Y1
+	VFMADD231PS 32(R13)(R11*1), Y12, Y2
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R9)(R11*1), Y0
 	VFMADD231PS (R13)(R11*1), Y0, Y1
@@ -8428,27 +11000,25 @@ again3:
 	VMOVUPS 32(R14)(R11*1), Y0
 	VFMADD231PS 32(R13)(R11*1), Y0, Y2
 	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y5, Y3
-	VADDPS 32(R13)(R11*1), Y5, Y4
-	VDIVPS Y3, Y1, Y3
-	VDIVPS Y4, Y2, Y4
+	VADDPS (R13)(R11*1), Y9, Y5
+	VADDPS 32(R13)(R11*1), Y9, Y6
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
 	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Y3, Y3
-	VSUBPS 32(R13)(R11*1), Y4, Y4
+	VSUBPS (R13)(R11*1), Y5, Y5
+	VSUBPS 32(R13)(R11*1), Y6, Y6
 	MOVQ (21*Slot__size+Slot_address)(BX), R13
 	MOVQ (20*Slot__size+Slot_address)(BX), R14
 	VMOVUPS (R14)(R11*1), Y0
-	VFMADD132PS (R13)(R11*1), Y0, Y3
+	VFMADD132PS (R13)(R11*1), Y0, Y5
 	VMOVUPS 32(R14)(R11*1), Y0
-	VFMADD132PS 32(R13)(R11*1), Y0, Y4
+	VFMADD132PS 32(R13)(R11*1), Y0, Y6
 	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y3, (R13)(R11*1)
-	VMOVUPS Y4, 32(R13)(R11*1)
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -8461,13 +11031,13 @@ TEXT ·formula33AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
+	VMOVUPS (CX), Y9
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
+	VMOVUPS (CX), Y10
 	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
+	VMOVUPS (CX), Y11
 	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
+	VMOVUPS (CX), Y12
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -8539,9 +11109,110 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VADDPS (DI)(R11*1), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VADDPS 32(DI)(R11*1), Y2, Y2
+	VMOVUPS 64(R8)(R11*1), Y3
+	VADDPS 64(DI)(R11*1), Y3, Y3
+	VMOVUPS 96(R8)(R11*1), Y4
+	VADDPS 96(DI)(R11*1), Y4, Y4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VFMADD213PS (R13)(R11*1), Y10, Y1
+	VFMADD213PS 32(R13)(R11*1), Y10, Y2
+	VFMADD213PS 64(R13)(R11*1), Y10, Y3
+	VFMADD213PS 96(R13)(R11*1), Y10, Y4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y11, Y1
+	VFMADD231PS 32(R13)(R11*1), Y11, Y2
+	VFMADD231PS 64(R13)(R11*1), Y11, Y3
+	VFMADD231PS 96(R13)(R11*1), Y11, Y4
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y12, Y1
+	VFMADD231PS 32(R13)(R11*1), Y12, Y2
+	VFMADD231PS 64(R13)(R11*1), Y12, Y3
+	VFMADD231PS 96(R13)(R11*1), Y12, Y4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R9)(R11*1), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 32(R9)(R11*1), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	VMOVUPS 64(R9)(R11*1), Y0
+	VFMADD231PS 64(R13)(R11*1), Y0, Y3
+	VMOVUPS 96(R9)(R11*1), Y0
+	VFMADD231PS 96(R13)(R11*1), Y0, Y4
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VFMADD231PS (R10)(R11*1), Y0, Y1
+	VMOVUPS 32(R13)(R11*1), Y0
+	VFMADD231PS 32(R10)(R11*1), Y0, Y2
+	VMOVUPS 64(R13)(R11*1), Y0
+	VFMADD231PS 64(R10)(R11*1), Y0, Y3
+	VMOVUPS 96(R13)(R11*1), Y0
+	VFMADD231PS 96(R10)(R11*1), Y0, Y4
+	MOVQ (13*Slot__size+Slot_address)(BX), R13
+	MOVQ (14*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 32(R14)(R11*1), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	VMOVUPS 64(R14)(R11*1), Y0
+	VFMADD231PS 64(R13)(R11*1), Y0, Y3
+	VMOVUPS 96(R14)(R11*1), Y0
+	VFMADD231PS 96(R13)(R11*1), Y0, Y4
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	MOVQ (16*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 32(R14)(R11*1), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	VMOVUPS 64(R14)(R11*1), Y0
+	VFMADD231PS 64(R13)(R11*1), Y0, Y3
+	VMOVUPS 96(R14)(R11*1), Y0
+	VFMADD231PS 96(R13)(R11*1), Y0, Y4
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y9, Y5
+	VADDPS 32(R13)(R11*1), Y9, Y6
+	VADDPS 64(R13)(R11*1), Y9, Y7
+	VADDPS 96(R13)(R11*1), Y9, Y8
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
+	VDIVPS Y7, Y3, Y7
+	VDIVPS Y8, Y4, Y8
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VSUBPS (R13)(R11*1), Y5, Y5
+	VSUBPS 32(R13)(R11*1), Y6, Y6
+	VSUBPS 64(R13)(R11*1), Y7, Y7
+	VSUBPS 96(R13)(R11*1), Y8, Y8
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y0
+	VFMADD132PS (R13)(R11*1), Y0, Y5
+	VMOVUPS 32(R14)(R11*1), Y0
+	VFMADD132PS 32(R13)(R11*1), Y0, Y6
+	VMOVUPS 64(R14)(R11*1), Y0
+	VFMADD132PS 64(R13)(R11*1), Y0, Y7
+	VMOVUPS 96(R14)(R11*1), Y0
+	VFMADD132PS 96(R13)(R11*1), Y0, Y8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	VMOVUPS Y7, 64(R13)(R11*1)
+	VMOVUPS Y8, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (R8)(R11*1), Y1
@@ -8549,14 +11220,14 @@ again3:
 	VMOVUPS 32(R8)(R11*1), Y2
 	VADDPS 32(DI)(R11*1), Y2, Y2
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Y6, Y1
-	VFMADD213PS 32(R13)(R11*1), Y6, Y2
+	VFMADD213PS (R13)(R11*1), Y10, Y1
+	VFMADD213PS 32(R13)(R11*1), Y10, Y2
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y7, Y1
-	VFMADD231PS 32(R13)(R11*1), Y7, Y2
+	VFMADD231PS (R13)(R11*1), Y11, Y1
+	VFMADD231PS 32(R13)(R11*1), Y11, Y2
 	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y8, Y1
-	VFMADD231PS 32(R13)(R11*1), Y8, Y2
+	VFMADD231PS (R13)(R11*1), Y12, Y1
+	VFMADD231PS 32(R13)(R11*1), Y12, Y2
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R9)(R11*1), Y0
 	VFMADD231PS (R13)(R11*1), Y0, Y1
@@ -8580,27 +11251,25 @@ again3:
 	VMOVUPS 32(R14)(R11*1), Y0
 	VFMADD231PS 32(R13)(R11*1), Y0, Y2
 	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y5, Y3
-	VADDPS 32(R13)(R11*1), Y5, Y4
-	VDIVPS Y3, Y1, Y3
-	VDIVPS Y4, Y2, Y4
+	VADDPS (R13)(R11*1), Y9, Y5
+	VADDPS 32(R13)(R11*1), Y9, Y6
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Y3, Y3
-	VSUBPS 32(R13)(R11*1), Y4, Y4
+	VSUBPS (R13)(R11*1), Y5, Y5
+	VSUBPS 32(R13)(R11*1), Y6, Y6
 	MOVQ (20*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
 	VMOVUPS (R14)(R11*1), Y0
-	VFMADD132PS (R13)(R11*1), Y0, Y3
+	VFMADD132PS (R13)(R11*1), Y0, Y5
 	VMOVUPS 32(R14)(R11*1), Y0
-	VFMADD132PS 32(R13)(R11*1), Y0, Y4
+	VFMADD132PS 32(R13)(R11*1), Y0, Y6
 	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y3, (R13)(R11*1)
-	VMOVUPS Y4, 32(R13)(R11*1)
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -8613,7 +11282,7 @@ TEXT ·formula34AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y2
+	VMOVUPS (CX), Y4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -8634,9 +11303,40 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $0
+	CMPQ R11, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (R8)(R10*1), Y0
+	VADDPS (DI)(R10*1), Y0, Y0
+	VMOVUPS 32(R8)(R10*1), Y1
+	VADDPS 32(DI)(R10*1), Y1, Y1
+	VMOVUPS 64(R8)(R10*1), Y2
+	VADDPS 64(DI)(R10*1), Y2, Y2
+	VMOVUPS 96(R8)(R10*1), Y3
+	VADDPS 96(DI)(R10*1), Y3, Y3
+	VSQRTPS Y0, Y0
+	VSQRTPS Y1, Y1
+	VSQRTPS Y2, Y2
+	VSQRTPS Y3, Y3
+	VMULPS Y4, Y0, Y0
+	VMULPS Y4, Y1, Y1
+	VMULPS Y4, Y2, Y2
+	VMULPS Y4, Y3, Y3
+	VMOVUPS Y0, (R9)(R10*1)
+	VMOVUPS Y1, 32(R9)(R10*1)
+	VMOVUPS Y2, 64(R9)(R10*1)
+	VMOVUPS Y3, 96(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (R8)(R10*1), Y0
@@ -8645,15 +11345,13 @@ again3:
 	VADDPS 32(DI)(R10*1), Y1, Y1
 	VSQRTPS Y0, Y0
 	VSQRTPS Y1, Y1
-	VMULPS Y2, Y0, Y0
-	VMULPS Y2, Y1, Y1
+	VMULPS Y4, Y0, Y0
+	VMULPS Y4, Y1, Y1
 	VMOVUPS Y0, (R9)(R10*1)
 	VMOVUPS Y1, 32(R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-	CMPQ R11, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -8682,9 +11380,32 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (R8)(R9*1), Y0
+	VADDPS (DI)(R9*1), Y0, Y0
+	VMOVUPS 32(R8)(R9*1), Y1
+	VADDPS 32(DI)(R9*1), Y1, Y1
+	VMOVUPS 64(R8)(R9*1), Y2
+	VADDPS 64(DI)(R9*1), Y2, Y2
+	VMOVUPS 96(R8)(R9*1), Y3
+	VADDPS 96(DI)(R9*1), Y3, Y3
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS Y1, 32(R8)(R9*1)
+	VMOVUPS Y2, 64(R8)(R9*1)
+	VMOVUPS Y3, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	VMOVUPS (R8)(R9*1), Y0
@@ -8695,9 +11416,7 @@ again3:
 	VMOVUPS Y1, 32(R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -9331,82 +12050,157 @@ TEXT ·formula40AVX2(SB), NOSPLIT, $0-8
 	// load r0, add y1, store t2, mul c3, floor, muladd c5 t2, subfrom c6, mul c7, store r8, load r0, add y1, store t2, mul c9, floor, muladd c10 t2, mul c11, store r12
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ $0, CX
-again1:
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (1*Slot__size+Band_Data)(BX), DX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y9
+	MOVQ (11*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y10
+	MOVQ (3*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y11
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y12
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (6*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (7*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ $0, DX
+again1:
+	MOVQ (1*Slot__size+Band_Rows)(BX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (1*Slot__size+Band_Data)(BX), SI
+	VMOVUPS (SI), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (12*Slot__size+Band_Data)(BX), R8
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (12*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (8*Slot__size+Band_Data)(BX), R9
-	MOVQ $0, R10
-	MOVQ (Evaluation_Columns)(AX), R11
-	SHLQ $2, R11
-	CMPQ R11, $0
+	ADDQ (12*Slot__size+Band_Data)(BX), R9
+	MOVQ (8*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (8*Slot__size+Band_Data)(BX), R10
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $64
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	VADDPS (DI)(R10*1), Y12, Y1
-	VADDPS 32(DI)(R10*1), Y12, Y2
-	VMULPS Y7, Y1, Y3
-	VMULPS Y7, Y2, Y4
-	VROUNDPS $9, Y3, Y3
-	VROUNDPS $9, Y4, Y4
-	VFMADD213PS Y1, Y8, Y3
-	VFMADD213PS Y2, Y8, Y4
-	VSUBPS Y3, Y9, Y3
-	VSUBPS Y4, Y9, Y4
-	VMULPS Y10, Y3, Y3
-	VMULPS Y10, Y4, Y4
-	VMOVUPS Y3, (R9)(R10*1)
-	VMOVUPS Y4, 32(R9)(R10*1)
-	VADDPS (DI)(R10*1), Y12, Y1
-	VADDPS 32(DI)(R10*1), Y12, Y2
-	VMULPS Y11, Y1, Y3
-	VMULPS Y11, Y2, Y4
-	VROUNDPS $9, Y3, Y3
-	VROUNDPS $9, Y4, Y4
-	VFMADD213PS Y1, Y5, Y3
-	VFMADD213PS Y2, Y5, Y4
-	VMULPS Y6, Y3, Y3
-	VMULPS Y6, Y4, Y4
-	VMOVUPS Y3, (R8)(R10*1)
-	VMOVUPS Y4, 32(R8)(R10*1)
-	ADDQ $64, R10
-	SUBQ $64, R11
-	CMPQ R11, $0
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMOVUPS (CX), Y1
+	VADDPS (R8)(R11*1), Y1, Y1
+	VMOVUPS (CX), Y2
+	VADDPS 32(R8)(R11*1), Y2, Y2
+	VMOVUPS (CX), Y3
+	VADDPS 64(R8)(R11*1), Y3, Y3
+	VMOVUPS (CX), Y4
+	VADDPS 96(R8)(R11*1), Y4, Y4
+	VMULPS Y11, Y1, Y5
+	VMULPS Y11, Y2, Y6
+	VMULPS Y11, Y3, Y7
+	VMULPS Y11, Y4, Y8
+	VROUNDPS $9, Y5, Y5
+	VROUNDPS $9, Y6, Y6
+	VROUNDPS $9, Y7, Y7
+	VROUNDPS $9, Y8, Y8
+	VFMADD213PS Y1, Y12, Y5
+	VFMADD213PS Y2, Y12, Y6
+	VFMADD213PS Y3, Y12, Y7
+	VFMADD213PS Y4, Y12, Y8
+	VSUBPS Y5, Y13, Y5
+	VSUBPS Y6, Y13, Y6
+	VSUBPS Y7, Y13, Y7
+	VSUBPS Y8, Y13, Y8
+	VMULPS Y14, Y5, Y5
+	VMULPS Y14, Y6, Y6
+	VMULPS Y14, Y7, Y7
+	VMULPS Y14, Y8, Y8
+	VMOVUPS Y5, (R10)(R11*1)
+	VMOVUPS Y6, 32(R10)(R11*1)
+	VMOVUPS Y7, 64(R10)(R11*1)
+	VMOVUPS Y8, 96(R10)(R11*1)
+	VMOVUPS (CX), Y1
+	VADDPS (R8)(R11*1), Y1, Y1
+	VMOVUPS (CX), Y2
+	VADDPS 32(R8)(R11*1), Y2, Y2
+	VMOVUPS (CX), Y3
+	VADDPS 64(R8)(R11*1), Y3, Y3
+	VMOVUPS (CX), Y4
+	VADDPS 96(R8)(R11*1), Y4, Y4
+	VMULPS Y15, Y1, Y5
+	VMULPS Y15, Y2, Y6
+	VMULPS Y15, Y3, Y7
+	VMULPS Y15, Y4, Y8
+	VROUNDPS $9, Y5, Y5
+	VROUNDPS $9, Y6, Y6
+	VROUNDPS $9, Y7, Y7
+	VROUNDPS $9, Y8, Y8
+	VFMADD213PS Y1, Y9, Y5
+	VFMADD213PS Y2, Y9, Y6
+	VFMADD213PS Y3, Y9, Y7
+	VFMADD213PS Y4, Y9, Y8
+	VMULPS Y10, Y5, Y5
+	VMULPS Y10, Y6, Y6
+	VMULPS Y10, Y7, Y7
+	VMULPS Y10, Y8, Y8
+	VMOVUPS Y5, (R9)(R11*1)
+	VMOVUPS Y6, 32(R9)(R11*1)
+	VMOVUPS Y7, 64(R9)(R11*1)
+	VMOVUPS Y8, 96(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
 	JGT again3
 skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (CX), Y1
+	VADDPS (R8)(R11*1), Y1, Y1
+	VMOVUPS (CX), Y2
+	VADDPS 32(R8)(R11*1), Y2, Y2
+	VMULPS Y11, Y1, Y5
+	VMULPS Y11, Y2, Y6
+	VROUNDPS $9, Y5, Y5
+	VROUNDPS $9, Y6, Y6
+	VFMADD213PS Y1, Y12, Y5
+	VFMADD213PS Y2, Y12, Y6
+	VSUBPS Y5, Y13, Y5
+	VSUBPS Y6, Y13, Y6
+	VMULPS Y14, Y5, Y5
+	VMULPS Y14, Y6, Y6
+	VMOVUPS Y5, (R10)(R11*1)
+	VMOVUPS Y6, 32(R10)(R11*1)
+	VMOVUPS (CX), Y1
+	VADDPS (R8)(R11*1), Y1, Y1
+	VMOVUPS (CX), Y2
+	VADDPS 32(R8)(R11*1), Y2, Y2
+	VMULPS Y15, Y1, Y5
+	VMULPS Y15, Y2, Y6
+	VROUNDPS $9, Y5, Y5
+	VROUNDPS $9, Y6, Y6
+	VFMADD213PS Y1, Y9, Y5
+	VFMADD213PS Y2, Y9, Y6
+	VMULPS Y10, Y5, Y5
+	VMULPS Y10, Y6, Y6
+	VMOVUPS Y5, (R9)(R11*1)
+	VMOVUPS Y6, 32(R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -9418,29 +12212,35 @@ TEXT ·formula41AVX2(SB), NOSPLIT, $0-8
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (Evaluation_Spare)(AX), CX
 	MOVQ (1*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y7
-	MOVQ (10*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y8
-	MOVQ (12*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y9
-	MOVQ (13*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y10
-	MOVQ (14*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y11
-	MOVQ (15*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y12
-	MOVQ (16*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y13
-	MOVQ (4*Slot__size+Band_Data)(BX), DX
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y14
-	MOVQ (6*Slot__size+Band_Data)(BX), DX
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y15
-	MOVQ (7*Slot__size+Band_Data)(BX), DX
+	MOVQ (13*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y0
 	VMOVUPS Y0, (CX)
-	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	MOVQ (14*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Y0
 	VMOVUPS Y0, 32(CX)
+	MOVQ (15*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (16*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ (4*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 128(CX)
+	MOVQ (6*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 160(CX)
+	MOVQ (7*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 192(CX)
+	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 224(CX)
 	MOVQ $0, DX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
@@ -9465,57 +12265,159 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
 	VMOVUPS (R8)(R11*1), Y1
-	VDIVPS Y7, Y1, Y1
+	VDIVPS Y13, Y1, Y1
 	VMOVUPS 32(R8)(R11*1), Y2
-	VDIVPS Y7, Y2, Y2
-	VMULPS (R8)(R11*1), Y1, Y3
-	VMULPS 32(R8)(R11*1), Y2, Y4
-	VMAXPS Y14, Y3, Y3
-	VMAXPS Y14, Y4, Y4
+	VDIVPS Y13, Y2, Y2
+	VMOVUPS 64(R8)(R11*1), Y3
+	VDIVPS Y13, Y3, Y3
+	VMOVUPS 96(R8)(R11*1), Y4
+	VDIVPS Y13, Y4, Y4
+	VMULPS (R8)(R11*1), Y1, Y5
+	VMULPS 32(R8)(R11*1), Y2, Y6
+	VMULPS 64(R8)(R11*1), Y3, Y7
+	VMULPS 96(R8)(R11*1), Y4, Y8
+	VMAXPS 128(CX), Y5, Y5
+	VMAXPS 128(CX), Y6, Y6
+	VMAXPS 128(CX), Y7, Y7
+	VMAXPS 128(CX), Y8, Y8
 	MOVQ (5*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y0
-	VDIVPS Y3, Y0, Y3
+	VDIVPS Y5, Y0, Y5
 	VMOVUPS 32(R13)(R11*1), Y0
-	VDIVPS Y4, Y0, Y4
-	VADDPS Y15, Y3, Y3
-	VADDPS Y15, Y4, Y4
-	VMAXPS (CX), Y3, Y3
-	VMAXPS (CX), Y4, Y4
-	VADDPS 32(CX), Y7, Y5
-	VADDPS 32(CX), Y7, Y6
-	VMAXPS Y8, Y5, Y5
-	VMAXPS Y8, Y6, Y6
-	VDIVPS Y5, Y7, Y5
-	VDIVPS Y6, Y7, Y6
-	VMULPS Y3, Y5, Y5
-	VMULPS Y4, Y6, Y6
-	VMAXPS Y9, Y5, Y5
-	VMAXPS Y9, Y6, Y6
-	VDIVPS Y5, Y10, Y5
-	VDIVPS Y6, Y10, Y6
-	VADDPS Y11, Y5, Y5
-	VADDPS Y11, Y6, Y6
-	VMULPS Y12, Y5, Y5
-	VMULPS Y12, Y6, Y6
-	VSUBPS Y5, Y13, Y3
-	VSUBPS Y6, Y13, Y4
-	VMULPS (R9)(R11*1), Y3, Y3
-	VMULPS 32(R9)(R11*1), Y4, Y4
-	VFMADD231PS Y1, Y5, Y3
-	VFMADD231PS Y2, Y6, Y4
-	VMOVUPS Y3, (R10)(R11*1)
-	VMOVUPS Y4, 32(R10)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
+	VDIVPS Y6, Y0, Y6
+	VMOVUPS 64(R13)(R11*1), Y0
+	VDIVPS Y7, Y0, Y7
+	VMOVUPS 96(R13)(R11*1), Y0
+	VDIVPS Y8, Y0, Y8
+	VADDPS 160(CX), Y5, Y5
+	VADDPS 160(CX), Y6, Y6
+	VADDPS 160(CX), Y7, Y7
+	VADDPS 160(CX), Y8, Y8
+	VMAXPS 192(CX), Y5, Y5
+	VMAXPS 192(CX), Y6, Y6
+	VMAXPS 192(CX), Y7, Y7
+	VMAXPS 192(CX), Y8, Y8
+	VADDPS 224(CX), Y13, Y9
+	VADDPS 224(CX), Y13, Y10
+	VADDPS 224(CX), Y13, Y11
+	VADDPS 224(CX), Y13, Y12
+	VMAXPS Y14, Y9, Y9
+	VMAXPS Y14, Y10, Y10
+	VMAXPS Y14, Y11, Y11
+	VMAXPS Y14, Y12, Y12
+	VDIVPS Y9, Y13, Y9
+	VDIVPS Y10, Y13, Y10
+	VDIVPS Y11, Y13, Y11
+	VDIVPS Y12, Y13, Y12
+	VMULPS Y5, Y9, Y9
+	VMULPS Y6, Y10, Y10
+	VMULPS Y7, Y11, Y11
+	VMULPS Y8, Y12, Y12
+	VMAXPS Y15, Y9, Y9
+	VMAXPS Y15, Y10, Y10
+	VMAXPS Y15, Y11, Y11
+	VMAXPS Y15, Y12, Y12
+	VMOVUPS (CX), Y0
+	VDIVPS Y9, Y0, Y9
+	VMOVUPS (CX), Y0
+	VDIVPS Y10, Y0, Y10
+	VMOVUPS (CX), Y0
+	VDIVPS Y11, Y0, Y11
+	VMOVUPS (CX), Y0
+	VDIVPS Y12, Y0, Y12
+	VADDPS 32(CX), Y9, Y9
+	VADDPS 32(CX), Y10, Y10
+	VADDPS 32(CX), Y11, Y11
+	VADDPS 32(CX), Y12, Y12
+	VMULPS 64(CX), Y9, Y9
+	VMULPS 64(CX), Y10, Y10
+	VMULPS 64(CX), Y11, Y11
+	VMULPS 64(CX), Y12, Y12
+	VMOVUPS 96(CX), Y0
+	VSUBPS Y9, Y0, Y5
+	VMOVUPS 96(CX), Y0
+	VSUBPS Y10, Y0, Y6
+	VMOVUPS 96(CX), Y0
+	VSUBPS Y11, Y0, Y7
+	VMOVUPS 96(CX), Y0
+	VSUBPS Y12, Y0, Y8
+	VMULPS (R9)(R11*1), Y5, Y5
+	VMULPS 32(R9)(R11*1), Y6, Y6
+	VMULPS 64(R9)(R11*1), Y7, Y7
+	VMULPS 96(R9)(R11*1), Y8, Y8
+	VFMADD231PS Y1, Y9, Y5
+	VFMADD231PS Y2, Y10, Y6
+	VFMADD231PS Y3, Y11, Y7
+	VFMADD231PS Y4, Y12, Y8
+	VMOVUPS Y5, (R10)(R11*1)
+	VMOVUPS Y6, 32(R10)(R11*1)
+	VMOVUPS Y7, 64(R10)(R11*1)
+	VMOVUPS Y8, 96(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
 	JGT again3
 skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VDIVPS Y13, Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VDIVPS Y13, Y2, Y2
+	VMULPS (R8)(R11*1), Y1, Y5
+	VMULPS 32(R8)(R11*1), Y2, Y6
+	VMAXPS 128(CX), Y5, Y5
+	VMAXPS 128(CX), Y6, Y6
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VDIVPS Y5, Y0, Y5
+	VMOVUPS 32(R13)(R11*1), Y0
+	VDIVPS Y6, Y0, Y6
+	VADDPS 160(CX), Y5, Y5
+	VADDPS 160(CX), Y6, Y6
+	VMAXPS 192(CX), Y5, Y5
+	VMAXPS 192(CX), Y6, Y6
+	VADDPS 224(CX), Y13, Y9
+	VADDPS 224(CX), Y13, Y10
+	VMAXPS Y14, Y9, Y9
+	VMAXPS Y14, Y10, Y10
+	VDIVPS Y9, Y13, Y9
+	VDIVPS Y10, Y13, Y10
+	VMULPS Y5, Y9, Y9
+	VMULPS Y6, Y10, Y10
+	VMAXPS Y15, Y9, Y9
+	VMAXPS Y15, Y10, Y10
+	VMOVUPS (CX), Y0
+	VDIVPS Y9, Y0, Y9
+	VMOVUPS (CX), Y0
+	VDIVPS Y10, Y0, Y10
+	VADDPS 32(CX), Y9, Y9
+	VADDPS 32(CX), Y10, Y10
+	VMULPS 64(CX), Y9, Y9
+	VMULPS 64(CX), Y10, Y10
+	VMOVUPS 96(CX), Y0
+	VSUBPS Y9, Y0, Y5
+	VMOVUPS 96(CX), Y0
+	VSUBPS Y10, Y0, Y6
+	VMULPS (R9)(R11*1), Y5, Y5
+	VMULPS 32(R9)(R11*1), Y6, Y6
+	VFMADD231PS Y1, Y9, Y5
+	VFMADD231PS Y2, Y10, Y6
+	VMOVUPS Y5, (R10)(R11*1)
+	VMOVUPS Y6, 32(R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
 	ADDQ $1, DX
 	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -9547,9 +12449,32 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $0
+	CMPQ R11, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Y0
+	VDIVPS (R8)(R10*1), Y0, Y0
+	VMOVUPS 32(DI)(R10*1), Y1
+	VDIVPS 32(R8)(R10*1), Y1, Y1
+	VMOVUPS 64(DI)(R10*1), Y2
+	VDIVPS 64(R8)(R10*1), Y2, Y2
+	VMOVUPS 96(DI)(R10*1), Y3
+	VDIVPS 96(R8)(R10*1), Y3, Y3
+	VMOVUPS Y0, (R9)(R10*1)
+	VMOVUPS Y1, 32(R9)(R10*1)
+	VMOVUPS Y2, 64(R9)(R10*1)
+	VMOVUPS Y3, 96(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (DI)(R10*1), Y0
@@ -9560,9 +12485,7 @@ again3:
 	VMOVUPS Y1, 32(R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-	CMPQ R11, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -9575,9 +12498,9 @@ TEXT ·formula43AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y3
+	VMOVUPS (CX), Y5
 	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y4
+	VMOVUPS (CX), Y6
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -9598,9 +12521,52 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $0
+	CMPQ R11, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Y1
+	VCMPPS $17, (R8)(R10*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS 32(DI)(R10*1), Y2
+	VCMPPS $17, 32(R8)(R10*1), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	VMOVUPS 64(DI)(R10*1), Y3
+	VCMPPS $17, 64(R8)(R10*1), Y3, Y3
+	VANDPS constants<>+64(SB), Y3, Y3
+	VMOVUPS 96(DI)(R10*1), Y4
+	VCMPPS $17, 96(R8)(R10*1), Y4, Y4
+	VANDPS constants<>+64(SB), Y4, Y4
+	VCMPPS $4, constants<>+128(SB), Y1, Y1
+	VMOVUPS Y6, Y0
+	VBLENDVPS Y1, Y5, Y0, Y1
+	VCMPPS $4, constants<>+128(SB), Y2, Y2
+	VMOVUPS Y6, Y0
+	VBLENDVPS Y2, Y5, Y0, Y2
+	VCMPPS $4, constants<>+128(SB), Y3, Y3
+	VMOVUPS Y6, Y0
+	VBLENDVPS Y3, Y5, Y0, Y3
+	VCMPPS $4, constants<>+128(SB), Y4, Y4
+	VMOVUPS Y6, Y0
+	VBLENDVPS Y4, Y5, Y0, Y4
+	VMINPS (R9)(R10*1), Y1, Y1
+	VMINPS 32(R9)(R10*1), Y2, Y2
+	VMINPS 64(R9)(R10*1), Y3, Y3
+	VMINPS 96(R9)(R10*1), Y4, Y4
+	VMOVUPS Y1, (R9)(R10*1)
+	VMOVUPS Y2, 32(R9)(R10*1)
+	VMOVUPS Y3, 64(R9)(R10*1)
+	VMOVUPS Y4, 96(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (DI)(R10*1), Y1
@@ -9610,20 +12576,18 @@ again3:
 	VCMPPS $17, 32(R8)(R10*1), Y2, Y2
 	VANDPS constants<>+64(SB), Y2, Y2
 	VCMPPS $4, constants<>+128(SB), Y1, Y1
-	VMOVUPS Y4, Y0
-	VBLENDVPS Y1, Y3, Y0, Y1
+	VMOVUPS Y6, Y0
+	VBLENDVPS Y1, Y5, Y0, Y1
 	VCMPPS $4, constants<>+128(SB), Y2, Y2
-	VMOVUPS Y4, Y0
-	VBLENDVPS Y2, Y3, Y0, Y2
+	VMOVUPS Y6, Y0
+	VBLENDVPS Y2, Y5, Y0, Y2
 	VMINPS (R9)(R10*1), Y1, Y1
 	VMINPS 32(R9)(R10*1), Y2, Y2
 	VMOVUPS Y1, (R9)(R10*1)
 	VMOVUPS Y2, 32(R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-	CMPQ R11, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -9636,9 +12600,9 @@ TEXT ·formula44AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
+	VMOVUPS (CX), Y12
 	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
+	VMOVUPS (CX), Y13
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -9659,9 +12623,108 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $0
+	CMPQ R11, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Y4
+	VPSUBD constants<>+768(SB), Y4, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y4, Y4
+	VADDPS constants<>+64(SB), Y4, Y1
+	VSUBPS constants<>+64(SB), Y4, Y4
+	VDIVPS Y1, Y4, Y4
+	VMULPS Y4, Y4, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y4, Y4
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y4
+	VMOVUPS 32(DI)(R10*1), Y5
+	VPSUBD constants<>+768(SB), Y5, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y5, Y5
+	VADDPS constants<>+64(SB), Y5, Y1
+	VSUBPS constants<>+64(SB), Y5, Y5
+	VDIVPS Y1, Y5, Y5
+	VMULPS Y5, Y5, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y5, Y5
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y5
+	VMOVUPS 64(DI)(R10*1), Y6
+	VPSUBD constants<>+768(SB), Y6, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y6, Y6
+	VADDPS constants<>+64(SB), Y6, Y1
+	VSUBPS constants<>+64(SB), Y6, Y6
+	VDIVPS Y1, Y6, Y6
+	VMULPS Y6, Y6, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y6, Y6
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y6
+	VMOVUPS 96(DI)(R10*1), Y7
+	VPSUBD constants<>+768(SB), Y7, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y7, Y7
+	VADDPS constants<>+64(SB), Y7, Y1
+	VSUBPS constants<>+64(SB), Y7, Y7
+	VDIVPS Y1, Y7, Y7
+	VMULPS Y7, Y7, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y7, Y7
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y7
+	VMULPS (R8)(R10*1), Y12, Y8
+	VMULPS 32(R8)(R10*1), Y12, Y9
+	VMULPS 64(R8)(R10*1), Y12, Y10
+	VMULPS 96(R8)(R10*1), Y12, Y11
+	VFMADD231PS Y13, Y4, Y8
+	VFMADD231PS Y13, Y5, Y9
+	VFMADD231PS Y13, Y6, Y10
+	VFMADD231PS Y13, Y7, Y11
+	VMOVUPS Y8, (R9)(R10*1)
+	VMOVUPS Y9, 32(R9)(R10*1)
+	VMOVUPS Y10, 64(R9)(R10*1)
+	VMOVUPS Y11, 96(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (DI)(R10*1), Y4
@@ -9702,17 +12765,15 @@ again3:
 	VMULPS Y2, Y5, Y5
 	VCVTDQ2PS Y0, Y0
 	VFMADD231PS constants<>+1088(SB), Y0, Y5
-	VMULPS (R8)(R10*1), Y8, Y6
-	VMULPS 32(R8)(R10*1), Y8, Y7
-	VFMADD231PS Y9, Y4, Y6
-	VFMADD231PS Y9, Y5, Y7
-	VMOVUPS Y6, (R9)(R10*1)
-	VMOVUPS Y7, 32(R9)(R10*1)
+	VMULPS (R8)(R10*1), Y12, Y8
+	VMULPS 32(R8)(R10*1), Y12, Y9
+	VFMADD231PS Y13, Y4, Y8
+	VFMADD231PS Y13, Y5, Y9
+	VMOVUPS Y8, (R9)(R10*1)
+	VMOVUPS Y9, 32(R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-	CMPQ R11, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -9725,15 +12786,15 @@ TEXT ·formula45AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y9
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y10
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y11
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y12
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y13
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -9757,36 +12818,85 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
 	VMOVUPS (DI)(R11*1), Y1
-	VMAXPS Y5, Y1, Y1
+	VMAXPS Y9, Y1, Y1
 	VMOVUPS 32(DI)(R11*1), Y2
-	VMAXPS Y5, Y2, Y2
-	VDIVPS Y1, Y6, Y1
-	VDIVPS Y2, Y6, Y2
-	VSUBPS Y1, Y7, Y1
-	VSUBPS Y2, Y7, Y2
-	VMULPS Y8, Y1, Y1
-	VMULPS Y8, Y2, Y2
-	VMINPS Y9, Y1, Y1
-	VMINPS Y9, Y2, Y2
-	VMOVUPS (R9)(R11*1), Y3
-	VSUBPS (R10)(R11*1), Y3, Y3
-	VMOVUPS 32(R9)(R11*1), Y4
-	VSUBPS 32(R10)(R11*1), Y4, Y4
-	VFMADD213PS (R10)(R11*1), Y1, Y3
-	VFMADD213PS 32(R10)(R11*1), Y2, Y4
-	VMOVUPS Y3, (R8)(R11*1)
-	VMOVUPS Y4, 32(R8)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
+	VMAXPS Y9, Y2, Y2
+	VMOVUPS 64(DI)(R11*1), Y3
+	VMAXPS Y9, Y3, Y3
+	VMOVUPS 96(DI)(R11*1), Y4
+	VMAXPS Y9, Y4, Y4
+	VDIVPS Y1, Y10, Y1
+	VDIVPS Y2, Y10, Y2
+	VDIVPS Y3, Y10, Y3
+	VDIVPS Y4, Y10, Y4
+	VSUBPS Y1, Y11, Y1
+	VSUBPS Y2, Y11, Y2
+	VSUBPS Y3, Y11, Y3
+	VSUBPS Y4, Y11, Y4
+	VMULPS Y12, Y1, Y1
+	VMULPS Y12, Y2, Y2
+	VMULPS Y12, Y3, Y3
+	VMULPS Y12, Y4, Y4
+	VMINPS Y13, Y1, Y1
+	VMINPS Y13, Y2, Y2
+	VMINPS Y13, Y3, Y3
+	VMINPS Y13, Y4, Y4
+	VMOVUPS (R9)(R11*1), Y5
+	VSUBPS (R10)(R11*1), Y5, Y5
+	VMOVUPS 32(R9)(R11*1), Y6
+	VSUBPS 32(R10)(R11*1), Y6, Y6
+	VMOVUPS 64(R9)(R11*1), Y7
+	VSUBPS 64(R10)(R11*1), Y7, Y7
+	VMOVUPS 96(R9)(R11*1), Y8
+	VSUBPS 96(R10)(R11*1), Y8, Y8
+	VFMADD213PS (R10)(R11*1), Y1, Y5
+	VFMADD213PS 32(R10)(R11*1), Y2, Y6
+	VFMADD213PS 64(R10)(R11*1), Y3, Y7
+	VFMADD213PS 96(R10)(R11*1), Y4, Y8
+	VMOVUPS Y5, (R8)(R11*1)
+	VMOVUPS Y6, 32(R8)(R11*1)
+	VMOVUPS Y7, 64(R8)(R11*1)
+	VMOVUPS Y8, 96(R8)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
 	JGT again3
 skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Y1
+	VMAXPS Y9, Y1, Y1
+	VMOVUPS 32(DI)(R11*1), Y2
+	VMAXPS Y9, Y2, Y2
+	VDIVPS Y1, Y10, Y1
+	VDIVPS Y2, Y10, Y2
+	VSUBPS Y1, Y11, Y1
+	VSUBPS Y2, Y11, Y2
+	VMULPS Y12, Y1, Y1
+	VMULPS Y12, Y2, Y2
+	VMINPS Y13, Y1, Y1
+	VMINPS Y13, Y2, Y2
+	VMOVUPS (R9)(R11*1), Y5
+	VSUBPS (R10)(R11*1), Y5, Y5
+	VMOVUPS 32(R9)(R11*1), Y6
+	VSUBPS 32(R10)(R11*1), Y6, Y6
+	VFMADD213PS (R10)(R11*1), Y1, Y5
+	VFMADD213PS 32(R10)(R11*1), Y2, Y6
+	VMOVUPS Y5, (R8)(R11*1)
+	VMOVUPS Y6, 32(R8)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -9799,13 +12909,13 @@ TEXT ·formula46AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
+	VMOVUPS (CX), Y11
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
+	VMOVUPS (CX), Y12
 	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
+	VMOVUPS (CX), Y13
 	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
+	VMOVUPS (CX), Y14
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -9829,21 +12939,148 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
 	VMOVUPS (DI)(R11*1), Y3
-	VMAXPS Y7, Y3, Y3
+	VMAXPS Y11, Y3, Y3
 	VMOVUPS 32(DI)(R11*1), Y4
-	VMAXPS Y7, Y4, Y4
-	VMINPS Y8, Y3, Y3
-	VMINPS Y8, Y4, Y4
-	VMAXPS Y9, Y3, Y3
-	VMAXPS Y9, Y4, Y4
-	VMINPS Y10, Y3, Y3
-	VMINPS Y10, Y4, Y4
+	VMAXPS Y11, Y4, Y4
+	VMOVUPS 64(DI)(R11*1), Y5
+	VMAXPS Y11, Y5, Y5
+	VMOVUPS 96(DI)(R11*1), Y6
+	VMAXPS Y11, Y6, Y6
+	VMINPS Y12, Y3, Y3
+	VMINPS Y12, Y4, Y4
+	VMINPS Y12, Y5, Y5
+	VMINPS Y12, Y6, Y6
+	VMAXPS Y13, Y3, Y3
+	VMAXPS Y13, Y4, Y4
+	VMAXPS Y13, Y5, Y5
+	VMAXPS Y13, Y6, Y6
+	VMINPS Y14, Y3, Y3
+	VMINPS Y14, Y4, Y4
+	VMINPS Y14, Y5, Y5
+	VMINPS Y14, Y6, Y6
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y3, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y3
+	VFMADD231PS constants<>+384(SB), Y1, Y3
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y3, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y3, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y3, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y3
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y4, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y4
+	VFMADD231PS constants<>+384(SB), Y1, Y4
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y4, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y4, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y4, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y4, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y4, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y4, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y4
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y5, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y5
+	VFMADD231PS constants<>+384(SB), Y1, Y5
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y5, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y5, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y5, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y5, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y5, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y5, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y5
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y6, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y6
+	VFMADD231PS constants<>+384(SB), Y1, Y6
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y6, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y6, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y6, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y6, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y6, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y6, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y6
+	VMOVUPS (R8)(R11*1), Y0
+	VDIVPS Y3, Y0, Y7
+	VMOVUPS 32(R8)(R11*1), Y0
+	VDIVPS Y4, Y0, Y8
+	VMOVUPS 64(R8)(R11*1), Y0
+	VDIVPS Y5, Y0, Y9
+	VMOVUPS 96(R8)(R11*1), Y0
+	VDIVPS Y6, Y0, Y10
+	VMOVUPS Y7, (R9)(R11*1)
+	VMOVUPS Y8, 32(R9)(R11*1)
+	VMOVUPS Y9, 64(R9)(R11*1)
+	VMOVUPS Y10, 96(R9)(R11*1)
+	VMOVUPS Y3, (R10)(R11*1)
+	VMOVUPS Y4, 32(R10)(R11*1)
+	VMOVUPS Y5, 64(R10)(R11*1)
+	VMOVUPS Y6, 96(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Y3
+	VMAXPS Y11, Y3, Y3
+	VMOVUPS 32(DI)(R11*1), Y4
+	VMAXPS Y11, Y4, Y4
+	VMINPS Y12, Y3, Y3
+	VMINPS Y12, Y4, Y4
+	VMAXPS Y13, Y3, Y3
+	VMAXPS Y13, Y4, Y4
+	VMINPS Y14, Y3, Y3
+	VMINPS Y14, Y4, Y4
 	VMOVUPS constants<>+192(SB), Y0
 	VFMADD231PS constants<>+256(SB), Y3, Y0
 	VSUBPS constants<>+192(SB), Y0, Y1
@@ -9885,18 +13122,16 @@ again3:
 	VPSLLD $23, Y0, Y0
 	VPADDD Y0, Y2, Y4
 	VMOVUPS (R8)(R11*1), Y0
-	VDIVPS Y3, Y0, Y5
+	VDIVPS Y3, Y0, Y7
 	VMOVUPS 32(R8)(R11*1), Y0
-	VDIVPS Y4, Y0, Y6
-	VMOVUPS Y5, (R9)(R11*1)
-	VMOVUPS Y6, 32(R9)(R11*1)
+	VDIVPS Y4, Y0, Y8
+	VMOVUPS Y7, (R9)(R11*1)
+	VMOVUPS Y8, 32(R9)(R11*1)
 	VMOVUPS Y3, (R10)(R11*1)
 	VMOVUPS Y4, 32(R10)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -9909,7 +13144,7 @@ TEXT ·formula47AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y2
+	VMOVUPS (CX), Y4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -9927,24 +13162,49 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
 	VMOVUPS (DI)(R9*1), Y0
-	VMAXPS Y2, Y0, Y0
+	VMAXPS Y4, Y0, Y0
 	VMOVUPS 32(DI)(R9*1), Y1
-	VMAXPS Y2, Y1, Y1
+	VMAXPS Y4, Y1, Y1
+	VMOVUPS 64(DI)(R9*1), Y2
+	VMAXPS Y4, Y2, Y2
+	VMOVUPS 96(DI)(R9*1), Y3
+	VMAXPS Y4, Y3, Y3
+	VSQRTPS Y0, Y0
+	VSQRTPS Y1, Y1
+	VSQRTPS Y2, Y2
+	VSQRTPS Y3, Y3
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS Y1, 32(R8)(R9*1)
+	VMOVUPS Y2, 64(R8)(R9*1)
+	VMOVUPS Y3, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Y0
+	VMAXPS Y4, Y0, Y0
+	VMOVUPS 32(DI)(R9*1), Y1
+	VMAXPS Y4, Y1, Y1
 	VSQRTPS Y0, Y0
 	VSQRTPS Y1, Y1
 	VMOVUPS Y0, (R8)(R9*1)
 	VMOVUPS Y1, 32(R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -9957,7 +13217,7 @@ TEXT ·formula48AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y2
+	VMOVUPS (CX), Y4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -9975,22 +13235,43 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
 	VMOVUPS (DI)(R9*1), Y0
-	VMAXPS Y2, Y0, Y0
+	VMAXPS Y4, Y0, Y0
 	VMOVUPS 32(DI)(R9*1), Y1
-	VMAXPS Y2, Y1, Y1
+	VMAXPS Y4, Y1, Y1
+	VMOVUPS 64(DI)(R9*1), Y2
+	VMAXPS Y4, Y2, Y2
+	VMOVUPS 96(DI)(R9*1), Y3
+	VMAXPS Y4, Y3, Y3
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS Y1, 32(R8)(R9*1)
+	VMOVUPS Y2, 64(R8)(R9*1)
+	VMOVUPS Y3, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Y0
+	VMAXPS Y4, Y0, Y0
+	VMOVUPS 32(DI)(R9*1), Y1
+	VMAXPS Y4, Y1, Y1
 	VMOVUPS Y0, (R8)(R9*1)
 	VMOVUPS Y1, 32(R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -10152,9 +13433,32 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Y0
+	VMAXPS (R8)(R9*1), Y0, Y0
+	VMOVUPS 32(DI)(R9*1), Y1
+	VMAXPS 32(R8)(R9*1), Y1, Y1
+	VMOVUPS 64(DI)(R9*1), Y2
+	VMAXPS 64(R8)(R9*1), Y2, Y2
+	VMOVUPS 96(DI)(R9*1), Y3
+	VMAXPS 96(R8)(R9*1), Y3, Y3
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS Y1, 32(R8)(R9*1)
+	VMOVUPS Y2, 64(R8)(R9*1)
+	VMOVUPS Y3, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	VMOVUPS (DI)(R9*1), Y0
@@ -10165,9 +13469,7 @@ again3:
 	VMOVUPS Y1, 32(R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -10196,9 +13498,32 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Y0
+	VMINPS (R8)(R9*1), Y0, Y0
+	VMOVUPS 32(DI)(R9*1), Y1
+	VMINPS 32(R8)(R9*1), Y1, Y1
+	VMOVUPS 64(DI)(R9*1), Y2
+	VMINPS 64(R8)(R9*1), Y2, Y2
+	VMOVUPS 96(DI)(R9*1), Y3
+	VMINPS 96(R8)(R9*1), Y3, Y3
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS Y1, 32(R8)(R9*1)
+	VMOVUPS Y2, 64(R8)(R9*1)
+	VMOVUPS Y3, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	VMOVUPS (DI)(R9*1), Y0
@@ -10209,9 +13534,7 @@ again3:
 	VMOVUPS Y1, 32(R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -10224,13 +13547,13 @@ TEXT ·formula52AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y4
+	VMOVUPS (CX), Y8
 	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
+	VMOVUPS (CX), Y9
 	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
+	VMOVUPS (CX), Y10
 	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
+	VMOVUPS (CX), Y11
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -10254,36 +13577,85 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Y4, Y0
-	VMULPS 32(DI)(R11*1), Y4, Y1
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (DI)(R11*1), Y8, Y0
+	VMULPS 32(DI)(R11*1), Y8, Y1
+	VMULPS 64(DI)(R11*1), Y8, Y2
+	VMULPS 96(DI)(R11*1), Y8, Y3
+	VADDPS (R8)(R11*1), Y0, Y0
+	VADDPS 32(R8)(R11*1), Y1, Y1
+	VADDPS 64(R8)(R11*1), Y2, Y2
+	VADDPS 96(R8)(R11*1), Y3, Y3
+	VMOVUPS Y0, (R8)(R11*1)
+	VMOVUPS Y1, 32(R8)(R11*1)
+	VMOVUPS Y2, 64(R8)(R11*1)
+	VMOVUPS Y3, 96(R8)(R11*1)
+	VMULPS (DI)(R11*1), Y9, Y0
+	VMULPS 32(DI)(R11*1), Y9, Y1
+	VMULPS 64(DI)(R11*1), Y9, Y2
+	VMULPS 96(DI)(R11*1), Y9, Y3
+	VMULPS Y10, Y0, Y4
+	VMULPS Y10, Y1, Y5
+	VMULPS Y10, Y2, Y6
+	VMULPS Y10, Y3, Y7
+	VADDPS (R9)(R11*1), Y4, Y4
+	VADDPS 32(R9)(R11*1), Y5, Y5
+	VADDPS 64(R9)(R11*1), Y6, Y6
+	VADDPS 96(R9)(R11*1), Y7, Y7
+	VMOVUPS Y4, (R9)(R11*1)
+	VMOVUPS Y5, 32(R9)(R11*1)
+	VMOVUPS Y6, 64(R9)(R11*1)
+	VMOVUPS Y7, 96(R9)(R11*1)
+	VMULPS Y11, Y0, Y0
+	VMULPS Y11, Y1, Y1
+	VMULPS Y11, Y2, Y2
+	VMULPS Y11, Y3, Y3
+	VADDPS (R10)(R11*1), Y0, Y0
+	VADDPS 32(R10)(R11*1), Y1, Y1
+	VADDPS 64(R10)(R11*1), Y2, Y2
+	VADDPS 96(R10)(R11*1), Y3, Y3
+	VMOVUPS Y0, (R10)(R11*1)
+	VMOVUPS Y1, 32(R10)(R11*1)
+	VMOVUPS Y2, 64(R10)(R11*1)
+	VMOVUPS Y3, 96(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS (DI)(R11*1), Y8, Y0
+	VMULPS 32(DI)(R11*1), Y8, Y1
 	VADDPS (R8)(R11*1), Y0, Y0
 	VADDPS 32(R8)(R11*1), Y1, Y1
 	VMOVUPS Y0, (R8)(R11*1)
 	VMOVUPS Y1, 32(R8)(R11*1)
-	VMULPS (DI)(R11*1), Y5, Y0
-	VMULPS 32(DI)(R11*1), Y5, Y1
-	VMULPS Y6, Y0, Y2
-	VMULPS Y6, Y1, Y3
-	VADDPS (R9)(R11*1), Y2, Y2
-	VADDPS 32(R9)(R11*1), Y3, Y3
-	VMOVUPS Y2, (R9)(R11*1)
-	VMOVUPS Y3, 32(R9)(R11*1)
-	VMULPS Y7, Y0, Y0
-	VMULPS Y7, Y1, Y1
+	VMULPS (DI)(R11*1), Y9, Y0
+	VMULPS 32(DI)(R11*1), Y9, Y1
+	VMULPS Y10, Y0, Y4
+	VMULPS Y10, Y1, Y5
+	VADDPS (R9)(R11*1), Y4, Y4
+	VADDPS 32(R9)(R11*1), Y5, Y5
+	VMOVUPS Y4, (R9)(R11*1)
+	VMOVUPS Y5, 32(R9)(R11*1)
+	VMULPS Y11, Y0, Y0
+	VMULPS Y11, Y1, Y1
 	VADDPS (R10)(R11*1), Y0, Y0
 	VADDPS 32(R10)(R11*1), Y1, Y1
 	VMOVUPS Y0, (R10)(R11*1)
 	VMOVUPS Y1, 32(R10)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -10296,7 +13668,7 @@ TEXT ·formula53AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y2
+	VMOVUPS (CX), Y4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -10317,22 +13689,43 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $0
+	CMPQ R11, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
-	VMULPS (DI)(R10*1), Y2, Y0
-	VMULPS 32(DI)(R10*1), Y2, Y1
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMULPS (DI)(R10*1), Y4, Y0
+	VMULPS 32(DI)(R10*1), Y4, Y1
+	VMULPS 64(DI)(R10*1), Y4, Y2
+	VMULPS 96(DI)(R10*1), Y4, Y3
+	VADDPS (R8)(R10*1), Y0, Y0
+	VADDPS 32(R8)(R10*1), Y1, Y1
+	VADDPS 64(R8)(R10*1), Y2, Y2
+	VADDPS 96(R8)(R10*1), Y3, Y3
+	VMOVUPS Y0, (R9)(R10*1)
+	VMOVUPS Y1, 32(R9)(R10*1)
+	VMOVUPS Y2, 64(R9)(R10*1)
+	VMOVUPS Y3, 96(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMULPS (DI)(R10*1), Y4, Y0
+	VMULPS 32(DI)(R10*1), Y4, Y1
 	VADDPS (R8)(R10*1), Y0, Y0
 	VADDPS 32(R8)(R10*1), Y1, Y1
 	VMOVUPS Y0, (R9)(R10*1)
 	VMOVUPS Y1, 32(R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-	CMPQ R11, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -10344,111 +13737,225 @@ TEXT ·formula54AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (16*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (21*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y13
-	MOVQ $0, CX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y9
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y10
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y11
+	MOVQ (14*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y12
+	MOVQ (16*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (21*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (3*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (7*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ $0, DX
 again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (11*Slot__size+Band_Data)(BX), R8
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (13*Slot__size+Band_Data)(BX), R9
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (13*Slot__size+Band_Rows)(BX)(DX*8), R10
 	SHLQ $2, R10
-	ADDQ (15*Slot__size+Band_Data)(BX), R10
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (13*Slot__size+Band_Data)(BX), R10
+	MOVQ (15*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (15*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (15*Slot__size+Slot_address)(BX)
+	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (18*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (18*Slot__size+Slot_address)(BX)
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (19*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (19*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (19*Slot__size+Slot_address)(BX)
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (2*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (20*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (22*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (22*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (4*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (6*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (6*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (9*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (9*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Y5, Y1
-	VMULPS 32(DI)(R11*1), Y5, Y2
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMULPS (R8)(R11*1), Y9, Y1
+	VMULPS 32(R8)(R11*1), Y9, Y2
+	VMULPS 64(R8)(R11*1), Y9, Y3
+	VMULPS 96(R8)(R11*1), Y9, Y4
 	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y11, Y1
-	VFMADD231PS 32(R13)(R11*1), Y11, Y2
+	VFMADD231PS (R13)(R11*1), Y15, Y1
+	VFMADD231PS 32(R13)(R11*1), Y15, Y2
+	VFMADD231PS 64(R13)(R11*1), Y15, Y3
+	VFMADD231PS 96(R13)(R11*1), Y15, Y4
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y12, Y1
-	VFMADD231PS 32(R13)(R11*1), Y12, Y2
+	VMOVUPS (CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS (CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	VMOVUPS (CX), Y0
+	VFMADD231PS 64(R13)(R11*1), Y0, Y3
+	VMOVUPS (CX), Y0
+	VFMADD231PS 96(R13)(R11*1), Y0, Y4
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y13, Y1
-	VFMADD231PS 32(R13)(R11*1), Y13, Y2
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS 64(R13)(R11*1), Y0, Y3
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS 96(R13)(R11*1), Y0, Y4
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Y6, Y3
-	VMULPS 32(R13)(R11*1), Y6, Y4
-	VFMADD231PS (R8)(R11*1), Y7, Y3
-	VFMADD231PS 32(R8)(R11*1), Y7, Y4
-	VFMADD231PS (R9)(R11*1), Y8, Y3
-	VFMADD231PS 32(R9)(R11*1), Y8, Y4
-	VFMADD231PS (R10)(R11*1), Y9, Y3
-	VFMADD231PS 32(R10)(R11*1), Y9, Y4
-	VMAXPS Y1, Y3, Y3
-	VMAXPS Y2, Y4, Y4
+	VMULPS (R13)(R11*1), Y10, Y5
+	VMULPS 32(R13)(R11*1), Y10, Y6
+	VMULPS 64(R13)(R11*1), Y10, Y7
+	VMULPS 96(R13)(R11*1), Y10, Y8
+	VFMADD231PS (R9)(R11*1), Y11, Y5
+	VFMADD231PS 32(R9)(R11*1), Y11, Y6
+	VFMADD231PS 64(R9)(R11*1), Y11, Y7
+	VFMADD231PS 96(R9)(R11*1), Y11, Y8
+	VFMADD231PS (R10)(R11*1), Y12, Y5
+	VFMADD231PS 32(R10)(R11*1), Y12, Y6
+	VFMADD231PS 64(R10)(R11*1), Y12, Y7
+	VFMADD231PS 96(R10)(R11*1), Y12, Y8
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y13, Y5
+	VFMADD231PS 32(R13)(R11*1), Y13, Y6
+	VFMADD231PS 64(R13)(R11*1), Y13, Y7
+	VFMADD231PS 96(R13)(R11*1), Y13, Y8
+	VMAXPS Y1, Y5, Y5
+	VMAXPS Y2, Y6, Y6
+	VMAXPS Y3, Y7, Y7
+	VMAXPS Y4, Y8, Y8
 	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VCMPPS $17, (R13)(R11*1), Y3, Y3
+	VCMPPS $17, (R13)(R11*1), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, 32(R13)(R11*1), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VCMPPS $17, 64(R13)(R11*1), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VCMPPS $17, 96(R13)(R11*1), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	MOVQ (20*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y1
+	VCMPPS $17, (R14)(R11*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VCMPPS $17, 32(R14)(R11*1), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VCMPPS $17, 64(R14)(R11*1), Y3, Y3
 	VANDPS constants<>+64(SB), Y3, Y3
-	VCMPPS $17, 32(R13)(R11*1), Y4, Y4
+	VMOVUPS 96(R13)(R11*1), Y4
+	VCMPPS $17, 96(R14)(R11*1), Y4, Y4
 	VANDPS constants<>+64(SB), Y4, Y4
+	VCMPPS $4, constants<>+128(SB), Y1, Y1
+	VMOVUPS Y5, Y0
+	VBLENDVPS Y1, Y14, Y0, Y1
+	VCMPPS $4, constants<>+128(SB), Y2, Y2
+	VMOVUPS Y6, Y0
+	VBLENDVPS Y2, Y14, Y0, Y2
+	VCMPPS $4, constants<>+128(SB), Y3, Y3
+	VMOVUPS Y7, Y0
+	VBLENDVPS Y3, Y14, Y0, Y3
+	VCMPPS $4, constants<>+128(SB), Y4, Y4
+	VMOVUPS Y8, Y0
+	VBLENDVPS Y4, Y14, Y0, Y4
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Y1, Y1
+	VMAXPS 32(R13)(R11*1), Y2, Y2
+	VMAXPS 64(R13)(R11*1), Y3, Y3
+	VMAXPS 96(R13)(R11*1), Y4, Y4
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, (R13)(R11*1)
+	VMOVUPS Y2, 32(R13)(R11*1)
+	VMOVUPS Y3, 64(R13)(R11*1)
+	VMOVUPS Y4, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS (R8)(R11*1), Y9, Y1
+	VMULPS 32(R8)(R11*1), Y9, Y2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y15, Y1
+	VFMADD231PS 32(R13)(R11*1), Y15, Y2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS (CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y10, Y5
+	VMULPS 32(R13)(R11*1), Y10, Y6
+	VFMADD231PS (R9)(R11*1), Y11, Y5
+	VFMADD231PS 32(R9)(R11*1), Y11, Y6
+	VFMADD231PS (R10)(R11*1), Y12, Y5
+	VFMADD231PS 32(R10)(R11*1), Y12, Y6
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y13, Y5
+	VFMADD231PS 32(R13)(R11*1), Y13, Y6
+	VMAXPS Y1, Y5, Y5
+	VMAXPS Y2, Y6, Y6
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, 32(R13)(R11*1), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
 	MOVQ (19*Slot__size+Slot_address)(BX), R13
 	MOVQ (20*Slot__size+Slot_address)(BX), R14
 	VMOVUPS (R13)(R11*1), Y1
@@ -10458,11 +13965,11 @@ again3:
 	VCMPPS $17, 32(R14)(R11*1), Y2, Y2
 	VANDPS constants<>+64(SB), Y2, Y2
 	VCMPPS $4, constants<>+128(SB), Y1, Y1
-	VMOVUPS Y3, Y0
-	VBLENDVPS Y1, Y10, Y0, Y1
+	VMOVUPS Y5, Y0
+	VBLENDVPS Y1, Y14, Y0, Y1
 	VCMPPS $4, constants<>+128(SB), Y2, Y2
-	VMOVUPS Y4, Y0
-	VBLENDVPS Y2, Y10, Y0, Y2
+	VMOVUPS Y6, Y0
+	VBLENDVPS Y2, Y14, Y0, Y2
 	MOVQ (22*Slot__size+Slot_address)(BX), R13
 	VMAXPS (R13)(R11*1), Y1, Y1
 	VMAXPS 32(R13)(R11*1), Y2, Y2
@@ -10471,11 +13978,9 @@ again3:
 	VMOVUPS Y2, 32(R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+skip4:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -10485,111 +13990,220 @@ TEXT ·formula55AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (16*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (21*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y13
-	MOVQ $0, CX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y9
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y10
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y11
+	MOVQ (14*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y12
+	MOVQ (16*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (21*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (3*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (7*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ $0, DX
 again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (11*Slot__size+Band_Data)(BX), R8
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (13*Slot__size+Band_Data)(BX), R9
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (13*Slot__size+Band_Rows)(BX)(DX*8), R10
 	SHLQ $2, R10
-	ADDQ (15*Slot__size+Band_Data)(BX), R10
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (13*Slot__size+Band_Data)(BX), R10
+	MOVQ (15*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (15*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (15*Slot__size+Slot_address)(BX)
+	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (18*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (18*Slot__size+Slot_address)(BX)
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (19*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (19*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (19*Slot__size+Slot_address)(BX)
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (2*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (20*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (22*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (22*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (4*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (6*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (6*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (9*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (9*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Y5, Y1
-	VMULPS 32(DI)(R11*1), Y5, Y2
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMULPS (R8)(R11*1), Y9, Y1
+	VMULPS 32(R8)(R11*1), Y9, Y2
+	VMULPS 64(R8)(R11*1), Y9, Y3
+	VMULPS 96(R8)(R11*1), Y9, Y4
 	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y11, Y1
-	VFMADD231PS 32(R13)(R11*1), Y11, Y2
+	VFMADD231PS (R13)(R11*1), Y15, Y1
+	VFMADD231PS 32(R13)(R11*1), Y15, Y2
+	VFMADD231PS 64(R13)(R11*1), Y15, Y3
+	VFMADD231PS 96(R13)(R11*1), Y15, Y4
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y12, Y1
-	VFMADD231PS 32(R13)(R11*1), Y12, Y2
+	VMOVUPS (CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS (CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	VMOVUPS (CX), Y0
+	VFMADD231PS 64(R13)(R11*1), Y0, Y3
+	VMOVUPS (CX), Y0
+	VFMADD231PS 96(R13)(R11*1), Y0, Y4
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y13, Y1
-	VFMADD231PS 32(R13)(R11*1), Y13, Y2
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS 64(R13)(R11*1), Y0, Y3
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS 96(R13)(R11*1), Y0, Y4
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Y6, Y3
-	VMULPS 32(R13)(R11*1), Y6, Y4
-	VFMADD231PS (R8)(R11*1), Y7, Y3
-	VFMADD231PS 32(R8)(R11*1), Y7, Y4
-	VFMADD231PS (R9)(R11*1), Y8, Y3
-	VFMADD231PS 32(R9)(R11*1), Y8, Y4
-	VFMADD231PS (R10)(R11*1), Y9, Y3
-	VFMADD231PS 32(R10)(R11*1), Y9, Y4
-	VMAXPS Y1, Y3, Y3
-	VMAXPS Y2, Y4, Y4
+	VMULPS (R13)(R11*1), Y10, Y5
+	VMULPS 32(R13)(R11*1), Y10, Y6
+	VMULPS 64(R13)(R11*1), Y10, Y7
+	VMULPS 96(R13)(R11*1), Y10, Y8
+	VFMADD231PS (R9)(R11*1), Y11, Y5
+	VFMADD231PS 32(R9)(R11*1), Y11, Y6
+	VFMADD231PS 64(R9)(R11*1), Y11, Y7
+	VFMADD231PS 96(R9)(R11*1), Y11, Y8
+	VFMADD231PS (R10)(R11*1), Y12, Y5
+	VFMADD231PS 32(R10)(R11*1), Y12, Y6
+	VFMADD231PS 64(R10)(R11*1), Y12, Y7
+	VFMADD231PS 96(R10)(R11*1), Y12, Y8
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y13, Y5
+	VFMADD231PS 32(R13)(R11*1), Y13, Y6
+	VFMADD231PS 64(R13)(R11*1), Y13, Y7
+	VFMADD231PS 96(R13)(R11*1), Y13, Y8
+	VMAXPS Y1, Y5, Y5
+	VMAXPS Y2, Y6, Y6
+	VMAXPS Y3, Y7, Y7
+	VMAXPS Y4, Y8, Y8
 	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VCMPPS $17, (R13)(R11*1), Y3, Y3
+	VCMPPS $17, (R13)(R11*1), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, 32(R13)(R11*1), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VCMPPS $17, 64(R13)(R11*1), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VCMPPS $17, 96(R13)(R11*1), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	MOVQ (20*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y1
+	VCMPPS $17, (R14)(R11*1), Y1, Y1
+	VANDPS constants<>+64(SB), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VCMPPS $17, 32(R14)(R11*1), Y2, Y2
+	VANDPS constants<>+64(SB), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VCMPPS $17, 64(R14)(R11*1), Y3, Y3
 	VANDPS constants<>+64(SB), Y3, Y3
-	VCMPPS $17, 32(R13)(R11*1), Y4, Y4
+	VMOVUPS 96(R13)(R11*1), Y4
+	VCMPPS $17, 96(R14)(R11*1), Y4, Y4
 	VANDPS constants<>+64(SB), Y4, Y4
+	VCMPPS $4, constants<>+128(SB), Y1, Y1
+	VMOVUPS Y5, Y0
+	VBLENDVPS Y1, Y14, Y0, Y1
+	VCMPPS $4, constants<>+128(SB), Y2, Y2
+	VMOVUPS Y6, Y0
+	VBLENDVPS Y2, Y14, Y0, Y2
+	VCMPPS $4, constants<>+128(SB), Y3, Y3
+	VMOVUPS Y7, Y0
+	VBLENDVPS Y3, Y14, Y0, Y3
+	VCMPPS $4, constants<>+128(SB), Y4, Y4
+	VMOVUPS Y8, Y0
+	VBLENDVPS Y4, Y14, Y0, Y4
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, (R13)(R11*1)
+	VMOVUPS Y2, 32(R13)(R11*1)
+	VMOVUPS Y3, 64(R13)(R11*1)
+	VMOVUPS Y4, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS (R8)(R11*1), Y9, Y1
+	VMULPS 32(R8)(R11*1), Y9, Y2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y15, Y1
+	VFMADD231PS 32(R13)(R11*1), Y15, Y2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS (CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 32(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y10, Y5
+	VMULPS 32(R13)(R11*1), Y10, Y6
+	VFMADD231PS (R9)(R11*1), Y11, Y5
+	VFMADD231PS 32(R9)(R11*1), Y11, Y6
+	VFMADD231PS (R10)(R11*1), Y12, Y5
+	VFMADD231PS 32(R10)(R11*1), Y12, Y6
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y13, Y5
+	VFMADD231PS 32(R13)(R11*1), Y13, Y6
+	VMAXPS Y1, Y5, Y5
+	VMAXPS Y2, Y6, Y6
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, 32(R13)(R11*1), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
 	MOVQ (19*Slot__size+Slot_address)(BX), R13
 	MOVQ (20*Slot__size+Slot_address)(BX), R14
 	VMOVUPS (R13)(R11*1), Y1
@@ -10599,21 +14213,19 @@ again3:
 	VCMPPS $17, 32(R14)(R11*1), Y2, Y2
 	VANDPS constants<>+64(SB), Y2, Y2
 	VCMPPS $4, constants<>+128(SB), Y1, Y1
-	VMOVUPS Y3, Y0
-	VBLENDVPS Y1, Y10, Y0, Y1
+	VMOVUPS Y5, Y0
+	VBLENDVPS Y1, Y14, Y0, Y1
 	VCMPPS $4, constants<>+128(SB), Y2, Y2
-	VMOVUPS Y4, Y0
-	VBLENDVPS Y2, Y10, Y0, Y2
+	VMOVUPS Y6, Y0
+	VBLENDVPS Y2, Y14, Y0, Y2
 	MOVQ (22*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Y1, (R13)(R11*1)
 	VMOVUPS Y2, 32(R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+skip4:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -10788,17 +14400,17 @@ TEXT ·formula57AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y8
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y9
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y10
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y11
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y12
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y13
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -10822,21 +14434,33 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Y6, Y4
-	VMULPS 32(DI)(R11*1), Y6, Y5
-	VFMADD231PS (R9)(R11*1), Y7, Y4
-	VFMADD231PS 32(R9)(R11*1), Y7, Y5
-	VFMADD231PS (R10)(R11*1), Y8, Y4
-	VFMADD231PS 32(R10)(R11*1), Y8, Y5
-	VMULPS Y9, Y4, Y4
-	VMULPS Y9, Y5, Y5
-	VMAXPS Y10, Y4, Y4
-	VMAXPS Y10, Y5, Y5
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (DI)(R11*1), Y8, Y4
+	VMULPS 32(DI)(R11*1), Y8, Y5
+	VMULPS 64(DI)(R11*1), Y8, Y6
+	VMULPS 96(DI)(R11*1), Y8, Y7
+	VFMADD231PS (R9)(R11*1), Y9, Y4
+	VFMADD231PS 32(R9)(R11*1), Y9, Y5
+	VFMADD231PS 64(R9)(R11*1), Y9, Y6
+	VFMADD231PS 96(R9)(R11*1), Y9, Y7
+	VFMADD231PS (R10)(R11*1), Y10, Y4
+	VFMADD231PS 32(R10)(R11*1), Y10, Y5
+	VFMADD231PS 64(R10)(R11*1), Y10, Y6
+	VFMADD231PS 96(R10)(R11*1), Y10, Y7
+	VMULPS Y11, Y4, Y4
+	VMULPS Y11, Y5, Y5
+	VMULPS Y11, Y6, Y6
+	VMULPS Y11, Y7, Y7
+	VMAXPS Y12, Y4, Y4
+	VMAXPS Y12, Y5, Y5
+	VMAXPS Y12, Y6, Y6
+	VMAXPS Y12, Y7, Y7
 	VPSUBD constants<>+768(SB), Y4, Y0
 	VPSRAD $23, Y0, Y0
 	VPSLLD $23, Y0, Y1
@@ -10873,15 +14497,112 @@ again3:
 	VMULPS Y2, Y5, Y5
 	VCVTDQ2PS Y0, Y0
 	VFMADD231PS constants<>+1088(SB), Y0, Y5
+	VPSUBD constants<>+768(SB), Y6, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y6, Y6
+	VADDPS constants<>+64(SB), Y6, Y1
+	VSUBPS constants<>+64(SB), Y6, Y6
+	VDIVPS Y1, Y6, Y6
+	VMULPS Y6, Y6, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y6, Y6
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y6
+	VPSUBD constants<>+768(SB), Y7, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y7, Y7
+	VADDPS constants<>+64(SB), Y7, Y1
+	VSUBPS constants<>+64(SB), Y7, Y7
+	VDIVPS Y1, Y7, Y7
+	VMULPS Y7, Y7, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y7, Y7
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y7
+	VMULPS Y13, Y4, Y4
+	VMULPS Y13, Y5, Y5
+	VMULPS Y13, Y6, Y6
+	VMULPS Y13, Y7, Y7
+	VMOVUPS Y4, (R8)(R11*1)
+	VMOVUPS Y5, 32(R8)(R11*1)
+	VMOVUPS Y6, 64(R8)(R11*1)
+	VMOVUPS Y7, 96(R8)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS (DI)(R11*1), Y8, Y4
+	VMULPS 32(DI)(R11*1), Y8, Y5
+	VFMADD231PS (R9)(R11*1), Y9, Y4
+	VFMADD231PS 32(R9)(R11*1), Y9, Y5
+	VFMADD231PS (R10)(R11*1), Y10, Y4
+	VFMADD231PS 32(R10)(R11*1), Y10, Y5
 	VMULPS Y11, Y4, Y4
 	VMULPS Y11, Y5, Y5
+	VMAXPS Y12, Y4, Y4
+	VMAXPS Y12, Y5, Y5
+	VPSUBD constants<>+768(SB), Y4, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y4, Y4
+	VADDPS constants<>+64(SB), Y4, Y1
+	VSUBPS constants<>+64(SB), Y4, Y4
+	VDIVPS Y1, Y4, Y4
+	VMULPS Y4, Y4, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y4, Y4
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y4
+	VPSUBD constants<>+768(SB), Y5, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y5, Y5
+	VADDPS constants<>+64(SB), Y5, Y1
+	VSUBPS constants<>+64(SB), Y5, Y5
+	VDIVPS Y1, Y5, Y5
+	VMULPS Y5, Y5, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y5, Y5
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y5
+	VMULPS Y13, Y4, Y4
+	VMULPS Y13, Y5, Y5
 	VMOVUPS Y4, (R8)(R11*1)
 	VMOVUPS Y5, 32(R8)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -11567,11 +15288,11 @@ TEXT ·formula61AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y7
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y8
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y9
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -11589,17 +15310,128 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
-	VMULPS (DI)(R9*1), Y5, Y3
-	VMULPS 32(DI)(R9*1), Y5, Y4
-	VMAXPS Y6, Y3, Y3
-	VMAXPS Y6, Y4, Y4
-	VMINPS Y7, Y3, Y3
-	VMINPS Y7, Y4, Y4
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMULPS (DI)(R9*1), Y7, Y3
+	VMULPS 32(DI)(R9*1), Y7, Y4
+	VMULPS 64(DI)(R9*1), Y7, Y5
+	VMULPS 96(DI)(R9*1), Y7, Y6
+	VMAXPS Y8, Y3, Y3
+	VMAXPS Y8, Y4, Y4
+	VMAXPS Y8, Y5, Y5
+	VMAXPS Y8, Y6, Y6
+	VMINPS Y9, Y3, Y3
+	VMINPS Y9, Y4, Y4
+	VMINPS Y9, Y5, Y5
+	VMINPS Y9, Y6, Y6
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y3, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y3
+	VFMADD231PS constants<>+384(SB), Y1, Y3
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y3, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y3, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y3, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y3
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y4, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y4
+	VFMADD231PS constants<>+384(SB), Y1, Y4
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y4, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y4, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y4, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y4, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y4, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y4, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y4
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y5, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y5
+	VFMADD231PS constants<>+384(SB), Y1, Y5
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y5, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y5, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y5, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y5, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y5, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y5, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y5
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y6, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y6
+	VFMADD231PS constants<>+384(SB), Y1, Y6
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y6, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y6, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y6, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y6, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y6, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y6, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y6
+	VADDPS (R8)(R9*1), Y3, Y3
+	VADDPS 32(R8)(R9*1), Y4, Y4
+	VADDPS 64(R8)(R9*1), Y5, Y5
+	VADDPS 96(R8)(R9*1), Y6, Y6
+	VMOVUPS Y3, (R8)(R9*1)
+	VMOVUPS Y4, 32(R8)(R9*1)
+	VMOVUPS Y5, 64(R8)(R9*1)
+	VMOVUPS Y6, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMULPS (DI)(R9*1), Y7, Y3
+	VMULPS 32(DI)(R9*1), Y7, Y4
+	VMAXPS Y8, Y3, Y3
+	VMAXPS Y8, Y4, Y4
+	VMINPS Y9, Y3, Y3
+	VMINPS Y9, Y4, Y4
 	VMOVUPS constants<>+192(SB), Y0
 	VFMADD231PS constants<>+256(SB), Y3, Y0
 	VSUBPS constants<>+192(SB), Y0, Y1
@@ -11646,9 +15478,7 @@ again3:
 	VMOVUPS Y4, 32(R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -11661,7 +15491,7 @@ TEXT ·formula62AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y2
+	VMOVUPS (CX), Y4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -11679,20 +15509,37 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
-	VMULPS (DI)(R9*1), Y2, Y0
-	VMULPS 32(DI)(R9*1), Y2, Y1
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMULPS (DI)(R9*1), Y4, Y0
+	VMULPS 32(DI)(R9*1), Y4, Y1
+	VMULPS 64(DI)(R9*1), Y4, Y2
+	VMULPS 96(DI)(R9*1), Y4, Y3
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS Y1, 32(R8)(R9*1)
+	VMOVUPS Y2, 64(R8)(R9*1)
+	VMOVUPS Y3, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMULPS (DI)(R9*1), Y4, Y0
+	VMULPS 32(DI)(R9*1), Y4, Y1
 	VMOVUPS Y0, (R8)(R9*1)
 	VMOVUPS Y1, 32(R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -12825,7 +16672,7 @@ TEXT ·formula66AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y2
+	VMOVUPS (CX), Y4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -12846,24 +16693,49 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $0
+	CMPQ R11, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (R8)(R10*1), Y0
+	VMULPS (DI)(R10*1), Y0, Y0
+	VMOVUPS 32(R8)(R10*1), Y1
+	VMULPS 32(DI)(R10*1), Y1, Y1
+	VMOVUPS 64(R8)(R10*1), Y2
+	VMULPS 64(DI)(R10*1), Y2, Y2
+	VMOVUPS 96(R8)(R10*1), Y3
+	VMULPS 96(DI)(R10*1), Y3, Y3
+	VMULPS Y4, Y0, Y0
+	VMULPS Y4, Y1, Y1
+	VMULPS Y4, Y2, Y2
+	VMULPS Y4, Y3, Y3
+	VMOVUPS Y0, (R9)(R10*1)
+	VMOVUPS Y1, 32(R9)(R10*1)
+	VMOVUPS Y2, 64(R9)(R10*1)
+	VMOVUPS Y3, 96(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (R8)(R10*1), Y0
 	VMULPS (DI)(R10*1), Y0, Y0
 	VMOVUPS 32(R8)(R10*1), Y1
 	VMULPS 32(DI)(R10*1), Y1, Y1
-	VMULPS Y2, Y0, Y0
-	VMULPS Y2, Y1, Y1
+	VMULPS Y4, Y0, Y0
+	VMULPS Y4, Y1, Y1
 	VMOVUPS Y0, (R9)(R10*1)
 	VMOVUPS Y1, 32(R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-	CMPQ R11, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -12902,9 +16774,45 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VMULPS (DI)(R11*1), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VMULPS 32(DI)(R11*1), Y2, Y2
+	VMOVUPS 64(R8)(R11*1), Y3
+	VMULPS 64(DI)(R11*1), Y3, Y3
+	VMOVUPS 96(R8)(R11*1), Y4
+	VMULPS 96(DI)(R11*1), Y4, Y4
+	VCMPPS $4, constants<>+128(SB), Y1, Y1
+	VMOVUPS (R10)(R11*1), Y0
+	VBLENDVPS Y1, (R9)(R11*1), Y0, Y1
+	VCMPPS $4, constants<>+128(SB), Y2, Y2
+	VMOVUPS 32(R10)(R11*1), Y0
+	VBLENDVPS Y2, 32(R9)(R11*1), Y0, Y2
+	VCMPPS $4, constants<>+128(SB), Y3, Y3
+	VMOVUPS 64(R10)(R11*1), Y0
+	VBLENDVPS Y3, 64(R9)(R11*1), Y0, Y3
+	VCMPPS $4, constants<>+128(SB), Y4, Y4
+	VMOVUPS 96(R10)(R11*1), Y0
+	VBLENDVPS Y4, 96(R9)(R11*1), Y0, Y4
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, (R13)(R11*1)
+	VMOVUPS Y2, 32(R13)(R11*1)
+	VMOVUPS Y3, 64(R13)(R11*1)
+	VMOVUPS Y4, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (R8)(R11*1), Y1
@@ -12922,9 +16830,7 @@ again3:
 	VMOVUPS Y2, 32(R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -12937,19 +16843,19 @@ TEXT ·formula68AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
-	MOVQ (2*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y7
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	MOVQ (2*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y8
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y9
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y10
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y11
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y12
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y13
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -12967,21 +16873,33 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
-	VMOVUPS Y6, Y3
-	VFMADD231PS (DI)(R9*1), Y5, Y3
-	VMOVUPS Y6, Y4
-	VFMADD231PS 32(DI)(R9*1), Y5, Y4
-	VMULPS Y7, Y3, Y3
-	VMULPS Y7, Y4, Y4
-	VMAXPS Y8, Y3, Y3
-	VMAXPS Y8, Y4, Y4
-	VMINPS Y9, Y3, Y3
-	VMINPS Y9, Y4, Y4
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS Y8, Y3
+	VFMADD231PS (DI)(R9*1), Y7, Y3
+	VMOVUPS Y8, Y4
+	VFMADD231PS 32(DI)(R9*1), Y7, Y4
+	VMOVUPS Y8, Y5
+	VFMADD231PS 64(DI)(R9*1), Y7, Y5
+	VMOVUPS Y8, Y6
+	VFMADD231PS 96(DI)(R9*1), Y7, Y6
+	VMULPS Y9, Y3, Y3
+	VMULPS Y9, Y4, Y4
+	VMULPS Y9, Y5, Y5
+	VMULPS Y9, Y6, Y6
+	VMAXPS Y10, Y3, Y3
+	VMAXPS Y10, Y4, Y4
+	VMAXPS Y10, Y5, Y5
+	VMAXPS Y10, Y6, Y6
+	VMINPS Y11, Y3, Y3
+	VMINPS Y11, Y4, Y4
+	VMINPS Y11, Y5, Y5
+	VMINPS Y11, Y6, Y6
 	VMOVUPS constants<>+192(SB), Y0
 	VFMADD231PS constants<>+256(SB), Y3, Y0
 	VSUBPS constants<>+192(SB), Y0, Y1
@@ -13022,17 +16940,126 @@ again3:
 	VFMADD231PS Y4, Y1, Y2
 	VPSLLD $23, Y0, Y0
 	VPADDD Y0, Y2, Y4
-	VADDPS Y10, Y3, Y3
-	VADDPS Y10, Y4, Y4
-	VDIVPS Y3, Y11, Y3
-	VDIVPS Y4, Y11, Y4
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y5, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y5
+	VFMADD231PS constants<>+384(SB), Y1, Y5
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y5, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y5, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y5, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y5, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y5, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y5, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y5
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y6, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y6
+	VFMADD231PS constants<>+384(SB), Y1, Y6
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y6, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y6, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y6, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y6, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y6, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y6, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y6
+	VADDPS Y12, Y3, Y3
+	VADDPS Y12, Y4, Y4
+	VADDPS Y12, Y5, Y5
+	VADDPS Y12, Y6, Y6
+	VDIVPS Y3, Y13, Y3
+	VDIVPS Y4, Y13, Y4
+	VDIVPS Y5, Y13, Y5
+	VDIVPS Y6, Y13, Y6
+	VMOVUPS Y3, (R8)(R9*1)
+	VMOVUPS Y4, 32(R8)(R9*1)
+	VMOVUPS Y5, 64(R8)(R9*1)
+	VMOVUPS Y6, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS Y8, Y3
+	VFMADD231PS (DI)(R9*1), Y7, Y3
+	VMOVUPS Y8, Y4
+	VFMADD231PS 32(DI)(R9*1), Y7, Y4
+	VMULPS Y9, Y3, Y3
+	VMULPS Y9, Y4, Y4
+	VMAXPS Y10, Y3, Y3
+	VMAXPS Y10, Y4, Y4
+	VMINPS Y11, Y3, Y3
+	VMINPS Y11, Y4, Y4
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y3, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y3
+	VFMADD231PS constants<>+384(SB), Y1, Y3
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y3, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y3, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y3, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y3
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y4, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y4
+	VFMADD231PS constants<>+384(SB), Y1, Y4
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y4, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y4, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y4, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y4, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y4, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y4, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y4
+	VADDPS Y12, Y3, Y3
+	VADDPS Y12, Y4, Y4
+	VDIVPS Y3, Y13, Y3
+	VDIVPS Y4, Y13, Y4
 	VMOVUPS Y3, (R8)(R9*1)
 	VMOVUPS Y4, 32(R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -13045,9 +17072,9 @@ TEXT ·formula69AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
+	VMOVUPS (CX), Y8
 	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
+	VMOVUPS (CX), Y9
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -13068,17 +17095,116 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $0
+	CMPQ R11, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
 	VMOVUPS (R8)(R10*1), Y4
-	VFMADD231PS (DI)(R10*1), Y6, Y4
+	VFMADD231PS (DI)(R10*1), Y8, Y4
 	VMOVUPS 32(R8)(R10*1), Y5
-	VFMADD231PS 32(DI)(R10*1), Y6, Y5
-	VADDPS Y7, Y4, Y4
-	VADDPS Y7, Y5, Y5
+	VFMADD231PS 32(DI)(R10*1), Y8, Y5
+	VMOVUPS 64(R8)(R10*1), Y6
+	VFMADD231PS 64(DI)(R10*1), Y8, Y6
+	VMOVUPS 96(R8)(R10*1), Y7
+	VFMADD231PS 96(DI)(R10*1), Y8, Y7
+	VADDPS Y9, Y4, Y4
+	VADDPS Y9, Y5, Y5
+	VADDPS Y9, Y6, Y6
+	VADDPS Y9, Y7, Y7
+	VPSUBD constants<>+768(SB), Y4, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y4, Y4
+	VADDPS constants<>+64(SB), Y4, Y1
+	VSUBPS constants<>+64(SB), Y4, Y4
+	VDIVPS Y1, Y4, Y4
+	VMULPS Y4, Y4, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y4, Y4
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y4
+	VPSUBD constants<>+768(SB), Y5, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y5, Y5
+	VADDPS constants<>+64(SB), Y5, Y1
+	VSUBPS constants<>+64(SB), Y5, Y5
+	VDIVPS Y1, Y5, Y5
+	VMULPS Y5, Y5, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y5, Y5
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y5
+	VPSUBD constants<>+768(SB), Y6, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y6, Y6
+	VADDPS constants<>+64(SB), Y6, Y1
+	VSUBPS constants<>+64(SB), Y6, Y6
+	VDIVPS Y1, Y6, Y6
+	VMULPS Y6, Y6, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y6, Y6
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y6
+	VPSUBD constants<>+768(SB), Y7, Y0
+	VPSRAD $23, Y0, Y0
+	VPSLLD $23, Y0, Y1
+	VPSUBD Y1, Y7, Y7
+	VADDPS constants<>+64(SB), Y7, Y1
+	VSUBPS constants<>+64(SB), Y7, Y7
+	VDIVPS Y1, Y7, Y7
+	VMULPS Y7, Y7, Y1
+	VMOVUPS constants<>+832(SB), Y3
+	VMOVUPS constants<>+896(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS constants<>+960(SB), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS constants<>+1024(SB), Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMULPS Y2, Y7, Y7
+	VCVTDQ2PS Y0, Y0
+	VFMADD231PS constants<>+1088(SB), Y0, Y7
+	VMOVUPS Y4, (R9)(R10*1)
+	VMOVUPS Y5, 32(R9)(R10*1)
+	VMOVUPS Y6, 64(R9)(R10*1)
+	VMOVUPS Y7, 96(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS (R8)(R10*1), Y4
+	VFMADD231PS (DI)(R10*1), Y8, Y4
+	VMOVUPS 32(R8)(R10*1), Y5
+	VFMADD231PS 32(DI)(R10*1), Y8, Y5
+	VADDPS Y9, Y4, Y4
+	VADDPS Y9, Y5, Y5
 	VPSUBD constants<>+768(SB), Y4, Y0
 	VPSRAD $23, Y0, Y0
 	VPSLLD $23, Y0, Y1
@@ -13119,9 +17245,7 @@ again3:
 	VMOVUPS Y5, 32(R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-	CMPQ R11, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -13134,9 +17258,9 @@ TEXT ·formula70AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y3
+	VMOVUPS (CX), Y5
 	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y4
+	VMOVUPS (CX), Y6
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -13157,24 +17281,49 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $0
+	CMPQ R11, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
 	VMOVUPS (R8)(R10*1), Y1
-	VFMADD231PS (DI)(R10*1), Y3, Y1
+	VFMADD231PS (DI)(R10*1), Y5, Y1
 	VMOVUPS 32(R8)(R10*1), Y2
-	VFMADD231PS 32(DI)(R10*1), Y3, Y2
-	VMAXPS Y4, Y1, Y1
-	VMAXPS Y4, Y2, Y2
+	VFMADD231PS 32(DI)(R10*1), Y5, Y2
+	VMOVUPS 64(R8)(R10*1), Y3
+	VFMADD231PS 64(DI)(R10*1), Y5, Y3
+	VMOVUPS 96(R8)(R10*1), Y4
+	VFMADD231PS 96(DI)(R10*1), Y5, Y4
+	VMAXPS Y6, Y1, Y1
+	VMAXPS Y6, Y2, Y2
+	VMAXPS Y6, Y3, Y3
+	VMAXPS Y6, Y4, Y4
+	VMOVUPS Y1, (R9)(R10*1)
+	VMOVUPS Y2, 32(R9)(R10*1)
+	VMOVUPS Y3, 64(R9)(R10*1)
+	VMOVUPS Y4, 96(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS (R8)(R10*1), Y1
+	VFMADD231PS (DI)(R10*1), Y5, Y1
+	VMOVUPS 32(R8)(R10*1), Y2
+	VFMADD231PS 32(DI)(R10*1), Y5, Y2
+	VMAXPS Y6, Y1, Y1
+	VMAXPS Y6, Y2, Y2
 	VMOVUPS Y1, (R9)(R10*1)
 	VMOVUPS Y2, 32(R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-	CMPQ R11, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -13408,7 +17557,7 @@ TEXT ·formula72AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (2*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y2
+	VMOVUPS (CX), Y4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -13426,24 +17575,49 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Y0
+	VMULPS Y0, Y0, Y0
+	VMOVUPS 32(DI)(R9*1), Y1
+	VMULPS Y1, Y1, Y1
+	VMOVUPS 64(DI)(R9*1), Y2
+	VMULPS Y2, Y2, Y2
+	VMOVUPS 96(DI)(R9*1), Y3
+	VMULPS Y3, Y3, Y3
+	VMULPS Y4, Y0, Y0
+	VMULPS Y4, Y1, Y1
+	VMULPS Y4, Y2, Y2
+	VMULPS Y4, Y3, Y3
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS Y1, 32(R8)(R9*1)
+	VMOVUPS Y2, 64(R8)(R9*1)
+	VMOVUPS Y3, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	VMOVUPS (DI)(R9*1), Y0
 	VMULPS Y0, Y0, Y0
 	VMOVUPS 32(DI)(R9*1), Y1
 	VMULPS Y1, Y1, Y1
-	VMULPS Y2, Y0, Y0
-	VMULPS Y2, Y1, Y1
+	VMULPS Y4, Y0, Y0
+	VMULPS Y4, Y1, Y1
 	VMOVUPS Y0, (R8)(R9*1)
 	VMOVUPS Y1, 32(R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -13472,9 +17646,32 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Y0
+	VMULPS Y0, Y0, Y0
+	VMOVUPS 32(DI)(R9*1), Y1
+	VMULPS Y1, Y1, Y1
+	VMOVUPS 64(DI)(R9*1), Y2
+	VMULPS Y2, Y2, Y2
+	VMOVUPS 96(DI)(R9*1), Y3
+	VMULPS Y3, Y3, Y3
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS Y1, 32(R8)(R9*1)
+	VMOVUPS Y2, 64(R8)(R9*1)
+	VMOVUPS Y3, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	VMOVUPS (DI)(R9*1), Y0
@@ -13485,9 +17682,7 @@ again3:
 	VMOVUPS Y1, 32(R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -14061,9 +18256,28 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $0
+	CMPQ R10, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Y0
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS 32(DI)(R9*1), Y1
+	VMOVUPS Y1, 32(R8)(R9*1)
+	VMOVUPS 64(DI)(R9*1), Y2
+	VMOVUPS Y2, 64(R8)(R9*1)
+	VMOVUPS 96(DI)(R9*1), Y3
+	VMOVUPS Y3, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	VMOVUPS (DI)(R9*1), Y0
@@ -14072,9 +18286,7 @@ again3:
 	VMOVUPS Y1, 32(R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-	CMPQ R10, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -14109,9 +18321,36 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Y0
+	VMOVUPS Y0, (R8)(R11*1)
+	VMOVUPS 32(DI)(R11*1), Y1
+	VMOVUPS Y1, 32(R8)(R11*1)
+	VMOVUPS 64(DI)(R11*1), Y2
+	VMOVUPS Y2, 64(R8)(R11*1)
+	VMOVUPS 96(DI)(R11*1), Y3
+	VMOVUPS Y3, 96(R8)(R11*1)
+	VMOVUPS (R9)(R11*1), Y0
+	VMOVUPS Y0, (R10)(R11*1)
+	VMOVUPS 32(R9)(R11*1), Y1
+	VMOVUPS Y1, 32(R10)(R11*1)
+	VMOVUPS 64(R9)(R11*1), Y2
+	VMOVUPS Y2, 64(R10)(R11*1)
+	VMOVUPS 96(R9)(R11*1), Y3
+	VMOVUPS Y3, 96(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (DI)(R11*1), Y0
@@ -14124,9 +18363,7 @@ again3:
 	VMOVUPS Y1, 32(R10)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -14139,7 +18376,7 @@ TEXT ·formula78AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (16*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y2
+	VMOVUPS (CX), Y4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -14219,9 +18456,148 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Y0
+	VMOVUPS Y0, (R8)(R11*1)
+	VMOVUPS 32(DI)(R11*1), Y1
+	VMOVUPS Y1, 32(R8)(R11*1)
+	VMOVUPS 64(DI)(R11*1), Y2
+	VMOVUPS Y2, 64(R8)(R11*1)
+	VMOVUPS 96(DI)(R11*1), Y3
+	VMOVUPS Y3, 96(R8)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	MOVQ (3*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y0
+	VMOVUPS Y0, (R14)(R11*1)
+	VMOVUPS 32(R13)(R11*1), Y1
+	VMOVUPS Y1, 32(R14)(R11*1)
+	VMOVUPS 64(R13)(R11*1), Y2
+	VMOVUPS Y2, 64(R14)(R11*1)
+	VMOVUPS 96(R13)(R11*1), Y3
+	VMOVUPS Y3, 96(R14)(R11*1)
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	MOVQ (5*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y0
+	VMOVUPS Y0, (R14)(R11*1)
+	VMOVUPS 32(R13)(R11*1), Y1
+	VMOVUPS Y1, 32(R14)(R11*1)
+	VMOVUPS 64(R13)(R11*1), Y2
+	VMOVUPS Y2, 64(R14)(R11*1)
+	VMOVUPS 96(R13)(R11*1), Y3
+	VMOVUPS Y3, 96(R14)(R11*1)
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	MOVQ (7*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y0
+	VMOVUPS Y0, (R14)(R11*1)
+	VMOVUPS 32(R13)(R11*1), Y1
+	VMOVUPS Y1, 32(R14)(R11*1)
+	VMOVUPS 64(R13)(R11*1), Y2
+	VMOVUPS Y2, 64(R14)(R11*1)
+	VMOVUPS 96(R13)(R11*1), Y3
+	VMOVUPS Y3, 96(R14)(R11*1)
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	MOVQ (9*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y0
+	VMOVUPS Y0, (R14)(R11*1)
+	VMOVUPS 32(R13)(R11*1), Y1
+	VMOVUPS Y1, 32(R14)(R11*1)
+	VMOVUPS 64(R13)(R11*1), Y2
+	VMOVUPS Y2, 64(R14)(R11*1)
+	VMOVUPS 96(R13)(R11*1), Y3
+	VMOVUPS Y3, 96(R14)(R11*1)
+	VMOVUPS (R9)(R11*1), Y0
+	VMOVUPS Y0, (R10)(R11*1)
+	VMOVUPS 32(R9)(R11*1), Y1
+	VMOVUPS Y1, 32(R10)(R11*1)
+	VMOVUPS 64(R9)(R11*1), Y2
+	VMOVUPS Y2, 64(R10)(R11*1)
+	VMOVUPS 96(R9)(R11*1), Y3
+	VMOVUPS Y3, 96(R10)(R11*1)
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	MOVQ (13*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y0
+	VMOVUPS Y0, (R14)(R11*1)
+	VMOVUPS 32(R13)(R11*1), Y1
+	VMOVUPS Y1, 32(R14)(R11*1)
+	VMOVUPS 64(R13)(R11*1), Y2
+	VMOVUPS Y2, 64(R14)(R11*1)
+	VMOVUPS 96(R13)(R11*1), Y3
+	VMOVUPS Y3, 96(R14)(R11*1)
+	MOVQ (14*Slot__size+Slot_address)(BX), R13
+	MOVQ (15*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y0
+	VMOVUPS Y0, (R14)(R11*1)
+	VMOVUPS 32(R13)(R11*1), Y1
+	VMOVUPS Y1, 32(R14)(R11*1)
+	VMOVUPS 64(R13)(R11*1), Y2
+	VMOVUPS Y2, 64(R14)(R11*1)
+	VMOVUPS 96(R13)(R11*1), Y3
+	VMOVUPS Y3, 96(R14)(R11*1)
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y4, Y0
+	VMOVUPS Y0, (R13)(R11*1)
+	VMOVUPS Y4, Y1
+	VMOVUPS Y1, 32(R13)(R11*1)
+	VMOVUPS Y4, Y2
+	VMOVUPS Y2, 64(R13)(R11*1)
+	VMOVUPS Y4, Y3
+	VMOVUPS Y3, 96(R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VADDPS (DI)(R11*1), Y0, Y0
+	VMOVUPS 32(R13)(R11*1), Y1
+	VADDPS 32(DI)(R11*1), Y1, Y1
+	VMOVUPS 64(R13)(R11*1), Y2
+	VADDPS 64(DI)(R11*1), Y2, Y2
+	VMOVUPS 96(R13)(R11*1), Y3
+	VADDPS 96(DI)(R11*1), Y3, Y3
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y0, Y0
+	VADDPS 32(R13)(R11*1), Y1, Y1
+	VADDPS 64(R13)(R11*1), Y2, Y2
+	VADDPS 96(R13)(R11*1), Y3, Y3
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y0, Y0
+	VADDPS 32(R13)(R11*1), Y1, Y1
+	VADDPS 64(R13)(R11*1), Y2, Y2
+	VADDPS 96(R13)(R11*1), Y3, Y3
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y0, Y0
+	VADDPS 32(R13)(R11*1), Y1, Y1
+	VADDPS 64(R13)(R11*1), Y2, Y2
+	VADDPS 96(R13)(R11*1), Y3, Y3
+	VADDPS (R9)(R11*1), Y0, Y0
+	VADDPS 32(R9)(R11*1), Y1, Y1
+	VADDPS 64(R9)(R11*1), Y2, Y2
+	VADDPS 96(R9)(R11*1), Y3, Y3
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y0, Y0
+	VADDPS 32(R13)(R11*1), Y1, Y1
+	VADDPS 64(R13)(R11*1), Y2, Y2
+	VADDPS 96(R13)(R11*1), Y3, Y3
+	MOVQ (14*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y0, Y0
+	VADDPS 32(R13)(R11*1), Y1, Y1
+	VADDPS 64(R13)(R11*1), Y2, Y2
+	VADDPS 96(R13)(R11*1), Y3, Y3
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y0, (R13)(R11*1)
+	VMOVUPS Y1, 32(R13)(R11*1)
+	VMOVUPS Y2, 64(R13)(R11*1)
+	VMOVUPS Y3, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (DI)(R11*1), Y0
@@ -14269,9 +18645,9 @@ again3:
 	VMOVUPS 32(R13)(R11*1), Y1
 	VMOVUPS Y1, 32(R14)(R11*1)
 	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y2, Y0
+	VMOVUPS Y4, Y0
 	VMOVUPS Y0, (R13)(R11*1)
-	VMOVUPS Y2, Y1
+	VMOVUPS Y4, Y1
 	VMOVUPS Y1, 32(R13)(R11*1)
 	MOVQ (2*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y0
@@ -14300,9 +18676,7 @@ again3:
 	VMOVUPS Y1, 32(R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -14314,92 +18688,177 @@ TEXT ·formula79AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y13
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y14
-	MOVQ $0, CX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (15*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (3*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (4*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (6*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 128(CX)
+	MOVQ $0, DX
 again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (1*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (14*Slot__size+Band_Data)(BX), R9
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (1*Slot__size+Band_Data)(BX), R9
+	MOVQ (14*Slot__size+Band_Rows)(BX)(DX*8), R10
 	SHLQ $2, R10
-	ADDQ (16*Slot__size+Band_Data)(BX), R10
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (14*Slot__size+Band_Data)(BX), R10
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (7*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (7*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
-	VMOVUPS 32(DI)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
-	VADDPS Y10, Y1, Y1
-	VADDPS Y10, Y2, Y2
-	VMULPS Y11, Y1, Y1
-	VMULPS Y11, Y2, Y2
-	VMAXPS Y12, Y1, Y1
-	VMAXPS Y12, Y2, Y2
-	VMINPS Y13, Y1, Y1
-	VMINPS Y13, Y2, Y2
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R8)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R8)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
+	VADDPS (CX), Y1, Y1
+	VADDPS (CX), Y2, Y2
+	VADDPS (CX), Y3, Y3
+	VADDPS (CX), Y4, Y4
+	VMULPS 32(CX), Y1, Y1
+	VMULPS 32(CX), Y2, Y2
+	VMULPS 32(CX), Y3, Y3
+	VMULPS 32(CX), Y4, Y4
+	VMAXPS 64(CX), Y1, Y1
+	VMAXPS 64(CX), Y2, Y2
+	VMAXPS 64(CX), Y3, Y3
+	VMAXPS 64(CX), Y4, Y4
+	VMINPS 96(CX), Y1, Y1
+	VMINPS 96(CX), Y2, Y2
+	VMINPS 96(CX), Y3, Y3
+	VMINPS 96(CX), Y4, Y4
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y14, Y3
-	VADDPS 32(R13)(R11*1), Y14, Y4
-	VADDPS (R8)(R11*1), Y7, Y5
-	VADDPS 32(R8)(R11*1), Y7, Y6
-	VMAXPS Y3, Y5, Y5
-	VMAXPS Y4, Y6, Y6
-	VADDPS (DI)(R11*1), Y8, Y3
-	VADDPS 32(DI)(R11*1), Y8, Y4
-	VMINPS Y5, Y3, Y3
-	VMINPS Y6, Y4, Y4
-	VSUBPS (R9)(R11*1), Y3, Y3
-	VSUBPS 32(R9)(R11*1), Y4, Y4
-	VFMADD213PS (R9)(R11*1), Y1, Y3
-	VFMADD213PS 32(R9)(R11*1), Y2, Y4
-	VADDPS Y9, Y3, Y3
-	VADDPS Y9, Y4, Y4
-	VMOVUPS Y3, (R10)(R11*1)
-	VMOVUPS Y4, 32(R10)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
+	VMOVUPS 128(CX), Y5
+	VADDPS (R13)(R11*1), Y5, Y5
+	VMOVUPS 128(CX), Y6
+	VADDPS 32(R13)(R11*1), Y6, Y6
+	VMOVUPS 128(CX), Y7
+	VADDPS 64(R13)(R11*1), Y7, Y7
+	VMOVUPS 128(CX), Y8
+	VADDPS 96(R13)(R11*1), Y8, Y8
+	VADDPS (R9)(R11*1), Y13, Y9
+	VADDPS 32(R9)(R11*1), Y13, Y10
+	VADDPS 64(R9)(R11*1), Y13, Y11
+	VADDPS 96(R9)(R11*1), Y13, Y12
+	VMAXPS Y5, Y9, Y9
+	VMAXPS Y6, Y10, Y10
+	VMAXPS Y7, Y11, Y11
+	VMAXPS Y8, Y12, Y12
+	VADDPS (R8)(R11*1), Y14, Y5
+	VADDPS 32(R8)(R11*1), Y14, Y6
+	VADDPS 64(R8)(R11*1), Y14, Y7
+	VADDPS 96(R8)(R11*1), Y14, Y8
+	VMINPS Y9, Y5, Y5
+	VMINPS Y10, Y6, Y6
+	VMINPS Y11, Y7, Y7
+	VMINPS Y12, Y8, Y8
+	VSUBPS (R10)(R11*1), Y5, Y5
+	VSUBPS 32(R10)(R11*1), Y6, Y6
+	VSUBPS 64(R10)(R11*1), Y7, Y7
+	VSUBPS 96(R10)(R11*1), Y8, Y8
+	VFMADD213PS (R10)(R11*1), Y1, Y5
+	VFMADD213PS 32(R10)(R11*1), Y2, Y6
+	VFMADD213PS 64(R10)(R11*1), Y3, Y7
+	VFMADD213PS 96(R10)(R11*1), Y4, Y8
+	VADDPS Y15, Y5, Y5
+	VADDPS Y15, Y6, Y6
+	VADDPS Y15, Y7, Y7
+	VADDPS Y15, Y8, Y8
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	VMOVUPS Y7, 64(R13)(R11*1)
+	VMOVUPS Y8, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
 	JGT again3
 skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VADDPS (CX), Y1, Y1
+	VADDPS (CX), Y2, Y2
+	VMULPS 32(CX), Y1, Y1
+	VMULPS 32(CX), Y2, Y2
+	VMAXPS 64(CX), Y1, Y1
+	VMAXPS 64(CX), Y2, Y2
+	VMINPS 96(CX), Y1, Y1
+	VMINPS 96(CX), Y2, Y2
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 128(CX), Y5
+	VADDPS (R13)(R11*1), Y5, Y5
+	VMOVUPS 128(CX), Y6
+	VADDPS 32(R13)(R11*1), Y6, Y6
+	VADDPS (R9)(R11*1), Y13, Y9
+	VADDPS 32(R9)(R11*1), Y13, Y10
+	VMAXPS Y5, Y9, Y9
+	VMAXPS Y6, Y10, Y10
+	VADDPS (R8)(R11*1), Y14, Y5
+	VADDPS 32(R8)(R11*1), Y14, Y6
+	VMINPS Y9, Y5, Y5
+	VMINPS Y10, Y6, Y6
+	VSUBPS (R10)(R11*1), Y5, Y5
+	VSUBPS 32(R10)(R11*1), Y6, Y6
+	VFMADD213PS (R10)(R11*1), Y1, Y5
+	VFMADD213PS 32(R10)(R11*1), Y2, Y6
+	VADDPS Y15, Y5, Y5
+	VADDPS Y15, Y6, Y6
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -14410,13 +18869,13 @@ TEXT ·formula80AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y7
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Y8
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y9
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y10
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -14437,23 +18896,142 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $0
+	CMPQ R11, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Y3
+	VSUBPS (R8)(R10*1), Y3, Y3
+	VMOVUPS 32(DI)(R10*1), Y4
+	VSUBPS 32(R8)(R10*1), Y4, Y4
+	VMOVUPS 64(DI)(R10*1), Y5
+	VSUBPS 64(R8)(R10*1), Y5, Y5
+	VMOVUPS 96(DI)(R10*1), Y6
+	VSUBPS 96(R8)(R10*1), Y6, Y6
+	VMULPS Y7, Y3, Y3
+	VMULPS Y7, Y4, Y4
+	VMULPS Y7, Y5, Y5
+	VMULPS Y7, Y6, Y6
+	VMAXPS Y8, Y3, Y3
+	VMAXPS Y8, Y4, Y4
+	VMAXPS Y8, Y5, Y5
+	VMAXPS Y8, Y6, Y6
+	VMAXPS Y9, Y3, Y3
+	VMAXPS Y9, Y4, Y4
+	VMAXPS Y9, Y5, Y5
+	VMAXPS Y9, Y6, Y6
+	VMINPS Y10, Y3, Y3
+	VMINPS Y10, Y4, Y4
+	VMINPS Y10, Y5, Y5
+	VMINPS Y10, Y6, Y6
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y3, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y3
+	VFMADD231PS constants<>+384(SB), Y1, Y3
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y3, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y3, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y3, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y3
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y4, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y4
+	VFMADD231PS constants<>+384(SB), Y1, Y4
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y4, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y4, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y4, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y4, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y4, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y4, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y4
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y5, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y5
+	VFMADD231PS constants<>+384(SB), Y1, Y5
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y5, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y5, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y5, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y5, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y5, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y5, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y5
+	VMOVUPS constants<>+192(SB), Y0
+	VFMADD231PS constants<>+256(SB), Y6, Y0
+	VSUBPS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+320(SB), Y1, Y6
+	VFMADD231PS constants<>+384(SB), Y1, Y6
+	VMOVUPS constants<>+448(SB), Y2
+	VMOVUPS constants<>+512(SB), Y1
+	VFMADD231PS Y6, Y2, Y1
+	VMOVUPS constants<>+576(SB), Y2
+	VFMADD231PS Y6, Y1, Y2
+	VMOVUPS constants<>+640(SB), Y1
+	VFMADD231PS Y6, Y2, Y1
+	VMOVUPS constants<>+704(SB), Y2
+	VFMADD231PS Y6, Y1, Y2
+	VMOVUPS constants<>+64(SB), Y1
+	VFMADD231PS Y6, Y2, Y1
+	VMOVUPS constants<>+64(SB), Y2
+	VFMADD231PS Y6, Y1, Y2
+	VPSLLD $23, Y0, Y0
+	VPADDD Y0, Y2, Y6
+	VMOVUPS Y3, (R9)(R10*1)
+	VMOVUPS Y4, 32(R9)(R10*1)
+	VMOVUPS Y5, 64(R9)(R10*1)
+	VMOVUPS Y6, 96(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (DI)(R10*1), Y3
 	VSUBPS (R8)(R10*1), Y3, Y3
 	VMOVUPS 32(DI)(R10*1), Y4
 	VSUBPS 32(R8)(R10*1), Y4, Y4
-	VMULPS Y5, Y3, Y3
-	VMULPS Y5, Y4, Y4
-	VMAXPS Y6, Y3, Y3
-	VMAXPS Y6, Y4, Y4
-	VMAXPS Y7, Y3, Y3
-	VMAXPS Y7, Y4, Y4
-	VMINPS Y8, Y3, Y3
-	VMINPS Y8, Y4, Y4
+	VMULPS Y7, Y3, Y3
+	VMULPS Y7, Y4, Y4
+	VMAXPS Y8, Y3, Y3
+	VMAXPS Y8, Y4, Y4
+	VMAXPS Y9, Y3, Y3
+	VMAXPS Y9, Y4, Y4
+	VMINPS Y10, Y3, Y3
+	VMINPS Y10, Y4, Y4
 	VMOVUPS constants<>+192(SB), Y0
 	VFMADD231PS constants<>+256(SB), Y3, Y0
 	VSUBPS constants<>+192(SB), Y0, Y1
@@ -14498,9 +19076,7 @@ again3:
 	VMOVUPS Y4, 32(R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-	CMPQ R11, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -14513,7 +19089,7 @@ TEXT ·formula81AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y2
+	VMOVUPS (CX), Y4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -14534,24 +19110,49 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $0
+	CMPQ R11, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Y0
+	VSUBPS (R8)(R10*1), Y0, Y0
+	VMOVUPS 32(DI)(R10*1), Y1
+	VSUBPS 32(R8)(R10*1), Y1, Y1
+	VMOVUPS 64(DI)(R10*1), Y2
+	VSUBPS 64(R8)(R10*1), Y2, Y2
+	VMOVUPS 96(DI)(R10*1), Y3
+	VSUBPS 96(R8)(R10*1), Y3, Y3
+	VMULPS Y4, Y0, Y0
+	VMULPS Y4, Y1, Y1
+	VMULPS Y4, Y2, Y2
+	VMULPS Y4, Y3, Y3
+	VMOVUPS Y0, (R9)(R10*1)
+	VMOVUPS Y1, 32(R9)(R10*1)
+	VMOVUPS Y2, 64(R9)(R10*1)
+	VMOVUPS Y3, 96(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (DI)(R10*1), Y0
 	VSUBPS (R8)(R10*1), Y0, Y0
 	VMOVUPS 32(DI)(R10*1), Y1
 	VSUBPS 32(R8)(R10*1), Y1, Y1
-	VMULPS Y2, Y0, Y0
-	VMULPS Y2, Y1, Y1
+	VMULPS Y4, Y0, Y0
+	VMULPS Y4, Y1, Y1
 	VMOVUPS Y0, (R9)(R10*1)
 	VMOVUPS Y1, 32(R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-	CMPQ R11, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -14564,9 +19165,9 @@ TEXT ·formula82AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
+	VMOVUPS (CX), Y12
 	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
+	VMOVUPS (CX), Y13
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -14602,43 +19203,103 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Y0
+	VSUBPS (R8)(R11*1), Y0, Y0
+	VMOVUPS 32(DI)(R11*1), Y1
+	VSUBPS 32(R8)(R11*1), Y1, Y1
+	VMOVUPS 64(DI)(R11*1), Y2
+	VSUBPS 64(R8)(R11*1), Y2, Y2
+	VMOVUPS 96(DI)(R11*1), Y3
+	VSUBPS 96(R8)(R11*1), Y3, Y3
+	VMULPS Y12, Y0, Y0
+	VMULPS Y12, Y1, Y1
+	VMULPS Y12, Y2, Y2
+	VMULPS Y12, Y3, Y3
+	VMULPS Y0, Y0, Y4
+	VMULPS Y1, Y1, Y5
+	VMULPS Y2, Y2, Y6
+	VMULPS Y3, Y3, Y7
+	VMOVUPS Y4, (R10)(R11*1)
+	VMOVUPS Y5, 32(R10)(R11*1)
+	VMOVUPS Y6, 64(R10)(R11*1)
+	VMOVUPS Y7, 96(R10)(R11*1)
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	MOVQ (7*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y4
+	VSUBPS (R14)(R11*1), Y4, Y4
+	VMOVUPS 32(R13)(R11*1), Y5
+	VSUBPS 32(R14)(R11*1), Y5, Y5
+	VMOVUPS 64(R13)(R11*1), Y6
+	VSUBPS 64(R14)(R11*1), Y6, Y6
+	VMOVUPS 96(R13)(R11*1), Y7
+	VSUBPS 96(R14)(R11*1), Y7, Y7
+	VMULPS Y13, Y4, Y4
+	VMULPS Y13, Y5, Y5
+	VMULPS Y13, Y6, Y6
+	VMULPS Y13, Y7, Y7
+	VMULPS Y0, Y4, Y8
+	VMULPS Y1, Y5, Y9
+	VMULPS Y2, Y6, Y10
+	VMULPS Y3, Y7, Y11
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y8, (R13)(R11*1)
+	VMOVUPS Y9, 32(R13)(R11*1)
+	VMOVUPS Y10, 64(R13)(R11*1)
+	VMOVUPS Y11, 96(R13)(R11*1)
+	VMULPS Y4, Y4, Y4
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VMOVUPS Y4, (R9)(R11*1)
+	VMOVUPS Y5, 32(R9)(R11*1)
+	VMOVUPS Y6, 64(R9)(R11*1)
+	VMOVUPS Y7, 96(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (DI)(R11*1), Y0
 	VSUBPS (R8)(R11*1), Y0, Y0
 	VMOVUPS 32(DI)(R11*1), Y1
 	VSUBPS 32(R8)(R11*1), Y1, Y1
-	VMULPS Y6, Y0, Y0
-	VMULPS Y6, Y1, Y1
-	VMULPS Y0, Y0, Y2
-	VMULPS Y1, Y1, Y3
-	VMOVUPS Y2, (R10)(R11*1)
-	VMOVUPS Y3, 32(R10)(R11*1)
+	VMULPS Y12, Y0, Y0
+	VMULPS Y12, Y1, Y1
+	VMULPS Y0, Y0, Y4
+	VMULPS Y1, Y1, Y5
+	VMOVUPS Y4, (R10)(R11*1)
+	VMOVUPS Y5, 32(R10)(R11*1)
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
 	MOVQ (7*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y2
-	VSUBPS (R14)(R11*1), Y2, Y2
-	VMOVUPS 32(R13)(R11*1), Y3
-	VSUBPS 32(R14)(R11*1), Y3, Y3
-	VMULPS Y7, Y2, Y2
-	VMULPS Y7, Y3, Y3
-	VMULPS Y0, Y2, Y4
-	VMULPS Y1, Y3, Y5
+	VMOVUPS (R13)(R11*1), Y4
+	VSUBPS (R14)(R11*1), Y4, Y4
+	VMOVUPS 32(R13)(R11*1), Y5
+	VSUBPS 32(R14)(R11*1), Y5, Y5
+	VMULPS Y13, Y4, Y4
+	VMULPS Y13, Y5, Y5
+	VMULPS Y0, Y4, Y8
+	VMULPS Y1, Y5, Y9
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y4, (R13)(R11*1)
-	VMOVUPS Y5, 32(R13)(R11*1)
-	VMULPS Y2, Y2, Y2
-	VMULPS Y3, Y3, Y3
-	VMOVUPS Y2, (R9)(R11*1)
-	VMOVUPS Y3, 32(R9)(R11*1)
+	VMOVUPS Y8, (R13)(R11*1)
+	VMOVUPS Y9, 32(R13)(R11*1)
+	VMULPS Y4, Y4, Y4
+	VMULPS Y5, Y5, Y5
+	VMOVUPS Y4, (R9)(R11*1)
+	VMOVUPS Y5, 32(R9)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -14681,9 +19342,58 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Y0
+	VSUBPS (R8)(R11*1), Y0, Y0
+	VMOVUPS 32(DI)(R11*1), Y1
+	VSUBPS 32(R8)(R11*1), Y1, Y1
+	VMOVUPS 64(DI)(R11*1), Y2
+	VSUBPS 64(R8)(R11*1), Y2, Y2
+	VMOVUPS 96(DI)(R11*1), Y3
+	VSUBPS 96(R8)(R11*1), Y3, Y3
+	VMULPS (R9)(R11*1), Y0, Y0
+	VMULPS 32(R9)(R11*1), Y1, Y1
+	VMULPS 64(R9)(R11*1), Y2, Y2
+	VMULPS 96(R9)(R11*1), Y3, Y3
+	VADDPS (R8)(R11*1), Y0, Y0
+	VADDPS 32(R8)(R11*1), Y1, Y1
+	VADDPS 64(R8)(R11*1), Y2, Y2
+	VADDPS 96(R8)(R11*1), Y3, Y3
+	VMOVUPS (R10)(R11*1), Y4
+	VSUBPS (R8)(R11*1), Y4, Y4
+	VMOVUPS 32(R10)(R11*1), Y5
+	VSUBPS 32(R8)(R11*1), Y5, Y5
+	VMOVUPS 64(R10)(R11*1), Y6
+	VSUBPS 64(R8)(R11*1), Y6, Y6
+	VMOVUPS 96(R10)(R11*1), Y7
+	VSUBPS 96(R8)(R11*1), Y7, Y7
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Y4, Y4
+	VMULPS 32(R13)(R11*1), Y5, Y5
+	VMULPS 64(R13)(R11*1), Y6, Y6
+	VMULPS 96(R13)(R11*1), Y7, Y7
+	VADDPS Y0, Y4, Y4
+	VADDPS Y1, Y5, Y5
+	VADDPS Y2, Y6, Y6
+	VADDPS Y3, Y7, Y7
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y4, (R13)(R11*1)
+	VMOVUPS Y5, 32(R13)(R11*1)
+	VMOVUPS Y6, 64(R13)(R11*1)
+	VMOVUPS Y7, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (DI)(R11*1), Y0
@@ -14694,23 +19404,21 @@ again3:
 	VMULPS 32(R9)(R11*1), Y1, Y1
 	VADDPS (R8)(R11*1), Y0, Y0
 	VADDPS 32(R8)(R11*1), Y1, Y1
-	VMOVUPS (R10)(R11*1), Y2
-	VSUBPS (R8)(R11*1), Y2, Y2
-	VMOVUPS 32(R10)(R11*1), Y3
-	VSUBPS 32(R8)(R11*1), Y3, Y3
+	VMOVUPS (R10)(R11*1), Y4
+	VSUBPS (R8)(R11*1), Y4, Y4
+	VMOVUPS 32(R10)(R11*1), Y5
+	VSUBPS 32(R8)(R11*1), Y5, Y5
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Y2, Y2
-	VMULPS 32(R13)(R11*1), Y3, Y3
-	VADDPS Y0, Y2, Y2
-	VADDPS Y1, Y3, Y3
+	VMULPS (R13)(R11*1), Y4, Y4
+	VMULPS 32(R13)(R11*1), Y5, Y5
+	VADDPS Y0, Y4, Y4
+	VADDPS Y1, Y5, Y5
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y2, (R13)(R11*1)
-	VMOVUPS Y3, 32(R13)(R11*1)
+	VMOVUPS Y4, (R13)(R11*1)
+	VMOVUPS Y5, 32(R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -14749,9 +19457,62 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Y0
+	VSUBPS (R8)(R11*1), Y0, Y0
+	VMOVUPS 32(DI)(R11*1), Y1
+	VSUBPS 32(R8)(R11*1), Y1, Y1
+	VMOVUPS 64(DI)(R11*1), Y2
+	VSUBPS 64(R8)(R11*1), Y2, Y2
+	VMOVUPS 96(DI)(R11*1), Y3
+	VSUBPS 96(R8)(R11*1), Y3, Y3
+	VMULPS Y0, Y0, Y0
+	VMULPS Y1, Y1, Y1
+	VMULPS Y2, Y2, Y2
+	VMULPS Y3, Y3, Y3
+	VADDPS (R9)(R11*1), Y0, Y0
+	VADDPS 32(R9)(R11*1), Y1, Y1
+	VADDPS 64(R9)(R11*1), Y2, Y2
+	VADDPS 96(R9)(R11*1), Y3, Y3
+	VMOVUPS Y0, (R9)(R11*1)
+	VMOVUPS Y1, 32(R9)(R11*1)
+	VMOVUPS Y2, 64(R9)(R11*1)
+	VMOVUPS Y3, 96(R9)(R11*1)
+	VMOVUPS (R10)(R11*1), Y0
+	VSUBPS (R8)(R11*1), Y0, Y0
+	VMOVUPS 32(R10)(R11*1), Y1
+	VSUBPS 32(R8)(R11*1), Y1, Y1
+	VMOVUPS 64(R10)(R11*1), Y2
+	VSUBPS 64(R8)(R11*1), Y2, Y2
+	VMOVUPS 96(R10)(R11*1), Y3
+	VSUBPS 96(R8)(R11*1), Y3, Y3
+	VMULPS Y0, Y0, Y0
+	VMULPS Y1, Y1, Y1
+	VMULPS Y2, Y2, Y2
+	VMULPS Y3, Y3, Y3
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y0, Y0
+	VADDPS 32(R13)(R11*1), Y1, Y1
+	VADDPS 64(R13)(R11*1), Y2, Y2
+	VADDPS 96(R13)(R11*1), Y3, Y3
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y0, (R13)(R11*1)
+	VMOVUPS Y1, 32(R13)(R11*1)
+	VMOVUPS Y2, 64(R13)(R11*1)
+	VMOVUPS Y3, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (DI)(R11*1), Y0
@@ -14778,9 +19539,7 @@ again3:
 	VMOVUPS Y1, 32(R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -14819,9 +19578,53 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Y0
+	VSUBPS (R8)(R11*1), Y0, Y0
+	VMOVUPS 32(DI)(R11*1), Y1
+	VSUBPS 32(R8)(R11*1), Y1, Y1
+	VMOVUPS 64(DI)(R11*1), Y2
+	VSUBPS 64(R8)(R11*1), Y2, Y2
+	VMOVUPS 96(DI)(R11*1), Y3
+	VSUBPS 96(R8)(R11*1), Y3, Y3
+	VMULPS Y0, Y0, Y0
+	VMULPS Y1, Y1, Y1
+	VMULPS Y2, Y2, Y2
+	VMULPS Y3, Y3, Y3
+	VMOVUPS Y0, (R9)(R11*1)
+	VMOVUPS Y1, 32(R9)(R11*1)
+	VMOVUPS Y2, 64(R9)(R11*1)
+	VMOVUPS Y3, 96(R9)(R11*1)
+	VMOVUPS (R10)(R11*1), Y0
+	VSUBPS (R8)(R11*1), Y0, Y0
+	VMOVUPS 32(R10)(R11*1), Y1
+	VSUBPS 32(R8)(R11*1), Y1, Y1
+	VMOVUPS 64(R10)(R11*1), Y2
+	VSUBPS 64(R8)(R11*1), Y2, Y2
+	VMOVUPS 96(R10)(R11*1), Y3
+	VSUBPS 96(R8)(R11*1), Y3, Y3
+	VMULPS Y0, Y0, Y0
+	VMULPS Y1, Y1, Y1
+	VMULPS Y2, Y2, Y2
+	VMULPS Y3, Y3, Y3
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y0, (R13)(R11*1)
+	VMOVUPS Y1, 32(R13)(R11*1)
+	VMOVUPS Y2, 64(R13)(R11*1)
+	VMOVUPS Y3, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (DI)(R11*1), Y0
@@ -14843,9 +19646,7 @@ again3:
 	VMOVUPS Y1, 32(R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -15366,9 +20167,32 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $0
+	CMPQ R11, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Y0
+	VSUBPS (R8)(R10*1), Y0, Y0
+	VMOVUPS 32(DI)(R10*1), Y1
+	VSUBPS 32(R8)(R10*1), Y1, Y1
+	VMOVUPS 64(DI)(R10*1), Y2
+	VSUBPS 64(R8)(R10*1), Y2, Y2
+	VMOVUPS 96(DI)(R10*1), Y3
+	VSUBPS 96(R8)(R10*1), Y3, Y3
+	VMOVUPS Y0, (R9)(R10*1)
+	VMOVUPS Y1, 32(R9)(R10*1)
+	VMOVUPS Y2, 64(R9)(R10*1)
+	VMOVUPS Y3, 96(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (DI)(R10*1), Y0
@@ -15379,9 +20203,7 @@ again3:
 	VMOVUPS Y1, 32(R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-	CMPQ R11, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -15393,72 +20215,132 @@ TEXT ·formula88AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ $0, CX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (3*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (6*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (7*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ $0, DX
 again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (1*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (10*Slot__size+Band_Data)(BX), R9
-	MOVQ $0, R10
-	MOVQ (Evaluation_Columns)(AX), R11
-	SHLQ $2, R11
-	CMPQ R11, $0
+	ADDQ (1*Slot__size+Band_Data)(BX), R9
+	MOVQ (10*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (10*Slot__size+Band_Data)(BX), R10
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $64
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	VMOVUPS (DI)(R10*1), Y1
-	VSUBPS (R8)(R10*1), Y1, Y1
-	VMOVUPS 32(DI)(R10*1), Y2
-	VSUBPS 32(R8)(R10*1), Y2, Y2
-	VADDPS Y7, Y1, Y3
-	VADDPS Y7, Y2, Y4
-	VMAXPS Y8, Y3, Y3
-	VMAXPS Y8, Y4, Y4
-	VSUBPS Y1, Y9, Y5
-	VSUBPS Y2, Y9, Y6
-	VMAXPS Y10, Y5, Y5
-	VMAXPS Y10, Y6, Y6
-	VSUBPS Y5, Y3, Y5
-	VSUBPS Y6, Y4, Y6
-	VMOVUPS (R8)(R10*1), Y1
-	VADDPS (DI)(R10*1), Y1, Y1
-	VMOVUPS 32(R8)(R10*1), Y2
-	VADDPS 32(DI)(R10*1), Y2, Y2
-	VADDPS Y11, Y1, Y1
-	VADDPS Y11, Y2, Y2
-	VDIVPS Y1, Y5, Y1
-	VDIVPS Y2, Y6, Y2
-	VMOVUPS Y1, (R9)(R10*1)
-	VMOVUPS Y2, 32(R9)(R10*1)
-	ADDQ $64, R10
-	SUBQ $64, R11
-	CMPQ R11, $0
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R8)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R8)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
+	VADDPS Y13, Y1, Y5
+	VADDPS Y13, Y2, Y6
+	VADDPS Y13, Y3, Y7
+	VADDPS Y13, Y4, Y8
+	VMAXPS Y14, Y5, Y5
+	VMAXPS Y14, Y6, Y6
+	VMAXPS Y14, Y7, Y7
+	VMAXPS Y14, Y8, Y8
+	VSUBPS Y1, Y15, Y9
+	VSUBPS Y2, Y15, Y10
+	VSUBPS Y3, Y15, Y11
+	VSUBPS Y4, Y15, Y12
+	VMAXPS (CX), Y9, Y9
+	VMAXPS (CX), Y10, Y10
+	VMAXPS (CX), Y11, Y11
+	VMAXPS (CX), Y12, Y12
+	VSUBPS Y9, Y5, Y9
+	VSUBPS Y10, Y6, Y10
+	VSUBPS Y11, Y7, Y11
+	VSUBPS Y12, Y8, Y12
+	VMOVUPS (R9)(R11*1), Y1
+	VADDPS (R8)(R11*1), Y1, Y1
+	VMOVUPS 32(R9)(R11*1), Y2
+	VADDPS 32(R8)(R11*1), Y2, Y2
+	VMOVUPS 64(R9)(R11*1), Y3
+	VADDPS 64(R8)(R11*1), Y3, Y3
+	VMOVUPS 96(R9)(R11*1), Y4
+	VADDPS 96(R8)(R11*1), Y4, Y4
+	VADDPS 32(CX), Y1, Y1
+	VADDPS 32(CX), Y2, Y2
+	VADDPS 32(CX), Y3, Y3
+	VADDPS 32(CX), Y4, Y4
+	VDIVPS Y1, Y9, Y1
+	VDIVPS Y2, Y10, Y2
+	VDIVPS Y3, Y11, Y3
+	VDIVPS Y4, Y12, Y4
+	VMOVUPS Y1, (R10)(R11*1)
+	VMOVUPS Y2, 32(R10)(R11*1)
+	VMOVUPS Y3, 64(R10)(R11*1)
+	VMOVUPS Y4, 96(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
 	JGT again3
 skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VADDPS Y13, Y1, Y5
+	VADDPS Y13, Y2, Y6
+	VMAXPS Y14, Y5, Y5
+	VMAXPS Y14, Y6, Y6
+	VSUBPS Y1, Y15, Y9
+	VSUBPS Y2, Y15, Y10
+	VMAXPS (CX), Y9, Y9
+	VMAXPS (CX), Y10, Y10
+	VSUBPS Y9, Y5, Y9
+	VSUBPS Y10, Y6, Y10
+	VMOVUPS (R9)(R11*1), Y1
+	VADDPS (R8)(R11*1), Y1, Y1
+	VMOVUPS 32(R9)(R11*1), Y2
+	VADDPS 32(R8)(R11*1), Y2, Y2
+	VADDPS 32(CX), Y1, Y1
+	VADDPS 32(CX), Y2, Y2
+	VDIVPS Y1, Y9, Y1
+	VDIVPS Y2, Y10, Y2
+	VMOVUPS Y1, (R10)(R11*1)
+	VMOVUPS Y2, 32(R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -15468,676 +20350,1178 @@ TEXT ·formula89AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (57*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
-	MOVQ (58*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (59*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (60*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (62*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ (63*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y13
-	MOVQ $0, CX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (57*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (58*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (59*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (6*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (60*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (62*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (63*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ $0, DX
 again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (1*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (11*Slot__size+Band_Data)(BX), R9
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (1*Slot__size+Band_Data)(BX), R9
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R10
 	SHLQ $2, R10
-	ADDQ (12*Slot__size+Band_Data)(BX), R10
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (11*Slot__size+Band_Data)(BX), R10
+	MOVQ (12*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (12*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (12*Slot__size+Slot_address)(BX)
+	MOVQ (13*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (13*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (13*Slot__size+Slot_address)(BX)
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (14*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (14*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (14*Slot__size+Slot_address)(BX)
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (15*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (15*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (15*Slot__size+Slot_address)(BX)
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (16*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (16*Slot__size+Slot_address)(BX)
-	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (17*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (17*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (17*Slot__size+Slot_address)(BX)
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (18*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (18*Slot__size+Slot_address)(BX)
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (19*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (19*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (19*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (20*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (21*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (21*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (21*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (22*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (22*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (23*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (23*Slot__size+Slot_address)(BX)
-	MOVQ (24*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (24*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (24*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (24*Slot__size+Slot_address)(BX)
-	MOVQ (25*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (25*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (25*Slot__size+Slot_address)(BX)
-	MOVQ (26*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (26*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (26*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (26*Slot__size+Slot_address)(BX)
-	MOVQ (27*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (27*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (27*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (27*Slot__size+Slot_address)(BX)
-	MOVQ (28*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (28*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (28*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (28*Slot__size+Slot_address)(BX)
-	MOVQ (29*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (29*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (29*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (29*Slot__size+Slot_address)(BX)
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (3*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (3*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (3*Slot__size+Slot_address)(BX)
-	MOVQ (30*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (30*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (30*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (30*Slot__size+Slot_address)(BX)
-	MOVQ (32*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (32*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (32*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (32*Slot__size+Slot_address)(BX)
-	MOVQ (33*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (33*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (33*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (33*Slot__size+Slot_address)(BX)
-	MOVQ (35*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (35*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (35*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (35*Slot__size+Slot_address)(BX)
-	MOVQ (36*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (36*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (36*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (36*Slot__size+Slot_address)(BX)
-	MOVQ (37*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (37*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (37*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (37*Slot__size+Slot_address)(BX)
-	MOVQ (38*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (38*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (38*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (38*Slot__size+Slot_address)(BX)
-	MOVQ (39*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (39*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (39*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (39*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (4*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (40*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (40*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (40*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (40*Slot__size+Slot_address)(BX)
-	MOVQ (41*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (41*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (41*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (41*Slot__size+Slot_address)(BX)
-	MOVQ (42*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (42*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (42*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (42*Slot__size+Slot_address)(BX)
-	MOVQ (43*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (43*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (43*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (43*Slot__size+Slot_address)(BX)
-	MOVQ (44*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (44*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (44*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (44*Slot__size+Slot_address)(BX)
-	MOVQ (45*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (45*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (45*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (45*Slot__size+Slot_address)(BX)
-	MOVQ (46*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (46*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (46*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (46*Slot__size+Slot_address)(BX)
-	MOVQ (47*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (47*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (47*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (47*Slot__size+Slot_address)(BX)
-	MOVQ (48*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (48*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (48*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (48*Slot__size+Slot_address)(BX)
-	MOVQ (49*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (49*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (49*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (49*Slot__size+Slot_address)(BX)
-	MOVQ (50*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (50*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (50*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (50*Slot__size+Slot_address)(BX)
-	MOVQ (51*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (51*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (51*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (51*Slot__size+Slot_address)(BX)
-	MOVQ (52*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (52*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (52*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (52*Slot__size+Slot_address)(BX)
-	MOVQ (53*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (53*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (53*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (53*Slot__size+Slot_address)(BX)
-	MOVQ (54*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (54*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (54*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (54*Slot__size+Slot_address)(BX)
-	MOVQ (55*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (55*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (55*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (55*Slot__size+Slot_address)(BX)
-	MOVQ (56*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (56*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (56*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (56*Slot__size+Slot_address)(BX)
-	MOVQ (64*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (64*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (64*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (64*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (7*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (9*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (9*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
-	VMOVUPS 32(DI)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R8)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R8)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (3*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y3
-	VSUBPS (R14)(R11*1), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
-	VSUBPS 32(R14)(R11*1), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VCMPPS $17, Y10, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VCMPPS $17, Y10, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VADDPS Y10, Y3, Y3
-	VADDPS Y10, Y4, Y4
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VSUBPS 64(R14)(R11*1), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VSUBPS 96(R14)(R11*1), Y8, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VCMPPS $17, (CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VCMPPS $17, (CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VADDPS (CX), Y5, Y5
+	VADDPS (CX), Y6, Y6
+	VADDPS (CX), Y7, Y7
+	VADDPS (CX), Y8, Y8
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMOVUPS 64(R13)(R11*1), Y11
+	VSUBPS 64(R14)(R11*1), Y11, Y11
+	VMOVUPS 96(R13)(R11*1), Y12
+	VSUBPS 96(R14)(R11*1), Y12, Y12
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VMULPS Y3, Y11, Y11
+	VMULPS Y4, Y12, Y12
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VCMPPS $17, (CX), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VCMPPS $17, (CX), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	VADDPS Y7, Y11, Y11
+	VADDPS Y8, Y12, Y12
+	VMOVUPS (R10)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R10)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R10)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R10)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
 	VMOVUPS (R13)(R11*1), Y5
 	VSUBPS (R14)(R11*1), Y5, Y5
 	VMOVUPS 32(R13)(R11*1), Y6
 	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VSUBPS 64(R14)(R11*1), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VSUBPS 96(R14)(R11*1), Y8, Y8
 	VMULPS Y1, Y5, Y5
 	VMULPS Y2, Y6, Y6
-	VCMPPS $17, Y10, Y5, Y5
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VCMPPS $17, (CX), Y5, Y5
 	VANDPS constants<>+64(SB), Y5, Y5
-	VCMPPS $17, Y10, Y6, Y6
+	VCMPPS $17, (CX), Y6, Y6
 	VANDPS constants<>+64(SB), Y6, Y6
-	VADDPS Y3, Y5, Y5
-	VADDPS Y4, Y6, Y6
-	VMOVUPS (R9)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
-	VMOVUPS 32(R9)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R10)(R11*1), Y3
-	VSUBPS (R13)(R11*1), Y3, Y3
-	VMOVUPS 32(R10)(R11*1), Y4
-	VSUBPS 32(R13)(R11*1), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VCMPPS $17, Y10, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VCMPPS $17, Y10, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VADDPS Y5, Y3, Y3
-	VADDPS Y6, Y4, Y4
+	VCMPPS $17, (CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VCMPPS $17, (CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	VADDPS Y11, Y7, Y7
+	VADDPS Y12, Y8, Y8
 	MOVQ (13*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (14*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y5
-	VSUBPS (R14)(R11*1), Y5, Y5
-	VMOVUPS 32(R13)(R11*1), Y6
-	VSUBPS 32(R14)(R11*1), Y6, Y6
-	VMULPS Y1, Y5, Y5
-	VMULPS Y2, Y6, Y6
-	VCMPPS $17, Y10, Y5, Y5
-	VANDPS constants<>+64(SB), Y5, Y5
-	VCMPPS $17, Y10, Y6, Y6
-	VANDPS constants<>+64(SB), Y6, Y6
-	VADDPS Y3, Y5, Y5
-	VADDPS Y4, Y6, Y6
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMOVUPS 64(R13)(R11*1), Y11
+	VSUBPS 64(R14)(R11*1), Y11, Y11
+	VMOVUPS 96(R13)(R11*1), Y12
+	VSUBPS 96(R14)(R11*1), Y12, Y12
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VMULPS Y3, Y11, Y11
+	VMULPS Y4, Y12, Y12
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VCMPPS $17, (CX), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VCMPPS $17, (CX), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	VADDPS Y7, Y11, Y11
+	VADDPS Y8, Y12, Y12
 	MOVQ (15*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (16*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y3
-	VSUBPS (R14)(R11*1), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
-	VSUBPS 32(R14)(R11*1), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VCMPPS $17, Y10, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VCMPPS $17, Y10, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VADDPS Y5, Y3, Y3
-	VADDPS Y6, Y4, Y4
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VSUBPS 64(R14)(R11*1), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VSUBPS 96(R14)(R11*1), Y8, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VCMPPS $17, (CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VCMPPS $17, (CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	VADDPS Y11, Y7, Y7
+	VADDPS Y12, Y8, Y8
 	MOVQ (17*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (18*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y5
-	VSUBPS (R14)(R11*1), Y5, Y5
-	VMOVUPS 32(R13)(R11*1), Y6
-	VSUBPS 32(R14)(R11*1), Y6, Y6
-	VMULPS Y1, Y5, Y5
-	VMULPS Y2, Y6, Y6
-	VCMPPS $17, Y10, Y5, Y5
-	VANDPS constants<>+64(SB), Y5, Y5
-	VCMPPS $17, Y10, Y6, Y6
-	VANDPS constants<>+64(SB), Y6, Y6
-	VADDPS Y3, Y5, Y5
-	VADDPS Y4, Y6, Y6
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMOVUPS 64(R13)(R11*1), Y11
+	VSUBPS 64(R14)(R11*1), Y11, Y11
+	VMOVUPS 96(R13)(R11*1), Y12
+	VSUBPS 96(R14)(R11*1), Y12, Y12
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VMULPS Y3, Y11, Y11
+	VMULPS Y4, Y12, Y12
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VCMPPS $17, (CX), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VCMPPS $17, (CX), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	VADDPS Y7, Y11, Y11
+	VADDPS Y8, Y12, Y12
 	MOVQ (19*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (20*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y3
-	VSUBPS (R14)(R11*1), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
-	VSUBPS 32(R14)(R11*1), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VCMPPS $17, Y10, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VCMPPS $17, Y10, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VADDPS Y5, Y3, Y3
-	VADDPS Y6, Y4, Y4
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VSUBPS 64(R14)(R11*1), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VSUBPS 96(R14)(R11*1), Y8, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VCMPPS $17, (CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VCMPPS $17, (CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	VADDPS Y11, Y7, Y7
+	VADDPS Y12, Y8, Y8
 	MOVQ (21*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (22*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y5
-	VSUBPS (R14)(R11*1), Y5, Y5
-	VMOVUPS 32(R13)(R11*1), Y6
-	VSUBPS 32(R14)(R11*1), Y6, Y6
-	VMULPS Y1, Y5, Y5
-	VMULPS Y2, Y6, Y6
-	VCMPPS $17, Y10, Y5, Y5
-	VANDPS constants<>+64(SB), Y5, Y5
-	VCMPPS $17, Y10, Y6, Y6
-	VANDPS constants<>+64(SB), Y6, Y6
-	VADDPS Y3, Y5, Y5
-	VADDPS Y4, Y6, Y6
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMOVUPS 64(R13)(R11*1), Y11
+	VSUBPS 64(R14)(R11*1), Y11, Y11
+	VMOVUPS 96(R13)(R11*1), Y12
+	VSUBPS 96(R14)(R11*1), Y12, Y12
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VMULPS Y3, Y11, Y11
+	VMULPS Y4, Y12, Y12
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VCMPPS $17, (CX), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VCMPPS $17, (CX), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	VADDPS Y7, Y11, Y11
+	VADDPS Y8, Y12, Y12
 	MOVQ (23*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (24*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y3
-	VSUBPS (R14)(R11*1), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
-	VSUBPS 32(R14)(R11*1), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VCMPPS $17, Y10, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VCMPPS $17, Y10, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VADDPS Y5, Y3, Y3
-	VADDPS Y6, Y4, Y4
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VSUBPS 64(R14)(R11*1), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VSUBPS 96(R14)(R11*1), Y8, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VCMPPS $17, (CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VCMPPS $17, (CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	VADDPS Y11, Y7, Y7
+	VADDPS Y12, Y8, Y8
 	MOVQ (25*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (26*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y5
-	VSUBPS (R14)(R11*1), Y5, Y5
-	VMOVUPS 32(R13)(R11*1), Y6
-	VSUBPS 32(R14)(R11*1), Y6, Y6
-	VMULPS Y1, Y5, Y5
-	VMULPS Y2, Y6, Y6
-	VCMPPS $17, Y10, Y5, Y5
-	VANDPS constants<>+64(SB), Y5, Y5
-	VCMPPS $17, Y10, Y6, Y6
-	VANDPS constants<>+64(SB), Y6, Y6
-	VADDPS Y3, Y5, Y5
-	VADDPS Y4, Y6, Y6
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMOVUPS 64(R13)(R11*1), Y11
+	VSUBPS 64(R14)(R11*1), Y11, Y11
+	VMOVUPS 96(R13)(R11*1), Y12
+	VSUBPS 96(R14)(R11*1), Y12, Y12
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VMULPS Y3, Y11, Y11
+	VMULPS Y4, Y12, Y12
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VCMPPS $17, (CX), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VCMPPS $17, (CX), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	VADDPS Y7, Y11, Y11
+	VADDPS Y8, Y12, Y12
 	MOVQ (27*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (28*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y3
-	VSUBPS (R14)(R11*1), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
-	VSUBPS 32(R14)(R11*1), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VCMPPS $17, Y10, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VCMPPS $17, Y10, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VADDPS Y5, Y3, Y3
-	VADDPS Y6, Y4, Y4
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VSUBPS 64(R14)(R11*1), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VSUBPS 96(R14)(R11*1), Y8, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VCMPPS $17, (CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VCMPPS $17, (CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	VADDPS Y11, Y7, Y7
+	VADDPS Y12, Y8, Y8
 	MOVQ (29*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (30*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y5
-	VSUBPS (R14)(R11*1), Y5, Y5
-	VMOVUPS 32(R13)(R11*1), Y6
-	VSUBPS 32(R14)(R11*1), Y6, Y6
-	VMULPS Y1, Y5, Y5
-	VMULPS Y2, Y6, Y6
-	VCMPPS $17, Y10, Y5, Y5
-	VANDPS constants<>+64(SB), Y5, Y5
-	VCMPPS $17, Y10, Y6, Y6
-	VANDPS constants<>+64(SB), Y6, Y6
-	VADDPS Y3, Y5, Y5
-	VADDPS Y4, Y6, Y6
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMOVUPS 64(R13)(R11*1), Y11
+	VSUBPS 64(R14)(R11*1), Y11, Y11
+	VMOVUPS 96(R13)(R11*1), Y12
+	VSUBPS 96(R14)(R11*1), Y12, Y12
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VMULPS Y3, Y11, Y11
+	VMULPS Y4, Y12, Y12
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VCMPPS $17, (CX), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VCMPPS $17, (CX), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	VADDPS Y7, Y11, Y11
+	VADDPS Y8, Y12, Y12
 	MOVQ (32*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (33*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y3
-	VSUBPS (R14)(R11*1), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
-	VSUBPS 32(R14)(R11*1), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VCMPPS $17, Y10, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VCMPPS $17, Y10, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VADDPS Y5, Y3, Y3
-	VADDPS Y6, Y4, Y4
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VSUBPS 64(R14)(R11*1), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VSUBPS 96(R14)(R11*1), Y8, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VCMPPS $17, (CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VCMPPS $17, (CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	VADDPS Y11, Y7, Y7
+	VADDPS Y12, Y8, Y8
 	MOVQ (35*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (36*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y5
-	VSUBPS (R14)(R11*1), Y5, Y5
-	VMOVUPS 32(R13)(R11*1), Y6
-	VSUBPS 32(R14)(R11*1), Y6, Y6
-	VMULPS Y1, Y5, Y5
-	VMULPS Y2, Y6, Y6
-	VCMPPS $17, Y10, Y5, Y5
-	VANDPS constants<>+64(SB), Y5, Y5
-	VCMPPS $17, Y10, Y6, Y6
-	VANDPS constants<>+64(SB), Y6, Y6
-	VADDPS Y3, Y5, Y5
-	VADDPS Y4, Y6, Y6
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMOVUPS 64(R13)(R11*1), Y11
+	VSUBPS 64(R14)(R11*1), Y11, Y11
+	VMOVUPS 96(R13)(R11*1), Y12
+	VSUBPS 96(R14)(R11*1), Y12, Y12
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VMULPS Y3, Y11, Y11
+	VMULPS Y4, Y12, Y12
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VCMPPS $17, (CX), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VCMPPS $17, (CX), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	VADDPS Y7, Y11, Y11
+	VADDPS Y8, Y12, Y12
 	MOVQ (37*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (38*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y3
-	VSUBPS (R14)(R11*1), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
-	VSUBPS 32(R14)(R11*1), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VCMPPS $17, Y10, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VCMPPS $17, Y10, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VADDPS Y5, Y3, Y3
-	VADDPS Y6, Y4, Y4
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VSUBPS 64(R14)(R11*1), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VSUBPS 96(R14)(R11*1), Y8, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VCMPPS $17, (CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VCMPPS $17, (CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	VADDPS Y11, Y7, Y7
+	VADDPS Y12, Y8, Y8
 	MOVQ (39*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (40*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y5
-	VSUBPS (R14)(R11*1), Y5, Y5
-	VMOVUPS 32(R13)(R11*1), Y6
-	VSUBPS 32(R14)(R11*1), Y6, Y6
-	VMULPS Y1, Y5, Y5
-	VMULPS Y2, Y6, Y6
-	VCMPPS $17, Y10, Y5, Y5
-	VANDPS constants<>+64(SB), Y5, Y5
-	VCMPPS $17, Y10, Y6, Y6
-	VANDPS constants<>+64(SB), Y6, Y6
-	VADDPS Y3, Y5, Y5
-	VADDPS Y4, Y6, Y6
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMOVUPS 64(R13)(R11*1), Y11
+	VSUBPS 64(R14)(R11*1), Y11, Y11
+	VMOVUPS 96(R13)(R11*1), Y12
+	VSUBPS 96(R14)(R11*1), Y12, Y12
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VMULPS Y3, Y11, Y11
+	VMULPS Y4, Y12, Y12
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VCMPPS $17, (CX), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VCMPPS $17, (CX), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	VADDPS Y7, Y11, Y11
+	VADDPS Y8, Y12, Y12
 	MOVQ (41*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (42*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y3
-	VSUBPS (R14)(R11*1), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
-	VSUBPS 32(R14)(R11*1), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VCMPPS $17, Y10, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VCMPPS $17, Y10, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VADDPS Y5, Y3, Y3
-	VADDPS Y6, Y4, Y4
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VSUBPS 64(R14)(R11*1), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VSUBPS 96(R14)(R11*1), Y8, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VCMPPS $17, (CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VCMPPS $17, (CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	VADDPS Y11, Y7, Y7
+	VADDPS Y12, Y8, Y8
 	MOVQ (43*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (44*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y5
-	VSUBPS (R14)(R11*1), Y5, Y5
-	VMOVUPS 32(R13)(R11*1), Y6
-	VSUBPS 32(R14)(R11*1), Y6, Y6
-	VMULPS Y1, Y5, Y5
-	VMULPS Y2, Y6, Y6
-	VCMPPS $17, Y10, Y5, Y5
-	VANDPS constants<>+64(SB), Y5, Y5
-	VCMPPS $17, Y10, Y6, Y6
-	VANDPS constants<>+64(SB), Y6, Y6
-	VADDPS Y3, Y5, Y5
-	VADDPS Y4, Y6, Y6
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMOVUPS 64(R13)(R11*1), Y11
+	VSUBPS 64(R14)(R11*1), Y11, Y11
+	VMOVUPS 96(R13)(R11*1), Y12
+	VSUBPS 96(R14)(R11*1), Y12, Y12
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VMULPS Y3, Y11, Y11
+	VMULPS Y4, Y12, Y12
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VCMPPS $17, (CX), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VCMPPS $17, (CX), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	VADDPS Y7, Y11, Y11
+	VADDPS Y8, Y12, Y12
 	MOVQ (45*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (46*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y3
-	VSUBPS (R14)(R11*1), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
-	VSUBPS 32(R14)(R11*1), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VCMPPS $17, Y10, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VCMPPS $17, Y10, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VADDPS Y5, Y3, Y3
-	VADDPS Y6, Y4, Y4
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VSUBPS 64(R14)(R11*1), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VSUBPS 96(R14)(R11*1), Y8, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VCMPPS $17, (CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VCMPPS $17, (CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	VADDPS Y11, Y7, Y7
+	VADDPS Y12, Y8, Y8
 	MOVQ (47*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (48*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y5
-	VSUBPS (R14)(R11*1), Y5, Y5
-	VMOVUPS 32(R13)(R11*1), Y6
-	VSUBPS 32(R14)(R11*1), Y6, Y6
-	VMULPS Y1, Y5, Y5
-	VMULPS Y2, Y6, Y6
-	VCMPPS $17, Y10, Y5, Y5
-	VANDPS constants<>+64(SB), Y5, Y5
-	VCMPPS $17, Y10, Y6, Y6
-	VANDPS constants<>+64(SB), Y6, Y6
-	VADDPS Y3, Y5, Y5
-	VADDPS Y4, Y6, Y6
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMOVUPS 64(R13)(R11*1), Y11
+	VSUBPS 64(R14)(R11*1), Y11, Y11
+	VMOVUPS 96(R13)(R11*1), Y12
+	VSUBPS 96(R14)(R11*1), Y12, Y12
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VMULPS Y3, Y11, Y11
+	VMULPS Y4, Y12, Y12
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VCMPPS $17, (CX), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VCMPPS $17, (CX), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	VADDPS Y7, Y11, Y11
+	VADDPS Y8, Y12, Y12
 	MOVQ (49*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (50*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y3
-	VSUBPS (R14)(R11*1), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
-	VSUBPS 32(R14)(R11*1), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VCMPPS $17, Y10, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VCMPPS $17, Y10, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VADDPS Y5, Y3, Y3
-	VADDPS Y6, Y4, Y4
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VSUBPS 64(R14)(R11*1), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VSUBPS 96(R14)(R11*1), Y8, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VCMPPS $17, (CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VCMPPS $17, (CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	VADDPS Y11, Y7, Y7
+	VADDPS Y12, Y8, Y8
 	MOVQ (51*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (52*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y5
-	VSUBPS (R14)(R11*1), Y5, Y5
-	VMOVUPS 32(R13)(R11*1), Y6
-	VSUBPS 32(R14)(R11*1), Y6, Y6
-	VMULPS Y1, Y5, Y5
-	VMULPS Y2, Y6, Y6
-	VCMPPS $17, Y10, Y5, Y5
-	VANDPS constants<>+64(SB), Y5, Y5
-	VCMPPS $17, Y10, Y6, Y6
-	VANDPS constants<>+64(SB), Y6, Y6
-	VADDPS Y3, Y5, Y5
-	VADDPS Y4, Y6, Y6
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMOVUPS 64(R13)(R11*1), Y11
+	VSUBPS 64(R14)(R11*1), Y11, Y11
+	VMOVUPS 96(R13)(R11*1), Y12
+	VSUBPS 96(R14)(R11*1), Y12, Y12
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VMULPS Y3, Y11, Y11
+	VMULPS Y4, Y12, Y12
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VCMPPS $17, (CX), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VCMPPS $17, (CX), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	VADDPS Y7, Y11, Y11
+	VADDPS Y8, Y12, Y12
 	MOVQ (53*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (54*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y3
-	VSUBPS (R14)(R11*1), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
-	VSUBPS 32(R14)(R11*1), Y4, Y4
-	VMULPS Y1, Y3, Y3
-	VMULPS Y2, Y4, Y4
-	VCMPPS $17, Y10, Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VCMPPS $17, Y10, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VADDPS Y5, Y3, Y3
-	VADDPS Y6, Y4, Y4
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VSUBPS 64(R14)(R11*1), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VSUBPS 96(R14)(R11*1), Y8, Y8
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VMULPS Y3, Y7, Y7
+	VMULPS Y4, Y8, Y8
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VCMPPS $17, (CX), Y7, Y7
+	VANDPS constants<>+64(SB), Y7, Y7
+	VCMPPS $17, (CX), Y8, Y8
+	VANDPS constants<>+64(SB), Y8, Y8
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	VADDPS Y11, Y7, Y7
+	VADDPS Y12, Y8, Y8
 	MOVQ (55*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Y1
-	VSUBPS (R8)(R11*1), Y1, Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
 	VMOVUPS 32(R13)(R11*1), Y2
-	VSUBPS 32(R8)(R11*1), Y2, Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R9)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R9)(R11*1), Y4, Y4
 	MOVQ (56*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMOVUPS 64(R13)(R11*1), Y11
+	VSUBPS 64(R14)(R11*1), Y11, Y11
+	VMOVUPS 96(R13)(R11*1), Y12
+	VSUBPS 96(R14)(R11*1), Y12, Y12
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VMULPS Y3, Y11, Y11
+	VMULPS Y4, Y12, Y12
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VCMPPS $17, (CX), Y11, Y11
+	VANDPS constants<>+64(SB), Y11, Y11
+	VCMPPS $17, (CX), Y12, Y12
+	VANDPS constants<>+64(SB), Y12, Y12
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	VADDPS Y7, Y11, Y11
+	VADDPS Y8, Y12, Y12
+	VPAND constants<>+0(SB), Y9, Y9
+	VPAND constants<>+0(SB), Y10, Y10
+	VPAND constants<>+0(SB), Y11, Y11
+	VPAND constants<>+0(SB), Y12, Y12
+	VMINPS Y13, Y9, Y9
+	VMINPS Y13, Y10, Y10
+	VMINPS Y13, Y11, Y11
+	VMINPS Y13, Y12, Y12
+	VMULPS Y14, Y9, Y9
+	VMULPS Y14, Y10, Y10
+	VMULPS Y14, Y11, Y11
+	VMULPS Y14, Y12, Y12
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	MOVQ (29*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R14)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R14)(R11*1), Y2, Y2
+	VMOVUPS 64(R13)(R11*1), Y3
+	VSUBPS 64(R14)(R11*1), Y3, Y3
+	VMOVUPS 96(R13)(R11*1), Y4
+	VSUBPS 96(R14)(R11*1), Y4, Y4
+	MOVQ (33*Slot__size+Slot_address)(BX), R13
+	MOVQ (30*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMOVUPS 64(R13)(R11*1), Y7
+	VSUBPS 64(R14)(R11*1), Y7, Y7
+	VMOVUPS 96(R13)(R11*1), Y8
+	VSUBPS 96(R14)(R11*1), Y8, Y8
+	VSUBPS Y5, Y1, Y5
+	VSUBPS Y6, Y2, Y6
+	VSUBPS Y7, Y3, Y7
+	VSUBPS Y8, Y4, Y8
+	VPAND constants<>+0(SB), Y5, Y5
+	VPAND constants<>+0(SB), Y6, Y6
+	VPAND constants<>+0(SB), Y7, Y7
+	VPAND constants<>+0(SB), Y8, Y8
+	VMINPS Y15, Y5, Y5
+	VMINPS Y15, Y6, Y6
+	VMINPS Y15, Y7, Y7
+	VMINPS Y15, Y8, Y8
+	VMULPS 32(CX), Y5, Y5
+	VMULPS 32(CX), Y6, Y6
+	VMULPS 32(CX), Y7, Y7
+	VMULPS 32(CX), Y8, Y8
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	VADDPS Y11, Y7, Y7
+	VADDPS Y12, Y8, Y8
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R9)(R11*1), Y1
+	VSUBPS (R13)(R11*1), Y1, Y1
+	VMOVUPS 32(R9)(R11*1), Y2
+	VSUBPS 32(R13)(R11*1), Y2, Y2
+	VMOVUPS 64(R9)(R11*1), Y3
+	VSUBPS 64(R13)(R11*1), Y3, Y3
+	VMOVUPS 96(R9)(R11*1), Y4
+	VSUBPS 96(R13)(R11*1), Y4, Y4
+	VPAND constants<>+0(SB), Y1, Y1
+	VPAND constants<>+0(SB), Y2, Y2
+	VPAND constants<>+0(SB), Y3, Y3
+	VPAND constants<>+0(SB), Y4, Y4
+	VMINPS 64(CX), Y1, Y1
+	VMINPS 64(CX), Y2, Y2
+	VMINPS 64(CX), Y3, Y3
+	VMINPS 64(CX), Y4, Y4
+	VMULPS 96(CX), Y1, Y1
+	VMULPS 96(CX), Y2, Y2
+	VMULPS 96(CX), Y3, Y3
+	VMULPS 96(CX), Y4, Y4
+	VADDPS Y5, Y1, Y1
+	VADDPS Y6, Y2, Y2
+	VADDPS Y7, Y3, Y3
+	VADDPS Y8, Y4, Y4
+	MOVQ (64*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, (R13)(R11*1)
+	VMOVUPS Y2, 32(R13)(R11*1)
+	VMOVUPS Y3, 64(R13)(R11*1)
+	VMOVUPS Y4, 96(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R8)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
 	VMOVUPS (R13)(R11*1), Y5
 	VSUBPS (R14)(R11*1), Y5, Y5
@@ -16145,18 +21529,454 @@ again3:
 	VSUBPS 32(R14)(R11*1), Y6, Y6
 	VMULPS Y1, Y5, Y5
 	VMULPS Y2, Y6, Y6
-	VCMPPS $17, Y10, Y5, Y5
+	VCMPPS $17, (CX), Y5, Y5
 	VANDPS constants<>+64(SB), Y5, Y5
-	VCMPPS $17, Y10, Y6, Y6
+	VCMPPS $17, (CX), Y6, Y6
 	VANDPS constants<>+64(SB), Y6, Y6
-	VADDPS Y3, Y5, Y5
-	VADDPS Y4, Y6, Y6
-	VPAND constants<>+0(SB), Y5, Y5
-	VPAND constants<>+0(SB), Y6, Y6
-	VMINPS Y7, Y5, Y5
-	VMINPS Y7, Y6, Y6
-	VMULPS Y8, Y5, Y5
-	VMULPS Y8, Y6, Y6
+	VADDPS (CX), Y5, Y5
+	VADDPS (CX), Y6, Y6
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	VMOVUPS (R10)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R10)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	MOVQ (13*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (14*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (28*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	MOVQ (29*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (30*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (33*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	MOVQ (35*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (36*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (40*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	MOVQ (41*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (42*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	MOVQ (43*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (44*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	MOVQ (45*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (46*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	MOVQ (47*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (48*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	MOVQ (49*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (50*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	MOVQ (51*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (52*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	MOVQ (53*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (54*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VMULPS Y1, Y5, Y5
+	VMULPS Y2, Y6, Y6
+	VCMPPS $17, (CX), Y5, Y5
+	VANDPS constants<>+64(SB), Y5, Y5
+	VCMPPS $17, (CX), Y6, Y6
+	VANDPS constants<>+64(SB), Y6, Y6
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	MOVQ (55*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y1
+	VSUBPS (R9)(R11*1), Y1, Y1
+	VMOVUPS 32(R13)(R11*1), Y2
+	VSUBPS 32(R9)(R11*1), Y2, Y2
+	MOVQ (56*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Y9
+	VSUBPS (R14)(R11*1), Y9, Y9
+	VMOVUPS 32(R13)(R11*1), Y10
+	VSUBPS 32(R14)(R11*1), Y10, Y10
+	VMULPS Y1, Y9, Y9
+	VMULPS Y2, Y10, Y10
+	VCMPPS $17, (CX), Y9, Y9
+	VANDPS constants<>+64(SB), Y9, Y9
+	VCMPPS $17, (CX), Y10, Y10
+	VANDPS constants<>+64(SB), Y10, Y10
+	VADDPS Y5, Y9, Y9
+	VADDPS Y6, Y10, Y10
+	VPAND constants<>+0(SB), Y9, Y9
+	VPAND constants<>+0(SB), Y10, Y10
+	VMINPS Y13, Y9, Y9
+	VMINPS Y13, Y10, Y10
+	VMULPS Y14, Y9, Y9
+	VMULPS Y14, Y10, Y10
 	MOVQ (32*Slot__size+Slot_address)(BX), R13
 	MOVQ (29*Slot__size+Slot_address)(BX), R14
 	VMOVUPS (R13)(R11*1), Y1
@@ -16165,43 +21985,41 @@ again3:
 	VSUBPS 32(R14)(R11*1), Y2, Y2
 	MOVQ (33*Slot__size+Slot_address)(BX), R13
 	MOVQ (30*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Y3
-	VSUBPS (R14)(R11*1), Y3, Y3
-	VMOVUPS 32(R13)(R11*1), Y4
-	VSUBPS 32(R14)(R11*1), Y4, Y4
-	VSUBPS Y3, Y1, Y3
-	VSUBPS Y4, Y2, Y4
-	VPAND constants<>+0(SB), Y3, Y3
-	VPAND constants<>+0(SB), Y4, Y4
-	VMINPS Y9, Y3, Y3
-	VMINPS Y9, Y4, Y4
-	VMULPS Y11, Y3, Y3
-	VMULPS Y11, Y4, Y4
-	VADDPS Y5, Y3, Y3
-	VADDPS Y6, Y4, Y4
+	VMOVUPS (R13)(R11*1), Y5
+	VSUBPS (R14)(R11*1), Y5, Y5
+	VMOVUPS 32(R13)(R11*1), Y6
+	VSUBPS 32(R14)(R11*1), Y6, Y6
+	VSUBPS Y5, Y1, Y5
+	VSUBPS Y6, Y2, Y6
+	VPAND constants<>+0(SB), Y5, Y5
+	VPAND constants<>+0(SB), Y6, Y6
+	VMINPS Y15, Y5, Y5
+	VMINPS Y15, Y6, Y6
+	VMULPS 32(CX), Y5, Y5
+	VMULPS 32(CX), Y6, Y6
+	VADDPS Y9, Y5, Y5
+	VADDPS Y10, Y6, Y6
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R8)(R11*1), Y1
+	VMOVUPS (R9)(R11*1), Y1
 	VSUBPS (R13)(R11*1), Y1, Y1
-	VMOVUPS 32(R8)(R11*1), Y2
+	VMOVUPS 32(R9)(R11*1), Y2
 	VSUBPS 32(R13)(R11*1), Y2, Y2
 	VPAND constants<>+0(SB), Y1, Y1
 	VPAND constants<>+0(SB), Y2, Y2
-	VMINPS Y12, Y1, Y1
-	VMINPS Y12, Y2, Y2
-	VMULPS Y13, Y1, Y1
-	VMULPS Y13, Y2, Y2
-	VADDPS Y3, Y1, Y1
-	VADDPS Y4, Y2, Y2
+	VMINPS 64(CX), Y1, Y1
+	VMINPS 64(CX), Y2, Y2
+	VMULPS 96(CX), Y1, Y1
+	VMULPS 96(CX), Y2, Y2
+	VADDPS Y5, Y1, Y1
+	VADDPS Y6, Y2, Y2
 	MOVQ (64*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Y1, (R13)(R11*1)
 	VMOVUPS Y2, 32(R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+skip4:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -16212,13 +22030,13 @@ TEXT ·formula90AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
+	VMOVUPS (CX), Y9
 	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
+	VMOVUPS (CX), Y10
 	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y7
+	VMOVUPS (CX), Y11
 	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
+	VMOVUPS (CX), Y12
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -16239,38 +22057,91 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $0
+	CMPQ R11, $64
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Y1
+	VSUBPS (R8)(R10*1), Y1, Y1
+	VMOVUPS 32(DI)(R10*1), Y2
+	VSUBPS 32(R8)(R10*1), Y2, Y2
+	VMOVUPS 64(DI)(R10*1), Y3
+	VSUBPS 64(R8)(R10*1), Y3, Y3
+	VMOVUPS 96(DI)(R10*1), Y4
+	VSUBPS 96(R8)(R10*1), Y4, Y4
+	VMULPS Y9, Y1, Y5
+	VMULPS Y9, Y2, Y6
+	VMULPS Y9, Y3, Y7
+	VMULPS Y9, Y4, Y8
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VMULPS Y7, Y7, Y7
+	VMULPS Y8, Y8, Y8
+	VADDPS Y10, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	VADDPS Y10, Y7, Y7
+	VADDPS Y10, Y8, Y8
+	VSQRTPS Y5, Y5
+	VSQRTPS Y6, Y6
+	VSQRTPS Y7, Y7
+	VSQRTPS Y8, Y8
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
+	VDIVPS Y7, Y3, Y7
+	VDIVPS Y8, Y4, Y8
+	VADDPS (DI)(R10*1), Y11, Y1
+	VADDPS 32(DI)(R10*1), Y11, Y2
+	VADDPS 64(DI)(R10*1), Y11, Y3
+	VADDPS 96(DI)(R10*1), Y11, Y4
+	VSUBPS Y5, Y1, Y1
+	VSUBPS Y6, Y2, Y2
+	VSUBPS Y7, Y3, Y3
+	VSUBPS Y8, Y4, Y4
+	VFMADD213PS Y5, Y12, Y1
+	VFMADD213PS Y6, Y12, Y2
+	VFMADD213PS Y7, Y12, Y3
+	VFMADD213PS Y8, Y12, Y4
+	VMOVUPS Y1, (R9)(R10*1)
+	VMOVUPS Y2, 32(R9)(R10*1)
+	VMOVUPS Y3, 64(R9)(R10*1)
+	VMOVUPS Y4, 96(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (DI)(R10*1), Y1
 	VSUBPS (R8)(R10*1), Y1, Y1
 	VMOVUPS 32(DI)(R10*1), Y2
 	VSUBPS 32(R8)(R10*1), Y2, Y2
-	VMULPS Y5, Y1, Y3
-	VMULPS Y5, Y2, Y4
-	VMULPS Y3, Y3, Y3
-	VMULPS Y4, Y4, Y4
-	VADDPS Y6, Y3, Y3
-	VADDPS Y6, Y4, Y4
-	VSQRTPS Y3, Y3
-	VSQRTPS Y4, Y4
-	VDIVPS Y3, Y1, Y3
-	VDIVPS Y4, Y2, Y4
-	VADDPS (DI)(R10*1), Y7, Y1
-	VADDPS 32(DI)(R10*1), Y7, Y2
-	VSUBPS Y3, Y1, Y1
-	VSUBPS Y4, Y2, Y2
-	VFMADD213PS Y3, Y8, Y1
-	VFMADD213PS Y4, Y8, Y2
+	VMULPS Y9, Y1, Y5
+	VMULPS Y9, Y2, Y6
+	VMULPS Y5, Y5, Y5
+	VMULPS Y6, Y6, Y6
+	VADDPS Y10, Y5, Y5
+	VADDPS Y10, Y6, Y6
+	VSQRTPS Y5, Y5
+	VSQRTPS Y6, Y6
+	VDIVPS Y5, Y1, Y5
+	VDIVPS Y6, Y2, Y6
+	VADDPS (DI)(R10*1), Y11, Y1
+	VADDPS 32(DI)(R10*1), Y11, Y2
+	VSUBPS Y5, Y1, Y1
+	VSUBPS Y6, Y2, Y2
+	VFMADD213PS Y5, Y12, Y1
+	VFMADD213PS Y6, Y12, Y2
 	VMOVUPS Y1, (R9)(R10*1)
 	VMOVUPS Y2, 32(R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-	CMPQ R11, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -16283,9 +22154,9 @@ TEXT ·formula91AVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (2*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y3
+	VMOVUPS (CX), Y5
 	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y4
+	VMOVUPS (CX), Y6
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -16309,24 +22180,49 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMULPS (R8)(R11*1), Y3, Y1
-	VMULPS 32(R8)(R11*1), Y3, Y2
-	VFMADD231PS (R9)(R11*1), Y4, Y1
-	VFMADD231PS 32(R9)(R11*1), Y4, Y2
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (R8)(R11*1), Y5, Y1
+	VMULPS 32(R8)(R11*1), Y5, Y2
+	VMULPS 64(R8)(R11*1), Y5, Y3
+	VMULPS 96(R8)(R11*1), Y5, Y4
+	VFMADD231PS (R9)(R11*1), Y6, Y1
+	VFMADD231PS 32(R9)(R11*1), Y6, Y2
+	VFMADD231PS 64(R9)(R11*1), Y6, Y3
+	VFMADD231PS 96(R9)(R11*1), Y6, Y4
+	VADDPS (DI)(R11*1), Y1, Y1
+	VADDPS 32(DI)(R11*1), Y2, Y2
+	VADDPS 64(DI)(R11*1), Y3, Y3
+	VADDPS 96(DI)(R11*1), Y4, Y4
+	VMOVUPS Y1, (R10)(R11*1)
+	VMOVUPS Y2, 32(R10)(R11*1)
+	VMOVUPS Y3, 64(R10)(R11*1)
+	VMOVUPS Y4, 96(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS (R8)(R11*1), Y5, Y1
+	VMULPS 32(R8)(R11*1), Y5, Y2
+	VFMADD231PS (R9)(R11*1), Y6, Y1
+	VFMADD231PS 32(R9)(R11*1), Y6, Y2
 	VADDPS (DI)(R11*1), Y1, Y1
 	VADDPS 32(DI)(R11*1), Y2, Y2
 	VMOVUPS Y1, (R10)(R11*1)
 	VMOVUPS Y2, 32(R10)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
+skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1

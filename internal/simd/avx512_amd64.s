@@ -5539,8 +5539,8 @@ again7:
 	CMPQ R9, $0
 	JGT again7
 skip6:
-	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes)(AX), R8
-	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+8)(AX), R9
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+0)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+0+8)(AX), R9
 	MOVQ (Pass_In+Band_Data)(AX), R10
 	ADDQ SI, R10
 	CMPQ R9, $0
@@ -5572,41 +5572,303 @@ again9:
 	VBROADCASTSS (Quartet_S+4)(R8), Z28
 	VFMADD231PS Z24, Z28, Z1
 	VFMADD231PS Z26, Z28, Z13
-	VBROADCASTSS (Quartet_S+8)(R8), Z28
-	VFMADD231PS Z24, Z28, Z2
-	VFMADD231PS Z26, Z28, Z14
-	VBROADCASTSS (Quartet_S+12)(R8), Z28
-	VFMADD231PS Z24, Z28, Z3
-	VFMADD231PS Z26, Z28, Z15
-	VBROADCASTSS (Quartet_S+16)(R8), Z28
-	VFMADD231PS Z24, Z28, Z4
-	VFMADD231PS Z26, Z28, Z16
-	VBROADCASTSS (Quartet_S+20)(R8), Z28
-	VFMADD231PS Z24, Z28, Z5
-	VFMADD231PS Z26, Z28, Z17
-	VBROADCASTSS (Quartet_S+24)(R8), Z28
-	VFMADD231PS Z25, Z28, Z6
-	VFMADD231PS Z27, Z28, Z18
 	VBROADCASTSS (Quartet_S+28)(R8), Z28
 	VFMADD231PS Z25, Z28, Z7
 	VFMADD231PS Z27, Z28, Z19
+	VBROADCASTSS (Quartet_S+8)(R8), Z28
+	VFMADD231PS Z24, Z28, Z2
+	VFMADD231PS Z26, Z28, Z14
 	VBROADCASTSS (Quartet_S+32)(R8), Z28
 	VFMADD231PS Z25, Z28, Z8
 	VFMADD231PS Z27, Z28, Z20
+	VBROADCASTSS (Quartet_S+12)(R8), Z28
+	VFMADD231PS Z24, Z28, Z3
+	VFMADD231PS Z26, Z28, Z15
 	VBROADCASTSS (Quartet_S+36)(R8), Z28
 	VFMADD231PS Z25, Z28, Z9
 	VFMADD231PS Z27, Z28, Z21
+	VBROADCASTSS (Quartet_S+16)(R8), Z28
+	VFMADD231PS Z24, Z28, Z4
+	VFMADD231PS Z26, Z28, Z16
 	VBROADCASTSS (Quartet_S+40)(R8), Z28
 	VFMADD231PS Z25, Z28, Z10
 	VFMADD231PS Z27, Z28, Z22
+	VBROADCASTSS (Quartet_S+20)(R8), Z28
+	VFMADD231PS Z24, Z28, Z5
+	VFMADD231PS Z26, Z28, Z17
 	VBROADCASTSS (Quartet_S+44)(R8), Z28
 	VFMADD231PS Z25, Z28, Z11
 	VFMADD231PS Z27, Z28, Z23
+	VBROADCASTSS (Quartet_S+24)(R8), Z28
+	VFMADD231PS Z25, Z28, Z6
+	VFMADD231PS Z27, Z28, Z18
 	ADDQ $Quartet__size, R8
 	SUBQ $1, R9
 	CMPQ R9, $0
 	JGT again9
 skip8:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+24)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+24+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip10
+again11:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Z25
+	VSUBPS (R11)(R13*4), Z25, Z25
+	VMOVUPS (R12)(R13*4), Z28
+	VSUBPS (R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z25, Z24
+	VSUBPS Z28, Z25, Z25
+	VMOVUPS 64(R12)(R14*4), Z27
+	VSUBPS 64(R11)(R13*4), Z27, Z27
+	VMOVUPS 64(R12)(R13*4), Z28
+	VSUBPS 64(R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z27, Z26
+	VSUBPS Z28, Z27, Z27
+	VBROADCASTSS (Quartet_S)(R8), Z28
+	VFMADD231PS Z24, Z28, Z0
+	VFMADD231PS Z26, Z28, Z12
+	VBROADCASTSS (Quartet_S+4)(R8), Z28
+	VFMADD231PS Z24, Z28, Z1
+	VFMADD231PS Z26, Z28, Z13
+	VBROADCASTSS (Quartet_S+28)(R8), Z28
+	VFMADD231PS Z25, Z28, Z7
+	VFMADD231PS Z27, Z28, Z19
+	VBROADCASTSS (Quartet_S+8)(R8), Z28
+	VFMADD231PS Z24, Z28, Z2
+	VFMADD231PS Z26, Z28, Z14
+	VBROADCASTSS (Quartet_S+32)(R8), Z28
+	VFMADD231PS Z25, Z28, Z8
+	VFMADD231PS Z27, Z28, Z20
+	VBROADCASTSS (Quartet_S+12)(R8), Z28
+	VFMADD231PS Z24, Z28, Z3
+	VFMADD231PS Z26, Z28, Z15
+	VBROADCASTSS (Quartet_S+36)(R8), Z28
+	VFMADD231PS Z25, Z28, Z9
+	VFMADD231PS Z27, Z28, Z21
+	VBROADCASTSS (Quartet_S+16)(R8), Z28
+	VFMADD231PS Z24, Z28, Z4
+	VFMADD231PS Z26, Z28, Z16
+	VBROADCASTSS (Quartet_S+40)(R8), Z28
+	VFMADD231PS Z25, Z28, Z10
+	VFMADD231PS Z27, Z28, Z22
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again11
+skip10:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+48)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+48+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip12
+again13:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Z25
+	VSUBPS (R11)(R13*4), Z25, Z25
+	VMOVUPS (R12)(R13*4), Z28
+	VSUBPS (R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z25, Z24
+	VSUBPS Z28, Z25, Z25
+	VMOVUPS 64(R12)(R14*4), Z27
+	VSUBPS 64(R11)(R13*4), Z27, Z27
+	VMOVUPS 64(R12)(R13*4), Z28
+	VSUBPS 64(R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z27, Z26
+	VSUBPS Z28, Z27, Z27
+	VBROADCASTSS (Quartet_S)(R8), Z28
+	VFMADD231PS Z24, Z28, Z0
+	VFMADD231PS Z26, Z28, Z12
+	VBROADCASTSS (Quartet_S+4)(R8), Z28
+	VFMADD231PS Z24, Z28, Z1
+	VFMADD231PS Z26, Z28, Z13
+	VBROADCASTSS (Quartet_S+28)(R8), Z28
+	VFMADD231PS Z25, Z28, Z7
+	VFMADD231PS Z27, Z28, Z19
+	VBROADCASTSS (Quartet_S+8)(R8), Z28
+	VFMADD231PS Z24, Z28, Z2
+	VFMADD231PS Z26, Z28, Z14
+	VBROADCASTSS (Quartet_S+32)(R8), Z28
+	VFMADD231PS Z25, Z28, Z8
+	VFMADD231PS Z27, Z28, Z20
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again13
+skip12:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+72)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+72+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip14
+again15:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Z25
+	VSUBPS (R11)(R13*4), Z25, Z25
+	VMOVUPS (R12)(R13*4), Z28
+	VSUBPS (R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z25, Z24
+	VSUBPS Z28, Z25, Z25
+	VMOVUPS 64(R12)(R14*4), Z27
+	VSUBPS 64(R11)(R13*4), Z27, Z27
+	VMOVUPS 64(R12)(R13*4), Z28
+	VSUBPS 64(R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z27, Z26
+	VSUBPS Z28, Z27, Z27
+	VBROADCASTSS (Quartet_S+8)(R8), Z28
+	VFMADD231PS Z24, Z28, Z2
+	VFMADD231PS Z26, Z28, Z14
+	VBROADCASTSS (Quartet_S+32)(R8), Z28
+	VFMADD231PS Z25, Z28, Z8
+	VFMADD231PS Z27, Z28, Z20
+	VBROADCASTSS (Quartet_S+12)(R8), Z28
+	VFMADD231PS Z24, Z28, Z3
+	VFMADD231PS Z26, Z28, Z15
+	VBROADCASTSS (Quartet_S+36)(R8), Z28
+	VFMADD231PS Z25, Z28, Z9
+	VFMADD231PS Z27, Z28, Z21
+	VBROADCASTSS (Quartet_S+16)(R8), Z28
+	VFMADD231PS Z24, Z28, Z4
+	VFMADD231PS Z26, Z28, Z16
+	VBROADCASTSS (Quartet_S+40)(R8), Z28
+	VFMADD231PS Z25, Z28, Z10
+	VFMADD231PS Z27, Z28, Z22
+	VBROADCASTSS (Quartet_S+20)(R8), Z28
+	VFMADD231PS Z24, Z28, Z5
+	VFMADD231PS Z26, Z28, Z17
+	VBROADCASTSS (Quartet_S+44)(R8), Z28
+	VFMADD231PS Z25, Z28, Z11
+	VFMADD231PS Z27, Z28, Z23
+	VBROADCASTSS (Quartet_S+24)(R8), Z28
+	VFMADD231PS Z25, Z28, Z6
+	VFMADD231PS Z27, Z28, Z18
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again15
+skip14:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+96)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+96+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip16
+again17:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Z25
+	VSUBPS (R11)(R13*4), Z25, Z25
+	VMOVUPS (R12)(R13*4), Z28
+	VSUBPS (R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z25, Z24
+	VSUBPS Z28, Z25, Z25
+	VMOVUPS 64(R12)(R14*4), Z27
+	VSUBPS 64(R11)(R13*4), Z27, Z27
+	VMOVUPS 64(R12)(R13*4), Z28
+	VSUBPS 64(R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z27, Z26
+	VSUBPS Z28, Z27, Z27
+	VBROADCASTSS (Quartet_S+8)(R8), Z28
+	VFMADD231PS Z24, Z28, Z2
+	VFMADD231PS Z26, Z28, Z14
+	VBROADCASTSS (Quartet_S+32)(R8), Z28
+	VFMADD231PS Z25, Z28, Z8
+	VFMADD231PS Z27, Z28, Z20
+	VBROADCASTSS (Quartet_S+12)(R8), Z28
+	VFMADD231PS Z24, Z28, Z3
+	VFMADD231PS Z26, Z28, Z15
+	VBROADCASTSS (Quartet_S+36)(R8), Z28
+	VFMADD231PS Z25, Z28, Z9
+	VFMADD231PS Z27, Z28, Z21
+	VBROADCASTSS (Quartet_S+16)(R8), Z28
+	VFMADD231PS Z24, Z28, Z4
+	VFMADD231PS Z26, Z28, Z16
+	VBROADCASTSS (Quartet_S+40)(R8), Z28
+	VFMADD231PS Z25, Z28, Z10
+	VFMADD231PS Z27, Z28, Z22
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again17
+skip16:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+144)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+144+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip18
+again19:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Z25
+	VSUBPS (R11)(R13*4), Z25, Z25
+	VMOVUPS (R12)(R13*4), Z28
+	VSUBPS (R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z25, Z24
+	VSUBPS Z28, Z25, Z25
+	VMOVUPS 64(R12)(R14*4), Z27
+	VSUBPS 64(R11)(R13*4), Z27, Z27
+	VMOVUPS 64(R12)(R13*4), Z28
+	VSUBPS 64(R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z27, Z26
+	VSUBPS Z28, Z27, Z27
+	VBROADCASTSS (Quartet_S+16)(R8), Z28
+	VFMADD231PS Z24, Z28, Z4
+	VFMADD231PS Z26, Z28, Z16
+	VBROADCASTSS (Quartet_S+40)(R8), Z28
+	VFMADD231PS Z25, Z28, Z10
+	VFMADD231PS Z27, Z28, Z22
+	VBROADCASTSS (Quartet_S+20)(R8), Z28
+	VFMADD231PS Z24, Z28, Z5
+	VFMADD231PS Z26, Z28, Z17
+	VBROADCASTSS (Quartet_S+44)(R8), Z28
+	VFMADD231PS Z25, Z28, Z11
+	VFMADD231PS Z27, Z28, Z23
+	VBROADCASTSS (Quartet_S+24)(R8), Z28
+	VFMADD231PS Z25, Z28, Z6
+	VFMADD231PS Z27, Z28, Z18
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again19
+skip18:
 	VBROADCASTSS (OrientedBank_Gain)(AX), Z24
 	VBROADCASTSS (OrientedBank_Mask)(AX), Z25
 	LEAQ (CX)(SI*1), R8
@@ -5746,7 +6008,7 @@ skip8:
 	JGT again3
 skip2:
 	CMPQ DI, $0
-	JLE skip10
+	JLE skip20
 	VPXORD Z0, Z0, Z0
 	VPXORD Z1, Z1, Z1
 	VPXORD Z2, Z2, Z2
@@ -5764,8 +6026,8 @@ skip2:
 	MOVQ (Pass_In+Band_Data)(AX), R10
 	ADDQ SI, R10
 	CMPQ R9, $0
-	JLE skip11
-again12:
+	JLE skip21
+again22:
 	MOVQ (Quartet_Up)(R8), R11
 	MOVQ (DX)(R11*8), R11
 	LEAQ (R10)(R11*4), R11
@@ -5791,15 +6053,15 @@ again12:
 	ADDQ $Quartet__size, R8
 	SUBQ $1, R9
 	CMPQ R9, $0
-	JGT again12
-skip11:
+	JGT again22
+skip21:
 	MOVQ (OrientedBank_Kernels+OrientedKernels_OnRow)(AX), R8
 	MOVQ (OrientedBank_Kernels+OrientedKernels_OnRow+8)(AX), R9
 	MOVQ (Pass_In+Band_Data)(AX), R10
 	ADDQ SI, R10
 	CMPQ R9, $0
-	JLE skip13
-again14:
+	JLE skip23
+again24:
 	MOVQ (Quartet_Up)(R8), R11
 	MOVQ (DX)(R11*8), R11
 	LEAQ (R10)(R11*4), R11
@@ -5825,15 +6087,15 @@ again14:
 	ADDQ $Quartet__size, R8
 	SUBQ $1, R9
 	CMPQ R9, $0
-	JGT again14
-skip13:
-	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes)(AX), R8
-	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+8)(AX), R9
+	JGT again24
+skip23:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+0)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+0+8)(AX), R9
 	MOVQ (Pass_In+Band_Data)(AX), R10
 	ADDQ SI, R10
 	CMPQ R9, $0
-	JLE skip15
-again16:
+	JLE skip25
+again26:
 	MOVQ (Quartet_Up)(R8), R11
 	MOVQ (DX)(R11*8), R11
 	LEAQ (R10)(R11*4), R11
@@ -5852,31 +6114,229 @@ again16:
 	VFMADD231PS Z24, Z28, Z0
 	VBROADCASTSS (Quartet_S+4)(R8), Z28
 	VFMADD231PS Z24, Z28, Z1
-	VBROADCASTSS (Quartet_S+8)(R8), Z28
-	VFMADD231PS Z24, Z28, Z2
-	VBROADCASTSS (Quartet_S+12)(R8), Z28
-	VFMADD231PS Z24, Z28, Z3
-	VBROADCASTSS (Quartet_S+16)(R8), Z28
-	VFMADD231PS Z24, Z28, Z4
-	VBROADCASTSS (Quartet_S+20)(R8), Z28
-	VFMADD231PS Z24, Z28, Z5
-	VBROADCASTSS (Quartet_S+24)(R8), Z28
-	VFMADD231PS Z25, Z28, Z6
 	VBROADCASTSS (Quartet_S+28)(R8), Z28
 	VFMADD231PS Z25, Z28, Z7
+	VBROADCASTSS (Quartet_S+8)(R8), Z28
+	VFMADD231PS Z24, Z28, Z2
 	VBROADCASTSS (Quartet_S+32)(R8), Z28
 	VFMADD231PS Z25, Z28, Z8
+	VBROADCASTSS (Quartet_S+12)(R8), Z28
+	VFMADD231PS Z24, Z28, Z3
 	VBROADCASTSS (Quartet_S+36)(R8), Z28
 	VFMADD231PS Z25, Z28, Z9
+	VBROADCASTSS (Quartet_S+16)(R8), Z28
+	VFMADD231PS Z24, Z28, Z4
 	VBROADCASTSS (Quartet_S+40)(R8), Z28
 	VFMADD231PS Z25, Z28, Z10
+	VBROADCASTSS (Quartet_S+20)(R8), Z28
+	VFMADD231PS Z24, Z28, Z5
 	VBROADCASTSS (Quartet_S+44)(R8), Z28
 	VFMADD231PS Z25, Z28, Z11
+	VBROADCASTSS (Quartet_S+24)(R8), Z28
+	VFMADD231PS Z25, Z28, Z6
 	ADDQ $Quartet__size, R8
 	SUBQ $1, R9
 	CMPQ R9, $0
-	JGT again16
-skip15:
+	JGT again26
+skip25:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+24)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+24+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip27
+again28:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Z25
+	VSUBPS (R11)(R13*4), Z25, Z25
+	VMOVUPS (R12)(R13*4), Z28
+	VSUBPS (R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z25, Z24
+	VSUBPS Z28, Z25, Z25
+	VBROADCASTSS (Quartet_S)(R8), Z28
+	VFMADD231PS Z24, Z28, Z0
+	VBROADCASTSS (Quartet_S+4)(R8), Z28
+	VFMADD231PS Z24, Z28, Z1
+	VBROADCASTSS (Quartet_S+28)(R8), Z28
+	VFMADD231PS Z25, Z28, Z7
+	VBROADCASTSS (Quartet_S+8)(R8), Z28
+	VFMADD231PS Z24, Z28, Z2
+	VBROADCASTSS (Quartet_S+32)(R8), Z28
+	VFMADD231PS Z25, Z28, Z8
+	VBROADCASTSS (Quartet_S+12)(R8), Z28
+	VFMADD231PS Z24, Z28, Z3
+	VBROADCASTSS (Quartet_S+36)(R8), Z28
+	VFMADD231PS Z25, Z28, Z9
+	VBROADCASTSS (Quartet_S+16)(R8), Z28
+	VFMADD231PS Z24, Z28, Z4
+	VBROADCASTSS (Quartet_S+40)(R8), Z28
+	VFMADD231PS Z25, Z28, Z10
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again28
+skip27:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+48)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+48+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip29
+again30:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Z25
+	VSUBPS (R11)(R13*4), Z25, Z25
+	VMOVUPS (R12)(R13*4), Z28
+	VSUBPS (R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z25, Z24
+	VSUBPS Z28, Z25, Z25
+	VBROADCASTSS (Quartet_S)(R8), Z28
+	VFMADD231PS Z24, Z28, Z0
+	VBROADCASTSS (Quartet_S+4)(R8), Z28
+	VFMADD231PS Z24, Z28, Z1
+	VBROADCASTSS (Quartet_S+28)(R8), Z28
+	VFMADD231PS Z25, Z28, Z7
+	VBROADCASTSS (Quartet_S+8)(R8), Z28
+	VFMADD231PS Z24, Z28, Z2
+	VBROADCASTSS (Quartet_S+32)(R8), Z28
+	VFMADD231PS Z25, Z28, Z8
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again30
+skip29:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+72)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+72+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip31
+again32:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Z25
+	VSUBPS (R11)(R13*4), Z25, Z25
+	VMOVUPS (R12)(R13*4), Z28
+	VSUBPS (R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z25, Z24
+	VSUBPS Z28, Z25, Z25
+	VBROADCASTSS (Quartet_S+8)(R8), Z28
+	VFMADD231PS Z24, Z28, Z2
+	VBROADCASTSS (Quartet_S+32)(R8), Z28
+	VFMADD231PS Z25, Z28, Z8
+	VBROADCASTSS (Quartet_S+12)(R8), Z28
+	VFMADD231PS Z24, Z28, Z3
+	VBROADCASTSS (Quartet_S+36)(R8), Z28
+	VFMADD231PS Z25, Z28, Z9
+	VBROADCASTSS (Quartet_S+16)(R8), Z28
+	VFMADD231PS Z24, Z28, Z4
+	VBROADCASTSS (Quartet_S+40)(R8), Z28
+	VFMADD231PS Z25, Z28, Z10
+	VBROADCASTSS (Quartet_S+20)(R8), Z28
+	VFMADD231PS Z24, Z28, Z5
+	VBROADCASTSS (Quartet_S+44)(R8), Z28
+	VFMADD231PS Z25, Z28, Z11
+	VBROADCASTSS (Quartet_S+24)(R8), Z28
+	VFMADD231PS Z25, Z28, Z6
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again32
+skip31:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+96)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+96+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip33
+again34:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Z25
+	VSUBPS (R11)(R13*4), Z25, Z25
+	VMOVUPS (R12)(R13*4), Z28
+	VSUBPS (R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z25, Z24
+	VSUBPS Z28, Z25, Z25
+	VBROADCASTSS (Quartet_S+8)(R8), Z28
+	VFMADD231PS Z24, Z28, Z2
+	VBROADCASTSS (Quartet_S+32)(R8), Z28
+	VFMADD231PS Z25, Z28, Z8
+	VBROADCASTSS (Quartet_S+12)(R8), Z28
+	VFMADD231PS Z24, Z28, Z3
+	VBROADCASTSS (Quartet_S+36)(R8), Z28
+	VFMADD231PS Z25, Z28, Z9
+	VBROADCASTSS (Quartet_S+16)(R8), Z28
+	VFMADD231PS Z24, Z28, Z4
+	VBROADCASTSS (Quartet_S+40)(R8), Z28
+	VFMADD231PS Z25, Z28, Z10
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again34
+skip33:
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+144)(AX), R8
+	MOVQ (OrientedBank_Kernels+OrientedKernels_OffAxes+144+8)(AX), R9
+	MOVQ (Pass_In+Band_Data)(AX), R10
+	ADDQ SI, R10
+	CMPQ R9, $0
+	JLE skip35
+again36:
+	MOVQ (Quartet_Up)(R8), R11
+	MOVQ (DX)(R11*8), R11
+	LEAQ (R10)(R11*4), R11
+	MOVQ (Quartet_Down)(R8), R12
+	MOVQ (DX)(R12*8), R12
+	LEAQ (R10)(R12*4), R12
+	MOVQ (Quartet_Left)(R8), R13
+	MOVQ (Quartet_Right)(R8), R14
+	VMOVUPS (R12)(R14*4), Z25
+	VSUBPS (R11)(R13*4), Z25, Z25
+	VMOVUPS (R12)(R13*4), Z28
+	VSUBPS (R11)(R14*4), Z28, Z28
+	VADDPS Z28, Z25, Z24
+	VSUBPS Z28, Z25, Z25
+	VBROADCASTSS (Quartet_S+16)(R8), Z28
+	VFMADD231PS Z24, Z28, Z4
+	VBROADCASTSS (Quartet_S+40)(R8), Z28
+	VFMADD231PS Z25, Z28, Z10
+	VBROADCASTSS (Quartet_S+20)(R8), Z28
+	VFMADD231PS Z24, Z28, Z5
+	VBROADCASTSS (Quartet_S+44)(R8), Z28
+	VFMADD231PS Z25, Z28, Z11
+	VBROADCASTSS (Quartet_S+24)(R8), Z28
+	VFMADD231PS Z25, Z28, Z6
+	ADDQ $Quartet__size, R8
+	SUBQ $1, R9
+	CMPQ R9, $0
+	JGT again36
+skip35:
 	VBROADCASTSS (OrientedBank_Gain)(AX), Z24
 	VBROADCASTSS (OrientedBank_Mask)(AX), Z25
 	LEAQ (CX)(SI*1), R8
@@ -5954,7 +6414,7 @@ skip15:
 	ADDQ R9, R8
 	ADDQ $64, SI
 	SUBQ $64, DI
-skip10:
+skip20:
 	ADDQ $1, BX
 	CMPQ BX, (Pass_Rows)(AX)
 	JLT again1
@@ -7731,21 +8191,21 @@ TEXT ·formula0AVX512(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
+	VMOVUPS (CX), Z19
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
+	VMOVUPS (CX), Z20
 	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
+	VMOVUPS (CX), Z21
 	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
+	VMOVUPS (CX), Z22
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
+	VMOVUPS (CX), Z23
 	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z16
+	VMOVUPS (CX), Z24
 	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z17
+	VMOVUPS (CX), Z25
 	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z18
+	VMOVUPS (CX), Z26
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -7773,19 +8233,29 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $64
+	CMPQ R12, $192
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 64(DX)(R11*1)
 	PREFETCHT1 64(SI)(R11*1)
-	VDIVPS Z12, Z11, Z3
-	VDIVPS Z12, Z11, Z4
-	VMAXPS Z15, Z3, Z3
-	VMAXPS Z15, Z4, Z4
-	VMINPS Z16, Z3, Z3
-	VMINPS Z16, Z4, Z4
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VDIVPS Z20, Z19, Z3
+	VDIVPS Z20, Z19, Z4
+	VDIVPS Z20, Z19, Z5
+	VDIVPS Z20, Z19, Z6
+	VMAXPS Z23, Z3, Z3
+	VMAXPS Z23, Z4, Z4
+	VMAXPS Z23, Z5, Z5
+	VMAXPS Z23, Z6, Z6
+	VMINPS Z24, Z3, Z3
+	VMINPS Z24, Z4, Z4
+	VMINPS Z24, Z5, Z5
+	VMINPS Z24, Z6, Z6
 	VMOVUPS constants<>+192(SB), Z0
 	VFMADD231PS constants<>+256(SB), Z3, Z0
 	VSUBPS constants<>+192(SB), Z0, Z1
@@ -7826,7484 +8296,6 @@ again3:
 	VFMADD231PS Z4, Z1, Z2
 	VPSLLD $23, Z0, Z0
 	VPADDD Z0, Z2, Z4
-	VMULPS Z3, Z3, Z5
-	VMULPS Z4, Z4, Z6
-	VSUBPS Z5, Z17, Z5
-	VSUBPS Z6, Z17, Z6
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z7
-	VMAXPS Z18, Z7, Z7
-	VMOVUPS 64(R13)(R11*1), Z8
-	VMAXPS Z18, Z8, Z8
-	VMULPS Z3, Z7, Z9
-	VMULPS Z4, Z8, Z10
-	VDIVPS Z5, Z9, Z9
-	VDIVPS Z6, Z10, Z10
-	VMOVUPS Z9, (DI)(R11*1)
-	VMOVUPS Z10, 64(DI)(R11*1)
-	VMOVUPS Z9, (R8)(R11*1)
-	VMOVUPS Z10, 64(R8)(R11*1)
-	VSUBPS Z3, Z13, Z5
-	VSUBPS Z4, Z13, Z6
-	VMULPS Z7, Z5, Z5
-	VMULPS Z8, Z6, Z6
-	VADDPS Z14, Z3, Z3
-	VADDPS Z14, Z4, Z4
-	VDIVPS Z3, Z5, Z3
-	VDIVPS Z4, Z6, Z4
-	VADDPS (R9)(R11*1), Z3, Z3
-	VADDPS 64(R9)(R11*1), Z4, Z4
-	VMOVUPS Z3, (R10)(R11*1)
-	VMOVUPS Z4, 64(R10)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VDIVPS Z12, Z11, Z3
-	VMAXPS Z15, Z3, Z3
-	VMINPS Z16, Z3, Z3
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z3, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z3
-	VFMADD231PS constants<>+384(SB), Z1, Z3
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z3
-	VMULPS Z3, Z3, Z5
-	VSUBPS Z5, Z17, Z5
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z7
-	VMAXPS Z18, Z7, Z7
-	VMULPS Z3, Z7, Z9
-	VDIVPS Z5, Z9, Z9
-	VMOVUPS Z9, (DI)(R11*1)
-	VMOVUPS Z9, (R8)(R11*1)
-	VSUBPS Z3, Z13, Z5
-	VMULPS Z7, Z5, Z5
-	VADDPS Z14, Z3, Z3
-	VDIVPS Z3, Z5, Z3
-	VADDPS (R9)(R11*1), Z3, Z3
-	VMOVUPS Z3, (R10)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula1AVX512(p *Evaluation)
-TEXT ·formula1AVX512(SB), NOSPLIT, $0-8
-	// load c0, less c1, mul r3, store t2, load c1, less c4, mul r6, add t2, store t2, load r7, sub r8, mul c9, addmul t2 c10, store r11
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (11*Slot__size+Band_Data)(BX), DI
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (3*Slot__size+Band_Data)(BX), R8
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (6*Slot__size+Band_Data)(BX), R9
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (7*Slot__size+Band_Data)(BX), R10
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS Z5, Z1
-	VCMPPS $17, Z6, Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS Z5, Z2
-	VCMPPS $17, Z6, Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	VMULPS (R8)(R11*1), Z1, Z1
-	VMULPS 64(R8)(R11*1), Z2, Z2
-	VMOVUPS Z6, Z3
-	VCMPPS $17, Z8, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS Z6, Z4
-	VCMPPS $17, Z8, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMULPS (R9)(R11*1), Z3, Z3
-	VMULPS 64(R9)(R11*1), Z4, Z4
-	VADDPS Z1, Z3, Z3
-	VADDPS Z2, Z4, Z4
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R10)(R11*1), Z1
-	VSUBPS (R13)(R11*1), Z1, Z1
-	VMOVUPS 64(R10)(R11*1), Z2
-	VSUBPS 64(R13)(R11*1), Z2, Z2
-	VMULPS Z9, Z1, Z1
-	VMULPS Z9, Z2, Z2
-	VFMADD231PS Z7, Z3, Z1
-	VFMADD231PS Z7, Z4, Z2
-	VMOVUPS Z1, (DI)(R11*1)
-	VMOVUPS Z2, 64(DI)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS Z5, Z1
-	VCMPPS $17, Z6, Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMULPS (R8)(R11*1), Z1, Z1
-	VMOVUPS Z6, Z3
-	VCMPPS $17, Z8, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMULPS (R9)(R11*1), Z3, Z3
-	VADDPS Z1, Z3, Z3
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R10)(R11*1), Z1
-	VSUBPS (R13)(R11*1), Z1, Z1
-	VMULPS Z9, Z1, Z1
-	VFMADD231PS Z7, Z3, Z1
-	VMOVUPS Z1, (DI)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula2AVX512(p *Evaluation)
-TEXT ·formula2AVX512(SB), NOSPLIT, $0-8
-	// load c0, less r1, mul r3, add r4, add r5, store t2, load c6, less y7, mul r9, add t2, mul c10, store r11
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z4
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ $0, CX
-again1:
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (7*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z7
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (11*Slot__size+Band_Data)(BX), R8
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (3*Slot__size+Band_Data)(BX), R9
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (4*Slot__size+Band_Data)(BX), R10
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (5*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (5*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS Z4, Z0
-	VCMPPS $17, (DI)(R11*1), Z0, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z0
-	VMOVUPS Z4, Z1
-	VCMPPS $17, 64(DI)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMULPS (R9)(R11*1), Z0, Z0
-	VMULPS 64(R9)(R11*1), Z1, Z1
-	VADDPS (R10)(R11*1), Z0, Z0
-	VADDPS 64(R10)(R11*1), Z1, Z1
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z0, Z0
-	VADDPS 64(R13)(R11*1), Z1, Z1
-	VMOVUPS Z6, Z2
-	VCMPPS $17, Z7, Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	VMOVUPS Z6, Z3
-	VCMPPS $17, Z7, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z2, Z2
-	VMULPS 64(R13)(R11*1), Z3, Z3
-	VADDPS Z0, Z2, Z2
-	VADDPS Z1, Z3, Z3
-	VMULPS Z5, Z2, Z2
-	VMULPS Z5, Z3, Z3
-	VMOVUPS Z2, (R8)(R11*1)
-	VMOVUPS Z3, 64(R8)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS Z4, Z0
-	VCMPPS $17, (DI)(R11*1), Z0, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z0
-	VMULPS (R9)(R11*1), Z0, Z0
-	VADDPS (R10)(R11*1), Z0, Z0
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z0, Z0
-	VMOVUPS Z6, Z2
-	VCMPPS $17, Z7, Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z2, Z2
-	VADDPS Z0, Z2, Z2
-	VMULPS Z5, Z2, Z2
-	VMOVUPS Z2, (R8)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula3AVX512(p *Evaluation)
-TEXT ·formula3AVX512(SB), NOSPLIT, $0-8
-	// load c0, less r1, mul r3, store r4
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z2
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (3*Slot__size+Band_Data)(BX), R8
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (4*Slot__size+Band_Data)(BX), R9
-	MOVQ $0, R10
-	MOVQ (Evaluation_Columns)(AX), R11
-	SHLQ $2, R11
-	CMPQ R11, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	PREFETCHT1 64(DX)(R10*1)
-	PREFETCHT1 64(SI)(R10*1)
-	VMOVUPS Z2, Z0
-	VCMPPS $17, (DI)(R10*1), Z0, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z0
-	VMOVUPS Z2, Z1
-	VCMPPS $17, 64(DI)(R10*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMULPS (R8)(R10*1), Z0, Z0
-	VMULPS 64(R8)(R10*1), Z1, Z1
-	VMOVUPS Z0, (R9)(R10*1)
-	VMOVUPS Z1, 64(R9)(R10*1)
-	ADDQ $128, R10
-	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
-	CMPQ R11, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	VMOVUPS Z2, Z0
-	VCMPPS $17, (DI)(R10*1), Z0, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z0
-	VMULPS (R8)(R10*1), Z0, Z0
-	VMOVUPS Z0, (R9)(R10*1)
-	ADDQ $64, R10
-	SUBQ $64, R11
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula4AVX512(p *Evaluation)
-TEXT ·formula4AVX512(SB), NOSPLIT, $0-8
-	// load c0, less r1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (3*Slot__size+Band_Data)(BX), R8
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (4*Slot__size+Band_Data)(BX), R9
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (5*Slot__size+Band_Data)(BX), R10
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS Z5, Z1
-	VCMPPS $17, (DI)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS Z5, Z2
-	VCMPPS $17, 64(DI)(R11*1), Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	VMULPS (R8)(R11*1), Z1, Z1
-	VMULPS 64(R8)(R11*1), Z2, Z2
-	VMOVUPS (R9)(R11*1), Z0
-	VSUBPS Z1, Z0, Z1
-	VMOVUPS 64(R9)(R11*1), Z0
-	VSUBPS Z2, Z0, Z2
-	VADDPS (R10)(R11*1), Z6, Z3
-	VADDPS 64(R10)(R11*1), Z6, Z4
-	VDIVPS Z3, Z1, Z3
-	VDIVPS Z4, Z2, Z4
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z3, Z3
-	VADDPS 64(R13)(R11*1), Z4, Z4
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, (R13)(R11*1)
-	VMOVUPS Z4, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS Z5, Z1
-	VCMPPS $17, (DI)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMULPS (R8)(R11*1), Z1, Z1
-	VMOVUPS (R9)(R11*1), Z0
-	VSUBPS Z1, Z0, Z1
-	VADDPS (R10)(R11*1), Z6, Z3
-	VDIVPS Z3, Z1, Z3
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z3, Z3
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula5AVX512(p *Evaluation)
-TEXT ·formula5AVX512(SB), NOSPLIT, $0-8
-	// load c0, less r1, muladd c3 c4, mul r5, store r6
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z3
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z4
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (5*Slot__size+Band_Data)(BX), R8
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (6*Slot__size+Band_Data)(BX), R9
-	MOVQ $0, R10
-	MOVQ (Evaluation_Columns)(AX), R11
-	SHLQ $2, R11
-	CMPQ R11, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	PREFETCHT1 64(DX)(R10*1)
-	PREFETCHT1 64(SI)(R10*1)
-	VMOVUPS Z3, Z1
-	VCMPPS $17, (DI)(R10*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS Z3, Z2
-	VCMPPS $17, 64(DI)(R10*1), Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	VFMADD213PS Z5, Z4, Z1
-	VFMADD213PS Z5, Z4, Z2
-	VMULPS (R8)(R10*1), Z1, Z1
-	VMULPS 64(R8)(R10*1), Z2, Z2
-	VMOVUPS Z1, (R9)(R10*1)
-	VMOVUPS Z2, 64(R9)(R10*1)
-	ADDQ $128, R10
-	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
-	CMPQ R11, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	VMOVUPS Z3, Z1
-	VCMPPS $17, (DI)(R10*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VFMADD213PS Z5, Z4, Z1
-	VMULPS (R8)(R10*1), Z1, Z1
-	VMOVUPS Z1, (R9)(R10*1)
-	ADDQ $64, R10
-	SUBQ $64, R11
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula6AVX512(p *Evaluation)
-TEXT ·formula6AVX512(SB), NOSPLIT, $0-8
-	// load c0, less r1, store r3
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z2
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (3*Slot__size+Band_Data)(BX), R8
-	MOVQ $0, R9
-	MOVQ (Evaluation_Columns)(AX), R10
-	SHLQ $2, R10
-	CMPQ R10, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	PREFETCHT1 64(DX)(R9*1)
-	PREFETCHT1 64(SI)(R9*1)
-	VMOVUPS Z2, Z0
-	VCMPPS $17, (DI)(R9*1), Z0, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z0
-	VMOVUPS Z2, Z1
-	VCMPPS $17, 64(DI)(R9*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS Z0, (R8)(R9*1)
-	VMOVUPS Z1, 64(R8)(R9*1)
-	ADDQ $128, R9
-	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
-	CMPQ R10, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	VMOVUPS Z2, Z0
-	VCMPPS $17, (DI)(R9*1), Z0, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z0
-	VMOVUPS Z0, (R8)(R9*1)
-	ADDQ $64, R9
-	SUBQ $64, R10
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula7AVX512(p *Evaluation)
-TEXT ·formula7AVX512(SB), NOSPLIT, $0-8
-	// load c0, less r1, store t2, load c3, less y4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ $0, CX
-again1:
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (4*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z8
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (10*Slot__size+Band_Data)(BX), R8
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (11*Slot__size+Band_Data)(BX), R9
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (6*Slot__size+Band_Data)(BX), R10
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS Z5, Z1
-	VCMPPS $17, (DI)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS Z5, Z2
-	VCMPPS $17, 64(DI)(R11*1), Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	VMOVUPS Z6, Z3
-	VCMPPS $17, Z8, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS Z6, Z4
-	VCMPPS $17, Z8, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VMULPS (R10)(R11*1), Z3, Z3
-	VMULPS 64(R10)(R11*1), Z4, Z4
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z0
-	VSUBPS Z3, Z0, Z3
-	VMOVUPS 64(R13)(R11*1), Z0
-	VSUBPS Z4, Z0, Z4
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z7, Z1
-	VADDPS 64(R13)(R11*1), Z7, Z2
-	VDIVPS Z1, Z3, Z1
-	VDIVPS Z2, Z4, Z2
-	VADDPS (R8)(R11*1), Z1, Z1
-	VADDPS 64(R8)(R11*1), Z2, Z2
-	VMOVUPS Z1, (R9)(R11*1)
-	VMOVUPS Z2, 64(R9)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS Z5, Z1
-	VCMPPS $17, (DI)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS Z6, Z3
-	VCMPPS $17, Z8, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMULPS Z1, Z3, Z3
-	VMULPS (R10)(R11*1), Z3, Z3
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z0
-	VSUBPS Z3, Z0, Z3
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z7, Z1
-	VDIVPS Z1, Z3, Z1
-	VADDPS (R8)(R11*1), Z1, Z1
-	VMOVUPS Z1, (R9)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula8AVX512(p *Evaluation)
-TEXT ·formula8AVX512(SB), NOSPLIT, $0-8
-	// load c0, less r1, store t2, load c3, less y4, mul t2, store t2, load r1, less c6, store t5, load y4, less c7, mul t5, mul t2, select r9 c10, store r11
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ $0, CX
-again1:
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (4*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z12
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (11*Slot__size+Band_Data)(BX), R8
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (9*Slot__size+Band_Data)(BX), R9
-	MOVQ $0, R10
-	MOVQ (Evaluation_Columns)(AX), R11
-	SHLQ $2, R11
-	CMPQ R11, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	PREFETCHT1 64(DX)(R10*1)
-	PREFETCHT1 64(SI)(R10*1)
-	VMOVUPS Z7, Z1
-	VCMPPS $17, (DI)(R10*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS Z7, Z2
-	VCMPPS $17, 64(DI)(R10*1), Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	VMOVUPS Z9, Z3
-	VCMPPS $17, Z12, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS Z9, Z4
-	VCMPPS $17, Z12, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VMOVUPS (DI)(R10*1), Z1
-	VCMPPS $17, Z10, Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS 64(DI)(R10*1), Z2
-	VCMPPS $17, Z10, Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	VMOVUPS Z12, Z5
-	VCMPPS $17, Z11, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VMOVUPS Z12, Z6
-	VCMPPS $17, Z11, Z6, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z6
-	VMULPS Z1, Z5, Z5
-	VMULPS Z2, Z6, Z6
-	VMULPS Z3, Z5, Z5
-	VMULPS Z4, Z6, Z6
-	VCMPPS $4, constants<>+128(SB), Z5, K1
-	VMOVUPS Z8, Z5
-	VMOVUPS (R9)(R10*1), K1, Z5
-	VCMPPS $4, constants<>+128(SB), Z6, K1
-	VMOVUPS Z8, Z6
-	VMOVUPS 64(R9)(R10*1), K1, Z6
-	VMOVUPS Z5, (R8)(R10*1)
-	VMOVUPS Z6, 64(R8)(R10*1)
-	ADDQ $128, R10
-	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
-	CMPQ R11, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	VMOVUPS Z7, Z1
-	VCMPPS $17, (DI)(R10*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS Z9, Z3
-	VCMPPS $17, Z12, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMULPS Z1, Z3, Z3
-	VMOVUPS (DI)(R10*1), Z1
-	VCMPPS $17, Z10, Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS Z12, Z5
-	VCMPPS $17, Z11, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VMULPS Z1, Z5, Z5
-	VMULPS Z3, Z5, Z5
-	VCMPPS $4, constants<>+128(SB), Z5, K1
-	VMOVUPS Z8, Z5
-	VMOVUPS (R9)(R10*1), K1, Z5
-	VMOVUPS Z5, (R8)(R10*1)
-	ADDQ $64, R10
-	SUBQ $64, R11
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula9AVX512(p *Evaluation)
-TEXT ·formula9AVX512(SB), NOSPLIT, $0-8
-	// load c0, less r1, store t2, load y3, less c4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ $0, CX
-again1:
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (3*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z8
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (10*Slot__size+Band_Data)(BX), R8
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (11*Slot__size+Band_Data)(BX), R9
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (6*Slot__size+Band_Data)(BX), R10
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS Z5, Z1
-	VCMPPS $17, (DI)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS Z5, Z2
-	VCMPPS $17, 64(DI)(R11*1), Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	VMOVUPS Z8, Z3
-	VCMPPS $17, Z6, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS Z8, Z4
-	VCMPPS $17, Z6, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VMULPS (R10)(R11*1), Z3, Z3
-	VMULPS 64(R10)(R11*1), Z4, Z4
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z0
-	VSUBPS Z3, Z0, Z3
-	VMOVUPS 64(R13)(R11*1), Z0
-	VSUBPS Z4, Z0, Z4
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z7, Z1
-	VADDPS 64(R13)(R11*1), Z7, Z2
-	VDIVPS Z1, Z3, Z1
-	VDIVPS Z2, Z4, Z2
-	VADDPS (R8)(R11*1), Z1, Z1
-	VADDPS 64(R8)(R11*1), Z2, Z2
-	VMOVUPS Z1, (R9)(R11*1)
-	VMOVUPS Z2, 64(R9)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS Z5, Z1
-	VCMPPS $17, (DI)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS Z8, Z3
-	VCMPPS $17, Z6, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMULPS Z1, Z3, Z3
-	VMULPS (R10)(R11*1), Z3, Z3
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z0
-	VSUBPS Z3, Z0, Z3
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z7, Z1
-	VDIVPS Z1, Z3, Z1
-	VADDPS (R8)(R11*1), Z1, Z1
-	VMOVUPS Z1, (R9)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula10AVX512(p *Evaluation)
-TEXT ·formula10AVX512(SB), NOSPLIT, $0-8
-	// load c0, less y1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ $0, CX
-again1:
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (1*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z7
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (3*Slot__size+Band_Data)(BX), DI
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (4*Slot__size+Band_Data)(BX), R8
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (5*Slot__size+Band_Data)(BX), R9
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (8*Slot__size+Band_Data)(BX), R10
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS Z5, Z1
-	VCMPPS $17, Z7, Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS Z5, Z2
-	VCMPPS $17, Z7, Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	VMULPS (DI)(R11*1), Z1, Z1
-	VMULPS 64(DI)(R11*1), Z2, Z2
-	VMOVUPS (R8)(R11*1), Z0
-	VSUBPS Z1, Z0, Z1
-	VMOVUPS 64(R8)(R11*1), Z0
-	VSUBPS Z2, Z0, Z2
-	VADDPS (R9)(R11*1), Z6, Z3
-	VADDPS 64(R9)(R11*1), Z6, Z4
-	VDIVPS Z3, Z1, Z3
-	VDIVPS Z4, Z2, Z4
-	VADDPS (R10)(R11*1), Z3, Z3
-	VADDPS 64(R10)(R11*1), Z4, Z4
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, (R13)(R11*1)
-	VMOVUPS Z4, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS Z5, Z1
-	VCMPPS $17, Z7, Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMULPS (DI)(R11*1), Z1, Z1
-	VMOVUPS (R8)(R11*1), Z0
-	VSUBPS Z1, Z0, Z1
-	VADDPS (R9)(R11*1), Z6, Z3
-	VDIVPS Z3, Z1, Z3
-	VADDPS (R10)(R11*1), Z3, Z3
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula11AVX512(p *Evaluation)
-TEXT ·formula11AVX512(SB), NOSPLIT, $0-8
-	// load c0, mul c1, subfrom r3, store t2, load r3, sub r4, max c6, divinto t2, max c7, min c8, mul c9, add r10, store r10, load c0, mul c11, subfrom r3, store t2, load r3, sub r4, max c12, divinto t2, max c13, min c14, mul c15, add r16, store r16, load c0, mul c17, subfrom r3, store t18, load r3, sub r4, max c19, divinto t18, max c20, min c21, mul c22, add r23, store r23
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (19*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (20*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ (21*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
-	MOVQ (22*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z16
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z17
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z18
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z19
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z20
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (10*Slot__size+Band_Data)(BX), DI
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (16*Slot__size+Band_Data)(BX), R8
-	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (23*Slot__size+Band_Data)(BX), R9
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (3*Slot__size+Band_Data)(BX), R10
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMULPS Z6, Z5, Z1
-	VMULPS Z6, Z5, Z2
-	VMOVUPS (R10)(R11*1), Z0
-	VSUBPS Z1, Z0, Z1
-	VMOVUPS 64(R10)(R11*1), Z0
-	VSUBPS Z2, Z0, Z2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R10)(R11*1), Z3
-	VSUBPS (R13)(R11*1), Z3, Z3
-	VMOVUPS 64(R10)(R11*1), Z4
-	VSUBPS 64(R13)(R11*1), Z4, Z4
-	VMAXPS Z17, Z3, Z3
-	VMAXPS Z17, Z4, Z4
-	VDIVPS Z3, Z1, Z3
-	VDIVPS Z4, Z2, Z4
-	VMAXPS Z18, Z3, Z3
-	VMAXPS Z18, Z4, Z4
-	VMINPS Z19, Z3, Z3
-	VMINPS Z19, Z4, Z4
-	VMULPS Z20, Z3, Z3
-	VMULPS Z20, Z4, Z4
-	VADDPS (DI)(R11*1), Z3, Z3
-	VADDPS 64(DI)(R11*1), Z4, Z4
-	VMOVUPS Z3, (DI)(R11*1)
-	VMOVUPS Z4, 64(DI)(R11*1)
-	VMULPS Z7, Z5, Z1
-	VMULPS Z7, Z5, Z2
-	VMOVUPS (R10)(R11*1), Z0
-	VSUBPS Z1, Z0, Z1
-	VMOVUPS 64(R10)(R11*1), Z0
-	VSUBPS Z2, Z0, Z2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R10)(R11*1), Z3
-	VSUBPS (R13)(R11*1), Z3, Z3
-	VMOVUPS 64(R10)(R11*1), Z4
-	VSUBPS 64(R13)(R11*1), Z4, Z4
-	VMAXPS Z8, Z3, Z3
-	VMAXPS Z8, Z4, Z4
-	VDIVPS Z3, Z1, Z3
-	VDIVPS Z4, Z2, Z4
-	VMAXPS Z9, Z3, Z3
-	VMAXPS Z9, Z4, Z4
-	VMINPS Z10, Z3, Z3
-	VMINPS Z10, Z4, Z4
-	VMULPS Z11, Z3, Z3
-	VMULPS Z11, Z4, Z4
-	VADDPS (R8)(R11*1), Z3, Z3
-	VADDPS 64(R8)(R11*1), Z4, Z4
-	VMOVUPS Z3, (R8)(R11*1)
-	VMOVUPS Z4, 64(R8)(R11*1)
-	VMULPS Z12, Z5, Z1
-	VMULPS Z12, Z5, Z2
-	VMOVUPS (R10)(R11*1), Z0
-	VSUBPS Z1, Z0, Z1
-	VMOVUPS 64(R10)(R11*1), Z0
-	VSUBPS Z2, Z0, Z2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R10)(R11*1), Z3
-	VSUBPS (R13)(R11*1), Z3, Z3
-	VMOVUPS 64(R10)(R11*1), Z4
-	VSUBPS 64(R13)(R11*1), Z4, Z4
-	VMAXPS Z13, Z3, Z3
-	VMAXPS Z13, Z4, Z4
-	VDIVPS Z3, Z1, Z3
-	VDIVPS Z4, Z2, Z4
-	VMAXPS Z14, Z3, Z3
-	VMAXPS Z14, Z4, Z4
-	VMINPS Z15, Z3, Z3
-	VMINPS Z15, Z4, Z4
-	VMULPS Z16, Z3, Z3
-	VMULPS Z16, Z4, Z4
-	VADDPS (R9)(R11*1), Z3, Z3
-	VADDPS 64(R9)(R11*1), Z4, Z4
-	VMOVUPS Z3, (R9)(R11*1)
-	VMOVUPS Z4, 64(R9)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMULPS Z6, Z5, Z1
-	VMOVUPS (R10)(R11*1), Z0
-	VSUBPS Z1, Z0, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R10)(R11*1), Z3
-	VSUBPS (R13)(R11*1), Z3, Z3
-	VMAXPS Z17, Z3, Z3
-	VDIVPS Z3, Z1, Z3
-	VMAXPS Z18, Z3, Z3
-	VMINPS Z19, Z3, Z3
-	VMULPS Z20, Z3, Z3
-	VADDPS (DI)(R11*1), Z3, Z3
-	VMOVUPS Z3, (DI)(R11*1)
-	VMULPS Z7, Z5, Z1
-	VMOVUPS (R10)(R11*1), Z0
-	VSUBPS Z1, Z0, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R10)(R11*1), Z3
-	VSUBPS (R13)(R11*1), Z3, Z3
-	VMAXPS Z8, Z3, Z3
-	VDIVPS Z3, Z1, Z3
-	VMAXPS Z9, Z3, Z3
-	VMINPS Z10, Z3, Z3
-	VMULPS Z11, Z3, Z3
-	VADDPS (R8)(R11*1), Z3, Z3
-	VMOVUPS Z3, (R8)(R11*1)
-	VMULPS Z12, Z5, Z1
-	VMOVUPS (R10)(R11*1), Z0
-	VSUBPS Z1, Z0, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R10)(R11*1), Z3
-	VSUBPS (R13)(R11*1), Z3, Z3
-	VMAXPS Z13, Z3, Z3
-	VDIVPS Z3, Z1, Z3
-	VMAXPS Z14, Z3, Z3
-	VMINPS Z15, Z3, Z3
-	VMULPS Z16, Z3, Z3
-	VADDPS (R9)(R11*1), Z3, Z3
-	VMOVUPS Z3, (R9)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula12AVX512(p *Evaluation)
-TEXT ·formula12AVX512(SB), NOSPLIT, $0-8
-	// load c0, muladd c1 c2, sub r4, store t3, mul c5, square, subfrom c7, max c8, store t6, load r9, sub r10, max c12, mul t6, store t6, mul t3, add r13, store r13, load t6, add r14, store r14
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (2*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (10*Slot__size+Band_Data)(BX), DI
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (13*Slot__size+Band_Data)(BX), R8
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (14*Slot__size+Band_Data)(BX), R9
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (4*Slot__size+Band_Data)(BX), R10
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS Z10, Z1
-	VFMADD231PS Z8, Z7, Z1
-	VMOVUPS Z10, Z2
-	VFMADD231PS Z8, Z7, Z2
-	VSUBPS (R10)(R11*1), Z1, Z1
-	VSUBPS 64(R10)(R11*1), Z2, Z2
-	VMULPS Z11, Z1, Z3
-	VMULPS Z11, Z2, Z4
-	VMULPS Z3, Z3, Z3
-	VMULPS Z4, Z4, Z4
-	VSUBPS Z3, Z12, Z3
-	VSUBPS Z4, Z12, Z4
-	VMAXPS Z13, Z3, Z3
-	VMAXPS Z13, Z4, Z4
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (DI)(R11*1), Z5, Z5
-	VMOVUPS 64(R13)(R11*1), Z6
-	VSUBPS 64(DI)(R11*1), Z6, Z6
-	VMAXPS Z9, Z5, Z5
-	VMAXPS Z9, Z6, Z6
-	VMULPS Z3, Z5, Z5
-	VMULPS Z4, Z6, Z6
-	VMULPS Z1, Z5, Z3
-	VMULPS Z2, Z6, Z4
-	VADDPS (R8)(R11*1), Z3, Z3
-	VADDPS 64(R8)(R11*1), Z4, Z4
-	VMOVUPS Z3, (R8)(R11*1)
-	VMOVUPS Z4, 64(R8)(R11*1)
-	VADDPS (R9)(R11*1), Z5, Z5
-	VADDPS 64(R9)(R11*1), Z6, Z6
-	VMOVUPS Z5, (R9)(R11*1)
-	VMOVUPS Z6, 64(R9)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS Z10, Z1
-	VFMADD231PS Z8, Z7, Z1
-	VSUBPS (R10)(R11*1), Z1, Z1
-	VMULPS Z11, Z1, Z3
-	VMULPS Z3, Z3, Z3
-	VSUBPS Z3, Z12, Z3
-	VMAXPS Z13, Z3, Z3
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (DI)(R11*1), Z5, Z5
-	VMAXPS Z9, Z5, Z5
-	VMULPS Z3, Z5, Z5
-	VMULPS Z1, Z5, Z3
-	VADDPS (R8)(R11*1), Z3, Z3
-	VMOVUPS Z3, (R8)(R11*1)
-	VADDPS (R9)(R11*1), Z5, Z5
-	VMOVUPS Z5, (R9)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula13AVX512(p *Evaluation)
-TEXT ·formula13AVX512(SB), NOSPLIT, $0-8
-	// load c0, muladd c1 c2, subfrom r4, muladd c5 c6, max c7, min c8, mul c9, store r10
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z3
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z4
-	MOVQ (2*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (10*Slot__size+Band_Data)(BX), DI
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (4*Slot__size+Band_Data)(BX), R8
-	MOVQ $0, R9
-	MOVQ (Evaluation_Columns)(AX), R10
-	SHLQ $2, R10
-	CMPQ R10, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	PREFETCHT1 64(DX)(R9*1)
-	PREFETCHT1 64(SI)(R9*1)
-	VMOVUPS Z5, Z1
-	VFMADD231PS Z4, Z3, Z1
-	VMOVUPS Z5, Z2
-	VFMADD231PS Z4, Z3, Z2
-	VMOVUPS (R8)(R9*1), Z0
-	VSUBPS Z1, Z0, Z1
-	VMOVUPS 64(R8)(R9*1), Z0
-	VSUBPS Z2, Z0, Z2
-	VFMADD213PS Z7, Z6, Z1
-	VFMADD213PS Z7, Z6, Z2
-	VMAXPS Z8, Z1, Z1
-	VMAXPS Z8, Z2, Z2
-	VMINPS Z9, Z1, Z1
-	VMINPS Z9, Z2, Z2
-	VMULPS Z10, Z1, Z1
-	VMULPS Z10, Z2, Z2
-	VMOVUPS Z1, (DI)(R9*1)
-	VMOVUPS Z2, 64(DI)(R9*1)
-	ADDQ $128, R9
-	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
-	CMPQ R10, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	VMOVUPS Z5, Z1
-	VFMADD231PS Z4, Z3, Z1
-	VMOVUPS (R8)(R9*1), Z0
-	VSUBPS Z1, Z0, Z1
-	VFMADD213PS Z7, Z6, Z1
-	VMAXPS Z8, Z1, Z1
-	VMINPS Z9, Z1, Z1
-	VMULPS Z10, Z1, Z1
-	VMOVUPS Z1, (DI)(R9*1)
-	ADDQ $64, R9
-	SUBQ $64, R10
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula14AVX512(p *Evaluation)
-TEXT ·formula14AVX512(SB), NOSPLIT, $0-8
-	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, addmul r7 c14, add r15, store r15
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (15*Slot__size+Band_Data)(BX), R8
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (2*Slot__size+Band_Data)(BX), R9
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (5*Slot__size+Band_Data)(BX), R10
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (6*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (R9)(R11*1), Z1
-	VFMADD231PS (DI)(R11*1), Z7, Z1
-	VMOVUPS 64(R9)(R11*1), Z2
-	VFMADD231PS 64(DI)(R11*1), Z7, Z2
-	VFMADD231PS (R10)(R11*1), Z12, Z1
-	VFMADD231PS 64(R10)(R11*1), Z12, Z2
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	MOVQ (7*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VADDPS (R13)(R11*1), Z3, Z3
-	VMOVUPS 64(R14)(R11*1), Z4
-	VADDPS 64(R13)(R11*1), Z4, Z4
-	VMULPS Z13, Z3, Z5
-	VMULPS Z13, Z4, Z6
-	VFMADD231PS Z8, Z1, Z5
-	VFMADD231PS Z8, Z2, Z6
-	VMAXPS Z9, Z5, Z5
-	VMAXPS Z9, Z6, Z6
-	VADDPS Z1, Z3, Z3
-	VADDPS Z2, Z4, Z4
-	VADDPS Z10, Z3, Z3
-	VADDPS Z10, Z4, Z4
-	VDIVPS Z3, Z5, Z3
-	VDIVPS Z4, Z6, Z4
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z11, Z3
-	VFMADD231PS 64(R13)(R11*1), Z11, Z4
-	VADDPS (R8)(R11*1), Z3, Z3
-	VADDPS 64(R8)(R11*1), Z4, Z4
-	VMOVUPS Z3, (R8)(R11*1)
-	VMOVUPS Z4, 64(R8)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R9)(R11*1), Z1
-	VFMADD231PS (DI)(R11*1), Z7, Z1
-	VFMADD231PS (R10)(R11*1), Z12, Z1
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	MOVQ (7*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VADDPS (R13)(R11*1), Z3, Z3
-	VMULPS Z13, Z3, Z5
-	VFMADD231PS Z8, Z1, Z5
-	VMAXPS Z9, Z5, Z5
-	VADDPS Z1, Z3, Z3
-	VADDPS Z10, Z3, Z3
-	VDIVPS Z3, Z5, Z3
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z11, Z3
-	VADDPS (R8)(R11*1), Z3, Z3
-	VMOVUPS Z3, (R8)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula15AVX512(p *Evaluation)
-TEXT ·formula15AVX512(SB), NOSPLIT, $0-8
-	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, store r14
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (14*Slot__size+Band_Data)(BX), R8
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (2*Slot__size+Band_Data)(BX), R9
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (5*Slot__size+Band_Data)(BX), R10
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (6*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (R9)(R11*1), Z1
-	VFMADD231PS (DI)(R11*1), Z7, Z1
-	VMOVUPS 64(R9)(R11*1), Z2
-	VFMADD231PS 64(DI)(R11*1), Z7, Z2
-	VFMADD231PS (R10)(R11*1), Z11, Z1
-	VFMADD231PS 64(R10)(R11*1), Z11, Z2
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	MOVQ (7*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VADDPS (R13)(R11*1), Z3, Z3
-	VMOVUPS 64(R14)(R11*1), Z4
-	VADDPS 64(R13)(R11*1), Z4, Z4
-	VMULPS Z12, Z3, Z5
-	VMULPS Z12, Z4, Z6
-	VFMADD231PS Z8, Z1, Z5
-	VFMADD231PS Z8, Z2, Z6
-	VMAXPS Z9, Z5, Z5
-	VMAXPS Z9, Z6, Z6
-	VADDPS Z1, Z3, Z3
-	VADDPS Z2, Z4, Z4
-	VADDPS Z10, Z3, Z3
-	VADDPS Z10, Z4, Z4
-	VDIVPS Z3, Z5, Z3
-	VDIVPS Z4, Z6, Z4
-	VMOVUPS Z3, (R8)(R11*1)
-	VMOVUPS Z4, 64(R8)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R9)(R11*1), Z1
-	VFMADD231PS (DI)(R11*1), Z7, Z1
-	VFMADD231PS (R10)(R11*1), Z11, Z1
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	MOVQ (7*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VADDPS (R13)(R11*1), Z3, Z3
-	VMULPS Z12, Z3, Z5
-	VFMADD231PS Z8, Z1, Z5
-	VMAXPS Z9, Z5, Z5
-	VADDPS Z1, Z3, Z3
-	VADDPS Z10, Z3, Z3
-	VDIVPS Z3, Z5, Z3
-	VMOVUPS Z3, (R8)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula16AVX512(p *Evaluation)
-TEXT ·formula16AVX512(SB), NOSPLIT, $0-8
-	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, mul c7, addmul t3 c9, max c10, store t8, load r6, add t3, add c11, divinto t8, store r12
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (12*Slot__size+Band_Data)(BX), R8
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (2*Slot__size+Band_Data)(BX), R9
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (5*Slot__size+Band_Data)(BX), R10
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (6*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (R9)(R11*1), Z1
-	VFMADD231PS (DI)(R11*1), Z7, Z1
-	VMOVUPS 64(R9)(R11*1), Z2
-	VFMADD231PS 64(DI)(R11*1), Z7, Z2
-	VFMADD231PS (R10)(R11*1), Z10, Z1
-	VFMADD231PS 64(R10)(R11*1), Z10, Z2
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z11, Z3
-	VMULPS 64(R13)(R11*1), Z11, Z4
-	VFMADD231PS Z12, Z1, Z3
-	VFMADD231PS Z12, Z2, Z4
-	VMAXPS Z8, Z3, Z3
-	VMAXPS Z8, Z4, Z4
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z1, Z5
-	VADDPS 64(R13)(R11*1), Z2, Z6
-	VADDPS Z9, Z5, Z5
-	VADDPS Z9, Z6, Z6
-	VDIVPS Z5, Z3, Z5
-	VDIVPS Z6, Z4, Z6
-	VMOVUPS Z5, (R8)(R11*1)
-	VMOVUPS Z6, 64(R8)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R9)(R11*1), Z1
-	VFMADD231PS (DI)(R11*1), Z7, Z1
-	VFMADD231PS (R10)(R11*1), Z10, Z1
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z11, Z3
-	VFMADD231PS Z12, Z1, Z3
-	VMAXPS Z8, Z3, Z3
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z1, Z5
-	VADDPS Z9, Z5, Z5
-	VDIVPS Z5, Z3, Z5
-	VMOVUPS Z5, (R8)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula17AVX512(p *Evaluation)
-TEXT ·formula17AVX512(SB), NOSPLIT, $0-8
-	// load c0, store r1
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z2
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ $0, R8
-	MOVQ (Evaluation_Columns)(AX), R9
-	SHLQ $2, R9
-	CMPQ R9, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R8*1)
-	PREFETCHT1 (SI)(R8*1)
-	PREFETCHT1 64(DX)(R8*1)
-	PREFETCHT1 64(SI)(R8*1)
-	VMOVUPS Z2, Z0
-	VMOVUPS Z0, (DI)(R8*1)
-	VMOVUPS Z2, Z1
-	VMOVUPS Z1, 64(DI)(R8*1)
-	ADDQ $128, R8
-	SUBQ $128, R9
-	CMPQ R9, $64
-	JGT again3
-skip2:
-	CMPQ R9, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R8*1)
-	PREFETCHT1 (SI)(R8*1)
-	VMOVUPS Z2, Z0
-	VMOVUPS Z0, (DI)(R8*1)
-	ADDQ $64, R8
-	SUBQ $64, R9
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula18AVX512(p *Evaluation)
-TEXT ·formula18AVX512(SB), NOSPLIT, $0-8
-	// load c0, sub r1, mul c3, store r4, load c5, sub r6, mul c7, store r8, load c9, store r10
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z2
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z3
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z4
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (10*Slot__size+Band_Data)(BX), R8
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (4*Slot__size+Band_Data)(BX), R9
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (6*Slot__size+Band_Data)(BX), R10
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VSUBPS (DI)(R11*1), Z2, Z0
-	VSUBPS 64(DI)(R11*1), Z2, Z1
-	VMULPS Z3, Z0, Z0
-	VMULPS Z3, Z1, Z1
-	VMOVUPS Z0, (R9)(R11*1)
-	VMOVUPS Z1, 64(R9)(R11*1)
-	VSUBPS (R10)(R11*1), Z4, Z0
-	VSUBPS 64(R10)(R11*1), Z4, Z1
-	VMULPS Z5, Z0, Z0
-	VMULPS Z5, Z1, Z1
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z0, (R13)(R11*1)
-	VMOVUPS Z1, 64(R13)(R11*1)
-	VMOVUPS Z6, Z0
-	VMOVUPS Z0, (R8)(R11*1)
-	VMOVUPS Z6, Z1
-	VMOVUPS Z1, 64(R8)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VSUBPS (DI)(R11*1), Z2, Z0
-	VMULPS Z3, Z0, Z0
-	VMOVUPS Z0, (R9)(R11*1)
-	VSUBPS (R10)(R11*1), Z4, Z0
-	VMULPS Z5, Z0, Z0
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z0, (R13)(R11*1)
-	VMOVUPS Z6, Z0
-	VMOVUPS Z0, (R8)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula19AVX512(p *Evaluation)
-TEXT ·formula19AVX512(SB), NOSPLIT, $0-8
-	// load c0, sub r1, square, store t2, load c3, sub r4, square, add t2, mul c6, store r7, load c8, sub r1, square, store t2, load c9, sub r10, square, add t2, mul c12, store r13, load c14, store r15
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z4
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (10*Slot__size+Band_Data)(BX), R8
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (13*Slot__size+Band_Data)(BX), R9
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (15*Slot__size+Band_Data)(BX), R10
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VSUBPS (DI)(R11*1), Z4, Z0
-	VSUBPS 64(DI)(R11*1), Z4, Z1
-	VMULPS Z0, Z0, Z0
-	VMULPS Z1, Z1, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z7, Z2
-	VSUBPS 64(R13)(R11*1), Z7, Z3
-	VMULPS Z2, Z2, Z2
-	VMULPS Z3, Z3, Z3
-	VADDPS Z0, Z2, Z2
-	VADDPS Z1, Z3, Z3
-	VMULPS Z8, Z2, Z2
-	VMULPS Z8, Z3, Z3
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z2, (R13)(R11*1)
-	VMOVUPS Z3, 64(R13)(R11*1)
-	VSUBPS (DI)(R11*1), Z9, Z0
-	VSUBPS 64(DI)(R11*1), Z9, Z1
-	VMULPS Z0, Z0, Z0
-	VMULPS Z1, Z1, Z1
-	VSUBPS (R8)(R11*1), Z10, Z2
-	VSUBPS 64(R8)(R11*1), Z10, Z3
-	VMULPS Z2, Z2, Z2
-	VMULPS Z3, Z3, Z3
-	VADDPS Z0, Z2, Z2
-	VADDPS Z1, Z3, Z3
-	VMULPS Z5, Z2, Z2
-	VMULPS Z5, Z3, Z3
-	VMOVUPS Z2, (R9)(R11*1)
-	VMOVUPS Z3, 64(R9)(R11*1)
-	VMOVUPS Z6, Z0
-	VMOVUPS Z0, (R10)(R11*1)
-	VMOVUPS Z6, Z1
-	VMOVUPS Z1, 64(R10)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VSUBPS (DI)(R11*1), Z4, Z0
-	VMULPS Z0, Z0, Z0
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z7, Z2
-	VMULPS Z2, Z2, Z2
-	VADDPS Z0, Z2, Z2
-	VMULPS Z8, Z2, Z2
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z2, (R13)(R11*1)
-	VSUBPS (DI)(R11*1), Z9, Z0
-	VMULPS Z0, Z0, Z0
-	VSUBPS (R8)(R11*1), Z10, Z2
-	VMULPS Z2, Z2, Z2
-	VADDPS Z0, Z2, Z2
-	VMULPS Z5, Z2, Z2
-	VMOVUPS Z2, (R9)(R11*1)
-	VMOVUPS Z6, Z0
-	VMOVUPS Z0, (R10)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula20AVX512(p *Evaluation)
-TEXT ·formula20AVX512(SB), NOSPLIT, $0-8
-	// load r0, abs, add r2, store r2
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (2*Slot__size+Band_Data)(BX), R8
-	MOVQ $0, R9
-	MOVQ (Evaluation_Columns)(AX), R10
-	SHLQ $2, R10
-	CMPQ R10, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	PREFETCHT1 64(DX)(R9*1)
-	PREFETCHT1 64(SI)(R9*1)
-	VMOVUPS (DI)(R9*1), Z0
-	VPANDD constants<>+0(SB), Z0, Z0
-	VMOVUPS 64(DI)(R9*1), Z1
-	VPANDD constants<>+0(SB), Z1, Z1
-	VADDPS (R8)(R9*1), Z0, Z0
-	VADDPS 64(R8)(R9*1), Z1, Z1
-	VMOVUPS Z0, (R8)(R9*1)
-	VMOVUPS Z1, 64(R8)(R9*1)
-	ADDQ $128, R9
-	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
-	CMPQ R10, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	VMOVUPS (DI)(R9*1), Z0
-	VPANDD constants<>+0(SB), Z0, Z0
-	VADDPS (R8)(R9*1), Z0, Z0
-	VMOVUPS Z0, (R8)(R9*1)
-	ADDQ $64, R9
-	SUBQ $64, R10
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula21AVX512(p *Evaluation)
-TEXT ·formula21AVX512(SB), NOSPLIT, $0-8
-	// load r0, abs, mul c2, store r3
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (2*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z2
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (3*Slot__size+Band_Data)(BX), R8
-	MOVQ $0, R9
-	MOVQ (Evaluation_Columns)(AX), R10
-	SHLQ $2, R10
-	CMPQ R10, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	PREFETCHT1 64(DX)(R9*1)
-	PREFETCHT1 64(SI)(R9*1)
-	VMOVUPS (DI)(R9*1), Z0
-	VPANDD constants<>+0(SB), Z0, Z0
-	VMOVUPS 64(DI)(R9*1), Z1
-	VPANDD constants<>+0(SB), Z1, Z1
-	VMULPS Z2, Z0, Z0
-	VMULPS Z2, Z1, Z1
-	VMOVUPS Z0, (R8)(R9*1)
-	VMOVUPS Z1, 64(R8)(R9*1)
-	ADDQ $128, R9
-	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
-	CMPQ R10, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	VMOVUPS (DI)(R9*1), Z0
-	VPANDD constants<>+0(SB), Z0, Z0
-	VMULPS Z2, Z0, Z0
-	VMOVUPS Z0, (R8)(R9*1)
-	ADDQ $64, R9
-	SUBQ $64, R10
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula22AVX512(p *Evaluation)
-TEXT ·formula22AVX512(SB), NOSPLIT, $0-8
-	// load r0, abs, store r2
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (2*Slot__size+Band_Data)(BX), R8
-	MOVQ $0, R9
-	MOVQ (Evaluation_Columns)(AX), R10
-	SHLQ $2, R10
-	CMPQ R10, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	PREFETCHT1 64(DX)(R9*1)
-	PREFETCHT1 64(SI)(R9*1)
-	VMOVUPS (DI)(R9*1), Z0
-	VPANDD constants<>+0(SB), Z0, Z0
-	VMOVUPS 64(DI)(R9*1), Z1
-	VPANDD constants<>+0(SB), Z1, Z1
-	VMOVUPS Z0, (R8)(R9*1)
-	VMOVUPS Z1, 64(R8)(R9*1)
-	ADDQ $128, R9
-	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
-	CMPQ R10, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	VMOVUPS (DI)(R9*1), Z0
-	VPANDD constants<>+0(SB), Z0, Z0
-	VMOVUPS Z0, (R8)(R9*1)
-	ADDQ $64, R9
-	SUBQ $64, R10
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula23AVX512(p *Evaluation)
-TEXT ·formula23AVX512(SB), NOSPLIT, $0-8
-	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, mul t5, store r18
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (14*Slot__size+Band_Data)(BX), R8
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (15*Slot__size+Band_Data)(BX), R9
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (16*Slot__size+Band_Data)(BX), R10
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (18*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (18*Slot__size+Slot_address)(BX)
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
-	VPANDD constants<>+0(SB), Z1, Z1
-	VMOVUPS 64(DI)(R11*1), Z2
-	VPANDD constants<>+0(SB), Z2, Z2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z3
-	VPANDD constants<>+0(SB), Z3, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VPANDD constants<>+0(SB), Z4, Z4
-	VADDPS Z1, Z3, Z3
-	VADDPS Z2, Z4, Z4
-	VADDPS Z12, Z3, Z3
-	VADDPS Z12, Z4, Z4
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (DI)(R11*1), Z1
-	VSUBPS (R13)(R11*1), Z1, Z1
-	VMOVUPS 64(DI)(R11*1), Z2
-	VSUBPS 64(R13)(R11*1), Z2, Z2
-	VPANDD constants<>+0(SB), Z1, Z5
-	VPANDD constants<>+0(SB), Z2, Z6
-	VDIVPS Z3, Z5, Z5
-	VDIVPS Z4, Z6, Z6
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	MOVQ (8*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VADDPS (R13)(R11*1), Z3, Z3
-	VMOVUPS 64(R14)(R11*1), Z4
-	VADDPS 64(R13)(R11*1), Z4, Z4
-	VFMADD231PS Z13, Z5, Z3
-	VFMADD231PS Z13, Z6, Z4
-	VMAXPS Z7, Z3, Z3
-	VMAXPS Z7, Z4, Z4
-	VMINPS Z8, Z3, Z3
-	VMINPS Z8, Z4, Z4
-	VMULPS Z3, Z3, Z3
-	VMULPS Z4, Z4, Z4
-	VMULPS Z3, Z3, Z3
-	VMULPS Z4, Z4, Z4
-	VMULPS Z3, Z3, Z3
-	VMULPS Z4, Z4, Z4
-	VADDPS Z9, Z3, Z3
-	VADDPS Z9, Z4, Z4
-	VDIVPS Z3, Z10, Z3
-	VDIVPS Z4, Z10, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VMOVUPS (R8)(R11*1), Z1
-	VMINPS (R9)(R11*1), Z1, Z1
-	VMOVUPS 64(R8)(R11*1), Z2
-	VMINPS 64(R9)(R11*1), Z2, Z2
-	VMULPS Z3, Z1, Z1
-	VMULPS Z4, Z2, Z2
-	VMOVUPS (R10)(R11*1), Z3
-	VCMPPS $17, Z11, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS 64(R10)(R11*1), Z4
-	VCMPPS $17, Z11, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, (R13)(R11*1)
-	VMOVUPS Z4, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
-	VPANDD constants<>+0(SB), Z1, Z1
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z3
-	VPANDD constants<>+0(SB), Z3, Z3
-	VADDPS Z1, Z3, Z3
-	VADDPS Z12, Z3, Z3
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (DI)(R11*1), Z1
-	VSUBPS (R13)(R11*1), Z1, Z1
-	VPANDD constants<>+0(SB), Z1, Z5
-	VDIVPS Z3, Z5, Z5
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	MOVQ (8*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VADDPS (R13)(R11*1), Z3, Z3
-	VFMADD231PS Z13, Z5, Z3
-	VMAXPS Z7, Z3, Z3
-	VMINPS Z8, Z3, Z3
-	VMULPS Z3, Z3, Z3
-	VMULPS Z3, Z3, Z3
-	VMULPS Z3, Z3, Z3
-	VADDPS Z9, Z3, Z3
-	VDIVPS Z3, Z10, Z3
-	VMULPS Z1, Z3, Z3
-	VMOVUPS (R8)(R11*1), Z1
-	VMINPS (R9)(R11*1), Z1, Z1
-	VMULPS Z3, Z1, Z1
-	VMOVUPS (R10)(R11*1), Z3
-	VCMPPS $17, Z11, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMULPS Z1, Z3, Z3
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula24AVX512(p *Evaluation)
-TEXT ·formula24AVX512(SB), NOSPLIT, $0-8
-	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, store t1, load c18, less y19, mul t1, mul t5, store r20
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ $0, CX
-again1:
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (19*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z15
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (14*Slot__size+Band_Data)(BX), R8
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (15*Slot__size+Band_Data)(BX), R9
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (16*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
-	VPANDD constants<>+0(SB), Z1, Z1
-	VMOVUPS 64(DI)(R11*1), Z2
-	VPANDD constants<>+0(SB), Z2, Z2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z3
-	VPANDD constants<>+0(SB), Z3, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VPANDD constants<>+0(SB), Z4, Z4
-	VADDPS Z1, Z3, Z3
-	VADDPS Z2, Z4, Z4
-	VADDPS Z13, Z3, Z3
-	VADDPS Z13, Z4, Z4
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (DI)(R11*1), Z1
-	VSUBPS (R13)(R11*1), Z1, Z1
-	VMOVUPS 64(DI)(R11*1), Z2
-	VSUBPS 64(R13)(R11*1), Z2, Z2
-	VPANDD constants<>+0(SB), Z1, Z5
-	VPANDD constants<>+0(SB), Z2, Z6
-	VDIVPS Z3, Z5, Z5
-	VDIVPS Z4, Z6, Z6
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	MOVQ (8*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VADDPS (R13)(R11*1), Z3, Z3
-	VMOVUPS 64(R14)(R11*1), Z4
-	VADDPS 64(R13)(R11*1), Z4, Z4
-	VFMADD231PS Z14, Z5, Z3
-	VFMADD231PS Z14, Z6, Z4
-	VMAXPS Z7, Z3, Z3
-	VMAXPS Z7, Z4, Z4
-	VMINPS Z8, Z3, Z3
-	VMINPS Z8, Z4, Z4
-	VMULPS Z3, Z3, Z3
-	VMULPS Z4, Z4, Z4
-	VMULPS Z3, Z3, Z3
-	VMULPS Z4, Z4, Z4
-	VMULPS Z3, Z3, Z3
-	VMULPS Z4, Z4, Z4
-	VADDPS Z9, Z3, Z3
-	VADDPS Z9, Z4, Z4
-	VDIVPS Z3, Z10, Z3
-	VDIVPS Z4, Z10, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VMOVUPS (R8)(R11*1), Z1
-	VMINPS (R9)(R11*1), Z1, Z1
-	VMOVUPS 64(R8)(R11*1), Z2
-	VMINPS 64(R9)(R11*1), Z2, Z2
-	VMULPS Z3, Z1, Z1
-	VMULPS Z4, Z2, Z2
-	VMOVUPS (R10)(R11*1), Z3
-	VCMPPS $17, Z11, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS 64(R10)(R11*1), Z4
-	VCMPPS $17, Z11, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMOVUPS Z12, Z5
-	VCMPPS $17, Z15, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VMOVUPS Z12, Z6
-	VCMPPS $17, Z15, Z6, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z6
-	VMULPS Z3, Z5, Z5
-	VMULPS Z4, Z6, Z6
-	VMULPS Z1, Z5, Z5
-	VMULPS Z2, Z6, Z6
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
-	VPANDD constants<>+0(SB), Z1, Z1
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z3
-	VPANDD constants<>+0(SB), Z3, Z3
-	VADDPS Z1, Z3, Z3
-	VADDPS Z13, Z3, Z3
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (DI)(R11*1), Z1
-	VSUBPS (R13)(R11*1), Z1, Z1
-	VPANDD constants<>+0(SB), Z1, Z5
-	VDIVPS Z3, Z5, Z5
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	MOVQ (8*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VADDPS (R13)(R11*1), Z3, Z3
-	VFMADD231PS Z14, Z5, Z3
-	VMAXPS Z7, Z3, Z3
-	VMINPS Z8, Z3, Z3
-	VMULPS Z3, Z3, Z3
-	VMULPS Z3, Z3, Z3
-	VMULPS Z3, Z3, Z3
-	VADDPS Z9, Z3, Z3
-	VDIVPS Z3, Z10, Z3
-	VMULPS Z1, Z3, Z3
-	VMOVUPS (R8)(R11*1), Z1
-	VMINPS (R9)(R11*1), Z1, Z1
-	VMULPS Z3, Z1, Z1
-	VMOVUPS (R10)(R11*1), Z3
-	VCMPPS $17, Z11, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS Z12, Z5
-	VCMPPS $17, Z15, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VMULPS Z3, Z5, Z5
-	VMULPS Z1, Z5, Z5
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula25AVX512(p *Evaluation)
-TEXT ·formula25AVX512(SB), NOSPLIT, $0-8
-	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, store t1, load y18, less c19, mul t1, mul t5, store r20
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (19*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ $0, CX
-again1:
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (18*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z15
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (14*Slot__size+Band_Data)(BX), R8
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (15*Slot__size+Band_Data)(BX), R9
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (16*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
-	VPANDD constants<>+0(SB), Z1, Z1
-	VMOVUPS 64(DI)(R11*1), Z2
-	VPANDD constants<>+0(SB), Z2, Z2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z3
-	VPANDD constants<>+0(SB), Z3, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VPANDD constants<>+0(SB), Z4, Z4
-	VADDPS Z1, Z3, Z3
-	VADDPS Z2, Z4, Z4
-	VADDPS Z13, Z3, Z3
-	VADDPS Z13, Z4, Z4
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (DI)(R11*1), Z1
-	VSUBPS (R13)(R11*1), Z1, Z1
-	VMOVUPS 64(DI)(R11*1), Z2
-	VSUBPS 64(R13)(R11*1), Z2, Z2
-	VPANDD constants<>+0(SB), Z1, Z5
-	VPANDD constants<>+0(SB), Z2, Z6
-	VDIVPS Z3, Z5, Z5
-	VDIVPS Z4, Z6, Z6
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	MOVQ (8*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VADDPS (R13)(R11*1), Z3, Z3
-	VMOVUPS 64(R14)(R11*1), Z4
-	VADDPS 64(R13)(R11*1), Z4, Z4
-	VFMADD231PS Z14, Z5, Z3
-	VFMADD231PS Z14, Z6, Z4
-	VMAXPS Z7, Z3, Z3
-	VMAXPS Z7, Z4, Z4
-	VMINPS Z8, Z3, Z3
-	VMINPS Z8, Z4, Z4
-	VMULPS Z3, Z3, Z3
-	VMULPS Z4, Z4, Z4
-	VMULPS Z3, Z3, Z3
-	VMULPS Z4, Z4, Z4
-	VMULPS Z3, Z3, Z3
-	VMULPS Z4, Z4, Z4
-	VADDPS Z9, Z3, Z3
-	VADDPS Z9, Z4, Z4
-	VDIVPS Z3, Z10, Z3
-	VDIVPS Z4, Z10, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VMOVUPS (R8)(R11*1), Z1
-	VMINPS (R9)(R11*1), Z1, Z1
-	VMOVUPS 64(R8)(R11*1), Z2
-	VMINPS 64(R9)(R11*1), Z2, Z2
-	VMULPS Z3, Z1, Z1
-	VMULPS Z4, Z2, Z2
-	VMOVUPS (R10)(R11*1), Z3
-	VCMPPS $17, Z11, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS 64(R10)(R11*1), Z4
-	VCMPPS $17, Z11, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMOVUPS Z15, Z5
-	VCMPPS $17, Z12, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VMOVUPS Z15, Z6
-	VCMPPS $17, Z12, Z6, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z6
-	VMULPS Z3, Z5, Z5
-	VMULPS Z4, Z6, Z6
-	VMULPS Z1, Z5, Z5
-	VMULPS Z2, Z6, Z6
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
-	VPANDD constants<>+0(SB), Z1, Z1
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z3
-	VPANDD constants<>+0(SB), Z3, Z3
-	VADDPS Z1, Z3, Z3
-	VADDPS Z13, Z3, Z3
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (DI)(R11*1), Z1
-	VSUBPS (R13)(R11*1), Z1, Z1
-	VPANDD constants<>+0(SB), Z1, Z5
-	VDIVPS Z3, Z5, Z5
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	MOVQ (8*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VADDPS (R13)(R11*1), Z3, Z3
-	VFMADD231PS Z14, Z5, Z3
-	VMAXPS Z7, Z3, Z3
-	VMINPS Z8, Z3, Z3
-	VMULPS Z3, Z3, Z3
-	VMULPS Z3, Z3, Z3
-	VMULPS Z3, Z3, Z3
-	VADDPS Z9, Z3, Z3
-	VDIVPS Z3, Z10, Z3
-	VMULPS Z1, Z3, Z3
-	VMOVUPS (R8)(R11*1), Z1
-	VMINPS (R9)(R11*1), Z1, Z1
-	VMULPS Z3, Z1, Z1
-	VMOVUPS (R10)(R11*1), Z3
-	VCMPPS $17, Z11, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS Z15, Z5
-	VCMPPS $17, Z12, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VMULPS Z3, Z5, Z5
-	VMULPS Z1, Z5, Z5
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula26AVX512(p *Evaluation)
-TEXT ·formula26AVX512(SB), NOSPLIT, $0-8
-	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load y16, less c17, mul t5, store r18
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ $0, CX
-again1:
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (16*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z14
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (14*Slot__size+Band_Data)(BX), R8
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (15*Slot__size+Band_Data)(BX), R9
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (18*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
-	VPANDD constants<>+0(SB), Z1, Z1
-	VMOVUPS 64(DI)(R11*1), Z2
-	VPANDD constants<>+0(SB), Z2, Z2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z3
-	VPANDD constants<>+0(SB), Z3, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VPANDD constants<>+0(SB), Z4, Z4
-	VADDPS Z1, Z3, Z3
-	VADDPS Z2, Z4, Z4
-	VADDPS Z12, Z3, Z3
-	VADDPS Z12, Z4, Z4
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (DI)(R11*1), Z1
-	VSUBPS (R13)(R11*1), Z1, Z1
-	VMOVUPS 64(DI)(R11*1), Z2
-	VSUBPS 64(R13)(R11*1), Z2, Z2
-	VPANDD constants<>+0(SB), Z1, Z5
-	VPANDD constants<>+0(SB), Z2, Z6
-	VDIVPS Z3, Z5, Z5
-	VDIVPS Z4, Z6, Z6
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	MOVQ (8*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VADDPS (R13)(R11*1), Z3, Z3
-	VMOVUPS 64(R14)(R11*1), Z4
-	VADDPS 64(R13)(R11*1), Z4, Z4
-	VFMADD231PS Z13, Z5, Z3
-	VFMADD231PS Z13, Z6, Z4
-	VMAXPS Z7, Z3, Z3
-	VMAXPS Z7, Z4, Z4
-	VMINPS Z8, Z3, Z3
-	VMINPS Z8, Z4, Z4
-	VMULPS Z3, Z3, Z3
-	VMULPS Z4, Z4, Z4
-	VMULPS Z3, Z3, Z3
-	VMULPS Z4, Z4, Z4
-	VMULPS Z3, Z3, Z3
-	VMULPS Z4, Z4, Z4
-	VADDPS Z9, Z3, Z3
-	VADDPS Z9, Z4, Z4
-	VDIVPS Z3, Z10, Z3
-	VDIVPS Z4, Z10, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VMOVUPS (R8)(R11*1), Z1
-	VMINPS (R9)(R11*1), Z1, Z1
-	VMOVUPS 64(R8)(R11*1), Z2
-	VMINPS 64(R9)(R11*1), Z2, Z2
-	VMULPS Z3, Z1, Z1
-	VMULPS Z4, Z2, Z2
-	VMOVUPS Z14, Z3
-	VCMPPS $17, Z11, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS Z14, Z4
-	VCMPPS $17, Z11, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VMOVUPS Z3, (R10)(R11*1)
-	VMOVUPS Z4, 64(R10)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
-	VPANDD constants<>+0(SB), Z1, Z1
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z3
-	VPANDD constants<>+0(SB), Z3, Z3
-	VADDPS Z1, Z3, Z3
-	VADDPS Z12, Z3, Z3
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (DI)(R11*1), Z1
-	VSUBPS (R13)(R11*1), Z1, Z1
-	VPANDD constants<>+0(SB), Z1, Z5
-	VDIVPS Z3, Z5, Z5
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	MOVQ (8*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VADDPS (R13)(R11*1), Z3, Z3
-	VFMADD231PS Z13, Z5, Z3
-	VMAXPS Z7, Z3, Z3
-	VMINPS Z8, Z3, Z3
-	VMULPS Z3, Z3, Z3
-	VMULPS Z3, Z3, Z3
-	VMULPS Z3, Z3, Z3
-	VADDPS Z9, Z3, Z3
-	VDIVPS Z3, Z10, Z3
-	VMULPS Z1, Z3, Z3
-	VMOVUPS (R8)(R11*1), Z1
-	VMINPS (R9)(R11*1), Z1, Z1
-	VMULPS Z3, Z1, Z1
-	VMOVUPS Z14, Z3
-	VCMPPS $17, Z11, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMULPS Z1, Z3, Z3
-	VMOVUPS Z3, (R10)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula27AVX512(p *Evaluation)
-TEXT ·formula27AVX512(SB), NOSPLIT, $0-8
-	// load r0, add c1, max c3, max c4, log, mul c5, store r6
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (6*Slot__size+Band_Data)(BX), R8
-	MOVQ $0, R9
-	MOVQ (Evaluation_Columns)(AX), R10
-	SHLQ $2, R10
-	CMPQ R10, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	PREFETCHT1 64(DX)(R9*1)
-	PREFETCHT1 64(SI)(R9*1)
-	VADDPS (DI)(R9*1), Z6, Z4
-	VADDPS 64(DI)(R9*1), Z6, Z5
-	VMAXPS Z7, Z4, Z4
-	VMAXPS Z7, Z5, Z5
-	VMAXPS Z8, Z4, Z4
-	VMAXPS Z8, Z5, Z5
-	VPSUBD constants<>+768(SB), Z4, Z0
-	VPSRAD $23, Z0, Z0
-	VPSLLD $23, Z0, Z1
-	VPSUBD Z1, Z4, Z4
-	VADDPS constants<>+64(SB), Z4, Z1
-	VSUBPS constants<>+64(SB), Z4, Z4
-	VDIVPS Z1, Z4, Z4
-	VMULPS Z4, Z4, Z1
-	VMOVUPS constants<>+832(SB), Z3
-	VMOVUPS constants<>+896(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMOVUPS constants<>+960(SB), Z3
-	VFMADD231PS Z1, Z2, Z3
-	VMOVUPS constants<>+1024(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMULPS Z2, Z4, Z4
-	VCVTDQ2PS Z0, Z0
-	VFMADD231PS constants<>+1088(SB), Z0, Z4
-	VPSUBD constants<>+768(SB), Z5, Z0
-	VPSRAD $23, Z0, Z0
-	VPSLLD $23, Z0, Z1
-	VPSUBD Z1, Z5, Z5
-	VADDPS constants<>+64(SB), Z5, Z1
-	VSUBPS constants<>+64(SB), Z5, Z5
-	VDIVPS Z1, Z5, Z5
-	VMULPS Z5, Z5, Z1
-	VMOVUPS constants<>+832(SB), Z3
-	VMOVUPS constants<>+896(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMOVUPS constants<>+960(SB), Z3
-	VFMADD231PS Z1, Z2, Z3
-	VMOVUPS constants<>+1024(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMULPS Z2, Z5, Z5
-	VCVTDQ2PS Z0, Z0
-	VFMADD231PS constants<>+1088(SB), Z0, Z5
-	VMULPS Z9, Z4, Z4
-	VMULPS Z9, Z5, Z5
-	VMOVUPS Z4, (R8)(R9*1)
-	VMOVUPS Z5, 64(R8)(R9*1)
-	ADDQ $128, R9
-	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
-	CMPQ R10, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	VADDPS (DI)(R9*1), Z6, Z4
-	VMAXPS Z7, Z4, Z4
-	VMAXPS Z8, Z4, Z4
-	VPSUBD constants<>+768(SB), Z4, Z0
-	VPSRAD $23, Z0, Z0
-	VPSLLD $23, Z0, Z1
-	VPSUBD Z1, Z4, Z4
-	VADDPS constants<>+64(SB), Z4, Z1
-	VSUBPS constants<>+64(SB), Z4, Z4
-	VDIVPS Z1, Z4, Z4
-	VMULPS Z4, Z4, Z1
-	VMOVUPS constants<>+832(SB), Z3
-	VMOVUPS constants<>+896(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMOVUPS constants<>+960(SB), Z3
-	VFMADD231PS Z1, Z2, Z3
-	VMOVUPS constants<>+1024(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMULPS Z2, Z4, Z4
-	VCVTDQ2PS Z0, Z0
-	VFMADD231PS constants<>+1088(SB), Z0, Z4
-	VMULPS Z9, Z4, Z4
-	VMOVUPS Z4, (R8)(R9*1)
-	ADDQ $64, R9
-	SUBQ $64, R10
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula28AVX512(p *Evaluation)
-TEXT ·formula28AVX512(SB), NOSPLIT, $0-8
-	// load r0, add r1, add r3, add r4, add r5, add r6, add r7, add r8, muladd c9 r10, mul c11, max c12, min c13, exp, add c14, divinto c15, muladd c16 c17, mul r18, store r19
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (16*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (10*Slot__size+Band_Data)(BX), R9
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (18*Slot__size+Band_Data)(BX), R10
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (19*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (19*Slot__size+Slot_address)(BX)
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (3*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (3*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (5*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (5*Slot__size+Slot_address)(BX)
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (6*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z3
-	VADDPS (DI)(R11*1), Z3, Z3
-	VMOVUPS 64(R8)(R11*1), Z4
-	VADDPS 64(DI)(R11*1), Z4, Z4
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z3, Z3
-	VADDPS 64(R13)(R11*1), Z4, Z4
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z3, Z3
-	VADDPS 64(R13)(R11*1), Z4, Z4
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z3, Z3
-	VADDPS 64(R13)(R11*1), Z4, Z4
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z3, Z3
-	VADDPS 64(R13)(R11*1), Z4, Z4
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z3, Z3
-	VADDPS 64(R13)(R11*1), Z4, Z4
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z3, Z3
-	VADDPS 64(R13)(R11*1), Z4, Z4
-	VFMADD213PS (R9)(R11*1), Z12, Z3
-	VFMADD213PS 64(R9)(R11*1), Z12, Z4
-	VMULPS Z5, Z3, Z3
-	VMULPS Z5, Z4, Z4
-	VMAXPS Z6, Z3, Z3
-	VMAXPS Z6, Z4, Z4
-	VMINPS Z7, Z3, Z3
-	VMINPS Z7, Z4, Z4
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z3, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z3
-	VFMADD231PS constants<>+384(SB), Z1, Z3
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z3
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z4, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z4
-	VFMADD231PS constants<>+384(SB), Z1, Z4
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z4, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z4, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z4, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z4, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z4, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z4, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z4
-	VADDPS Z8, Z3, Z3
-	VADDPS Z8, Z4, Z4
-	VDIVPS Z3, Z9, Z3
-	VDIVPS Z4, Z9, Z4
-	VFMADD213PS Z11, Z10, Z3
-	VFMADD213PS Z11, Z10, Z4
-	VMULPS (R10)(R11*1), Z3, Z3
-	VMULPS 64(R10)(R11*1), Z4, Z4
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, (R13)(R11*1)
-	VMOVUPS Z4, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z3
-	VADDPS (DI)(R11*1), Z3, Z3
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z3, Z3
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z3, Z3
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z3, Z3
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z3, Z3
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z3, Z3
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z3, Z3
-	VFMADD213PS (R9)(R11*1), Z12, Z3
-	VMULPS Z5, Z3, Z3
-	VMAXPS Z6, Z3, Z3
-	VMINPS Z7, Z3, Z3
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z3, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z3
-	VFMADD231PS constants<>+384(SB), Z1, Z3
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z3
-	VADDPS Z8, Z3, Z3
-	VDIVPS Z3, Z9, Z3
-	VFMADD213PS Z11, Z10, Z3
-	VMULPS (R10)(R11*1), Z3, Z3
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula29AVX512(p *Evaluation)
-TEXT ·formula29AVX512(SB), NOSPLIT, $0-8
-	// load r0, add r1, add r3, store t2, load r4, add c5, square, divinto t2, store r7
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (3*Slot__size+Band_Data)(BX), R9
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (4*Slot__size+Band_Data)(BX), R10
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS 64(R8)(R11*1), Z2
-	VADDPS 64(DI)(R11*1), Z2, Z2
-	VADDPS (R9)(R11*1), Z1, Z1
-	VADDPS 64(R9)(R11*1), Z2, Z2
-	VADDPS (R10)(R11*1), Z5, Z3
-	VADDPS 64(R10)(R11*1), Z5, Z4
-	VMULPS Z3, Z3, Z3
-	VMULPS Z4, Z4, Z4
-	VDIVPS Z3, Z1, Z3
-	VDIVPS Z4, Z2, Z4
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, (R13)(R11*1)
-	VMOVUPS Z4, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VADDPS (R9)(R11*1), Z1, Z1
-	VADDPS (R10)(R11*1), Z5, Z3
-	VMULPS Z3, Z3, Z3
-	VDIVPS Z3, Z1, Z3
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula30AVX512(p *Evaluation)
-TEXT ·formula30AVX512(SB), NOSPLIT, $0-8
-	// load r0, add r1, mul c3, store r4
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z2
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (4*Slot__size+Band_Data)(BX), R9
-	MOVQ $0, R10
-	MOVQ (Evaluation_Columns)(AX), R11
-	SHLQ $2, R11
-	CMPQ R11, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	PREFETCHT1 64(DX)(R10*1)
-	PREFETCHT1 64(SI)(R10*1)
-	VMOVUPS (R8)(R10*1), Z0
-	VADDPS (DI)(R10*1), Z0, Z0
-	VMOVUPS 64(R8)(R10*1), Z1
-	VADDPS 64(DI)(R10*1), Z1, Z1
-	VMULPS Z2, Z0, Z0
-	VMULPS Z2, Z1, Z1
-	VMOVUPS Z0, (R9)(R10*1)
-	VMOVUPS Z1, 64(R9)(R10*1)
-	ADDQ $128, R10
-	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
-	CMPQ R11, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	VMOVUPS (R8)(R10*1), Z0
-	VADDPS (DI)(R10*1), Z0, Z0
-	VMULPS Z2, Z0, Z0
-	VMOVUPS Z0, (R9)(R10*1)
-	ADDQ $64, R10
-	SUBQ $64, R11
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula31AVX512(p *Evaluation)
-TEXT ·formula31AVX512(SB), NOSPLIT, $0-8
-	// load r0, add r1, muladd c3 c4, divinto c5, store r6, load r0, add r7, muladd c9 c10, divinto c11, store r12, load c13, store r14
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z3
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z4
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (12*Slot__size+Band_Data)(BX), R9
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (14*Slot__size+Band_Data)(BX), R10
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (6*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS 64(R8)(R11*1), Z2
-	VADDPS 64(DI)(R11*1), Z2, Z2
-	VFMADD213PS Z7, Z6, Z1
-	VFMADD213PS Z7, Z6, Z2
-	VDIVPS Z1, Z8, Z1
-	VDIVPS Z2, Z8, Z2
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMOVUPS Z2, 64(R13)(R11*1)
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS 64(R13)(R11*1), Z2
-	VADDPS 64(DI)(R11*1), Z2, Z2
-	VFMADD213PS Z3, Z9, Z1
-	VFMADD213PS Z3, Z9, Z2
-	VDIVPS Z1, Z4, Z1
-	VDIVPS Z2, Z4, Z2
-	VMOVUPS Z1, (R9)(R11*1)
-	VMOVUPS Z2, 64(R9)(R11*1)
-	VMOVUPS Z5, Z1
-	VMOVUPS Z1, (R10)(R11*1)
-	VMOVUPS Z5, Z2
-	VMOVUPS Z2, 64(R10)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VFMADD213PS Z7, Z6, Z1
-	VDIVPS Z1, Z8, Z1
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VFMADD213PS Z3, Z9, Z1
-	VDIVPS Z1, Z4, Z1
-	VMOVUPS Z1, (R9)(R11*1)
-	VMOVUPS Z5, Z1
-	VMOVUPS Z1, (R10)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula32AVX512(p *Evaluation)
-TEXT ·formula32AVX512(SB), NOSPLIT, $0-8
-	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r20, muladd r21 r20, store r22
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (10*Slot__size+Band_Data)(BX), R9
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (11*Slot__size+Band_Data)(BX), R10
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (12*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (12*Slot__size+Slot_address)(BX)
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (13*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (13*Slot__size+Slot_address)(BX)
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (14*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (14*Slot__size+Slot_address)(BX)
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (15*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (15*Slot__size+Slot_address)(BX)
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (16*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (16*Slot__size+Slot_address)(BX)
-	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (17*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (17*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (21*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (21*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (22*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (6*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS 64(R8)(R11*1), Z2
-	VADDPS 64(DI)(R11*1), Z2, Z2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Z6, Z1
-	VFMADD213PS 64(R13)(R11*1), Z6, Z2
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z7, Z1
-	VFMADD231PS 64(R13)(R11*1), Z7, Z2
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z8, Z1
-	VFMADD231PS 64(R13)(R11*1), Z8, Z2
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R9)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R9)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	MOVQ (12*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z0
-	VFMADD231PS (R10)(R11*1), Z0, Z1
-	VMOVUPS 64(R13)(R11*1), Z0
-	VFMADD231PS 64(R10)(R11*1), Z0, Z2
-	MOVQ (13*Slot__size+Slot_address)(BX), R13
-	MOVQ (14*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	MOVQ (15*Slot__size+Slot_address)(BX), R13
-	MOVQ (16*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z5, Z3
-	VADDPS 64(R13)(R11*1), Z5, Z4
-	VDIVPS Z3, Z1, Z3
-	VDIVPS Z4, Z2, Z4
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z3, Z3
-	VSUBPS 64(R13)(R11*1), Z4, Z4
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	MOVQ (20*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD132PS (R13)(R11*1), Z0, Z3
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD132PS 64(R13)(R11*1), Z0, Z4
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, (R13)(R11*1)
-	VMOVUPS Z4, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Z6, Z1
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z7, Z1
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z8, Z1
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R9)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	MOVQ (12*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z0
-	VFMADD231PS (R10)(R11*1), Z0, Z1
-	MOVQ (13*Slot__size+Slot_address)(BX), R13
-	MOVQ (14*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	MOVQ (15*Slot__size+Slot_address)(BX), R13
-	MOVQ (16*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z5, Z3
-	VDIVPS Z3, Z1, Z3
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z3, Z3
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	MOVQ (20*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD132PS (R13)(R11*1), Z0, Z3
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula33AVX512(p *Evaluation)
-TEXT ·formula33AVX512(SB), NOSPLIT, $0-8
-	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r4, muladd r20 r4, store r21
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (10*Slot__size+Band_Data)(BX), R9
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (11*Slot__size+Band_Data)(BX), R10
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (12*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (12*Slot__size+Slot_address)(BX)
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (13*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (13*Slot__size+Slot_address)(BX)
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (14*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (14*Slot__size+Slot_address)(BX)
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (15*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (15*Slot__size+Slot_address)(BX)
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (16*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (16*Slot__size+Slot_address)(BX)
-	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (17*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (17*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (21*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (21*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (6*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS 64(R8)(R11*1), Z2
-	VADDPS 64(DI)(R11*1), Z2, Z2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Z6, Z1
-	VFMADD213PS 64(R13)(R11*1), Z6, Z2
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z7, Z1
-	VFMADD231PS 64(R13)(R11*1), Z7, Z2
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z8, Z1
-	VFMADD231PS 64(R13)(R11*1), Z8, Z2
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R9)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R9)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	MOVQ (12*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z0
-	VFMADD231PS (R10)(R11*1), Z0, Z1
-	VMOVUPS 64(R13)(R11*1), Z0
-	VFMADD231PS 64(R10)(R11*1), Z0, Z2
-	MOVQ (13*Slot__size+Slot_address)(BX), R13
-	MOVQ (14*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	MOVQ (15*Slot__size+Slot_address)(BX), R13
-	MOVQ (16*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z5, Z3
-	VADDPS 64(R13)(R11*1), Z5, Z4
-	VDIVPS Z3, Z1, Z3
-	VDIVPS Z4, Z2, Z4
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z3, Z3
-	VSUBPS 64(R13)(R11*1), Z4, Z4
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD132PS (R13)(R11*1), Z0, Z3
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD132PS 64(R13)(R11*1), Z0, Z4
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, (R13)(R11*1)
-	VMOVUPS Z4, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Z6, Z1
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z7, Z1
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z8, Z1
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R9)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	MOVQ (12*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z0
-	VFMADD231PS (R10)(R11*1), Z0, Z1
-	MOVQ (13*Slot__size+Slot_address)(BX), R13
-	MOVQ (14*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	MOVQ (15*Slot__size+Slot_address)(BX), R13
-	MOVQ (16*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z5, Z3
-	VDIVPS Z3, Z1, Z3
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z3, Z3
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD132PS (R13)(R11*1), Z0, Z3
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula34AVX512(p *Evaluation)
-TEXT ·formula34AVX512(SB), NOSPLIT, $0-8
-	// load r0, add r1, sqrt, mul c3, store r4
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z2
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (4*Slot__size+Band_Data)(BX), R9
-	MOVQ $0, R10
-	MOVQ (Evaluation_Columns)(AX), R11
-	SHLQ $2, R11
-	CMPQ R11, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	PREFETCHT1 64(DX)(R10*1)
-	PREFETCHT1 64(SI)(R10*1)
-	VMOVUPS (R8)(R10*1), Z0
-	VADDPS (DI)(R10*1), Z0, Z0
-	VMOVUPS 64(R8)(R10*1), Z1
-	VADDPS 64(DI)(R10*1), Z1, Z1
-	VSQRTPS Z0, Z0
-	VSQRTPS Z1, Z1
-	VMULPS Z2, Z0, Z0
-	VMULPS Z2, Z1, Z1
-	VMOVUPS Z0, (R9)(R10*1)
-	VMOVUPS Z1, 64(R9)(R10*1)
-	ADDQ $128, R10
-	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
-	CMPQ R11, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	VMOVUPS (R8)(R10*1), Z0
-	VADDPS (DI)(R10*1), Z0, Z0
-	VSQRTPS Z0, Z0
-	VMULPS Z2, Z0, Z0
-	VMOVUPS Z0, (R9)(R10*1)
-	ADDQ $64, R10
-	SUBQ $64, R11
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula35AVX512(p *Evaluation)
-TEXT ·formula35AVX512(SB), NOSPLIT, $0-8
-	// load r0, add r1, store r1
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ $0, R9
-	MOVQ (Evaluation_Columns)(AX), R10
-	SHLQ $2, R10
-	CMPQ R10, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	PREFETCHT1 64(DX)(R9*1)
-	PREFETCHT1 64(SI)(R9*1)
-	VMOVUPS (R8)(R9*1), Z0
-	VADDPS (DI)(R9*1), Z0, Z0
-	VMOVUPS 64(R8)(R9*1), Z1
-	VADDPS 64(DI)(R9*1), Z1, Z1
-	VMOVUPS Z0, (R8)(R9*1)
-	VMOVUPS Z1, 64(R8)(R9*1)
-	ADDQ $128, R9
-	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
-	CMPQ R10, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	VMOVUPS (R8)(R9*1), Z0
-	VADDPS (DI)(R9*1), Z0, Z0
-	VMOVUPS Z0, (R8)(R9*1)
-	ADDQ $64, R9
-	SUBQ $64, R10
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula36AVX512(p *Evaluation)
-TEXT ·formula36AVX512(SB), NOSPLIT, $0-8
-	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t2, load c15, muladd r16 r17, addmul c18 r19, store t5, muladd c20 t2, max c21, store t2, load t6, add t5, add c22, divinto t2, addmul r13 c23, add r24, store r24
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (20*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ (21*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
-	MOVQ (22*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z16
-	MOVQ (23*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z17
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z18
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z19
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z20
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z21
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (10*Slot__size+Band_Data)(BX), R9
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (13*Slot__size+Band_Data)(BX), R10
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (16*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (16*Slot__size+Slot_address)(BX)
-	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (17*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (17*Slot__size+Slot_address)(BX)
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (19*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (19*Slot__size+Slot_address)(BX)
-	MOVQ (24*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (24*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (24*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS 64(R8)(R11*1), Z2
-	VADDPS 64(DI)(R11*1), Z2, Z2
-	VMOVUPS Z19, Z3
-	VFMADD231PS Z18, Z1, Z3
-	VMOVUPS Z19, Z4
-	VFMADD231PS Z18, Z2, Z4
-	VMOVUPS Z3, Z5
-	VMOVUPS (R8)(R11*1), Z0
-	VFMADD231PS (DI)(R11*1), Z0, Z5
-	VMOVUPS Z4, Z6
-	VMOVUPS 64(R8)(R11*1), Z0
-	VFMADD231PS 64(DI)(R11*1), Z0, Z6
-	VSUBPS Z3, Z20, Z7
-	VSUBPS Z4, Z20, Z8
-	VFMADD231PS Z5, Z1, Z7
-	VFMADD231PS Z6, Z2, Z8
-	VMAXPS Z21, Z7, Z7
-	VMAXPS Z21, Z8, Z8
-	VFMADD231PS (R9)(R11*1), Z5, Z7
-	VFMADD231PS 64(R9)(R11*1), Z6, Z8
-	VMULPS Z9, Z7, Z1
-	VMULPS Z9, Z8, Z2
-	VFMADD213PS Z7, Z10, Z5
-	VFMADD213PS Z8, Z10, Z6
-	VDIVPS Z5, Z1, Z5
-	VDIVPS Z6, Z2, Z6
-	VADDPS (R10)(R11*1), Z5, Z5
-	VADDPS 64(R10)(R11*1), Z6, Z6
-	VMULPS Z11, Z5, Z1
-	VMULPS Z11, Z6, Z2
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	MOVQ (17*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VFMADD231PS (R13)(R11*1), Z12, Z3
-	VMOVUPS 64(R14)(R11*1), Z4
-	VFMADD231PS 64(R13)(R11*1), Z12, Z4
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z13, Z3
-	VFMADD231PS 64(R13)(R11*1), Z13, Z4
-	VMOVUPS Z1, Z7
-	VFMADD231PS Z14, Z3, Z7
-	VMOVUPS Z2, Z8
-	VFMADD231PS Z14, Z4, Z8
-	VMAXPS Z15, Z7, Z7
-	VMAXPS Z15, Z8, Z8
-	VADDPS Z3, Z5, Z5
-	VADDPS Z4, Z6, Z6
-	VADDPS Z16, Z5, Z5
-	VADDPS Z16, Z6, Z6
-	VDIVPS Z5, Z7, Z5
-	VDIVPS Z6, Z8, Z6
-	VFMADD231PS (R10)(R11*1), Z17, Z5
-	VFMADD231PS 64(R10)(R11*1), Z17, Z6
-	MOVQ (24*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z5, Z5
-	VADDPS 64(R13)(R11*1), Z6, Z6
-	MOVQ (24*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS Z19, Z3
-	VFMADD231PS Z18, Z1, Z3
-	VMOVUPS Z3, Z5
-	VMOVUPS (R8)(R11*1), Z0
-	VFMADD231PS (DI)(R11*1), Z0, Z5
-	VSUBPS Z3, Z20, Z7
-	VFMADD231PS Z5, Z1, Z7
-	VMAXPS Z21, Z7, Z7
-	VFMADD231PS (R9)(R11*1), Z5, Z7
-	VMULPS Z9, Z7, Z1
-	VFMADD213PS Z7, Z10, Z5
-	VDIVPS Z5, Z1, Z5
-	VADDPS (R10)(R11*1), Z5, Z5
-	VMULPS Z11, Z5, Z1
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	MOVQ (17*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VFMADD231PS (R13)(R11*1), Z12, Z3
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z13, Z3
-	VMOVUPS Z1, Z7
-	VFMADD231PS Z14, Z3, Z7
-	VMAXPS Z15, Z7, Z7
-	VADDPS Z3, Z5, Z5
-	VADDPS Z16, Z5, Z5
-	VDIVPS Z5, Z7, Z5
-	VFMADD231PS (R10)(R11*1), Z17, Z5
-	MOVQ (24*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z5, Z5
-	MOVQ (24*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula37AVX512(p *Evaluation)
-TEXT ·formula37AVX512(SB), NOSPLIT, $0-8
-	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t2, load c15, muladd r16 r17, addmul c18 r19, store t5, muladd c20 t2, max c21, store t2, load t6, add t5, add c22, divinto t2, addmul r13 c23, store r24
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (20*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ (21*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
-	MOVQ (22*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z16
-	MOVQ (23*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z17
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z18
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z19
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z20
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z21
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (10*Slot__size+Band_Data)(BX), R9
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (13*Slot__size+Band_Data)(BX), R10
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (16*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (16*Slot__size+Slot_address)(BX)
-	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (17*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (17*Slot__size+Slot_address)(BX)
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (19*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (19*Slot__size+Slot_address)(BX)
-	MOVQ (24*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (24*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (24*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS 64(R8)(R11*1), Z2
-	VADDPS 64(DI)(R11*1), Z2, Z2
-	VMOVUPS Z19, Z3
-	VFMADD231PS Z18, Z1, Z3
-	VMOVUPS Z19, Z4
-	VFMADD231PS Z18, Z2, Z4
-	VMOVUPS Z3, Z5
-	VMOVUPS (R8)(R11*1), Z0
-	VFMADD231PS (DI)(R11*1), Z0, Z5
-	VMOVUPS Z4, Z6
-	VMOVUPS 64(R8)(R11*1), Z0
-	VFMADD231PS 64(DI)(R11*1), Z0, Z6
-	VSUBPS Z3, Z20, Z7
-	VSUBPS Z4, Z20, Z8
-	VFMADD231PS Z5, Z1, Z7
-	VFMADD231PS Z6, Z2, Z8
-	VMAXPS Z21, Z7, Z7
-	VMAXPS Z21, Z8, Z8
-	VFMADD231PS (R9)(R11*1), Z5, Z7
-	VFMADD231PS 64(R9)(R11*1), Z6, Z8
-	VMULPS Z9, Z7, Z1
-	VMULPS Z9, Z8, Z2
-	VFMADD213PS Z7, Z10, Z5
-	VFMADD213PS Z8, Z10, Z6
-	VDIVPS Z5, Z1, Z5
-	VDIVPS Z6, Z2, Z6
-	VADDPS (R10)(R11*1), Z5, Z5
-	VADDPS 64(R10)(R11*1), Z6, Z6
-	VMULPS Z11, Z5, Z1
-	VMULPS Z11, Z6, Z2
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	MOVQ (17*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VFMADD231PS (R13)(R11*1), Z12, Z3
-	VMOVUPS 64(R14)(R11*1), Z4
-	VFMADD231PS 64(R13)(R11*1), Z12, Z4
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z13, Z3
-	VFMADD231PS 64(R13)(R11*1), Z13, Z4
-	VMOVUPS Z1, Z7
-	VFMADD231PS Z14, Z3, Z7
-	VMOVUPS Z2, Z8
-	VFMADD231PS Z14, Z4, Z8
-	VMAXPS Z15, Z7, Z7
-	VMAXPS Z15, Z8, Z8
-	VADDPS Z3, Z5, Z5
-	VADDPS Z4, Z6, Z6
-	VADDPS Z16, Z5, Z5
-	VADDPS Z16, Z6, Z6
-	VDIVPS Z5, Z7, Z5
-	VDIVPS Z6, Z8, Z6
-	VFMADD231PS (R10)(R11*1), Z17, Z5
-	VFMADD231PS 64(R10)(R11*1), Z17, Z6
-	MOVQ (24*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS Z19, Z3
-	VFMADD231PS Z18, Z1, Z3
-	VMOVUPS Z3, Z5
-	VMOVUPS (R8)(R11*1), Z0
-	VFMADD231PS (DI)(R11*1), Z0, Z5
-	VSUBPS Z3, Z20, Z7
-	VFMADD231PS Z5, Z1, Z7
-	VMAXPS Z21, Z7, Z7
-	VFMADD231PS (R9)(R11*1), Z5, Z7
-	VMULPS Z9, Z7, Z1
-	VFMADD213PS Z7, Z10, Z5
-	VDIVPS Z5, Z1, Z5
-	VADDPS (R10)(R11*1), Z5, Z5
-	VMULPS Z11, Z5, Z1
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	MOVQ (17*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VFMADD231PS (R13)(R11*1), Z12, Z3
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z13, Z3
-	VMOVUPS Z1, Z7
-	VFMADD231PS Z14, Z3, Z7
-	VMAXPS Z15, Z7, Z7
-	VADDPS Z3, Z5, Z5
-	VADDPS Z16, Z5, Z5
-	VDIVPS Z5, Z7, Z5
-	VFMADD231PS (R10)(R11*1), Z17, Z5
-	MOVQ (24*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula38AVX512(p *Evaluation)
-TEXT ·formula38AVX512(SB), NOSPLIT, $0-8
-	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t8, load c15, muladd r16 r17, addmul c18 r19, store t2, muladd c20 t8, max c21, store t8, load t6, add t2, add c22, divinto t8, add r23, store r23
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (20*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ (21*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
-	MOVQ (22*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z16
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z17
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z18
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z19
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z20
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (10*Slot__size+Band_Data)(BX), R9
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (13*Slot__size+Band_Data)(BX), R10
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (16*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (16*Slot__size+Slot_address)(BX)
-	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (17*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (17*Slot__size+Slot_address)(BX)
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (19*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (19*Slot__size+Slot_address)(BX)
-	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (23*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (23*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS 64(R8)(R11*1), Z2
-	VADDPS 64(DI)(R11*1), Z2, Z2
-	VMOVUPS Z18, Z3
-	VFMADD231PS Z17, Z1, Z3
-	VMOVUPS Z18, Z4
-	VFMADD231PS Z17, Z2, Z4
-	VMOVUPS Z3, Z5
-	VMOVUPS (R8)(R11*1), Z0
-	VFMADD231PS (DI)(R11*1), Z0, Z5
-	VMOVUPS Z4, Z6
-	VMOVUPS 64(R8)(R11*1), Z0
-	VFMADD231PS 64(DI)(R11*1), Z0, Z6
-	VSUBPS Z3, Z19, Z7
-	VSUBPS Z4, Z19, Z8
-	VFMADD231PS Z5, Z1, Z7
-	VFMADD231PS Z6, Z2, Z8
-	VMAXPS Z20, Z7, Z7
-	VMAXPS Z20, Z8, Z8
-	VFMADD231PS (R9)(R11*1), Z5, Z7
-	VFMADD231PS 64(R9)(R11*1), Z6, Z8
-	VMULPS Z9, Z7, Z1
-	VMULPS Z9, Z8, Z2
-	VFMADD213PS Z7, Z10, Z5
-	VFMADD213PS Z8, Z10, Z6
-	VDIVPS Z5, Z1, Z5
-	VDIVPS Z6, Z2, Z6
-	VADDPS (R10)(R11*1), Z5, Z5
-	VADDPS 64(R10)(R11*1), Z6, Z6
-	VMULPS Z11, Z5, Z1
-	VMULPS Z11, Z6, Z2
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	MOVQ (17*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VFMADD231PS (R13)(R11*1), Z12, Z3
-	VMOVUPS 64(R14)(R11*1), Z4
-	VFMADD231PS 64(R13)(R11*1), Z12, Z4
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z13, Z3
-	VFMADD231PS 64(R13)(R11*1), Z13, Z4
-	VMOVUPS Z1, Z7
-	VFMADD231PS Z14, Z3, Z7
-	VMOVUPS Z2, Z8
-	VFMADD231PS Z14, Z4, Z8
-	VMAXPS Z15, Z7, Z7
-	VMAXPS Z15, Z8, Z8
-	VADDPS Z3, Z5, Z5
-	VADDPS Z4, Z6, Z6
-	VADDPS Z16, Z5, Z5
-	VADDPS Z16, Z6, Z6
-	VDIVPS Z5, Z7, Z5
-	VDIVPS Z6, Z8, Z6
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z5, Z5
-	VADDPS 64(R13)(R11*1), Z6, Z6
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS Z18, Z3
-	VFMADD231PS Z17, Z1, Z3
-	VMOVUPS Z3, Z5
-	VMOVUPS (R8)(R11*1), Z0
-	VFMADD231PS (DI)(R11*1), Z0, Z5
-	VSUBPS Z3, Z19, Z7
-	VFMADD231PS Z5, Z1, Z7
-	VMAXPS Z20, Z7, Z7
-	VFMADD231PS (R9)(R11*1), Z5, Z7
-	VMULPS Z9, Z7, Z1
-	VFMADD213PS Z7, Z10, Z5
-	VDIVPS Z5, Z1, Z5
-	VADDPS (R10)(R11*1), Z5, Z5
-	VMULPS Z11, Z5, Z1
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	MOVQ (17*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VFMADD231PS (R13)(R11*1), Z12, Z3
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z13, Z3
-	VMOVUPS Z1, Z7
-	VFMADD231PS Z14, Z3, Z7
-	VMAXPS Z15, Z7, Z7
-	VADDPS Z3, Z5, Z5
-	VADDPS Z16, Z5, Z5
-	VDIVPS Z5, Z7, Z5
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z5, Z5
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula39AVX512(p *Evaluation)
-TEXT ·formula39AVX512(SB), NOSPLIT, $0-8
-	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t8, load c15, muladd r16 r17, addmul c18 r19, store t2, muladd c20 t8, max c21, store t8, load t6, add t2, add c22, divinto t8, store r23
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (20*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ (21*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
-	MOVQ (22*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z16
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z17
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z18
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z19
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z20
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (10*Slot__size+Band_Data)(BX), R9
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (13*Slot__size+Band_Data)(BX), R10
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (16*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (16*Slot__size+Slot_address)(BX)
-	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (17*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (17*Slot__size+Slot_address)(BX)
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (19*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (19*Slot__size+Slot_address)(BX)
-	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (23*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (23*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS 64(R8)(R11*1), Z2
-	VADDPS 64(DI)(R11*1), Z2, Z2
-	VMOVUPS Z18, Z3
-	VFMADD231PS Z17, Z1, Z3
-	VMOVUPS Z18, Z4
-	VFMADD231PS Z17, Z2, Z4
-	VMOVUPS Z3, Z5
-	VMOVUPS (R8)(R11*1), Z0
-	VFMADD231PS (DI)(R11*1), Z0, Z5
-	VMOVUPS Z4, Z6
-	VMOVUPS 64(R8)(R11*1), Z0
-	VFMADD231PS 64(DI)(R11*1), Z0, Z6
-	VSUBPS Z3, Z19, Z7
-	VSUBPS Z4, Z19, Z8
-	VFMADD231PS Z5, Z1, Z7
-	VFMADD231PS Z6, Z2, Z8
-	VMAXPS Z20, Z7, Z7
-	VMAXPS Z20, Z8, Z8
-	VFMADD231PS (R9)(R11*1), Z5, Z7
-	VFMADD231PS 64(R9)(R11*1), Z6, Z8
-	VMULPS Z9, Z7, Z1
-	VMULPS Z9, Z8, Z2
-	VFMADD213PS Z7, Z10, Z5
-	VFMADD213PS Z8, Z10, Z6
-	VDIVPS Z5, Z1, Z5
-	VDIVPS Z6, Z2, Z6
-	VADDPS (R10)(R11*1), Z5, Z5
-	VADDPS 64(R10)(R11*1), Z6, Z6
-	VMULPS Z11, Z5, Z1
-	VMULPS Z11, Z6, Z2
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	MOVQ (17*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VFMADD231PS (R13)(R11*1), Z12, Z3
-	VMOVUPS 64(R14)(R11*1), Z4
-	VFMADD231PS 64(R13)(R11*1), Z12, Z4
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z13, Z3
-	VFMADD231PS 64(R13)(R11*1), Z13, Z4
-	VMOVUPS Z1, Z7
-	VFMADD231PS Z14, Z3, Z7
-	VMOVUPS Z2, Z8
-	VFMADD231PS Z14, Z4, Z8
-	VMAXPS Z15, Z7, Z7
-	VMAXPS Z15, Z8, Z8
-	VADDPS Z3, Z5, Z5
-	VADDPS Z4, Z6, Z6
-	VADDPS Z16, Z5, Z5
-	VADDPS Z16, Z6, Z6
-	VDIVPS Z5, Z7, Z5
-	VDIVPS Z6, Z8, Z6
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS Z18, Z3
-	VFMADD231PS Z17, Z1, Z3
-	VMOVUPS Z3, Z5
-	VMOVUPS (R8)(R11*1), Z0
-	VFMADD231PS (DI)(R11*1), Z0, Z5
-	VSUBPS Z3, Z19, Z7
-	VFMADD231PS Z5, Z1, Z7
-	VMAXPS Z20, Z7, Z7
-	VFMADD231PS (R9)(R11*1), Z5, Z7
-	VMULPS Z9, Z7, Z1
-	VFMADD213PS Z7, Z10, Z5
-	VDIVPS Z5, Z1, Z5
-	VADDPS (R10)(R11*1), Z5, Z5
-	VMULPS Z11, Z5, Z1
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	MOVQ (17*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z3
-	VFMADD231PS (R13)(R11*1), Z12, Z3
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z13, Z3
-	VMOVUPS Z1, Z7
-	VFMADD231PS Z14, Z3, Z7
-	VMAXPS Z15, Z7, Z7
-	VADDPS Z3, Z5, Z5
-	VADDPS Z16, Z5, Z5
-	VDIVPS Z5, Z7, Z5
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula40AVX512(p *Evaluation)
-TEXT ·formula40AVX512(SB), NOSPLIT, $0-8
-	// load r0, add y1, store t2, mul c3, floor, muladd c5 t2, subfrom c6, mul c7, store r8, load r0, add y1, store t2, mul c9, floor, muladd c10 t2, mul c11, store r12
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ $0, CX
-again1:
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (1*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z12
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (12*Slot__size+Band_Data)(BX), R8
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (8*Slot__size+Band_Data)(BX), R9
-	MOVQ $0, R10
-	MOVQ (Evaluation_Columns)(AX), R11
-	SHLQ $2, R11
-	CMPQ R11, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	PREFETCHT1 64(DX)(R10*1)
-	PREFETCHT1 64(SI)(R10*1)
-	VADDPS (DI)(R10*1), Z12, Z1
-	VADDPS 64(DI)(R10*1), Z12, Z2
-	VMULPS Z7, Z1, Z3
-	VMULPS Z7, Z2, Z4
-	VRNDSCALEPS $9, Z3, Z3
-	VRNDSCALEPS $9, Z4, Z4
-	VFMADD213PS Z1, Z8, Z3
-	VFMADD213PS Z2, Z8, Z4
-	VSUBPS Z3, Z9, Z3
-	VSUBPS Z4, Z9, Z4
-	VMULPS Z10, Z3, Z3
-	VMULPS Z10, Z4, Z4
-	VMOVUPS Z3, (R9)(R10*1)
-	VMOVUPS Z4, 64(R9)(R10*1)
-	VADDPS (DI)(R10*1), Z12, Z1
-	VADDPS 64(DI)(R10*1), Z12, Z2
-	VMULPS Z11, Z1, Z3
-	VMULPS Z11, Z2, Z4
-	VRNDSCALEPS $9, Z3, Z3
-	VRNDSCALEPS $9, Z4, Z4
-	VFMADD213PS Z1, Z5, Z3
-	VFMADD213PS Z2, Z5, Z4
-	VMULPS Z6, Z3, Z3
-	VMULPS Z6, Z4, Z4
-	VMOVUPS Z3, (R8)(R10*1)
-	VMOVUPS Z4, 64(R8)(R10*1)
-	ADDQ $128, R10
-	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
-	CMPQ R11, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	VADDPS (DI)(R10*1), Z12, Z1
-	VMULPS Z7, Z1, Z3
-	VRNDSCALEPS $9, Z3, Z3
-	VFMADD213PS Z1, Z8, Z3
-	VSUBPS Z3, Z9, Z3
-	VMULPS Z10, Z3, Z3
-	VMOVUPS Z3, (R9)(R10*1)
-	VADDPS (DI)(R10*1), Z12, Z1
-	VMULPS Z11, Z1, Z3
-	VRNDSCALEPS $9, Z3, Z3
-	VFMADD213PS Z1, Z5, Z3
-	VMULPS Z6, Z3, Z3
-	VMOVUPS Z3, (R8)(R10*1)
-	ADDQ $64, R10
-	SUBQ $64, R11
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula41AVX512(p *Evaluation)
-TEXT ·formula41AVX512(SB), NOSPLIT, $0-8
-	// load r0, div c1, store t2, mul r0, max c4, divinto r5, add c6, max c7, store t3, load c1, add c8, max c10, divinto c1, mul t3, max c12, divinto c13, add c14, mul c15, store t3, subfrom c16, mul r17, addmul t3 t2, store r18
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (16*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z16
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z17
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (17*Slot__size+Band_Data)(BX), R8
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (18*Slot__size+Band_Data)(BX), R9
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (5*Slot__size+Band_Data)(BX), R10
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
-	VDIVPS Z7, Z1, Z1
-	VMOVUPS 64(DI)(R11*1), Z2
-	VDIVPS Z7, Z2, Z2
-	VMULPS (DI)(R11*1), Z1, Z3
-	VMULPS 64(DI)(R11*1), Z2, Z4
-	VMAXPS Z14, Z3, Z3
-	VMAXPS Z14, Z4, Z4
-	VMOVUPS (R10)(R11*1), Z0
-	VDIVPS Z3, Z0, Z3
-	VMOVUPS 64(R10)(R11*1), Z0
-	VDIVPS Z4, Z0, Z4
-	VADDPS Z15, Z3, Z3
-	VADDPS Z15, Z4, Z4
-	VMAXPS Z16, Z3, Z3
-	VMAXPS Z16, Z4, Z4
-	VADDPS Z17, Z7, Z5
-	VADDPS Z17, Z7, Z6
-	VMAXPS Z8, Z5, Z5
-	VMAXPS Z8, Z6, Z6
-	VDIVPS Z5, Z7, Z5
-	VDIVPS Z6, Z7, Z6
-	VMULPS Z3, Z5, Z5
-	VMULPS Z4, Z6, Z6
-	VMAXPS Z9, Z5, Z5
-	VMAXPS Z9, Z6, Z6
-	VDIVPS Z5, Z10, Z5
-	VDIVPS Z6, Z10, Z6
-	VADDPS Z11, Z5, Z5
-	VADDPS Z11, Z6, Z6
-	VMULPS Z12, Z5, Z5
-	VMULPS Z12, Z6, Z6
-	VSUBPS Z5, Z13, Z3
-	VSUBPS Z6, Z13, Z4
-	VMULPS (R8)(R11*1), Z3, Z3
-	VMULPS 64(R8)(R11*1), Z4, Z4
-	VFMADD231PS Z1, Z5, Z3
-	VFMADD231PS Z2, Z6, Z4
-	VMOVUPS Z3, (R9)(R11*1)
-	VMOVUPS Z4, 64(R9)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
-	VDIVPS Z7, Z1, Z1
-	VMULPS (DI)(R11*1), Z1, Z3
-	VMAXPS Z14, Z3, Z3
-	VMOVUPS (R10)(R11*1), Z0
-	VDIVPS Z3, Z0, Z3
-	VADDPS Z15, Z3, Z3
-	VMAXPS Z16, Z3, Z3
-	VADDPS Z17, Z7, Z5
-	VMAXPS Z8, Z5, Z5
-	VDIVPS Z5, Z7, Z5
-	VMULPS Z3, Z5, Z5
-	VMAXPS Z9, Z5, Z5
-	VDIVPS Z5, Z10, Z5
-	VADDPS Z11, Z5, Z5
-	VMULPS Z12, Z5, Z5
-	VSUBPS Z5, Z13, Z3
-	VMULPS (R8)(R11*1), Z3, Z3
-	VFMADD231PS Z1, Z5, Z3
-	VMOVUPS Z3, (R9)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula42AVX512(p *Evaluation)
-TEXT ·formula42AVX512(SB), NOSPLIT, $0-8
-	// load r0, div r1, store r3
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (3*Slot__size+Band_Data)(BX), R9
-	MOVQ $0, R10
-	MOVQ (Evaluation_Columns)(AX), R11
-	SHLQ $2, R11
-	CMPQ R11, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	PREFETCHT1 64(DX)(R10*1)
-	PREFETCHT1 64(SI)(R10*1)
-	VMOVUPS (DI)(R10*1), Z0
-	VDIVPS (R8)(R10*1), Z0, Z0
-	VMOVUPS 64(DI)(R10*1), Z1
-	VDIVPS 64(R8)(R10*1), Z1, Z1
-	VMOVUPS Z0, (R9)(R10*1)
-	VMOVUPS Z1, 64(R9)(R10*1)
-	ADDQ $128, R10
-	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
-	CMPQ R11, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	VMOVUPS (DI)(R10*1), Z0
-	VDIVPS (R8)(R10*1), Z0, Z0
-	VMOVUPS Z0, (R9)(R10*1)
-	ADDQ $64, R10
-	SUBQ $64, R11
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula43AVX512(p *Evaluation)
-TEXT ·formula43AVX512(SB), NOSPLIT, $0-8
-	// load r0, less r1, select c3 c4, min r5, store r5
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z3
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z4
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (5*Slot__size+Band_Data)(BX), R9
-	MOVQ $0, R10
-	MOVQ (Evaluation_Columns)(AX), R11
-	SHLQ $2, R11
-	CMPQ R11, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	PREFETCHT1 64(DX)(R10*1)
-	PREFETCHT1 64(SI)(R10*1)
-	VMOVUPS (DI)(R10*1), Z1
-	VCMPPS $17, (R8)(R10*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS 64(DI)(R10*1), Z2
-	VCMPPS $17, 64(R8)(R10*1), Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	VCMPPS $4, constants<>+128(SB), Z1, K1
-	VMOVUPS Z4, Z1
-	VMOVUPS Z3, K1, Z1
-	VCMPPS $4, constants<>+128(SB), Z2, K1
-	VMOVUPS Z4, Z2
-	VMOVUPS Z3, K1, Z2
-	VMINPS (R9)(R10*1), Z1, Z1
-	VMINPS 64(R9)(R10*1), Z2, Z2
-	VMOVUPS Z1, (R9)(R10*1)
-	VMOVUPS Z2, 64(R9)(R10*1)
-	ADDQ $128, R10
-	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
-	CMPQ R11, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	VMOVUPS (DI)(R10*1), Z1
-	VCMPPS $17, (R8)(R10*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VCMPPS $4, constants<>+128(SB), Z1, K1
-	VMOVUPS Z4, Z1
-	VMOVUPS Z3, K1, Z1
-	VMINPS (R9)(R10*1), Z1, Z1
-	VMOVUPS Z1, (R9)(R10*1)
-	ADDQ $64, R10
-	SUBQ $64, R11
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula44AVX512(p *Evaluation)
-TEXT ·formula44AVX512(SB), NOSPLIT, $0-8
-	// load r0, log, store t1, load r2, mul c3, addmul t1 c5, store r6
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (2*Slot__size+Band_Data)(BX), R8
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (6*Slot__size+Band_Data)(BX), R9
-	MOVQ $0, R10
-	MOVQ (Evaluation_Columns)(AX), R11
-	SHLQ $2, R11
-	CMPQ R11, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	PREFETCHT1 64(DX)(R10*1)
-	PREFETCHT1 64(SI)(R10*1)
-	VMOVUPS (DI)(R10*1), Z4
-	VPSUBD constants<>+768(SB), Z4, Z0
-	VPSRAD $23, Z0, Z0
-	VPSLLD $23, Z0, Z1
-	VPSUBD Z1, Z4, Z4
-	VADDPS constants<>+64(SB), Z4, Z1
-	VSUBPS constants<>+64(SB), Z4, Z4
-	VDIVPS Z1, Z4, Z4
-	VMULPS Z4, Z4, Z1
-	VMOVUPS constants<>+832(SB), Z3
-	VMOVUPS constants<>+896(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMOVUPS constants<>+960(SB), Z3
-	VFMADD231PS Z1, Z2, Z3
-	VMOVUPS constants<>+1024(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMULPS Z2, Z4, Z4
-	VCVTDQ2PS Z0, Z0
-	VFMADD231PS constants<>+1088(SB), Z0, Z4
-	VMOVUPS 64(DI)(R10*1), Z5
-	VPSUBD constants<>+768(SB), Z5, Z0
-	VPSRAD $23, Z0, Z0
-	VPSLLD $23, Z0, Z1
-	VPSUBD Z1, Z5, Z5
-	VADDPS constants<>+64(SB), Z5, Z1
-	VSUBPS constants<>+64(SB), Z5, Z5
-	VDIVPS Z1, Z5, Z5
-	VMULPS Z5, Z5, Z1
-	VMOVUPS constants<>+832(SB), Z3
-	VMOVUPS constants<>+896(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMOVUPS constants<>+960(SB), Z3
-	VFMADD231PS Z1, Z2, Z3
-	VMOVUPS constants<>+1024(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMULPS Z2, Z5, Z5
-	VCVTDQ2PS Z0, Z0
-	VFMADD231PS constants<>+1088(SB), Z0, Z5
-	VMULPS (R8)(R10*1), Z8, Z6
-	VMULPS 64(R8)(R10*1), Z8, Z7
-	VFMADD231PS Z9, Z4, Z6
-	VFMADD231PS Z9, Z5, Z7
-	VMOVUPS Z6, (R9)(R10*1)
-	VMOVUPS Z7, 64(R9)(R10*1)
-	ADDQ $128, R10
-	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
-	CMPQ R11, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	VMOVUPS (DI)(R10*1), Z4
-	VPSUBD constants<>+768(SB), Z4, Z0
-	VPSRAD $23, Z0, Z0
-	VPSLLD $23, Z0, Z1
-	VPSUBD Z1, Z4, Z4
-	VADDPS constants<>+64(SB), Z4, Z1
-	VSUBPS constants<>+64(SB), Z4, Z4
-	VDIVPS Z1, Z4, Z4
-	VMULPS Z4, Z4, Z1
-	VMOVUPS constants<>+832(SB), Z3
-	VMOVUPS constants<>+896(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMOVUPS constants<>+960(SB), Z3
-	VFMADD231PS Z1, Z2, Z3
-	VMOVUPS constants<>+1024(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMULPS Z2, Z4, Z4
-	VCVTDQ2PS Z0, Z0
-	VFMADD231PS constants<>+1088(SB), Z0, Z4
-	VMULPS (R8)(R10*1), Z8, Z6
-	VFMADD231PS Z9, Z4, Z6
-	VMOVUPS Z6, (R9)(R10*1)
-	ADDQ $64, R10
-	SUBQ $64, R11
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula45AVX512(p *Evaluation)
-TEXT ·formula45AVX512(SB), NOSPLIT, $0-8
-	// load r0, max c1, divinto c3, subfrom c4, mul c5, min c6, store t2, load r7, sub r8, muladd t2 r8, store r10
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (10*Slot__size+Band_Data)(BX), R8
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (7*Slot__size+Band_Data)(BX), R9
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (8*Slot__size+Band_Data)(BX), R10
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
-	VMAXPS Z5, Z1, Z1
-	VMOVUPS 64(DI)(R11*1), Z2
-	VMAXPS Z5, Z2, Z2
-	VDIVPS Z1, Z6, Z1
-	VDIVPS Z2, Z6, Z2
-	VSUBPS Z1, Z7, Z1
-	VSUBPS Z2, Z7, Z2
-	VMULPS Z8, Z1, Z1
-	VMULPS Z8, Z2, Z2
-	VMINPS Z9, Z1, Z1
-	VMINPS Z9, Z2, Z2
-	VMOVUPS (R9)(R11*1), Z3
-	VSUBPS (R10)(R11*1), Z3, Z3
-	VMOVUPS 64(R9)(R11*1), Z4
-	VSUBPS 64(R10)(R11*1), Z4, Z4
-	VFMADD213PS (R10)(R11*1), Z1, Z3
-	VFMADD213PS 64(R10)(R11*1), Z2, Z4
-	VMOVUPS Z3, (R8)(R11*1)
-	VMOVUPS Z4, 64(R8)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
-	VMAXPS Z5, Z1, Z1
-	VDIVPS Z1, Z6, Z1
-	VSUBPS Z1, Z7, Z1
-	VMULPS Z8, Z1, Z1
-	VMINPS Z9, Z1, Z1
-	VMOVUPS (R9)(R11*1), Z3
-	VSUBPS (R10)(R11*1), Z3, Z3
-	VFMADD213PS (R10)(R11*1), Z1, Z3
-	VMOVUPS Z3, (R8)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula46AVX512(p *Evaluation)
-TEXT ·formula46AVX512(SB), NOSPLIT, $0-8
-	// load r0, max c1, min c3, max c4, min c5, exp, store t2, divinto r6, store r8, load t2, store r9
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (6*Slot__size+Band_Data)(BX), R8
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (8*Slot__size+Band_Data)(BX), R9
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (9*Slot__size+Band_Data)(BX), R10
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z3
-	VMAXPS Z7, Z3, Z3
-	VMOVUPS 64(DI)(R11*1), Z4
-	VMAXPS Z7, Z4, Z4
-	VMINPS Z8, Z3, Z3
-	VMINPS Z8, Z4, Z4
-	VMAXPS Z9, Z3, Z3
-	VMAXPS Z9, Z4, Z4
-	VMINPS Z10, Z3, Z3
-	VMINPS Z10, Z4, Z4
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z3, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z3
-	VFMADD231PS constants<>+384(SB), Z1, Z3
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z3
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z4, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z4
-	VFMADD231PS constants<>+384(SB), Z1, Z4
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z4, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z4, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z4, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z4, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z4, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z4, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z4
-	VMOVUPS (R8)(R11*1), Z0
-	VDIVPS Z3, Z0, Z5
-	VMOVUPS 64(R8)(R11*1), Z0
-	VDIVPS Z4, Z0, Z6
-	VMOVUPS Z5, (R9)(R11*1)
-	VMOVUPS Z6, 64(R9)(R11*1)
-	VMOVUPS Z3, (R10)(R11*1)
-	VMOVUPS Z4, 64(R10)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z3
-	VMAXPS Z7, Z3, Z3
-	VMINPS Z8, Z3, Z3
-	VMAXPS Z9, Z3, Z3
-	VMINPS Z10, Z3, Z3
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z3, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z3
-	VFMADD231PS constants<>+384(SB), Z1, Z3
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z3
-	VMOVUPS (R8)(R11*1), Z0
-	VDIVPS Z3, Z0, Z5
-	VMOVUPS Z5, (R9)(R11*1)
-	VMOVUPS Z3, (R10)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula47AVX512(p *Evaluation)
-TEXT ·formula47AVX512(SB), NOSPLIT, $0-8
-	// load r0, max c1, sqrt, store r3
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z2
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (3*Slot__size+Band_Data)(BX), R8
-	MOVQ $0, R9
-	MOVQ (Evaluation_Columns)(AX), R10
-	SHLQ $2, R10
-	CMPQ R10, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	PREFETCHT1 64(DX)(R9*1)
-	PREFETCHT1 64(SI)(R9*1)
-	VMOVUPS (DI)(R9*1), Z0
-	VMAXPS Z2, Z0, Z0
-	VMOVUPS 64(DI)(R9*1), Z1
-	VMAXPS Z2, Z1, Z1
-	VSQRTPS Z0, Z0
-	VSQRTPS Z1, Z1
-	VMOVUPS Z0, (R8)(R9*1)
-	VMOVUPS Z1, 64(R8)(R9*1)
-	ADDQ $128, R9
-	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
-	CMPQ R10, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	VMOVUPS (DI)(R9*1), Z0
-	VMAXPS Z2, Z0, Z0
-	VSQRTPS Z0, Z0
-	VMOVUPS Z0, (R8)(R9*1)
-	ADDQ $64, R9
-	SUBQ $64, R10
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula48AVX512(p *Evaluation)
-TEXT ·formula48AVX512(SB), NOSPLIT, $0-8
-	// load r0, max c1, store r3
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z2
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (3*Slot__size+Band_Data)(BX), R8
-	MOVQ $0, R9
-	MOVQ (Evaluation_Columns)(AX), R10
-	SHLQ $2, R10
-	CMPQ R10, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	PREFETCHT1 64(DX)(R9*1)
-	PREFETCHT1 64(SI)(R9*1)
-	VMOVUPS (DI)(R9*1), Z0
-	VMAXPS Z2, Z0, Z0
-	VMOVUPS 64(DI)(R9*1), Z1
-	VMAXPS Z2, Z1, Z1
-	VMOVUPS Z0, (R8)(R9*1)
-	VMOVUPS Z1, 64(R8)(R9*1)
-	ADDQ $128, R9
-	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
-	CMPQ R10, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	VMOVUPS (DI)(R9*1), Z0
-	VMAXPS Z2, Z0, Z0
-	VMOVUPS Z0, (R8)(R9*1)
-	ADDQ $64, R9
-	SUBQ $64, R10
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula49AVX512(p *Evaluation)
-TEXT ·formula49AVX512(SB), NOSPLIT, $0-8
-	// load r0, max c1, store t2, divinto r3, store t4, mul r3, max c6, divinto r7, add c8, max c9, store t5, load t2, add c10, max c12, divinto t2, mul t5, max c13, divinto c14, add c15, mul c16, store t2, subfrom c17, mul r18, addmul t2 t4, store t2, load r0, select t2 r18, store r20
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ (16*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z16
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z17
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z18
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z19
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (18*Slot__size+Band_Data)(BX), R8
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (20*Slot__size+Band_Data)(BX), R9
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (3*Slot__size+Band_Data)(BX), R10
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
-	VMAXPS Z9, Z1, Z1
-	VMOVUPS 64(DI)(R11*1), Z2
-	VMAXPS Z9, Z2, Z2
-	VMOVUPS (R10)(R11*1), Z0
-	VDIVPS Z1, Z0, Z3
-	VMOVUPS 64(R10)(R11*1), Z0
-	VDIVPS Z2, Z0, Z4
-	VMULPS (R10)(R11*1), Z3, Z5
-	VMULPS 64(R10)(R11*1), Z4, Z6
-	VMAXPS Z17, Z5, Z5
-	VMAXPS Z17, Z6, Z6
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z0
-	VDIVPS Z5, Z0, Z5
-	VMOVUPS 64(R13)(R11*1), Z0
-	VDIVPS Z6, Z0, Z6
-	VADDPS Z18, Z5, Z5
-	VADDPS Z18, Z6, Z6
-	VMAXPS Z19, Z5, Z5
-	VMAXPS Z19, Z6, Z6
-	VADDPS Z10, Z1, Z7
-	VADDPS Z10, Z2, Z8
-	VMAXPS Z11, Z7, Z7
-	VMAXPS Z11, Z8, Z8
-	VDIVPS Z7, Z1, Z7
-	VDIVPS Z8, Z2, Z8
-	VMULPS Z5, Z7, Z7
-	VMULPS Z6, Z8, Z8
-	VMAXPS Z12, Z7, Z7
-	VMAXPS Z12, Z8, Z8
-	VDIVPS Z7, Z13, Z7
-	VDIVPS Z8, Z13, Z8
-	VADDPS Z14, Z7, Z7
-	VADDPS Z14, Z8, Z8
-	VMULPS Z15, Z7, Z7
-	VMULPS Z15, Z8, Z8
-	VSUBPS Z7, Z16, Z1
-	VSUBPS Z8, Z16, Z2
-	VMULPS (R8)(R11*1), Z1, Z1
-	VMULPS 64(R8)(R11*1), Z2, Z2
-	VFMADD231PS Z3, Z7, Z1
-	VFMADD231PS Z4, Z8, Z2
-	VMOVUPS (DI)(R11*1), Z3
-	VCMPPS $4, constants<>+128(SB), Z3, K1
-	VMOVUPS (R8)(R11*1), Z3
-	VMOVUPS Z1, K1, Z3
-	VMOVUPS 64(DI)(R11*1), Z4
-	VCMPPS $4, constants<>+128(SB), Z4, K1
-	VMOVUPS 64(R8)(R11*1), Z4
-	VMOVUPS Z2, K1, Z4
-	VMOVUPS Z3, (R9)(R11*1)
-	VMOVUPS Z4, 64(R9)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
-	VMAXPS Z9, Z1, Z1
-	VMOVUPS (R10)(R11*1), Z0
-	VDIVPS Z1, Z0, Z3
-	VMULPS (R10)(R11*1), Z3, Z5
-	VMAXPS Z17, Z5, Z5
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z0
-	VDIVPS Z5, Z0, Z5
-	VADDPS Z18, Z5, Z5
-	VMAXPS Z19, Z5, Z5
-	VADDPS Z10, Z1, Z7
-	VMAXPS Z11, Z7, Z7
-	VDIVPS Z7, Z1, Z7
-	VMULPS Z5, Z7, Z7
-	VMAXPS Z12, Z7, Z7
-	VDIVPS Z7, Z13, Z7
-	VADDPS Z14, Z7, Z7
-	VMULPS Z15, Z7, Z7
-	VSUBPS Z7, Z16, Z1
-	VMULPS (R8)(R11*1), Z1, Z1
-	VFMADD231PS Z3, Z7, Z1
-	VMOVUPS (DI)(R11*1), Z3
-	VCMPPS $4, constants<>+128(SB), Z3, K1
-	VMOVUPS (R8)(R11*1), Z3
-	VMOVUPS Z1, K1, Z3
-	VMOVUPS Z3, (R9)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula50AVX512(p *Evaluation)
-TEXT ·formula50AVX512(SB), NOSPLIT, $0-8
-	// load r0, max r1, store r1
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ $0, R9
-	MOVQ (Evaluation_Columns)(AX), R10
-	SHLQ $2, R10
-	CMPQ R10, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	PREFETCHT1 64(DX)(R9*1)
-	PREFETCHT1 64(SI)(R9*1)
-	VMOVUPS (DI)(R9*1), Z0
-	VMAXPS (R8)(R9*1), Z0, Z0
-	VMOVUPS 64(DI)(R9*1), Z1
-	VMAXPS 64(R8)(R9*1), Z1, Z1
-	VMOVUPS Z0, (R8)(R9*1)
-	VMOVUPS Z1, 64(R8)(R9*1)
-	ADDQ $128, R9
-	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
-	CMPQ R10, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	VMOVUPS (DI)(R9*1), Z0
-	VMAXPS (R8)(R9*1), Z0, Z0
-	VMOVUPS Z0, (R8)(R9*1)
-	ADDQ $64, R9
-	SUBQ $64, R10
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula51AVX512(p *Evaluation)
-TEXT ·formula51AVX512(SB), NOSPLIT, $0-8
-	// load r0, min r1, store r1
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ $0, R9
-	MOVQ (Evaluation_Columns)(AX), R10
-	SHLQ $2, R10
-	CMPQ R10, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	PREFETCHT1 64(DX)(R9*1)
-	PREFETCHT1 64(SI)(R9*1)
-	VMOVUPS (DI)(R9*1), Z0
-	VMINPS (R8)(R9*1), Z0, Z0
-	VMOVUPS 64(DI)(R9*1), Z1
-	VMINPS 64(R8)(R9*1), Z1, Z1
-	VMOVUPS Z0, (R8)(R9*1)
-	VMOVUPS Z1, 64(R8)(R9*1)
-	ADDQ $128, R9
-	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
-	CMPQ R10, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	VMOVUPS (DI)(R9*1), Z0
-	VMINPS (R8)(R9*1), Z0, Z0
-	VMOVUPS Z0, (R8)(R9*1)
-	ADDQ $64, R9
-	SUBQ $64, R10
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula52AVX512(p *Evaluation)
-TEXT ·formula52AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z4
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (3*Slot__size+Band_Data)(BX), R8
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (7*Slot__size+Band_Data)(BX), R9
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (9*Slot__size+Band_Data)(BX), R10
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMULPS (DI)(R11*1), Z4, Z0
-	VMULPS 64(DI)(R11*1), Z4, Z1
-	VADDPS (R8)(R11*1), Z0, Z0
-	VADDPS 64(R8)(R11*1), Z1, Z1
-	VMOVUPS Z0, (R8)(R11*1)
-	VMOVUPS Z1, 64(R8)(R11*1)
-	VMULPS (DI)(R11*1), Z5, Z0
-	VMULPS 64(DI)(R11*1), Z5, Z1
-	VMULPS Z6, Z0, Z2
-	VMULPS Z6, Z1, Z3
-	VADDPS (R9)(R11*1), Z2, Z2
-	VADDPS 64(R9)(R11*1), Z3, Z3
-	VMOVUPS Z2, (R9)(R11*1)
-	VMOVUPS Z3, 64(R9)(R11*1)
-	VMULPS Z7, Z0, Z0
-	VMULPS Z7, Z1, Z1
-	VADDPS (R10)(R11*1), Z0, Z0
-	VADDPS 64(R10)(R11*1), Z1, Z1
-	VMOVUPS Z0, (R10)(R11*1)
-	VMOVUPS Z1, 64(R10)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Z4, Z0
-	VADDPS (R8)(R11*1), Z0, Z0
-	VMOVUPS Z0, (R8)(R11*1)
-	VMULPS (DI)(R11*1), Z5, Z0
-	VMULPS Z6, Z0, Z2
-	VADDPS (R9)(R11*1), Z2, Z2
-	VMOVUPS Z2, (R9)(R11*1)
-	VMULPS Z7, Z0, Z0
-	VADDPS (R10)(R11*1), Z0, Z0
-	VMOVUPS Z0, (R10)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula53AVX512(p *Evaluation)
-TEXT ·formula53AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, add r3, store r4
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z2
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (3*Slot__size+Band_Data)(BX), R8
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (4*Slot__size+Band_Data)(BX), R9
-	MOVQ $0, R10
-	MOVQ (Evaluation_Columns)(AX), R11
-	SHLQ $2, R11
-	CMPQ R11, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	PREFETCHT1 64(DX)(R10*1)
-	PREFETCHT1 64(SI)(R10*1)
-	VMULPS (DI)(R10*1), Z2, Z0
-	VMULPS 64(DI)(R10*1), Z2, Z1
-	VADDPS (R8)(R10*1), Z0, Z0
-	VADDPS 64(R8)(R10*1), Z1, Z1
-	VMOVUPS Z0, (R9)(R10*1)
-	VMOVUPS Z1, 64(R9)(R10*1)
-	ADDQ $128, R10
-	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
-	CMPQ R11, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	VMULPS (DI)(R10*1), Z2, Z0
-	VADDPS (R8)(R10*1), Z0, Z0
-	VMOVUPS Z0, (R9)(R10*1)
-	ADDQ $64, R10
-	SUBQ $64, R11
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula54AVX512(p *Evaluation)
-TEXT ·formula54AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (16*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (21*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (11*Slot__size+Band_Data)(BX), R8
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (13*Slot__size+Band_Data)(BX), R9
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (15*Slot__size+Band_Data)(BX), R10
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (18*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (18*Slot__size+Slot_address)(BX)
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (19*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (19*Slot__size+Slot_address)(BX)
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (22*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (6*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMULPS (DI)(R11*1), Z5, Z1
-	VMULPS 64(DI)(R11*1), Z5, Z2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z11, Z1
-	VFMADD231PS 64(R13)(R11*1), Z11, Z2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z12, Z1
-	VFMADD231PS 64(R13)(R11*1), Z12, Z2
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z13, Z1
-	VFMADD231PS 64(R13)(R11*1), Z13, Z2
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z6, Z3
-	VMULPS 64(R13)(R11*1), Z6, Z4
-	VFMADD231PS (R8)(R11*1), Z7, Z3
-	VFMADD231PS 64(R8)(R11*1), Z7, Z4
-	VFMADD231PS (R9)(R11*1), Z8, Z3
-	VFMADD231PS 64(R9)(R11*1), Z8, Z4
-	VFMADD231PS (R10)(R11*1), Z9, Z3
-	VFMADD231PS 64(R10)(R11*1), Z9, Z4
-	VMAXPS Z1, Z3, Z3
-	VMAXPS Z2, Z4, Z4
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VCMPPS $17, (R13)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VCMPPS $17, 64(R13)(R11*1), Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	MOVQ (20*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z1
-	VCMPPS $17, (R14)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS 64(R13)(R11*1), Z2
-	VCMPPS $17, 64(R14)(R11*1), Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	VCMPPS $4, constants<>+128(SB), Z1, K1
-	VMOVUPS Z3, Z1
-	VMOVUPS Z10, K1, Z1
-	VCMPPS $4, constants<>+128(SB), Z2, K1
-	VMOVUPS Z4, Z2
-	VMOVUPS Z10, K1, Z2
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z1, Z1
-	VMAXPS 64(R13)(R11*1), Z2, Z2
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMOVUPS Z2, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Z5, Z1
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z11, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z12, Z1
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z13, Z1
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z6, Z3
-	VFMADD231PS (R8)(R11*1), Z7, Z3
-	VFMADD231PS (R9)(R11*1), Z8, Z3
-	VFMADD231PS (R10)(R11*1), Z9, Z3
-	VMAXPS Z1, Z3, Z3
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VCMPPS $17, (R13)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	MOVQ (20*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z1
-	VCMPPS $17, (R14)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VCMPPS $4, constants<>+128(SB), Z1, K1
-	VMOVUPS Z3, Z1
-	VMOVUPS Z10, K1, Z1
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z1, Z1
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula55AVX512(p *Evaluation)
-TEXT ·formula55AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (16*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (21*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (11*Slot__size+Band_Data)(BX), R8
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (13*Slot__size+Band_Data)(BX), R9
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (15*Slot__size+Band_Data)(BX), R10
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (18*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (18*Slot__size+Slot_address)(BX)
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (19*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (19*Slot__size+Slot_address)(BX)
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (22*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (6*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMULPS (DI)(R11*1), Z5, Z1
-	VMULPS 64(DI)(R11*1), Z5, Z2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z11, Z1
-	VFMADD231PS 64(R13)(R11*1), Z11, Z2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z12, Z1
-	VFMADD231PS 64(R13)(R11*1), Z12, Z2
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z13, Z1
-	VFMADD231PS 64(R13)(R11*1), Z13, Z2
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z6, Z3
-	VMULPS 64(R13)(R11*1), Z6, Z4
-	VFMADD231PS (R8)(R11*1), Z7, Z3
-	VFMADD231PS 64(R8)(R11*1), Z7, Z4
-	VFMADD231PS (R9)(R11*1), Z8, Z3
-	VFMADD231PS 64(R9)(R11*1), Z8, Z4
-	VFMADD231PS (R10)(R11*1), Z9, Z3
-	VFMADD231PS 64(R10)(R11*1), Z9, Z4
-	VMAXPS Z1, Z3, Z3
-	VMAXPS Z2, Z4, Z4
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VCMPPS $17, (R13)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VCMPPS $17, 64(R13)(R11*1), Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	MOVQ (20*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z1
-	VCMPPS $17, (R14)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS 64(R13)(R11*1), Z2
-	VCMPPS $17, 64(R14)(R11*1), Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	VCMPPS $4, constants<>+128(SB), Z1, K1
-	VMOVUPS Z3, Z1
-	VMOVUPS Z10, K1, Z1
-	VCMPPS $4, constants<>+128(SB), Z2, K1
-	VMOVUPS Z4, Z2
-	VMOVUPS Z10, K1, Z2
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMOVUPS Z2, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Z5, Z1
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z11, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z12, Z1
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z13, Z1
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z6, Z3
-	VFMADD231PS (R8)(R11*1), Z7, Z3
-	VFMADD231PS (R9)(R11*1), Z8, Z3
-	VFMADD231PS (R10)(R11*1), Z9, Z3
-	VMAXPS Z1, Z3, Z3
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VCMPPS $17, (R13)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	MOVQ (20*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z1
-	VCMPPS $17, (R14)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VCMPPS $4, constants<>+128(SB), Z1, K1
-	VMOVUPS Z3, Z1
-	VMOVUPS Z10, K1, Z1
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula56AVX512(p *Evaluation)
-TEXT ·formula56AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, store t17, add t8, store t18, muladd c19 c20, store t21, addmul t8 t17, store t8, load c22, sub t21, addmul t18 t8, max c23, addmul r24 t8, store t17, mul c25, store t18, load t8, muladd c26 t17, divinto t18, store r27
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ (16*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
-	MOVQ (19*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z16
-	MOVQ (20*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z17
-	MOVQ (22*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z18
-	MOVQ (23*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z19
-	MOVQ (25*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z20
-	MOVQ (26*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z21
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z22
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z23
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z24
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (11*Slot__size+Band_Data)(BX), R8
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (13*Slot__size+Band_Data)(BX), R9
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (15*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (24*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (24*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (24*Slot__size+Slot_address)(BX)
-	MOVQ (27*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (27*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (27*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (6*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMULPS (DI)(R11*1), Z11, Z1
-	VMULPS 64(DI)(R11*1), Z11, Z2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z22, Z1
-	VFMADD231PS 64(R13)(R11*1), Z22, Z2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z23, Z1
-	VFMADD231PS 64(R13)(R11*1), Z23, Z2
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z24, Z1
-	VFMADD231PS 64(R13)(R11*1), Z24, Z2
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z12, Z3
-	VMULPS 64(R13)(R11*1), Z12, Z4
-	VFMADD231PS (R8)(R11*1), Z13, Z3
-	VFMADD231PS 64(R8)(R11*1), Z13, Z4
-	VFMADD231PS (R9)(R11*1), Z14, Z3
-	VFMADD231PS 64(R9)(R11*1), Z14, Z4
-	VFMADD231PS (R10)(R11*1), Z15, Z3
-	VFMADD231PS 64(R10)(R11*1), Z15, Z4
-	VADDPS Z1, Z3, Z5
-	VADDPS Z2, Z4, Z6
-	VMOVUPS Z17, Z7
-	VFMADD231PS Z16, Z5, Z7
-	VMOVUPS Z17, Z8
-	VFMADD231PS Z16, Z6, Z8
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z3, Z1, Z9
-	VMOVUPS Z8, Z10
-	VFMADD231PS Z4, Z2, Z10
-	VSUBPS Z7, Z18, Z1
-	VSUBPS Z8, Z18, Z2
-	VFMADD231PS Z9, Z5, Z1
-	VFMADD231PS Z10, Z6, Z2
-	VMAXPS Z19, Z1, Z1
-	VMAXPS Z19, Z2, Z2
-	MOVQ (24*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z9, Z1
-	VFMADD231PS 64(R13)(R11*1), Z10, Z2
-	VMULPS Z20, Z1, Z3
-	VMULPS Z20, Z2, Z4
-	VFMADD213PS Z1, Z21, Z9
-	VFMADD213PS Z2, Z21, Z10
-	VDIVPS Z9, Z3, Z9
-	VDIVPS Z10, Z4, Z10
-	MOVQ (27*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	VMOVUPS Z10, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Z11, Z1
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z22, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z23, Z1
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z24, Z1
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z12, Z3
-	VFMADD231PS (R8)(R11*1), Z13, Z3
-	VFMADD231PS (R9)(R11*1), Z14, Z3
-	VFMADD231PS (R10)(R11*1), Z15, Z3
-	VADDPS Z1, Z3, Z5
-	VMOVUPS Z17, Z7
-	VFMADD231PS Z16, Z5, Z7
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z3, Z1, Z9
-	VSUBPS Z7, Z18, Z1
-	VFMADD231PS Z9, Z5, Z1
-	VMAXPS Z19, Z1, Z1
-	MOVQ (24*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z9, Z1
-	VMULPS Z20, Z1, Z3
-	VFMADD213PS Z1, Z21, Z9
-	VDIVPS Z9, Z3, Z9
-	MOVQ (27*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula57AVX512(p *Evaluation)
-TEXT ·formula57AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (10*Slot__size+Band_Data)(BX), R8
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (2*Slot__size+Band_Data)(BX), R9
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (4*Slot__size+Band_Data)(BX), R10
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMULPS (DI)(R11*1), Z6, Z4
-	VMULPS 64(DI)(R11*1), Z6, Z5
-	VFMADD231PS (R9)(R11*1), Z7, Z4
-	VFMADD231PS 64(R9)(R11*1), Z7, Z5
-	VFMADD231PS (R10)(R11*1), Z8, Z4
-	VFMADD231PS 64(R10)(R11*1), Z8, Z5
-	VMULPS Z9, Z4, Z4
-	VMULPS Z9, Z5, Z5
-	VMAXPS Z10, Z4, Z4
-	VMAXPS Z10, Z5, Z5
-	VPSUBD constants<>+768(SB), Z4, Z0
-	VPSRAD $23, Z0, Z0
-	VPSLLD $23, Z0, Z1
-	VPSUBD Z1, Z4, Z4
-	VADDPS constants<>+64(SB), Z4, Z1
-	VSUBPS constants<>+64(SB), Z4, Z4
-	VDIVPS Z1, Z4, Z4
-	VMULPS Z4, Z4, Z1
-	VMOVUPS constants<>+832(SB), Z3
-	VMOVUPS constants<>+896(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMOVUPS constants<>+960(SB), Z3
-	VFMADD231PS Z1, Z2, Z3
-	VMOVUPS constants<>+1024(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMULPS Z2, Z4, Z4
-	VCVTDQ2PS Z0, Z0
-	VFMADD231PS constants<>+1088(SB), Z0, Z4
-	VPSUBD constants<>+768(SB), Z5, Z0
-	VPSRAD $23, Z0, Z0
-	VPSLLD $23, Z0, Z1
-	VPSUBD Z1, Z5, Z5
-	VADDPS constants<>+64(SB), Z5, Z1
-	VSUBPS constants<>+64(SB), Z5, Z5
-	VDIVPS Z1, Z5, Z5
-	VMULPS Z5, Z5, Z1
-	VMOVUPS constants<>+832(SB), Z3
-	VMOVUPS constants<>+896(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMOVUPS constants<>+960(SB), Z3
-	VFMADD231PS Z1, Z2, Z3
-	VMOVUPS constants<>+1024(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMULPS Z2, Z5, Z5
-	VCVTDQ2PS Z0, Z0
-	VFMADD231PS constants<>+1088(SB), Z0, Z5
-	VMULPS Z11, Z4, Z4
-	VMULPS Z11, Z5, Z5
-	VMOVUPS Z4, (R8)(R11*1)
-	VMOVUPS Z5, 64(R8)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Z6, Z4
-	VFMADD231PS (R9)(R11*1), Z7, Z4
-	VFMADD231PS (R10)(R11*1), Z8, Z4
-	VMULPS Z9, Z4, Z4
-	VMAXPS Z10, Z4, Z4
-	VPSUBD constants<>+768(SB), Z4, Z0
-	VPSRAD $23, Z0, Z0
-	VPSLLD $23, Z0, Z1
-	VPSUBD Z1, Z4, Z4
-	VADDPS constants<>+64(SB), Z4, Z1
-	VSUBPS constants<>+64(SB), Z4, Z4
-	VDIVPS Z1, Z4, Z4
-	VMULPS Z4, Z4, Z1
-	VMOVUPS constants<>+832(SB), Z3
-	VMOVUPS constants<>+896(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMOVUPS constants<>+960(SB), Z3
-	VFMADD231PS Z1, Z2, Z3
-	VMOVUPS constants<>+1024(SB), Z2
-	VFMADD231PS Z1, Z3, Z2
-	VMULPS Z2, Z4, Z4
-	VCVTDQ2PS Z0, Z0
-	VFMADD231PS constants<>+1088(SB), Z0, Z4
-	VMULPS Z11, Z4, Z4
-	VMOVUPS Z4, (R8)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula58AVX512(p *Evaluation)
-TEXT ·formula58AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, max r32, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, max r37, store r37, load t6, max t22, max r38, store r38, load t13, max t29, max r39, store r39
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z16
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z17
-	MOVQ (19*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z18
-	MOVQ (21*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z19
-	MOVQ (24*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z20
-	MOVQ (26*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z21
-	MOVQ (28*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z22
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z23
-	MOVQ (31*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z24
-	MOVQ (33*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z25
-	MOVQ (34*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z26
-	MOVQ (35*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z27
-	MOVQ (36*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z28
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z29
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z30
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (11*Slot__size+Band_Data)(BX), R8
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (16*Slot__size+Band_Data)(BX), R9
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (18*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (23*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (23*Slot__size+Slot_address)(BX)
-	MOVQ (25*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (25*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (25*Slot__size+Slot_address)(BX)
-	MOVQ (27*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (27*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (27*Slot__size+Slot_address)(BX)
-	MOVQ (32*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (32*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (32*Slot__size+Slot_address)(BX)
-	MOVQ (37*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (37*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (37*Slot__size+Slot_address)(BX)
-	MOVQ (38*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (38*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (38*Slot__size+Slot_address)(BX)
-	MOVQ (39*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (39*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (39*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMULPS (DI)(R11*1), Z13, Z1
-	VMULPS 64(DI)(R11*1), Z13, Z2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z23, Z1
-	VFMADD231PS 64(R13)(R11*1), Z23, Z2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z29, Z1
-	VFMADD231PS 64(R13)(R11*1), Z29, Z2
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z30, Z3
-	VMULPS 64(R13)(R11*1), Z30, Z4
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z14, Z3
-	VFMADD231PS 64(R13)(R11*1), Z14, Z4
-	VFMADD231PS (R8)(R11*1), Z15, Z3
-	VFMADD231PS 64(R8)(R11*1), Z15, Z4
-	VMINPS Z1, Z3, Z5
-	VMINPS Z2, Z4, Z6
-	VMAXPS Z3, Z1, Z1
-	VMAXPS Z4, Z2, Z2
-	VMOVUPS Z1, Z3
-	VFMADD231PS Z16, Z5, Z3
-	VMOVUPS Z2, Z4
-	VFMADD231PS Z16, Z6, Z4
-	VMULPS (R9)(R11*1), Z17, Z7
-	VMULPS 64(R9)(R11*1), Z17, Z8
-	VFMADD231PS (R10)(R11*1), Z18, Z7
-	VFMADD231PS 64(R10)(R11*1), Z18, Z8
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z19, Z7
-	VFMADD231PS 64(R13)(R11*1), Z19, Z8
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z20, Z9
-	VMULPS 64(R13)(R11*1), Z20, Z10
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z21, Z9
-	VFMADD231PS 64(R13)(R11*1), Z21, Z10
-	MOVQ (27*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z22, Z9
-	VFMADD231PS 64(R13)(R11*1), Z22, Z10
-	VMINPS Z7, Z9, Z11
-	VMINPS Z8, Z10, Z12
-	VMAXPS Z9, Z7, Z7
-	VMAXPS Z10, Z8, Z8
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z24, Z11, Z9
-	VMOVUPS Z8, Z10
-	VFMADD231PS Z24, Z12, Z10
-	VMAXPS Z3, Z9, Z9
-	VMAXPS Z4, Z10, Z10
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z9, Z9
-	VMAXPS 64(R13)(R11*1), Z10, Z10
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	VMOVUPS Z10, 64(R13)(R11*1)
-	VMULPS Z25, Z5, Z5
-	VMULPS Z25, Z6, Z6
-	VMOVUPS Z5, Z3
-	VFMADD231PS Z26, Z1, Z3
-	VMOVUPS Z6, Z4
-	VFMADD231PS Z26, Z2, Z4
-	VMULPS Z27, Z11, Z11
-	VMULPS Z27, Z12, Z12
-	VMOVUPS Z11, Z9
-	VFMADD231PS Z28, Z7, Z9
-	VMOVUPS Z12, Z10
-	VFMADD231PS Z28, Z8, Z10
-	VMAXPS Z3, Z9, Z9
-	VMAXPS Z4, Z10, Z10
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z9, Z9
-	VMAXPS 64(R13)(R11*1), Z10, Z10
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	VMOVUPS Z10, 64(R13)(R11*1)
-	VMAXPS Z7, Z1, Z1
-	VMAXPS Z8, Z2, Z2
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z1, Z1
-	VMAXPS 64(R13)(R11*1), Z2, Z2
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMOVUPS Z2, 64(R13)(R11*1)
-	VMAXPS Z11, Z5, Z5
-	VMAXPS Z12, Z6, Z6
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z5, Z5
-	VMAXPS 64(R13)(R11*1), Z6, Z6
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Z13, Z1
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z23, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z29, Z1
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z30, Z3
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z14, Z3
-	VFMADD231PS (R8)(R11*1), Z15, Z3
-	VMINPS Z1, Z3, Z5
-	VMAXPS Z3, Z1, Z1
-	VMOVUPS Z1, Z3
-	VFMADD231PS Z16, Z5, Z3
-	VMULPS (R9)(R11*1), Z17, Z7
-	VFMADD231PS (R10)(R11*1), Z18, Z7
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z19, Z7
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z20, Z9
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z21, Z9
-	MOVQ (27*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z22, Z9
-	VMINPS Z7, Z9, Z11
-	VMAXPS Z9, Z7, Z7
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z24, Z11, Z9
-	VMAXPS Z3, Z9, Z9
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z9, Z9
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	VMULPS Z25, Z5, Z5
-	VMOVUPS Z5, Z3
-	VFMADD231PS Z26, Z1, Z3
-	VMULPS Z27, Z11, Z11
-	VMOVUPS Z11, Z9
-	VFMADD231PS Z28, Z7, Z9
-	VMAXPS Z3, Z9, Z9
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z9, Z9
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	VMAXPS Z7, Z1, Z1
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z1, Z1
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMAXPS Z11, Z5, Z5
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z5, Z5
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula59AVX512(p *Evaluation)
-TEXT ·formula59AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, store r37, load t6, max t22, store r38, load t13, max t29, store r39
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z16
-	MOVQ (17*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z17
-	MOVQ (19*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z18
-	MOVQ (21*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z19
-	MOVQ (24*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z20
-	MOVQ (26*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z21
-	MOVQ (28*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z22
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z23
-	MOVQ (31*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z24
-	MOVQ (33*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z25
-	MOVQ (34*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z26
-	MOVQ (35*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z27
-	MOVQ (36*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z28
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z29
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z30
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (11*Slot__size+Band_Data)(BX), R8
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (16*Slot__size+Band_Data)(BX), R9
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (18*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (23*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (23*Slot__size+Slot_address)(BX)
-	MOVQ (25*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (25*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (25*Slot__size+Slot_address)(BX)
-	MOVQ (27*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (27*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (27*Slot__size+Slot_address)(BX)
-	MOVQ (32*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (32*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (32*Slot__size+Slot_address)(BX)
-	MOVQ (37*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (37*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (37*Slot__size+Slot_address)(BX)
-	MOVQ (38*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (38*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (38*Slot__size+Slot_address)(BX)
-	MOVQ (39*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (39*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (39*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMULPS (DI)(R11*1), Z13, Z1
-	VMULPS 64(DI)(R11*1), Z13, Z2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z23, Z1
-	VFMADD231PS 64(R13)(R11*1), Z23, Z2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z29, Z1
-	VFMADD231PS 64(R13)(R11*1), Z29, Z2
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z30, Z3
-	VMULPS 64(R13)(R11*1), Z30, Z4
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z14, Z3
-	VFMADD231PS 64(R13)(R11*1), Z14, Z4
-	VFMADD231PS (R8)(R11*1), Z15, Z3
-	VFMADD231PS 64(R8)(R11*1), Z15, Z4
-	VMINPS Z1, Z3, Z5
-	VMINPS Z2, Z4, Z6
-	VMAXPS Z3, Z1, Z1
-	VMAXPS Z4, Z2, Z2
-	VMOVUPS Z1, Z3
-	VFMADD231PS Z16, Z5, Z3
-	VMOVUPS Z2, Z4
-	VFMADD231PS Z16, Z6, Z4
-	VMULPS (R9)(R11*1), Z17, Z7
-	VMULPS 64(R9)(R11*1), Z17, Z8
-	VFMADD231PS (R10)(R11*1), Z18, Z7
-	VFMADD231PS 64(R10)(R11*1), Z18, Z8
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z19, Z7
-	VFMADD231PS 64(R13)(R11*1), Z19, Z8
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z20, Z9
-	VMULPS 64(R13)(R11*1), Z20, Z10
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z21, Z9
-	VFMADD231PS 64(R13)(R11*1), Z21, Z10
-	MOVQ (27*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z22, Z9
-	VFMADD231PS 64(R13)(R11*1), Z22, Z10
-	VMINPS Z7, Z9, Z11
-	VMINPS Z8, Z10, Z12
-	VMAXPS Z9, Z7, Z7
-	VMAXPS Z10, Z8, Z8
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z24, Z11, Z9
-	VMOVUPS Z8, Z10
-	VFMADD231PS Z24, Z12, Z10
-	VMAXPS Z3, Z9, Z9
-	VMAXPS Z4, Z10, Z10
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	VMOVUPS Z10, 64(R13)(R11*1)
-	VMULPS Z25, Z5, Z5
-	VMULPS Z25, Z6, Z6
-	VMOVUPS Z5, Z3
-	VFMADD231PS Z26, Z1, Z3
-	VMOVUPS Z6, Z4
-	VFMADD231PS Z26, Z2, Z4
-	VMULPS Z27, Z11, Z11
-	VMULPS Z27, Z12, Z12
-	VMOVUPS Z11, Z9
-	VFMADD231PS Z28, Z7, Z9
-	VMOVUPS Z12, Z10
-	VFMADD231PS Z28, Z8, Z10
-	VMAXPS Z3, Z9, Z9
-	VMAXPS Z4, Z10, Z10
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	VMOVUPS Z10, 64(R13)(R11*1)
-	VMAXPS Z7, Z1, Z1
-	VMAXPS Z8, Z2, Z2
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMOVUPS Z2, 64(R13)(R11*1)
-	VMAXPS Z11, Z5, Z5
-	VMAXPS Z12, Z6, Z6
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Z13, Z1
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z23, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z29, Z1
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z30, Z3
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z14, Z3
-	VFMADD231PS (R8)(R11*1), Z15, Z3
-	VMINPS Z1, Z3, Z5
-	VMAXPS Z3, Z1, Z1
-	VMOVUPS Z1, Z3
-	VFMADD231PS Z16, Z5, Z3
-	VMULPS (R9)(R11*1), Z17, Z7
-	VFMADD231PS (R10)(R11*1), Z18, Z7
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z19, Z7
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z20, Z9
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z21, Z9
-	MOVQ (27*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z22, Z9
-	VMINPS Z7, Z9, Z11
-	VMAXPS Z9, Z7, Z7
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z24, Z11, Z9
-	VMAXPS Z3, Z9, Z9
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	VMULPS Z25, Z5, Z5
-	VMOVUPS Z5, Z3
-	VFMADD231PS Z26, Z1, Z3
-	VMULPS Z27, Z11, Z11
-	VMOVUPS Z11, Z9
-	VFMADD231PS Z28, Z7, Z9
-	VMAXPS Z3, Z9, Z9
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	VMAXPS Z7, Z1, Z1
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMAXPS Z11, Z5, Z5
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula60AVX512(p *Evaluation)
-TEXT ·formula60AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z16
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z17
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (12*Slot__size+Band_Data)(BX), R8
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (13*Slot__size+Band_Data)(BX), R9
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (6*Slot__size+Band_Data)(BX), R10
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMULPS (DI)(R11*1), Z11, Z3
-	VMULPS 64(DI)(R11*1), Z11, Z4
-	VMAXPS Z13, Z3, Z3
-	VMAXPS Z13, Z4, Z4
-	VMINPS Z14, Z3, Z3
-	VMINPS Z14, Z4, Z4
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z3, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z3
-	VFMADD231PS constants<>+384(SB), Z1, Z3
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z3
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z4, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z4
-	VFMADD231PS constants<>+384(SB), Z1, Z4
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z4, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z4, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z4, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z4, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z4, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z4, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z4
-	VADDPS Z15, Z3, Z3
-	VADDPS Z15, Z4, Z4
-	VMULPS (R10)(R11*1), Z16, Z5
-	VMULPS 64(R10)(R11*1), Z16, Z6
-	VMAXPS Z13, Z5, Z5
-	VMAXPS Z13, Z6, Z6
-	VMINPS Z14, Z5, Z5
-	VMINPS Z14, Z6, Z6
 	VMOVUPS constants<>+192(SB), Z0
 	VFMADD231PS constants<>+256(SB), Z5, Z0
 	VSUBPS constants<>+192(SB), Z0, Z1
@@ -15344,133 +8336,80 @@ again3:
 	VFMADD231PS Z6, Z1, Z2
 	VPSLLD $23, Z0, Z0
 	VPADDD Z0, Z2, Z6
-	VADDPS Z17, Z5, Z5
-	VADDPS Z17, Z6, Z6
-	VADDPS Z3, Z5, Z7
-	VADDPS Z4, Z6, Z8
-	VADDPS Z12, Z7, Z7
-	VADDPS Z12, Z8, Z8
-	VDIVPS Z7, Z3, Z9
-	VDIVPS Z8, Z4, Z10
-	VMOVUPS Z9, (R8)(R11*1)
-	VMOVUPS Z10, 64(R8)(R11*1)
-	VDIVPS Z7, Z5, Z5
-	VDIVPS Z8, Z6, Z6
-	VMOVUPS Z5, (R9)(R11*1)
-	VMOVUPS Z6, 64(R9)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
+	VMULPS Z3, Z3, Z7
+	VMULPS Z4, Z4, Z8
+	VMULPS Z5, Z5, Z9
+	VMULPS Z6, Z6, Z10
+	VSUBPS Z7, Z25, Z7
+	VSUBPS Z8, Z25, Z8
+	VSUBPS Z9, Z25, Z9
+	VSUBPS Z10, Z25, Z10
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z11
+	VMAXPS Z26, Z11, Z11
+	VMOVUPS 64(R13)(R11*1), Z12
+	VMAXPS Z26, Z12, Z12
+	VMOVUPS 128(R13)(R11*1), Z13
+	VMAXPS Z26, Z13, Z13
+	VMOVUPS 192(R13)(R11*1), Z14
+	VMAXPS Z26, Z14, Z14
+	VMULPS Z3, Z11, Z15
+	VMULPS Z4, Z12, Z16
+	VMULPS Z5, Z13, Z17
+	VMULPS Z6, Z14, Z18
+	VDIVPS Z7, Z15, Z15
+	VDIVPS Z8, Z16, Z16
+	VDIVPS Z9, Z17, Z17
+	VDIVPS Z10, Z18, Z18
+	VMOVUPS Z15, (DI)(R11*1)
+	VMOVUPS Z16, 64(DI)(R11*1)
+	VMOVUPS Z17, 128(DI)(R11*1)
+	VMOVUPS Z18, 192(DI)(R11*1)
+	VMOVUPS Z15, (R8)(R11*1)
+	VMOVUPS Z16, 64(R8)(R11*1)
+	VMOVUPS Z17, 128(R8)(R11*1)
+	VMOVUPS Z18, 192(R8)(R11*1)
+	VSUBPS Z3, Z21, Z7
+	VSUBPS Z4, Z21, Z8
+	VSUBPS Z5, Z21, Z9
+	VSUBPS Z6, Z21, Z10
+	VMULPS Z11, Z7, Z7
+	VMULPS Z12, Z8, Z8
+	VMULPS Z13, Z9, Z9
+	VMULPS Z14, Z10, Z10
+	VADDPS Z22, Z3, Z3
+	VADDPS Z22, Z4, Z4
+	VADDPS Z22, Z5, Z5
+	VADDPS Z22, Z6, Z6
+	VDIVPS Z3, Z7, Z3
+	VDIVPS Z4, Z8, Z4
+	VDIVPS Z5, Z9, Z5
+	VDIVPS Z6, Z10, Z6
+	VADDPS (R9)(R11*1), Z3, Z3
+	VADDPS 64(R9)(R11*1), Z4, Z4
+	VADDPS 128(R9)(R11*1), Z5, Z5
+	VADDPS 192(R9)(R11*1), Z6, Z6
+	VMOVUPS Z3, (R10)(R11*1)
+	VMOVUPS Z4, 64(R10)(R11*1)
+	VMOVUPS Z5, 128(R10)(R11*1)
+	VMOVUPS Z6, 192(R10)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
 	JGT again3
 skip2:
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Z11, Z3
-	VMAXPS Z13, Z3, Z3
-	VMINPS Z14, Z3, Z3
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z3, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z3
-	VFMADD231PS constants<>+384(SB), Z1, Z3
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z3
-	VADDPS Z15, Z3, Z3
-	VMULPS (R10)(R11*1), Z16, Z5
-	VMAXPS Z13, Z5, Z5
-	VMINPS Z14, Z5, Z5
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z5, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z5
-	VFMADD231PS constants<>+384(SB), Z1, Z5
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z5, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z5, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z5, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z5, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z5, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z5, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z5
-	VADDPS Z17, Z5, Z5
-	VADDPS Z3, Z5, Z7
-	VADDPS Z12, Z7, Z7
-	VDIVPS Z7, Z3, Z9
-	VMOVUPS Z9, (R8)(R11*1)
-	VDIVPS Z7, Z5, Z5
-	VMOVUPS Z5, (R9)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula61AVX512(p *Evaluation)
-TEXT ·formula61AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (5*Slot__size+Band_Data)(BX), R8
-	MOVQ $0, R9
-	MOVQ (Evaluation_Columns)(AX), R10
-	SHLQ $2, R10
-	CMPQ R10, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	PREFETCHT1 64(DX)(R9*1)
-	PREFETCHT1 64(SI)(R9*1)
-	VMULPS (DI)(R9*1), Z5, Z3
-	VMULPS 64(DI)(R9*1), Z5, Z4
-	VMAXPS Z6, Z3, Z3
-	VMAXPS Z6, Z4, Z4
-	VMINPS Z7, Z3, Z3
-	VMINPS Z7, Z4, Z4
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VDIVPS Z20, Z19, Z3
+	VDIVPS Z20, Z19, Z4
+	VMAXPS Z23, Z3, Z3
+	VMAXPS Z23, Z4, Z4
+	VMINPS Z24, Z3, Z3
+	VMINPS Z24, Z4, Z4
 	VMOVUPS constants<>+192(SB), Z0
 	VFMADD231PS constants<>+256(SB), Z3, Z0
 	VSUBPS constants<>+192(SB), Z0, Z1
@@ -15511,22 +8450,45 @@ again3:
 	VFMADD231PS Z4, Z1, Z2
 	VPSLLD $23, Z0, Z0
 	VPADDD Z0, Z2, Z4
-	VADDPS (R8)(R9*1), Z3, Z3
-	VADDPS 64(R8)(R9*1), Z4, Z4
-	VMOVUPS Z3, (R8)(R9*1)
-	VMOVUPS Z4, 64(R8)(R9*1)
-	ADDQ $128, R9
-	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
-	CMPQ R10, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	VMULPS (DI)(R9*1), Z5, Z3
-	VMAXPS Z6, Z3, Z3
-	VMINPS Z7, Z3, Z3
+	VMULPS Z3, Z3, Z7
+	VMULPS Z4, Z4, Z8
+	VSUBPS Z7, Z25, Z7
+	VSUBPS Z8, Z25, Z8
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z11
+	VMAXPS Z26, Z11, Z11
+	VMOVUPS 64(R13)(R11*1), Z12
+	VMAXPS Z26, Z12, Z12
+	VMULPS Z3, Z11, Z15
+	VMULPS Z4, Z12, Z16
+	VDIVPS Z7, Z15, Z15
+	VDIVPS Z8, Z16, Z16
+	VMOVUPS Z15, (DI)(R11*1)
+	VMOVUPS Z16, 64(DI)(R11*1)
+	VMOVUPS Z15, (R8)(R11*1)
+	VMOVUPS Z16, 64(R8)(R11*1)
+	VSUBPS Z3, Z21, Z7
+	VSUBPS Z4, Z21, Z8
+	VMULPS Z11, Z7, Z7
+	VMULPS Z12, Z8, Z8
+	VADDPS Z22, Z3, Z3
+	VADDPS Z22, Z4, Z4
+	VDIVPS Z3, Z7, Z3
+	VDIVPS Z4, Z8, Z4
+	VADDPS (R9)(R11*1), Z3, Z3
+	VADDPS 64(R9)(R11*1), Z4, Z4
+	VMOVUPS Z3, (R10)(R11*1)
+	VMOVUPS Z4, 64(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VDIVPS Z20, Z19, Z3
+	VMAXPS Z23, Z3, Z3
+	VMINPS Z24, Z3, Z3
 	VMOVUPS constants<>+192(SB), Z0
 	VFMADD231PS constants<>+256(SB), Z3, Z0
 	VSUBPS constants<>+192(SB), Z0, Z1
@@ -15547,24 +8509,3327 @@ skip2:
 	VFMADD231PS Z3, Z1, Z2
 	VPSLLD $23, Z0, Z0
 	VPADDD Z0, Z2, Z3
-	VADDPS (R8)(R9*1), Z3, Z3
-	VMOVUPS Z3, (R8)(R9*1)
-	ADDQ $64, R9
-	SUBQ $64, R10
-skip4:
+	VMULPS Z3, Z3, Z7
+	VSUBPS Z7, Z25, Z7
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z11
+	VMAXPS Z26, Z11, Z11
+	VMULPS Z3, Z11, Z15
+	VDIVPS Z7, Z15, Z15
+	VMOVUPS Z15, (DI)(R11*1)
+	VMOVUPS Z15, (R8)(R11*1)
+	VSUBPS Z3, Z21, Z7
+	VMULPS Z11, Z7, Z7
+	VADDPS Z22, Z3, Z3
+	VDIVPS Z3, Z7, Z3
+	VADDPS (R9)(R11*1), Z3, Z3
+	VMOVUPS Z3, (R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
 
-// func formula62AVX512(p *Evaluation)
-TEXT ·formula62AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, store r3
+// func formula1AVX512(p *Evaluation)
+TEXT ·formula1AVX512(SB), NOSPLIT, $0-8
+	// load c0, less c1, mul r3, store t2, load c1, less c4, mul r6, add t2, store t2, load r7, sub r8, mul c9, addmul t2 c10, store r11
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z2
+	VMOVUPS (CX), Z10
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (11*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (6*Slot__size+Band_Data)(BX), R9
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (7*Slot__size+Band_Data)(BX), R10
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (8*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (8*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS Z9, Z1
+	VCMPPS $17, Z10, Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z9, Z2
+	VCMPPS $17, Z10, Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS Z9, Z3
+	VCMPPS $17, Z10, Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z9, Z4
+	VCMPPS $17, Z10, Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMULPS (R8)(R11*1), Z1, Z1
+	VMULPS 64(R8)(R11*1), Z2, Z2
+	VMULPS 128(R8)(R11*1), Z3, Z3
+	VMULPS 192(R8)(R11*1), Z4, Z4
+	VMOVUPS Z10, Z5
+	VCMPPS $17, Z12, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z10, Z6
+	VCMPPS $17, Z12, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z10, Z7
+	VCMPPS $17, Z12, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z10, Z8
+	VCMPPS $17, Z12, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMULPS (R9)(R11*1), Z5, Z5
+	VMULPS 64(R9)(R11*1), Z6, Z6
+	VMULPS 128(R9)(R11*1), Z7, Z7
+	VMULPS 192(R9)(R11*1), Z8, Z8
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z3, Z7, Z7
+	VADDPS Z4, Z8, Z8
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z1
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VMOVUPS 64(R10)(R11*1), Z2
+	VSUBPS 64(R13)(R11*1), Z2, Z2
+	VMOVUPS 128(R10)(R11*1), Z3
+	VSUBPS 128(R13)(R11*1), Z3, Z3
+	VMOVUPS 192(R10)(R11*1), Z4
+	VSUBPS 192(R13)(R11*1), Z4, Z4
+	VMULPS Z13, Z1, Z1
+	VMULPS Z13, Z2, Z2
+	VMULPS Z13, Z3, Z3
+	VMULPS Z13, Z4, Z4
+	VFMADD231PS Z11, Z5, Z1
+	VFMADD231PS Z11, Z6, Z2
+	VFMADD231PS Z11, Z7, Z3
+	VFMADD231PS Z11, Z8, Z4
+	VMOVUPS Z1, (DI)(R11*1)
+	VMOVUPS Z2, 64(DI)(R11*1)
+	VMOVUPS Z3, 128(DI)(R11*1)
+	VMOVUPS Z4, 192(DI)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS Z9, Z1
+	VCMPPS $17, Z10, Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z9, Z2
+	VCMPPS $17, Z10, Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMULPS (R8)(R11*1), Z1, Z1
+	VMULPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS Z10, Z5
+	VCMPPS $17, Z12, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z10, Z6
+	VCMPPS $17, Z12, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMULPS (R9)(R11*1), Z5, Z5
+	VMULPS 64(R9)(R11*1), Z6, Z6
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z1
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VMOVUPS 64(R10)(R11*1), Z2
+	VSUBPS 64(R13)(R11*1), Z2, Z2
+	VMULPS Z13, Z1, Z1
+	VMULPS Z13, Z2, Z2
+	VFMADD231PS Z11, Z5, Z1
+	VFMADD231PS Z11, Z6, Z2
+	VMOVUPS Z1, (DI)(R11*1)
+	VMOVUPS Z2, 64(DI)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS Z9, Z1
+	VCMPPS $17, Z10, Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMULPS (R8)(R11*1), Z1, Z1
+	VMOVUPS Z10, Z5
+	VCMPPS $17, Z12, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMULPS (R9)(R11*1), Z5, Z5
+	VADDPS Z1, Z5, Z5
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z1
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VMULPS Z13, Z1, Z1
+	VFMADD231PS Z11, Z5, Z1
+	VMOVUPS Z1, (DI)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula2AVX512(p *Evaluation)
+TEXT ·formula2AVX512(SB), NOSPLIT, $0-8
+	// load c0, less r1, mul r3, add r4, add r5, store t2, load c6, less y7, mul r9, add t2, mul c10, store r11
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ $0, CX
+again1:
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (7*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z11
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (11*Slot__size+Band_Data)(BX), R8
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (3*Slot__size+Band_Data)(BX), R9
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (4*Slot__size+Band_Data)(BX), R10
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (5*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (5*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS Z8, Z0
+	VCMPPS $17, (DI)(R11*1), Z0, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z0
+	VMOVUPS Z8, Z1
+	VCMPPS $17, 64(DI)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z8, Z2
+	VCMPPS $17, 128(DI)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS Z8, Z3
+	VCMPPS $17, 192(DI)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMULPS (R9)(R11*1), Z0, Z0
+	VMULPS 64(R9)(R11*1), Z1, Z1
+	VMULPS 128(R9)(R11*1), Z2, Z2
+	VMULPS 192(R9)(R11*1), Z3, Z3
+	VADDPS (R10)(R11*1), Z0, Z0
+	VADDPS 64(R10)(R11*1), Z1, Z1
+	VADDPS 128(R10)(R11*1), Z2, Z2
+	VADDPS 192(R10)(R11*1), Z3, Z3
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z0, Z0
+	VADDPS 64(R13)(R11*1), Z1, Z1
+	VADDPS 128(R13)(R11*1), Z2, Z2
+	VADDPS 192(R13)(R11*1), Z3, Z3
+	VMOVUPS Z10, Z4
+	VCMPPS $17, Z11, Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMOVUPS Z10, Z5
+	VCMPPS $17, Z11, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z10, Z6
+	VCMPPS $17, Z11, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z10, Z7
+	VCMPPS $17, Z11, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z4, Z4
+	VMULPS 64(R13)(R11*1), Z5, Z5
+	VMULPS 128(R13)(R11*1), Z6, Z6
+	VMULPS 192(R13)(R11*1), Z7, Z7
+	VADDPS Z0, Z4, Z4
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z3, Z7, Z7
+	VMULPS Z9, Z4, Z4
+	VMULPS Z9, Z5, Z5
+	VMULPS Z9, Z6, Z6
+	VMULPS Z9, Z7, Z7
+	VMOVUPS Z4, (R8)(R11*1)
+	VMOVUPS Z5, 64(R8)(R11*1)
+	VMOVUPS Z6, 128(R8)(R11*1)
+	VMOVUPS Z7, 192(R8)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS Z8, Z0
+	VCMPPS $17, (DI)(R11*1), Z0, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z0
+	VMOVUPS Z8, Z1
+	VCMPPS $17, 64(DI)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMULPS (R9)(R11*1), Z0, Z0
+	VMULPS 64(R9)(R11*1), Z1, Z1
+	VADDPS (R10)(R11*1), Z0, Z0
+	VADDPS 64(R10)(R11*1), Z1, Z1
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z0, Z0
+	VADDPS 64(R13)(R11*1), Z1, Z1
+	VMOVUPS Z10, Z4
+	VCMPPS $17, Z11, Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMOVUPS Z10, Z5
+	VCMPPS $17, Z11, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z4, Z4
+	VMULPS 64(R13)(R11*1), Z5, Z5
+	VADDPS Z0, Z4, Z4
+	VADDPS Z1, Z5, Z5
+	VMULPS Z9, Z4, Z4
+	VMULPS Z9, Z5, Z5
+	VMOVUPS Z4, (R8)(R11*1)
+	VMOVUPS Z5, 64(R8)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS Z8, Z0
+	VCMPPS $17, (DI)(R11*1), Z0, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z0
+	VMULPS (R9)(R11*1), Z0, Z0
+	VADDPS (R10)(R11*1), Z0, Z0
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z0, Z0
+	VMOVUPS Z10, Z4
+	VCMPPS $17, Z11, Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z4, Z4
+	VADDPS Z0, Z4, Z4
+	VMULPS Z9, Z4, Z4
+	VMOVUPS Z4, (R8)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula3AVX512(p *Evaluation)
+TEXT ·formula3AVX512(SB), NOSPLIT, $0-8
+	// load c0, less r1, mul r3, store r4
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z4
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (4*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VMOVUPS Z4, Z0
+	VCMPPS $17, (DI)(R10*1), Z0, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z0
+	VMOVUPS Z4, Z1
+	VCMPPS $17, 64(DI)(R10*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z4, Z2
+	VCMPPS $17, 128(DI)(R10*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS Z4, Z3
+	VCMPPS $17, 192(DI)(R10*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMULPS (R8)(R10*1), Z0, Z0
+	VMULPS 64(R8)(R10*1), Z1, Z1
+	VMULPS 128(R8)(R10*1), Z2, Z2
+	VMULPS 192(R8)(R10*1), Z3, Z3
+	VMOVUPS Z0, (R9)(R10*1)
+	VMOVUPS Z1, 64(R9)(R10*1)
+	VMOVUPS Z2, 128(R9)(R10*1)
+	VMOVUPS Z3, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS Z4, Z0
+	VCMPPS $17, (DI)(R10*1), Z0, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z0
+	VMOVUPS Z4, Z1
+	VCMPPS $17, 64(DI)(R10*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMULPS (R8)(R10*1), Z0, Z0
+	VMULPS 64(R8)(R10*1), Z1, Z1
+	VMOVUPS Z0, (R9)(R10*1)
+	VMOVUPS Z1, 64(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+skip4:
+	CMPQ R11, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS Z4, Z0
+	VCMPPS $17, (DI)(R10*1), Z0, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z0
+	VMULPS (R8)(R10*1), Z0, Z0
+	VMOVUPS Z0, (R9)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula4AVX512(p *Evaluation)
+TEXT ·formula4AVX512(SB), NOSPLIT, $0-8
+	// load c0, less r1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (4*Slot__size+Band_Data)(BX), R9
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (5*Slot__size+Band_Data)(BX), R10
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (8*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (8*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS Z9, Z1
+	VCMPPS $17, (DI)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z9, Z2
+	VCMPPS $17, 64(DI)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS Z9, Z3
+	VCMPPS $17, 128(DI)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z9, Z4
+	VCMPPS $17, 192(DI)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMULPS (R8)(R11*1), Z1, Z1
+	VMULPS 64(R8)(R11*1), Z2, Z2
+	VMULPS 128(R8)(R11*1), Z3, Z3
+	VMULPS 192(R8)(R11*1), Z4, Z4
+	VMOVUPS (R9)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VMOVUPS 64(R9)(R11*1), Z0
+	VSUBPS Z2, Z0, Z2
+	VMOVUPS 128(R9)(R11*1), Z0
+	VSUBPS Z3, Z0, Z3
+	VMOVUPS 192(R9)(R11*1), Z0
+	VSUBPS Z4, Z0, Z4
+	VADDPS (R10)(R11*1), Z10, Z5
+	VADDPS 64(R10)(R11*1), Z10, Z6
+	VADDPS 128(R10)(R11*1), Z10, Z7
+	VADDPS 192(R10)(R11*1), Z10, Z8
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	VDIVPS Z7, Z3, Z7
+	VDIVPS Z8, Z4, Z8
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z5, Z5
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VADDPS 128(R13)(R11*1), Z7, Z7
+	VADDPS 192(R13)(R11*1), Z8, Z8
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
+	VMOVUPS Z7, 128(R13)(R11*1)
+	VMOVUPS Z8, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS Z9, Z1
+	VCMPPS $17, (DI)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z9, Z2
+	VCMPPS $17, 64(DI)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMULPS (R8)(R11*1), Z1, Z1
+	VMULPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS (R9)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VMOVUPS 64(R9)(R11*1), Z0
+	VSUBPS Z2, Z0, Z2
+	VADDPS (R10)(R11*1), Z10, Z5
+	VADDPS 64(R10)(R11*1), Z10, Z6
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z5, Z5
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS Z9, Z1
+	VCMPPS $17, (DI)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMULPS (R8)(R11*1), Z1, Z1
+	VMOVUPS (R9)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VADDPS (R10)(R11*1), Z10, Z5
+	VDIVPS Z5, Z1, Z5
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z5, Z5
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula5AVX512(p *Evaluation)
+TEXT ·formula5AVX512(SB), NOSPLIT, $0-8
+	// load c0, less r1, muladd c3 c4, mul r5, store r6
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z5
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z6
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (5*Slot__size+Band_Data)(BX), R8
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (6*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VMOVUPS Z5, Z1
+	VCMPPS $17, (DI)(R10*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z5, Z2
+	VCMPPS $17, 64(DI)(R10*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS Z5, Z3
+	VCMPPS $17, 128(DI)(R10*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z5, Z4
+	VCMPPS $17, 192(DI)(R10*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VFMADD213PS Z7, Z6, Z1
+	VFMADD213PS Z7, Z6, Z2
+	VFMADD213PS Z7, Z6, Z3
+	VFMADD213PS Z7, Z6, Z4
+	VMULPS (R8)(R10*1), Z1, Z1
+	VMULPS 64(R8)(R10*1), Z2, Z2
+	VMULPS 128(R8)(R10*1), Z3, Z3
+	VMULPS 192(R8)(R10*1), Z4, Z4
+	VMOVUPS Z1, (R9)(R10*1)
+	VMOVUPS Z2, 64(R9)(R10*1)
+	VMOVUPS Z3, 128(R9)(R10*1)
+	VMOVUPS Z4, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS Z5, Z1
+	VCMPPS $17, (DI)(R10*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z5, Z2
+	VCMPPS $17, 64(DI)(R10*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VFMADD213PS Z7, Z6, Z1
+	VFMADD213PS Z7, Z6, Z2
+	VMULPS (R8)(R10*1), Z1, Z1
+	VMULPS 64(R8)(R10*1), Z2, Z2
+	VMOVUPS Z1, (R9)(R10*1)
+	VMOVUPS Z2, 64(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+skip4:
+	CMPQ R11, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS Z5, Z1
+	VCMPPS $17, (DI)(R10*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VFMADD213PS Z7, Z6, Z1
+	VMULPS (R8)(R10*1), Z1, Z1
+	VMOVUPS Z1, (R9)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula6AVX512(p *Evaluation)
+TEXT ·formula6AVX512(SB), NOSPLIT, $0-8
+	// load c0, less r1, store r3
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z4
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMOVUPS Z4, Z0
+	VCMPPS $17, (DI)(R9*1), Z0, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z0
+	VMOVUPS Z4, Z1
+	VCMPPS $17, 64(DI)(R9*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z4, Z2
+	VCMPPS $17, 128(DI)(R9*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS Z4, Z3
+	VCMPPS $17, 192(DI)(R9*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	VMOVUPS Z2, 128(R8)(R9*1)
+	VMOVUPS Z3, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS Z4, Z0
+	VCMPPS $17, (DI)(R9*1), Z0, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z0
+	VMOVUPS Z4, Z1
+	VCMPPS $17, 64(DI)(R9*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+skip4:
+	CMPQ R10, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS Z4, Z0
+	VCMPPS $17, (DI)(R9*1), Z0, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z0
+	VMOVUPS Z0, (R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula7AVX512(p *Evaluation)
+TEXT ·formula7AVX512(SB), NOSPLIT, $0-8
+	// load c0, less r1, store t2, load c3, less y4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ $0, CX
+again1:
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (4*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z12
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (10*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (6*Slot__size+Band_Data)(BX), R10
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (8*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (8*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS Z9, Z1
+	VCMPPS $17, (DI)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z9, Z2
+	VCMPPS $17, 64(DI)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS Z9, Z3
+	VCMPPS $17, 128(DI)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z9, Z4
+	VCMPPS $17, 192(DI)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMOVUPS Z10, Z5
+	VCMPPS $17, Z12, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z10, Z6
+	VCMPPS $17, Z12, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z10, Z7
+	VCMPPS $17, Z12, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z10, Z8
+	VCMPPS $17, Z12, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VMULPS (R10)(R11*1), Z5, Z5
+	VMULPS 64(R10)(R11*1), Z6, Z6
+	VMULPS 128(R10)(R11*1), Z7, Z7
+	VMULPS 192(R10)(R11*1), Z8, Z8
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VSUBPS Z5, Z0, Z5
+	VMOVUPS 64(R13)(R11*1), Z0
+	VSUBPS Z6, Z0, Z6
+	VMOVUPS 128(R13)(R11*1), Z0
+	VSUBPS Z7, Z0, Z7
+	VMOVUPS 192(R13)(R11*1), Z0
+	VSUBPS Z8, Z0, Z8
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z11, Z1
+	VADDPS 64(R13)(R11*1), Z11, Z2
+	VADDPS 128(R13)(R11*1), Z11, Z3
+	VADDPS 192(R13)(R11*1), Z11, Z4
+	VDIVPS Z1, Z5, Z1
+	VDIVPS Z2, Z6, Z2
+	VDIVPS Z3, Z7, Z3
+	VDIVPS Z4, Z8, Z4
+	VADDPS (R8)(R11*1), Z1, Z1
+	VADDPS 64(R8)(R11*1), Z2, Z2
+	VADDPS 128(R8)(R11*1), Z3, Z3
+	VADDPS 192(R8)(R11*1), Z4, Z4
+	VMOVUPS Z1, (R9)(R11*1)
+	VMOVUPS Z2, 64(R9)(R11*1)
+	VMOVUPS Z3, 128(R9)(R11*1)
+	VMOVUPS Z4, 192(R9)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS Z9, Z1
+	VCMPPS $17, (DI)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z9, Z2
+	VCMPPS $17, 64(DI)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS Z10, Z5
+	VCMPPS $17, Z12, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z10, Z6
+	VCMPPS $17, Z12, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS (R10)(R11*1), Z5, Z5
+	VMULPS 64(R10)(R11*1), Z6, Z6
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VSUBPS Z5, Z0, Z5
+	VMOVUPS 64(R13)(R11*1), Z0
+	VSUBPS Z6, Z0, Z6
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z11, Z1
+	VADDPS 64(R13)(R11*1), Z11, Z2
+	VDIVPS Z1, Z5, Z1
+	VDIVPS Z2, Z6, Z2
+	VADDPS (R8)(R11*1), Z1, Z1
+	VADDPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS Z1, (R9)(R11*1)
+	VMOVUPS Z2, 64(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS Z9, Z1
+	VCMPPS $17, (DI)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z10, Z5
+	VCMPPS $17, Z12, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMULPS Z1, Z5, Z5
+	VMULPS (R10)(R11*1), Z5, Z5
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VSUBPS Z5, Z0, Z5
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z11, Z1
+	VDIVPS Z1, Z5, Z1
+	VADDPS (R8)(R11*1), Z1, Z1
+	VMOVUPS Z1, (R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula8AVX512(p *Evaluation)
+TEXT ·formula8AVX512(SB), NOSPLIT, $0-8
+	// load c0, less r1, store t2, load c3, less y4, mul t2, store t2, load r1, less c6, store t5, load y4, less c7, mul t5, mul t2, select r9 c10, store r11
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ $0, CX
+again1:
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (4*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z18
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (11*Slot__size+Band_Data)(BX), R8
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (9*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VMOVUPS Z13, Z1
+	VCMPPS $17, (DI)(R10*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z13, Z2
+	VCMPPS $17, 64(DI)(R10*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS Z13, Z3
+	VCMPPS $17, 128(DI)(R10*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z13, Z4
+	VCMPPS $17, 192(DI)(R10*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMOVUPS Z15, Z5
+	VCMPPS $17, Z18, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z15, Z6
+	VCMPPS $17, Z18, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z15, Z7
+	VCMPPS $17, Z18, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z15, Z8
+	VCMPPS $17, Z18, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VMOVUPS (DI)(R10*1), Z1
+	VCMPPS $17, Z16, Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS 64(DI)(R10*1), Z2
+	VCMPPS $17, Z16, Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS 128(DI)(R10*1), Z3
+	VCMPPS $17, Z16, Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS 192(DI)(R10*1), Z4
+	VCMPPS $17, Z16, Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMOVUPS Z18, Z9
+	VCMPPS $17, Z17, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VMOVUPS Z18, Z10
+	VCMPPS $17, Z17, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VMOVUPS Z18, Z11
+	VCMPPS $17, Z17, Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VMOVUPS Z18, Z12
+	VCMPPS $17, Z17, Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VMULPS Z3, Z11, Z11
+	VMULPS Z4, Z12, Z12
+	VMULPS Z5, Z9, Z9
+	VMULPS Z6, Z10, Z10
+	VMULPS Z7, Z11, Z11
+	VMULPS Z8, Z12, Z12
+	VCMPPS $4, constants<>+128(SB), Z9, K1
+	VMOVUPS Z14, Z9
+	VMOVUPS (R9)(R10*1), K1, Z9
+	VCMPPS $4, constants<>+128(SB), Z10, K1
+	VMOVUPS Z14, Z10
+	VMOVUPS 64(R9)(R10*1), K1, Z10
+	VCMPPS $4, constants<>+128(SB), Z11, K1
+	VMOVUPS Z14, Z11
+	VMOVUPS 128(R9)(R10*1), K1, Z11
+	VCMPPS $4, constants<>+128(SB), Z12, K1
+	VMOVUPS Z14, Z12
+	VMOVUPS 192(R9)(R10*1), K1, Z12
+	VMOVUPS Z9, (R8)(R10*1)
+	VMOVUPS Z10, 64(R8)(R10*1)
+	VMOVUPS Z11, 128(R8)(R10*1)
+	VMOVUPS Z12, 192(R8)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS Z13, Z1
+	VCMPPS $17, (DI)(R10*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z13, Z2
+	VCMPPS $17, 64(DI)(R10*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS Z15, Z5
+	VCMPPS $17, Z18, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z15, Z6
+	VCMPPS $17, Z18, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMOVUPS (DI)(R10*1), Z1
+	VCMPPS $17, Z16, Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS 64(DI)(R10*1), Z2
+	VCMPPS $17, Z16, Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS Z18, Z9
+	VCMPPS $17, Z17, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VMOVUPS Z18, Z10
+	VCMPPS $17, Z17, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VMULPS Z5, Z9, Z9
+	VMULPS Z6, Z10, Z10
+	VCMPPS $4, constants<>+128(SB), Z9, K1
+	VMOVUPS Z14, Z9
+	VMOVUPS (R9)(R10*1), K1, Z9
+	VCMPPS $4, constants<>+128(SB), Z10, K1
+	VMOVUPS Z14, Z10
+	VMOVUPS 64(R9)(R10*1), K1, Z10
+	VMOVUPS Z9, (R8)(R10*1)
+	VMOVUPS Z10, 64(R8)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+skip4:
+	CMPQ R11, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS Z13, Z1
+	VCMPPS $17, (DI)(R10*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z15, Z5
+	VCMPPS $17, Z18, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMULPS Z1, Z5, Z5
+	VMOVUPS (DI)(R10*1), Z1
+	VCMPPS $17, Z16, Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z18, Z9
+	VCMPPS $17, Z17, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VMULPS Z1, Z9, Z9
+	VMULPS Z5, Z9, Z9
+	VCMPPS $4, constants<>+128(SB), Z9, K1
+	VMOVUPS Z14, Z9
+	VMOVUPS (R9)(R10*1), K1, Z9
+	VMOVUPS Z9, (R8)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula9AVX512(p *Evaluation)
+TEXT ·formula9AVX512(SB), NOSPLIT, $0-8
+	// load c0, less r1, store t2, load y3, less c4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ $0, CX
+again1:
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (3*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z12
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (10*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (6*Slot__size+Band_Data)(BX), R10
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (8*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (8*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS Z9, Z1
+	VCMPPS $17, (DI)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z9, Z2
+	VCMPPS $17, 64(DI)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS Z9, Z3
+	VCMPPS $17, 128(DI)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z9, Z4
+	VCMPPS $17, 192(DI)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMOVUPS Z12, Z5
+	VCMPPS $17, Z10, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z12, Z6
+	VCMPPS $17, Z10, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z12, Z7
+	VCMPPS $17, Z10, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z12, Z8
+	VCMPPS $17, Z10, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VMULPS (R10)(R11*1), Z5, Z5
+	VMULPS 64(R10)(R11*1), Z6, Z6
+	VMULPS 128(R10)(R11*1), Z7, Z7
+	VMULPS 192(R10)(R11*1), Z8, Z8
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VSUBPS Z5, Z0, Z5
+	VMOVUPS 64(R13)(R11*1), Z0
+	VSUBPS Z6, Z0, Z6
+	VMOVUPS 128(R13)(R11*1), Z0
+	VSUBPS Z7, Z0, Z7
+	VMOVUPS 192(R13)(R11*1), Z0
+	VSUBPS Z8, Z0, Z8
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z11, Z1
+	VADDPS 64(R13)(R11*1), Z11, Z2
+	VADDPS 128(R13)(R11*1), Z11, Z3
+	VADDPS 192(R13)(R11*1), Z11, Z4
+	VDIVPS Z1, Z5, Z1
+	VDIVPS Z2, Z6, Z2
+	VDIVPS Z3, Z7, Z3
+	VDIVPS Z4, Z8, Z4
+	VADDPS (R8)(R11*1), Z1, Z1
+	VADDPS 64(R8)(R11*1), Z2, Z2
+	VADDPS 128(R8)(R11*1), Z3, Z3
+	VADDPS 192(R8)(R11*1), Z4, Z4
+	VMOVUPS Z1, (R9)(R11*1)
+	VMOVUPS Z2, 64(R9)(R11*1)
+	VMOVUPS Z3, 128(R9)(R11*1)
+	VMOVUPS Z4, 192(R9)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS Z9, Z1
+	VCMPPS $17, (DI)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z9, Z2
+	VCMPPS $17, 64(DI)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS Z12, Z5
+	VCMPPS $17, Z10, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z12, Z6
+	VCMPPS $17, Z10, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS (R10)(R11*1), Z5, Z5
+	VMULPS 64(R10)(R11*1), Z6, Z6
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VSUBPS Z5, Z0, Z5
+	VMOVUPS 64(R13)(R11*1), Z0
+	VSUBPS Z6, Z0, Z6
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z11, Z1
+	VADDPS 64(R13)(R11*1), Z11, Z2
+	VDIVPS Z1, Z5, Z1
+	VDIVPS Z2, Z6, Z2
+	VADDPS (R8)(R11*1), Z1, Z1
+	VADDPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS Z1, (R9)(R11*1)
+	VMOVUPS Z2, 64(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS Z9, Z1
+	VCMPPS $17, (DI)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z12, Z5
+	VCMPPS $17, Z10, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMULPS Z1, Z5, Z5
+	VMULPS (R10)(R11*1), Z5, Z5
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VSUBPS Z5, Z0, Z5
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z11, Z1
+	VDIVPS Z1, Z5, Z1
+	VADDPS (R8)(R11*1), Z1, Z1
+	VMOVUPS Z1, (R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula10AVX512(p *Evaluation)
+TEXT ·formula10AVX512(SB), NOSPLIT, $0-8
+	// load c0, less y1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ $0, CX
+again1:
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z11
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (3*Slot__size+Band_Data)(BX), DI
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (4*Slot__size+Band_Data)(BX), R8
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (5*Slot__size+Band_Data)(BX), R9
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (8*Slot__size+Band_Data)(BX), R10
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS Z9, Z1
+	VCMPPS $17, Z11, Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z9, Z2
+	VCMPPS $17, Z11, Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS Z9, Z3
+	VCMPPS $17, Z11, Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS Z9, Z4
+	VCMPPS $17, Z11, Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VMULPS (DI)(R11*1), Z1, Z1
+	VMULPS 64(DI)(R11*1), Z2, Z2
+	VMULPS 128(DI)(R11*1), Z3, Z3
+	VMULPS 192(DI)(R11*1), Z4, Z4
+	VMOVUPS (R8)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VMOVUPS 64(R8)(R11*1), Z0
+	VSUBPS Z2, Z0, Z2
+	VMOVUPS 128(R8)(R11*1), Z0
+	VSUBPS Z3, Z0, Z3
+	VMOVUPS 192(R8)(R11*1), Z0
+	VSUBPS Z4, Z0, Z4
+	VADDPS (R9)(R11*1), Z10, Z5
+	VADDPS 64(R9)(R11*1), Z10, Z6
+	VADDPS 128(R9)(R11*1), Z10, Z7
+	VADDPS 192(R9)(R11*1), Z10, Z8
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	VDIVPS Z7, Z3, Z7
+	VDIVPS Z8, Z4, Z8
+	VADDPS (R10)(R11*1), Z5, Z5
+	VADDPS 64(R10)(R11*1), Z6, Z6
+	VADDPS 128(R10)(R11*1), Z7, Z7
+	VADDPS 192(R10)(R11*1), Z8, Z8
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
+	VMOVUPS Z7, 128(R13)(R11*1)
+	VMOVUPS Z8, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS Z9, Z1
+	VCMPPS $17, Z11, Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS Z9, Z2
+	VCMPPS $17, Z11, Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMULPS (DI)(R11*1), Z1, Z1
+	VMULPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS (R8)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VMOVUPS 64(R8)(R11*1), Z0
+	VSUBPS Z2, Z0, Z2
+	VADDPS (R9)(R11*1), Z10, Z5
+	VADDPS 64(R9)(R11*1), Z10, Z6
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	VADDPS (R10)(R11*1), Z5, Z5
+	VADDPS 64(R10)(R11*1), Z6, Z6
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS Z9, Z1
+	VCMPPS $17, Z11, Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMULPS (DI)(R11*1), Z1, Z1
+	VMOVUPS (R8)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VADDPS (R9)(R11*1), Z10, Z5
+	VDIVPS Z5, Z1, Z5
+	VADDPS (R10)(R11*1), Z5, Z5
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula11AVX512(p *Evaluation)
+TEXT ·formula11AVX512(SB), NOSPLIT, $0-8
+	// load c0, mul c1, subfrom r3, store t2, load r3, sub r4, max c6, divinto t2, max c7, min c8, mul c9, add r10, store r10, load c0, mul c11, subfrom r3, store t2, load r3, sub r4, max c12, divinto t2, max c13, min c14, mul c15, add r16, store r16, load c0, mul c17, subfrom r3, store t18, load r3, sub r4, max c19, divinto t18, max c20, min c21, mul c22, add r23, store r23
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (13*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (17*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (19*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (20*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (21*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ (22*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z20
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z21
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z22
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z23
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z24
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (10*Slot__size+Band_Data)(BX), DI
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (16*Slot__size+Band_Data)(BX), R8
+	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (23*Slot__size+Band_Data)(BX), R9
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (3*Slot__size+Band_Data)(BX), R10
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMULPS Z10, Z9, Z1
+	VMULPS Z10, Z9, Z2
+	VMULPS Z10, Z9, Z3
+	VMULPS Z10, Z9, Z4
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VMOVUPS 64(R10)(R11*1), Z0
+	VSUBPS Z2, Z0, Z2
+	VMOVUPS 128(R10)(R11*1), Z0
+	VSUBPS Z3, Z0, Z3
+	VMOVUPS 192(R10)(R11*1), Z0
+	VSUBPS Z4, Z0, Z4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z5
+	VSUBPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R10)(R11*1), Z6
+	VSUBPS 64(R13)(R11*1), Z6, Z6
+	VMOVUPS 128(R10)(R11*1), Z7
+	VSUBPS 128(R13)(R11*1), Z7, Z7
+	VMOVUPS 192(R10)(R11*1), Z8
+	VSUBPS 192(R13)(R11*1), Z8, Z8
+	VMAXPS Z21, Z5, Z5
+	VMAXPS Z21, Z6, Z6
+	VMAXPS Z21, Z7, Z7
+	VMAXPS Z21, Z8, Z8
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	VDIVPS Z7, Z3, Z7
+	VDIVPS Z8, Z4, Z8
+	VMAXPS Z22, Z5, Z5
+	VMAXPS Z22, Z6, Z6
+	VMAXPS Z22, Z7, Z7
+	VMAXPS Z22, Z8, Z8
+	VMINPS Z23, Z5, Z5
+	VMINPS Z23, Z6, Z6
+	VMINPS Z23, Z7, Z7
+	VMINPS Z23, Z8, Z8
+	VMULPS Z24, Z5, Z5
+	VMULPS Z24, Z6, Z6
+	VMULPS Z24, Z7, Z7
+	VMULPS Z24, Z8, Z8
+	VADDPS (DI)(R11*1), Z5, Z5
+	VADDPS 64(DI)(R11*1), Z6, Z6
+	VADDPS 128(DI)(R11*1), Z7, Z7
+	VADDPS 192(DI)(R11*1), Z8, Z8
+	VMOVUPS Z5, (DI)(R11*1)
+	VMOVUPS Z6, 64(DI)(R11*1)
+	VMOVUPS Z7, 128(DI)(R11*1)
+	VMOVUPS Z8, 192(DI)(R11*1)
+	VMULPS Z11, Z9, Z1
+	VMULPS Z11, Z9, Z2
+	VMULPS Z11, Z9, Z3
+	VMULPS Z11, Z9, Z4
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VMOVUPS 64(R10)(R11*1), Z0
+	VSUBPS Z2, Z0, Z2
+	VMOVUPS 128(R10)(R11*1), Z0
+	VSUBPS Z3, Z0, Z3
+	VMOVUPS 192(R10)(R11*1), Z0
+	VSUBPS Z4, Z0, Z4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z5
+	VSUBPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R10)(R11*1), Z6
+	VSUBPS 64(R13)(R11*1), Z6, Z6
+	VMOVUPS 128(R10)(R11*1), Z7
+	VSUBPS 128(R13)(R11*1), Z7, Z7
+	VMOVUPS 192(R10)(R11*1), Z8
+	VSUBPS 192(R13)(R11*1), Z8, Z8
+	VMAXPS Z12, Z5, Z5
+	VMAXPS Z12, Z6, Z6
+	VMAXPS Z12, Z7, Z7
+	VMAXPS Z12, Z8, Z8
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	VDIVPS Z7, Z3, Z7
+	VDIVPS Z8, Z4, Z8
+	VMAXPS Z13, Z5, Z5
+	VMAXPS Z13, Z6, Z6
+	VMAXPS Z13, Z7, Z7
+	VMAXPS Z13, Z8, Z8
+	VMINPS Z14, Z5, Z5
+	VMINPS Z14, Z6, Z6
+	VMINPS Z14, Z7, Z7
+	VMINPS Z14, Z8, Z8
+	VMULPS Z15, Z5, Z5
+	VMULPS Z15, Z6, Z6
+	VMULPS Z15, Z7, Z7
+	VMULPS Z15, Z8, Z8
+	VADDPS (R8)(R11*1), Z5, Z5
+	VADDPS 64(R8)(R11*1), Z6, Z6
+	VADDPS 128(R8)(R11*1), Z7, Z7
+	VADDPS 192(R8)(R11*1), Z8, Z8
+	VMOVUPS Z5, (R8)(R11*1)
+	VMOVUPS Z6, 64(R8)(R11*1)
+	VMOVUPS Z7, 128(R8)(R11*1)
+	VMOVUPS Z8, 192(R8)(R11*1)
+	VMULPS Z16, Z9, Z1
+	VMULPS Z16, Z9, Z2
+	VMULPS Z16, Z9, Z3
+	VMULPS Z16, Z9, Z4
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VMOVUPS 64(R10)(R11*1), Z0
+	VSUBPS Z2, Z0, Z2
+	VMOVUPS 128(R10)(R11*1), Z0
+	VSUBPS Z3, Z0, Z3
+	VMOVUPS 192(R10)(R11*1), Z0
+	VSUBPS Z4, Z0, Z4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z5
+	VSUBPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R10)(R11*1), Z6
+	VSUBPS 64(R13)(R11*1), Z6, Z6
+	VMOVUPS 128(R10)(R11*1), Z7
+	VSUBPS 128(R13)(R11*1), Z7, Z7
+	VMOVUPS 192(R10)(R11*1), Z8
+	VSUBPS 192(R13)(R11*1), Z8, Z8
+	VMAXPS Z17, Z5, Z5
+	VMAXPS Z17, Z6, Z6
+	VMAXPS Z17, Z7, Z7
+	VMAXPS Z17, Z8, Z8
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	VDIVPS Z7, Z3, Z7
+	VDIVPS Z8, Z4, Z8
+	VMAXPS Z18, Z5, Z5
+	VMAXPS Z18, Z6, Z6
+	VMAXPS Z18, Z7, Z7
+	VMAXPS Z18, Z8, Z8
+	VMINPS Z19, Z5, Z5
+	VMINPS Z19, Z6, Z6
+	VMINPS Z19, Z7, Z7
+	VMINPS Z19, Z8, Z8
+	VMULPS Z20, Z5, Z5
+	VMULPS Z20, Z6, Z6
+	VMULPS Z20, Z7, Z7
+	VMULPS Z20, Z8, Z8
+	VADDPS (R9)(R11*1), Z5, Z5
+	VADDPS 64(R9)(R11*1), Z6, Z6
+	VADDPS 128(R9)(R11*1), Z7, Z7
+	VADDPS 192(R9)(R11*1), Z8, Z8
+	VMOVUPS Z5, (R9)(R11*1)
+	VMOVUPS Z6, 64(R9)(R11*1)
+	VMOVUPS Z7, 128(R9)(R11*1)
+	VMOVUPS Z8, 192(R9)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS Z10, Z9, Z1
+	VMULPS Z10, Z9, Z2
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VMOVUPS 64(R10)(R11*1), Z0
+	VSUBPS Z2, Z0, Z2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z5
+	VSUBPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R10)(R11*1), Z6
+	VSUBPS 64(R13)(R11*1), Z6, Z6
+	VMAXPS Z21, Z5, Z5
+	VMAXPS Z21, Z6, Z6
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	VMAXPS Z22, Z5, Z5
+	VMAXPS Z22, Z6, Z6
+	VMINPS Z23, Z5, Z5
+	VMINPS Z23, Z6, Z6
+	VMULPS Z24, Z5, Z5
+	VMULPS Z24, Z6, Z6
+	VADDPS (DI)(R11*1), Z5, Z5
+	VADDPS 64(DI)(R11*1), Z6, Z6
+	VMOVUPS Z5, (DI)(R11*1)
+	VMOVUPS Z6, 64(DI)(R11*1)
+	VMULPS Z11, Z9, Z1
+	VMULPS Z11, Z9, Z2
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VMOVUPS 64(R10)(R11*1), Z0
+	VSUBPS Z2, Z0, Z2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z5
+	VSUBPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R10)(R11*1), Z6
+	VSUBPS 64(R13)(R11*1), Z6, Z6
+	VMAXPS Z12, Z5, Z5
+	VMAXPS Z12, Z6, Z6
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	VMAXPS Z13, Z5, Z5
+	VMAXPS Z13, Z6, Z6
+	VMINPS Z14, Z5, Z5
+	VMINPS Z14, Z6, Z6
+	VMULPS Z15, Z5, Z5
+	VMULPS Z15, Z6, Z6
+	VADDPS (R8)(R11*1), Z5, Z5
+	VADDPS 64(R8)(R11*1), Z6, Z6
+	VMOVUPS Z5, (R8)(R11*1)
+	VMOVUPS Z6, 64(R8)(R11*1)
+	VMULPS Z16, Z9, Z1
+	VMULPS Z16, Z9, Z2
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VMOVUPS 64(R10)(R11*1), Z0
+	VSUBPS Z2, Z0, Z2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z5
+	VSUBPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R10)(R11*1), Z6
+	VSUBPS 64(R13)(R11*1), Z6, Z6
+	VMAXPS Z17, Z5, Z5
+	VMAXPS Z17, Z6, Z6
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	VMAXPS Z18, Z5, Z5
+	VMAXPS Z18, Z6, Z6
+	VMINPS Z19, Z5, Z5
+	VMINPS Z19, Z6, Z6
+	VMULPS Z20, Z5, Z5
+	VMULPS Z20, Z6, Z6
+	VADDPS (R9)(R11*1), Z5, Z5
+	VADDPS 64(R9)(R11*1), Z6, Z6
+	VMOVUPS Z5, (R9)(R11*1)
+	VMOVUPS Z6, 64(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS Z10, Z9, Z1
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z5
+	VSUBPS (R13)(R11*1), Z5, Z5
+	VMAXPS Z21, Z5, Z5
+	VDIVPS Z5, Z1, Z5
+	VMAXPS Z22, Z5, Z5
+	VMINPS Z23, Z5, Z5
+	VMULPS Z24, Z5, Z5
+	VADDPS (DI)(R11*1), Z5, Z5
+	VMOVUPS Z5, (DI)(R11*1)
+	VMULPS Z11, Z9, Z1
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z5
+	VSUBPS (R13)(R11*1), Z5, Z5
+	VMAXPS Z12, Z5, Z5
+	VDIVPS Z5, Z1, Z5
+	VMAXPS Z13, Z5, Z5
+	VMINPS Z14, Z5, Z5
+	VMULPS Z15, Z5, Z5
+	VADDPS (R8)(R11*1), Z5, Z5
+	VMOVUPS Z5, (R8)(R11*1)
+	VMULPS Z16, Z9, Z1
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS Z1, Z0, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z5
+	VSUBPS (R13)(R11*1), Z5, Z5
+	VMAXPS Z17, Z5, Z5
+	VDIVPS Z5, Z1, Z5
+	VMAXPS Z18, Z5, Z5
+	VMINPS Z19, Z5, Z5
+	VMULPS Z20, Z5, Z5
+	VADDPS (R9)(R11*1), Z5, Z5
+	VMOVUPS Z5, (R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula12AVX512(p *Evaluation)
+TEXT ·formula12AVX512(SB), NOSPLIT, $0-8
+	// load c0, muladd c1 c2, sub r4, store t3, mul c5, square, subfrom c7, max c8, store t6, load r9, sub r10, max c12, mul t6, store t6, mul t3, add r13, store r13, load t6, add r14, store r14
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (2*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (10*Slot__size+Band_Data)(BX), DI
+	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (13*Slot__size+Band_Data)(BX), R8
+	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (14*Slot__size+Band_Data)(BX), R9
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (4*Slot__size+Band_Data)(BX), R10
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS Z16, Z1
+	VFMADD231PS Z14, Z13, Z1
+	VMOVUPS Z16, Z2
+	VFMADD231PS Z14, Z13, Z2
+	VMOVUPS Z16, Z3
+	VFMADD231PS Z14, Z13, Z3
+	VMOVUPS Z16, Z4
+	VFMADD231PS Z14, Z13, Z4
+	VSUBPS (R10)(R11*1), Z1, Z1
+	VSUBPS 64(R10)(R11*1), Z2, Z2
+	VSUBPS 128(R10)(R11*1), Z3, Z3
+	VSUBPS 192(R10)(R11*1), Z4, Z4
+	VMULPS Z17, Z1, Z5
+	VMULPS Z17, Z2, Z6
+	VMULPS Z17, Z3, Z7
+	VMULPS Z17, Z4, Z8
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VMULPS Z8, Z8, Z8
+	VSUBPS Z5, Z18, Z5
+	VSUBPS Z6, Z18, Z6
+	VSUBPS Z7, Z18, Z7
+	VSUBPS Z8, Z18, Z8
+	VMAXPS Z19, Z5, Z5
+	VMAXPS Z19, Z6, Z6
+	VMAXPS Z19, Z7, Z7
+	VMAXPS Z19, Z8, Z8
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (DI)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(DI)(R11*1), Z10, Z10
+	VMOVUPS 128(R13)(R11*1), Z11
+	VSUBPS 128(DI)(R11*1), Z11, Z11
+	VMOVUPS 192(R13)(R11*1), Z12
+	VSUBPS 192(DI)(R11*1), Z12, Z12
+	VMAXPS Z15, Z9, Z9
+	VMAXPS Z15, Z10, Z10
+	VMAXPS Z15, Z11, Z11
+	VMAXPS Z15, Z12, Z12
+	VMULPS Z5, Z9, Z9
+	VMULPS Z6, Z10, Z10
+	VMULPS Z7, Z11, Z11
+	VMULPS Z8, Z12, Z12
+	VMULPS Z1, Z9, Z5
+	VMULPS Z2, Z10, Z6
+	VMULPS Z3, Z11, Z7
+	VMULPS Z4, Z12, Z8
+	VADDPS (R8)(R11*1), Z5, Z5
+	VADDPS 64(R8)(R11*1), Z6, Z6
+	VADDPS 128(R8)(R11*1), Z7, Z7
+	VADDPS 192(R8)(R11*1), Z8, Z8
+	VMOVUPS Z5, (R8)(R11*1)
+	VMOVUPS Z6, 64(R8)(R11*1)
+	VMOVUPS Z7, 128(R8)(R11*1)
+	VMOVUPS Z8, 192(R8)(R11*1)
+	VADDPS (R9)(R11*1), Z9, Z9
+	VADDPS 64(R9)(R11*1), Z10, Z10
+	VADDPS 128(R9)(R11*1), Z11, Z11
+	VADDPS 192(R9)(R11*1), Z12, Z12
+	VMOVUPS Z9, (R9)(R11*1)
+	VMOVUPS Z10, 64(R9)(R11*1)
+	VMOVUPS Z11, 128(R9)(R11*1)
+	VMOVUPS Z12, 192(R9)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS Z16, Z1
+	VFMADD231PS Z14, Z13, Z1
+	VMOVUPS Z16, Z2
+	VFMADD231PS Z14, Z13, Z2
+	VSUBPS (R10)(R11*1), Z1, Z1
+	VSUBPS 64(R10)(R11*1), Z2, Z2
+	VMULPS Z17, Z1, Z5
+	VMULPS Z17, Z2, Z6
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VSUBPS Z5, Z18, Z5
+	VSUBPS Z6, Z18, Z6
+	VMAXPS Z19, Z5, Z5
+	VMAXPS Z19, Z6, Z6
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (DI)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(DI)(R11*1), Z10, Z10
+	VMAXPS Z15, Z9, Z9
+	VMAXPS Z15, Z10, Z10
+	VMULPS Z5, Z9, Z9
+	VMULPS Z6, Z10, Z10
+	VMULPS Z1, Z9, Z5
+	VMULPS Z2, Z10, Z6
+	VADDPS (R8)(R11*1), Z5, Z5
+	VADDPS 64(R8)(R11*1), Z6, Z6
+	VMOVUPS Z5, (R8)(R11*1)
+	VMOVUPS Z6, 64(R8)(R11*1)
+	VADDPS (R9)(R11*1), Z9, Z9
+	VADDPS 64(R9)(R11*1), Z10, Z10
+	VMOVUPS Z9, (R9)(R11*1)
+	VMOVUPS Z10, 64(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS Z16, Z1
+	VFMADD231PS Z14, Z13, Z1
+	VSUBPS (R10)(R11*1), Z1, Z1
+	VMULPS Z17, Z1, Z5
+	VMULPS Z5, Z5, Z5
+	VSUBPS Z5, Z18, Z5
+	VMAXPS Z19, Z5, Z5
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (DI)(R11*1), Z9, Z9
+	VMAXPS Z15, Z9, Z9
+	VMULPS Z5, Z9, Z9
+	VMULPS Z1, Z9, Z5
+	VADDPS (R8)(R11*1), Z5, Z5
+	VMOVUPS Z5, (R8)(R11*1)
+	VADDPS (R9)(R11*1), Z9, Z9
+	VMOVUPS Z9, (R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula13AVX512(p *Evaluation)
+TEXT ·formula13AVX512(SB), NOSPLIT, $0-8
+	// load c0, muladd c1 c2, subfrom r4, muladd c5 c6, max c7, min c8, mul c9, store r10
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z5
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z6
+	MOVQ (2*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (10*Slot__size+Band_Data)(BX), DI
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (4*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMOVUPS Z7, Z1
+	VFMADD231PS Z6, Z5, Z1
+	VMOVUPS Z7, Z2
+	VFMADD231PS Z6, Z5, Z2
+	VMOVUPS Z7, Z3
+	VFMADD231PS Z6, Z5, Z3
+	VMOVUPS Z7, Z4
+	VFMADD231PS Z6, Z5, Z4
+	VMOVUPS (R8)(R9*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VMOVUPS 64(R8)(R9*1), Z0
+	VSUBPS Z2, Z0, Z2
+	VMOVUPS 128(R8)(R9*1), Z0
+	VSUBPS Z3, Z0, Z3
+	VMOVUPS 192(R8)(R9*1), Z0
+	VSUBPS Z4, Z0, Z4
+	VFMADD213PS Z9, Z8, Z1
+	VFMADD213PS Z9, Z8, Z2
+	VFMADD213PS Z9, Z8, Z3
+	VFMADD213PS Z9, Z8, Z4
+	VMAXPS Z10, Z1, Z1
+	VMAXPS Z10, Z2, Z2
+	VMAXPS Z10, Z3, Z3
+	VMAXPS Z10, Z4, Z4
+	VMINPS Z11, Z1, Z1
+	VMINPS Z11, Z2, Z2
+	VMINPS Z11, Z3, Z3
+	VMINPS Z11, Z4, Z4
+	VMULPS Z12, Z1, Z1
+	VMULPS Z12, Z2, Z2
+	VMULPS Z12, Z3, Z3
+	VMULPS Z12, Z4, Z4
+	VMOVUPS Z1, (DI)(R9*1)
+	VMOVUPS Z2, 64(DI)(R9*1)
+	VMOVUPS Z3, 128(DI)(R9*1)
+	VMOVUPS Z4, 192(DI)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS Z7, Z1
+	VFMADD231PS Z6, Z5, Z1
+	VMOVUPS Z7, Z2
+	VFMADD231PS Z6, Z5, Z2
+	VMOVUPS (R8)(R9*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VMOVUPS 64(R8)(R9*1), Z0
+	VSUBPS Z2, Z0, Z2
+	VFMADD213PS Z9, Z8, Z1
+	VFMADD213PS Z9, Z8, Z2
+	VMAXPS Z10, Z1, Z1
+	VMAXPS Z10, Z2, Z2
+	VMINPS Z11, Z1, Z1
+	VMINPS Z11, Z2, Z2
+	VMULPS Z12, Z1, Z1
+	VMULPS Z12, Z2, Z2
+	VMOVUPS Z1, (DI)(R9*1)
+	VMOVUPS Z2, 64(DI)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+skip4:
+	CMPQ R10, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS Z7, Z1
+	VFMADD231PS Z6, Z5, Z1
+	VMOVUPS (R8)(R9*1), Z0
+	VSUBPS Z1, Z0, Z1
+	VFMADD213PS Z9, Z8, Z1
+	VMAXPS Z10, Z1, Z1
+	VMINPS Z11, Z1, Z1
+	VMULPS Z12, Z1, Z1
+	VMOVUPS Z1, (DI)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula14AVX512(p *Evaluation)
+TEXT ·formula14AVX512(SB), NOSPLIT, $0-8
+	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, addmul r7 c14, add r15, store r15
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (13*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (15*Slot__size+Band_Data)(BX), R8
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (2*Slot__size+Band_Data)(BX), R9
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (5*Slot__size+Band_Data)(BX), R10
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (6*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (6*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (R9)(R11*1), Z1
+	VFMADD231PS (DI)(R11*1), Z13, Z1
+	VMOVUPS 64(R9)(R11*1), Z2
+	VFMADD231PS 64(DI)(R11*1), Z13, Z2
+	VMOVUPS 128(R9)(R11*1), Z3
+	VFMADD231PS 128(DI)(R11*1), Z13, Z3
+	VMOVUPS 192(R9)(R11*1), Z4
+	VFMADD231PS 192(DI)(R11*1), Z13, Z4
+	VFMADD231PS (R10)(R11*1), Z18, Z1
+	VFMADD231PS 64(R10)(R11*1), Z18, Z2
+	VFMADD231PS 128(R10)(R11*1), Z18, Z3
+	VFMADD231PS 192(R10)(R11*1), Z18, Z4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	MOVQ (7*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VMOVUPS 128(R14)(R11*1), Z7
+	VADDPS 128(R13)(R11*1), Z7, Z7
+	VMOVUPS 192(R14)(R11*1), Z8
+	VADDPS 192(R13)(R11*1), Z8, Z8
+	VMULPS Z19, Z5, Z9
+	VMULPS Z19, Z6, Z10
+	VMULPS Z19, Z7, Z11
+	VMULPS Z19, Z8, Z12
+	VFMADD231PS Z14, Z1, Z9
+	VFMADD231PS Z14, Z2, Z10
+	VFMADD231PS Z14, Z3, Z11
+	VFMADD231PS Z14, Z4, Z12
+	VMAXPS Z15, Z9, Z9
+	VMAXPS Z15, Z10, Z10
+	VMAXPS Z15, Z11, Z11
+	VMAXPS Z15, Z12, Z12
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z3, Z7, Z7
+	VADDPS Z4, Z8, Z8
+	VADDPS Z16, Z5, Z5
+	VADDPS Z16, Z6, Z6
+	VADDPS Z16, Z7, Z7
+	VADDPS Z16, Z8, Z8
+	VDIVPS Z5, Z9, Z5
+	VDIVPS Z6, Z10, Z6
+	VDIVPS Z7, Z11, Z7
+	VDIVPS Z8, Z12, Z8
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z17, Z5
+	VFMADD231PS 64(R13)(R11*1), Z17, Z6
+	VFMADD231PS 128(R13)(R11*1), Z17, Z7
+	VFMADD231PS 192(R13)(R11*1), Z17, Z8
+	VADDPS (R8)(R11*1), Z5, Z5
+	VADDPS 64(R8)(R11*1), Z6, Z6
+	VADDPS 128(R8)(R11*1), Z7, Z7
+	VADDPS 192(R8)(R11*1), Z8, Z8
+	VMOVUPS Z5, (R8)(R11*1)
+	VMOVUPS Z6, 64(R8)(R11*1)
+	VMOVUPS Z7, 128(R8)(R11*1)
+	VMOVUPS Z8, 192(R8)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R9)(R11*1), Z1
+	VFMADD231PS (DI)(R11*1), Z13, Z1
+	VMOVUPS 64(R9)(R11*1), Z2
+	VFMADD231PS 64(DI)(R11*1), Z13, Z2
+	VFMADD231PS (R10)(R11*1), Z18, Z1
+	VFMADD231PS 64(R10)(R11*1), Z18, Z2
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	MOVQ (7*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VMULPS Z19, Z5, Z9
+	VMULPS Z19, Z6, Z10
+	VFMADD231PS Z14, Z1, Z9
+	VFMADD231PS Z14, Z2, Z10
+	VMAXPS Z15, Z9, Z9
+	VMAXPS Z15, Z10, Z10
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z16, Z5, Z5
+	VADDPS Z16, Z6, Z6
+	VDIVPS Z5, Z9, Z5
+	VDIVPS Z6, Z10, Z6
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z17, Z5
+	VFMADD231PS 64(R13)(R11*1), Z17, Z6
+	VADDPS (R8)(R11*1), Z5, Z5
+	VADDPS 64(R8)(R11*1), Z6, Z6
+	VMOVUPS Z5, (R8)(R11*1)
+	VMOVUPS Z6, 64(R8)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R9)(R11*1), Z1
+	VFMADD231PS (DI)(R11*1), Z13, Z1
+	VFMADD231PS (R10)(R11*1), Z18, Z1
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	MOVQ (7*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMULPS Z19, Z5, Z9
+	VFMADD231PS Z14, Z1, Z9
+	VMAXPS Z15, Z9, Z9
+	VADDPS Z1, Z5, Z5
+	VADDPS Z16, Z5, Z5
+	VDIVPS Z5, Z9, Z5
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z17, Z5
+	VADDPS (R8)(R11*1), Z5, Z5
+	VMOVUPS Z5, (R8)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula15AVX512(p *Evaluation)
+TEXT ·formula15AVX512(SB), NOSPLIT, $0-8
+	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, store r14
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (13*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (14*Slot__size+Band_Data)(BX), R8
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (2*Slot__size+Band_Data)(BX), R9
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (5*Slot__size+Band_Data)(BX), R10
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (6*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (6*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (R9)(R11*1), Z1
+	VFMADD231PS (DI)(R11*1), Z13, Z1
+	VMOVUPS 64(R9)(R11*1), Z2
+	VFMADD231PS 64(DI)(R11*1), Z13, Z2
+	VMOVUPS 128(R9)(R11*1), Z3
+	VFMADD231PS 128(DI)(R11*1), Z13, Z3
+	VMOVUPS 192(R9)(R11*1), Z4
+	VFMADD231PS 192(DI)(R11*1), Z13, Z4
+	VFMADD231PS (R10)(R11*1), Z17, Z1
+	VFMADD231PS 64(R10)(R11*1), Z17, Z2
+	VFMADD231PS 128(R10)(R11*1), Z17, Z3
+	VFMADD231PS 192(R10)(R11*1), Z17, Z4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	MOVQ (7*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VMOVUPS 128(R14)(R11*1), Z7
+	VADDPS 128(R13)(R11*1), Z7, Z7
+	VMOVUPS 192(R14)(R11*1), Z8
+	VADDPS 192(R13)(R11*1), Z8, Z8
+	VMULPS Z18, Z5, Z9
+	VMULPS Z18, Z6, Z10
+	VMULPS Z18, Z7, Z11
+	VMULPS Z18, Z8, Z12
+	VFMADD231PS Z14, Z1, Z9
+	VFMADD231PS Z14, Z2, Z10
+	VFMADD231PS Z14, Z3, Z11
+	VFMADD231PS Z14, Z4, Z12
+	VMAXPS Z15, Z9, Z9
+	VMAXPS Z15, Z10, Z10
+	VMAXPS Z15, Z11, Z11
+	VMAXPS Z15, Z12, Z12
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z3, Z7, Z7
+	VADDPS Z4, Z8, Z8
+	VADDPS Z16, Z5, Z5
+	VADDPS Z16, Z6, Z6
+	VADDPS Z16, Z7, Z7
+	VADDPS Z16, Z8, Z8
+	VDIVPS Z5, Z9, Z5
+	VDIVPS Z6, Z10, Z6
+	VDIVPS Z7, Z11, Z7
+	VDIVPS Z8, Z12, Z8
+	VMOVUPS Z5, (R8)(R11*1)
+	VMOVUPS Z6, 64(R8)(R11*1)
+	VMOVUPS Z7, 128(R8)(R11*1)
+	VMOVUPS Z8, 192(R8)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R9)(R11*1), Z1
+	VFMADD231PS (DI)(R11*1), Z13, Z1
+	VMOVUPS 64(R9)(R11*1), Z2
+	VFMADD231PS 64(DI)(R11*1), Z13, Z2
+	VFMADD231PS (R10)(R11*1), Z17, Z1
+	VFMADD231PS 64(R10)(R11*1), Z17, Z2
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	MOVQ (7*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VMULPS Z18, Z5, Z9
+	VMULPS Z18, Z6, Z10
+	VFMADD231PS Z14, Z1, Z9
+	VFMADD231PS Z14, Z2, Z10
+	VMAXPS Z15, Z9, Z9
+	VMAXPS Z15, Z10, Z10
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z16, Z5, Z5
+	VADDPS Z16, Z6, Z6
+	VDIVPS Z5, Z9, Z5
+	VDIVPS Z6, Z10, Z6
+	VMOVUPS Z5, (R8)(R11*1)
+	VMOVUPS Z6, 64(R8)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R9)(R11*1), Z1
+	VFMADD231PS (DI)(R11*1), Z13, Z1
+	VFMADD231PS (R10)(R11*1), Z17, Z1
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	MOVQ (7*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMULPS Z18, Z5, Z9
+	VFMADD231PS Z14, Z1, Z9
+	VMAXPS Z15, Z9, Z9
+	VADDPS Z1, Z5, Z5
+	VADDPS Z16, Z5, Z5
+	VDIVPS Z5, Z9, Z5
+	VMOVUPS Z5, (R8)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula16AVX512(p *Evaluation)
+TEXT ·formula16AVX512(SB), NOSPLIT, $0-8
+	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, mul c7, addmul t3 c9, max c10, store t8, load r6, add t3, add c11, divinto t8, store r12
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (12*Slot__size+Band_Data)(BX), R8
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (2*Slot__size+Band_Data)(BX), R9
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (5*Slot__size+Band_Data)(BX), R10
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (6*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (6*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (R9)(R11*1), Z1
+	VFMADD231PS (DI)(R11*1), Z13, Z1
+	VMOVUPS 64(R9)(R11*1), Z2
+	VFMADD231PS 64(DI)(R11*1), Z13, Z2
+	VMOVUPS 128(R9)(R11*1), Z3
+	VFMADD231PS 128(DI)(R11*1), Z13, Z3
+	VMOVUPS 192(R9)(R11*1), Z4
+	VFMADD231PS 192(DI)(R11*1), Z13, Z4
+	VFMADD231PS (R10)(R11*1), Z16, Z1
+	VFMADD231PS 64(R10)(R11*1), Z16, Z2
+	VFMADD231PS 128(R10)(R11*1), Z16, Z3
+	VFMADD231PS 192(R10)(R11*1), Z16, Z4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z5
+	VMULPS 64(R13)(R11*1), Z17, Z6
+	VMULPS 128(R13)(R11*1), Z17, Z7
+	VMULPS 192(R13)(R11*1), Z17, Z8
+	VFMADD231PS Z18, Z1, Z5
+	VFMADD231PS Z18, Z2, Z6
+	VFMADD231PS Z18, Z3, Z7
+	VFMADD231PS Z18, Z4, Z8
+	VMAXPS Z14, Z5, Z5
+	VMAXPS Z14, Z6, Z6
+	VMAXPS Z14, Z7, Z7
+	VMAXPS Z14, Z8, Z8
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z1, Z9
+	VADDPS 64(R13)(R11*1), Z2, Z10
+	VADDPS 128(R13)(R11*1), Z3, Z11
+	VADDPS 192(R13)(R11*1), Z4, Z12
+	VADDPS Z15, Z9, Z9
+	VADDPS Z15, Z10, Z10
+	VADDPS Z15, Z11, Z11
+	VADDPS Z15, Z12, Z12
+	VDIVPS Z9, Z5, Z9
+	VDIVPS Z10, Z6, Z10
+	VDIVPS Z11, Z7, Z11
+	VDIVPS Z12, Z8, Z12
+	VMOVUPS Z9, (R8)(R11*1)
+	VMOVUPS Z10, 64(R8)(R11*1)
+	VMOVUPS Z11, 128(R8)(R11*1)
+	VMOVUPS Z12, 192(R8)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R9)(R11*1), Z1
+	VFMADD231PS (DI)(R11*1), Z13, Z1
+	VMOVUPS 64(R9)(R11*1), Z2
+	VFMADD231PS 64(DI)(R11*1), Z13, Z2
+	VFMADD231PS (R10)(R11*1), Z16, Z1
+	VFMADD231PS 64(R10)(R11*1), Z16, Z2
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z5
+	VMULPS 64(R13)(R11*1), Z17, Z6
+	VFMADD231PS Z18, Z1, Z5
+	VFMADD231PS Z18, Z2, Z6
+	VMAXPS Z14, Z5, Z5
+	VMAXPS Z14, Z6, Z6
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z1, Z9
+	VADDPS 64(R13)(R11*1), Z2, Z10
+	VADDPS Z15, Z9, Z9
+	VADDPS Z15, Z10, Z10
+	VDIVPS Z9, Z5, Z9
+	VDIVPS Z10, Z6, Z10
+	VMOVUPS Z9, (R8)(R11*1)
+	VMOVUPS Z10, 64(R8)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R9)(R11*1), Z1
+	VFMADD231PS (DI)(R11*1), Z13, Z1
+	VFMADD231PS (R10)(R11*1), Z16, Z1
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z5
+	VFMADD231PS Z18, Z1, Z5
+	VMAXPS Z14, Z5, Z5
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z1, Z9
+	VADDPS Z15, Z9, Z9
+	VDIVPS Z9, Z5, Z9
+	VMOVUPS Z9, (R8)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula17AVX512(p *Evaluation)
+TEXT ·formula17AVX512(SB), NOSPLIT, $0-8
+	// load c0, store r1
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z4
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ $0, R8
+	MOVQ (Evaluation_Columns)(AX), R9
+	SHLQ $2, R9
+	CMPQ R9, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R8*1)
+	PREFETCHT1 (SI)(R8*1)
+	PREFETCHT1 64(DX)(R8*1)
+	PREFETCHT1 64(SI)(R8*1)
+	PREFETCHT1 128(DX)(R8*1)
+	PREFETCHT1 128(SI)(R8*1)
+	PREFETCHT1 192(DX)(R8*1)
+	PREFETCHT1 192(SI)(R8*1)
+	VMOVUPS Z4, Z0
+	VMOVUPS Z0, (DI)(R8*1)
+	VMOVUPS Z4, Z1
+	VMOVUPS Z1, 64(DI)(R8*1)
+	VMOVUPS Z4, Z2
+	VMOVUPS Z2, 128(DI)(R8*1)
+	VMOVUPS Z4, Z3
+	VMOVUPS Z3, 192(DI)(R8*1)
+	ADDQ $256, R8
+	SUBQ $256, R9
+	CMPQ R9, $192
+	JGT again3
+skip2:
+	CMPQ R9, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R8*1)
+	PREFETCHT1 (SI)(R8*1)
+	PREFETCHT1 64(DX)(R8*1)
+	PREFETCHT1 64(SI)(R8*1)
+	VMOVUPS Z4, Z0
+	VMOVUPS Z0, (DI)(R8*1)
+	VMOVUPS Z4, Z1
+	VMOVUPS Z1, 64(DI)(R8*1)
+	ADDQ $128, R8
+	SUBQ $128, R9
+skip4:
+	CMPQ R9, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R8*1)
+	PREFETCHT1 (SI)(R8*1)
+	VMOVUPS Z4, Z0
+	VMOVUPS Z0, (DI)(R8*1)
+	ADDQ $64, R8
+	SUBQ $64, R9
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula18AVX512(p *Evaluation)
+TEXT ·formula18AVX512(SB), NOSPLIT, $0-8
+	// load c0, sub r1, mul c3, store r4, load c5, sub r6, mul c7, store r8, load c9, store r10
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z4
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z5
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z6
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (10*Slot__size+Band_Data)(BX), R8
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (4*Slot__size+Band_Data)(BX), R9
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (6*Slot__size+Band_Data)(BX), R10
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (8*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (8*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VSUBPS (DI)(R11*1), Z4, Z0
+	VSUBPS 64(DI)(R11*1), Z4, Z1
+	VSUBPS 128(DI)(R11*1), Z4, Z2
+	VSUBPS 192(DI)(R11*1), Z4, Z3
+	VMULPS Z5, Z0, Z0
+	VMULPS Z5, Z1, Z1
+	VMULPS Z5, Z2, Z2
+	VMULPS Z5, Z3, Z3
+	VMOVUPS Z0, (R9)(R11*1)
+	VMOVUPS Z1, 64(R9)(R11*1)
+	VMOVUPS Z2, 128(R9)(R11*1)
+	VMOVUPS Z3, 192(R9)(R11*1)
+	VSUBPS (R10)(R11*1), Z6, Z0
+	VSUBPS 64(R10)(R11*1), Z6, Z1
+	VSUBPS 128(R10)(R11*1), Z6, Z2
+	VSUBPS 192(R10)(R11*1), Z6, Z3
+	VMULPS Z7, Z0, Z0
+	VMULPS Z7, Z1, Z1
+	VMULPS Z7, Z2, Z2
+	VMULPS Z7, Z3, Z3
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z0, (R13)(R11*1)
+	VMOVUPS Z1, 64(R13)(R11*1)
+	VMOVUPS Z2, 128(R13)(R11*1)
+	VMOVUPS Z3, 192(R13)(R11*1)
+	VMOVUPS Z8, Z0
+	VMOVUPS Z0, (R8)(R11*1)
+	VMOVUPS Z8, Z1
+	VMOVUPS Z1, 64(R8)(R11*1)
+	VMOVUPS Z8, Z2
+	VMOVUPS Z2, 128(R8)(R11*1)
+	VMOVUPS Z8, Z3
+	VMOVUPS Z3, 192(R8)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VSUBPS (DI)(R11*1), Z4, Z0
+	VSUBPS 64(DI)(R11*1), Z4, Z1
+	VMULPS Z5, Z0, Z0
+	VMULPS Z5, Z1, Z1
+	VMOVUPS Z0, (R9)(R11*1)
+	VMOVUPS Z1, 64(R9)(R11*1)
+	VSUBPS (R10)(R11*1), Z6, Z0
+	VSUBPS 64(R10)(R11*1), Z6, Z1
+	VMULPS Z7, Z0, Z0
+	VMULPS Z7, Z1, Z1
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z0, (R13)(R11*1)
+	VMOVUPS Z1, 64(R13)(R11*1)
+	VMOVUPS Z8, Z0
+	VMOVUPS Z0, (R8)(R11*1)
+	VMOVUPS Z8, Z1
+	VMOVUPS Z1, 64(R8)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VSUBPS (DI)(R11*1), Z4, Z0
+	VMULPS Z5, Z0, Z0
+	VMOVUPS Z0, (R9)(R11*1)
+	VSUBPS (R10)(R11*1), Z6, Z0
+	VMULPS Z7, Z0, Z0
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z0, (R13)(R11*1)
+	VMOVUPS Z8, Z0
+	VMOVUPS Z0, (R8)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula19AVX512(p *Evaluation)
+TEXT ·formula19AVX512(SB), NOSPLIT, $0-8
+	// load c0, sub r1, square, store t2, load c3, sub r4, square, add t2, mul c6, store r7, load c8, sub r1, square, store t2, load c9, sub r10, square, add t2, mul c12, store r13, load c14, store r15
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (0*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (1*Slot__size+Band_Data)(BX), DI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (10*Slot__size+Band_Data)(BX), R8
+	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (13*Slot__size+Band_Data)(BX), R9
+	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (15*Slot__size+Band_Data)(BX), R10
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VSUBPS (DI)(R11*1), Z8, Z0
+	VSUBPS 64(DI)(R11*1), Z8, Z1
+	VSUBPS 128(DI)(R11*1), Z8, Z2
+	VSUBPS 192(DI)(R11*1), Z8, Z3
+	VMULPS Z0, Z0, Z0
+	VMULPS Z1, Z1, Z1
+	VMULPS Z2, Z2, Z2
+	VMULPS Z3, Z3, Z3
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VSUBPS (R13)(R11*1), Z11, Z4
+	VSUBPS 64(R13)(R11*1), Z11, Z5
+	VSUBPS 128(R13)(R11*1), Z11, Z6
+	VSUBPS 192(R13)(R11*1), Z11, Z7
+	VMULPS Z4, Z4, Z4
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VADDPS Z0, Z4, Z4
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z3, Z7, Z7
+	VMULPS Z12, Z4, Z4
+	VMULPS Z12, Z5, Z5
+	VMULPS Z12, Z6, Z6
+	VMULPS Z12, Z7, Z7
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z4, (R13)(R11*1)
+	VMOVUPS Z5, 64(R13)(R11*1)
+	VMOVUPS Z6, 128(R13)(R11*1)
+	VMOVUPS Z7, 192(R13)(R11*1)
+	VSUBPS (DI)(R11*1), Z13, Z0
+	VSUBPS 64(DI)(R11*1), Z13, Z1
+	VSUBPS 128(DI)(R11*1), Z13, Z2
+	VSUBPS 192(DI)(R11*1), Z13, Z3
+	VMULPS Z0, Z0, Z0
+	VMULPS Z1, Z1, Z1
+	VMULPS Z2, Z2, Z2
+	VMULPS Z3, Z3, Z3
+	VSUBPS (R8)(R11*1), Z14, Z4
+	VSUBPS 64(R8)(R11*1), Z14, Z5
+	VSUBPS 128(R8)(R11*1), Z14, Z6
+	VSUBPS 192(R8)(R11*1), Z14, Z7
+	VMULPS Z4, Z4, Z4
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VADDPS Z0, Z4, Z4
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z3, Z7, Z7
+	VMULPS Z9, Z4, Z4
+	VMULPS Z9, Z5, Z5
+	VMULPS Z9, Z6, Z6
+	VMULPS Z9, Z7, Z7
+	VMOVUPS Z4, (R9)(R11*1)
+	VMOVUPS Z5, 64(R9)(R11*1)
+	VMOVUPS Z6, 128(R9)(R11*1)
+	VMOVUPS Z7, 192(R9)(R11*1)
+	VMOVUPS Z10, Z0
+	VMOVUPS Z0, (R10)(R11*1)
+	VMOVUPS Z10, Z1
+	VMOVUPS Z1, 64(R10)(R11*1)
+	VMOVUPS Z10, Z2
+	VMOVUPS Z2, 128(R10)(R11*1)
+	VMOVUPS Z10, Z3
+	VMOVUPS Z3, 192(R10)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VSUBPS (DI)(R11*1), Z8, Z0
+	VSUBPS 64(DI)(R11*1), Z8, Z1
+	VMULPS Z0, Z0, Z0
+	VMULPS Z1, Z1, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VSUBPS (R13)(R11*1), Z11, Z4
+	VSUBPS 64(R13)(R11*1), Z11, Z5
+	VMULPS Z4, Z4, Z4
+	VMULPS Z5, Z5, Z5
+	VADDPS Z0, Z4, Z4
+	VADDPS Z1, Z5, Z5
+	VMULPS Z12, Z4, Z4
+	VMULPS Z12, Z5, Z5
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z4, (R13)(R11*1)
+	VMOVUPS Z5, 64(R13)(R11*1)
+	VSUBPS (DI)(R11*1), Z13, Z0
+	VSUBPS 64(DI)(R11*1), Z13, Z1
+	VMULPS Z0, Z0, Z0
+	VMULPS Z1, Z1, Z1
+	VSUBPS (R8)(R11*1), Z14, Z4
+	VSUBPS 64(R8)(R11*1), Z14, Z5
+	VMULPS Z4, Z4, Z4
+	VMULPS Z5, Z5, Z5
+	VADDPS Z0, Z4, Z4
+	VADDPS Z1, Z5, Z5
+	VMULPS Z9, Z4, Z4
+	VMULPS Z9, Z5, Z5
+	VMOVUPS Z4, (R9)(R11*1)
+	VMOVUPS Z5, 64(R9)(R11*1)
+	VMOVUPS Z10, Z0
+	VMOVUPS Z0, (R10)(R11*1)
+	VMOVUPS Z10, Z1
+	VMOVUPS Z1, 64(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VSUBPS (DI)(R11*1), Z8, Z0
+	VMULPS Z0, Z0, Z0
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VSUBPS (R13)(R11*1), Z11, Z4
+	VMULPS Z4, Z4, Z4
+	VADDPS Z0, Z4, Z4
+	VMULPS Z12, Z4, Z4
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z4, (R13)(R11*1)
+	VSUBPS (DI)(R11*1), Z13, Z0
+	VMULPS Z0, Z0, Z0
+	VSUBPS (R8)(R11*1), Z14, Z4
+	VMULPS Z4, Z4, Z4
+	VADDPS Z0, Z4, Z4
+	VMULPS Z9, Z4, Z4
+	VMOVUPS Z4, (R9)(R11*1)
+	VMOVUPS Z10, Z0
+	VMOVUPS Z0, (R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula20AVX512(p *Evaluation)
+TEXT ·formula20AVX512(SB), NOSPLIT, $0-8
+	// load r0, abs, add r2, store r2
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (2*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VPANDD constants<>+0(SB), Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMOVUPS 128(DI)(R9*1), Z2
+	VPANDD constants<>+0(SB), Z2, Z2
+	VMOVUPS 192(DI)(R9*1), Z3
+	VPANDD constants<>+0(SB), Z3, Z3
+	VADDPS (R8)(R9*1), Z0, Z0
+	VADDPS 64(R8)(R9*1), Z1, Z1
+	VADDPS 128(R8)(R9*1), Z2, Z2
+	VADDPS 192(R8)(R9*1), Z3, Z3
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	VMOVUPS Z2, 128(R8)(R9*1)
+	VMOVUPS Z3, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VPANDD constants<>+0(SB), Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VADDPS (R8)(R9*1), Z0, Z0
+	VADDPS 64(R8)(R9*1), Z1, Z1
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+skip4:
+	CMPQ R10, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VPANDD constants<>+0(SB), Z0, Z0
+	VADDPS (R8)(R9*1), Z0, Z0
+	VMOVUPS Z0, (R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula21AVX512(p *Evaluation)
+TEXT ·formula21AVX512(SB), NOSPLIT, $0-8
+	// load r0, abs, mul c2, store r3
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (2*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -15582,49 +11847,169 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $64
+	CMPQ R10, $192
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	PREFETCHT1 64(DX)(R9*1)
 	PREFETCHT1 64(SI)(R9*1)
-	VMULPS (DI)(R9*1), Z2, Z0
-	VMULPS 64(DI)(R9*1), Z2, Z1
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VPANDD constants<>+0(SB), Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMOVUPS 128(DI)(R9*1), Z2
+	VPANDD constants<>+0(SB), Z2, Z2
+	VMOVUPS 192(DI)(R9*1), Z3
+	VPANDD constants<>+0(SB), Z3, Z3
+	VMULPS Z4, Z0, Z0
+	VMULPS Z4, Z1, Z1
+	VMULPS Z4, Z2, Z2
+	VMULPS Z4, Z3, Z3
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	VMOVUPS Z2, 128(R8)(R9*1)
+	VMOVUPS Z3, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VPANDD constants<>+0(SB), Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMULPS Z4, Z0, Z0
+	VMULPS Z4, Z1, Z1
 	VMOVUPS Z0, (R8)(R9*1)
 	VMOVUPS Z1, 64(R8)(R9*1)
 	ADDQ $128, R9
 	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R10, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
-	VMULPS (DI)(R9*1), Z2, Z0
+	VMOVUPS (DI)(R9*1), Z0
+	VPANDD constants<>+0(SB), Z0, Z0
+	VMULPS Z4, Z0, Z0
 	VMOVUPS Z0, (R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
 
-// func formula63AVX512(p *Evaluation)
-TEXT ·formula63AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load c9, add t4, store t4, load c10, add t8, store t7, load t8, muladd t8 c11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
+// func formula22AVX512(p *Evaluation)
+TEXT ·formula22AVX512(SB), NOSPLIT, $0-8
+	// load r0, abs, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (2*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VPANDD constants<>+0(SB), Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMOVUPS 128(DI)(R9*1), Z2
+	VPANDD constants<>+0(SB), Z2, Z2
+	VMOVUPS 192(DI)(R9*1), Z3
+	VPANDD constants<>+0(SB), Z3, Z3
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	VMOVUPS Z2, 128(R8)(R9*1)
+	VMOVUPS Z3, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VPANDD constants<>+0(SB), Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+skip4:
+	CMPQ R10, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VPANDD constants<>+0(SB), Z0, Z0
+	VMOVUPS Z0, (R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula23AVX512(p *Evaluation)
+TEXT ·formula23AVX512(SB), NOSPLIT, $0-8
+	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, mul t5, store r18
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z16
+	VMOVUPS (CX), Z13
 	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (13*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (17*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z17
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z18
 	MOVQ (9*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z19
@@ -15639,514 +12024,317 @@ again1:
 	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
 	SHLQ $2, DI
 	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R8
+	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R8
 	SHLQ $2, R8
-	ADDQ (12*Slot__size+Band_Data)(BX), R8
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (14*Slot__size+Band_Data)(BX), R8
+	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R9
 	SHLQ $2, R9
-	ADDQ (16*Slot__size+Band_Data)(BX), R9
-	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (15*Slot__size+Band_Data)(BX), R9
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R10
 	SHLQ $2, R10
-	ADDQ (17*Slot__size+Band_Data)(BX), R10
+	ADDQ (16*Slot__size+Band_Data)(BX), R10
 	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
 	SHLQ $2, R11
 	ADDQ (18*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (18*Slot__size+Slot_address)(BX)
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
 	SHLQ $2, R11
-	ADDQ (19*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (19*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
 	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
 	SHLQ $2, R11
-	ADDQ (21*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (21*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (22*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (23*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (23*Slot__size+Slot_address)(BX)
-	MOVQ (24*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (24*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (24*Slot__size+Slot_address)(BX)
-	MOVQ (25*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (25*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (25*Slot__size+Slot_address)(BX)
-	MOVQ (26*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (26*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (26*Slot__size+Slot_address)(BX)
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (3*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (3*Slot__size+Slot_address)(BX)
+	ADDQ (8*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (8*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $64
+	CMPQ R12, $192
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 64(DX)(R11*1)
 	PREFETCHT1 64(SI)(R11*1)
-	VMULPS (DI)(R11*1), Z15, Z1
-	VMULPS 64(DI)(R11*1), Z15, Z2
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R13)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS Z2, Z4
-	VCMPPS $17, 64(R13)(R11*1), Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMULPS (DI)(R11*1), Z18, Z5
-	VMULPS 64(DI)(R11*1), Z18, Z6
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, Z7
-	VCMPPS $30, (R13)(R11*1), Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMOVUPS Z6, Z8
-	VCMPPS $30, 64(R13)(R11*1), Z8, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VPANDD constants<>+0(SB), Z2, Z2
+	VMOVUPS 128(DI)(R11*1), Z3
+	VPANDD constants<>+0(SB), Z3, Z3
+	VMOVUPS 192(DI)(R11*1), Z4
+	VPANDD constants<>+0(SB), Z4, Z4
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VPANDD constants<>+0(SB), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VPANDD constants<>+0(SB), Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VPANDD constants<>+0(SB), Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VPANDD constants<>+0(SB), Z8, Z8
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z3, Z7, Z7
+	VADDPS Z4, Z8, Z8
+	VADDPS Z18, Z5, Z5
+	VADDPS Z18, Z6, Z6
+	VADDPS Z18, Z7, Z7
+	VADDPS Z18, Z8, Z8
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (DI)(R11*1), Z1
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VSUBPS 64(R13)(R11*1), Z2, Z2
+	VMOVUPS 128(DI)(R11*1), Z3
+	VSUBPS 128(R13)(R11*1), Z3, Z3
+	VMOVUPS 192(DI)(R11*1), Z4
+	VSUBPS 192(R13)(R11*1), Z4, Z4
+	VPANDD constants<>+0(SB), Z1, Z9
+	VPANDD constants<>+0(SB), Z2, Z10
+	VPANDD constants<>+0(SB), Z3, Z11
+	VPANDD constants<>+0(SB), Z4, Z12
+	VDIVPS Z5, Z9, Z9
+	VDIVPS Z6, Z10, Z10
+	VDIVPS Z7, Z11, Z11
+	VDIVPS Z8, Z12, Z12
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	MOVQ (8*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VMOVUPS 128(R14)(R11*1), Z7
+	VADDPS 128(R13)(R11*1), Z7, Z7
+	VMOVUPS 192(R14)(R11*1), Z8
+	VADDPS 192(R13)(R11*1), Z8, Z8
+	VFMADD231PS Z19, Z9, Z5
+	VFMADD231PS Z19, Z10, Z6
+	VFMADD231PS Z19, Z11, Z7
+	VFMADD231PS Z19, Z12, Z8
+	VMAXPS Z13, Z5, Z5
+	VMAXPS Z13, Z6, Z6
+	VMAXPS Z13, Z7, Z7
+	VMAXPS Z13, Z8, Z8
+	VMINPS Z14, Z5, Z5
+	VMINPS Z14, Z6, Z6
+	VMINPS Z14, Z7, Z7
+	VMINPS Z14, Z8, Z8
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VMULPS Z8, Z8, Z8
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VMULPS Z8, Z8, Z8
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VMULPS Z8, Z8, Z8
+	VADDPS Z15, Z5, Z5
+	VADDPS Z15, Z6, Z6
+	VADDPS Z15, Z7, Z7
+	VADDPS Z15, Z8, Z8
+	VDIVPS Z5, Z16, Z5
+	VDIVPS Z6, Z16, Z6
+	VDIVPS Z7, Z16, Z7
+	VDIVPS Z8, Z16, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
 	VMULPS Z3, Z7, Z7
 	VMULPS Z4, Z8, Z8
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z7, Z3
-	VMULPS 64(R13)(R11*1), Z8, Z4
-	VADDPS Z7, Z19, Z9
-	VADDPS Z8, Z19, Z10
-	VADDPS Z3, Z16, Z7
-	VADDPS Z4, Z16, Z8
-	VMOVUPS Z17, Z11
-	VFMADD231PS Z3, Z3, Z11
-	VMOVUPS Z17, Z12
-	VFMADD231PS Z4, Z4, Z12
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R8)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS Z2, Z4
-	VCMPPS $17, 64(R8)(R11*1), Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMOVUPS (R8)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R8)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z3, Z13, Z13
-	VMULPS Z4, Z14, Z14
-	VADDPS Z9, Z13, Z3
-	VADDPS Z10, Z14, Z4
-	VMULPS (R8)(R11*1), Z13, Z13
-	VMULPS 64(R8)(R11*1), Z14, Z14
-	VADDPS Z7, Z13, Z9
-	VADDPS Z8, Z14, Z10
-	VMOVUPS Z11, Z7
-	VFMADD231PS Z13, Z13, Z7
-	VMOVUPS Z12, Z8
-	VFMADD231PS Z14, Z14, Z8
-	VMOVUPS Z1, Z11
-	VCMPPS $17, (R9)(R11*1), Z11, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z11
-	VMOVUPS Z2, Z12
-	VCMPPS $17, 64(R9)(R11*1), Z12, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z12
-	VMOVUPS (R9)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R9)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z11, Z13, Z13
-	VMULPS Z12, Z14, Z14
-	VADDPS Z3, Z13, Z11
-	VADDPS Z4, Z14, Z12
-	VMULPS (R9)(R11*1), Z13, Z13
-	VMULPS 64(R9)(R11*1), Z14, Z14
-	VADDPS Z9, Z13, Z3
-	VADDPS Z10, Z14, Z4
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z13, Z13, Z9
-	VMOVUPS Z8, Z10
-	VFMADD231PS Z14, Z14, Z10
-	VMOVUPS Z1, Z7
-	VCMPPS $17, (R10)(R11*1), Z7, K1
+	VMOVUPS (R8)(R11*1), Z1
+	VMINPS (R9)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VMINPS 64(R9)(R11*1), Z2, Z2
+	VMOVUPS 128(R8)(R11*1), Z3
+	VMINPS 128(R9)(R11*1), Z3, Z3
+	VMOVUPS 192(R8)(R11*1), Z4
+	VMINPS 192(R9)(R11*1), Z4, Z4
+	VMULPS Z5, Z1, Z1
+	VMULPS Z6, Z2, Z2
+	VMULPS Z7, Z3, Z3
+	VMULPS Z8, Z4, Z4
+	VMOVUPS (R10)(R11*1), Z5
+	VCMPPS $17, Z17, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS 64(R10)(R11*1), Z6
+	VCMPPS $17, Z17, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS 128(R10)(R11*1), Z7
+	VCMPPS $17, Z17, Z7, K1
 	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMOVUPS Z2, Z8
-	VCMPPS $17, 64(R10)(R11*1), Z8, K1
+	VMOVUPS 192(R10)(R11*1), Z8
+	VCMPPS $17, Z17, Z8, K1
 	VMOVUPS.Z constants<>+64(SB), K1, Z8
-	VMOVUPS (R10)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R10)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z7, Z13, Z13
-	VMULPS Z8, Z14, Z14
-	VADDPS Z11, Z13, Z7
-	VADDPS Z12, Z14, Z8
-	VMULPS (R10)(R11*1), Z13, Z13
-	VMULPS 64(R10)(R11*1), Z14, Z14
-	VADDPS Z3, Z13, Z11
-	VADDPS Z4, Z14, Z12
-	VMOVUPS Z9, Z3
-	VFMADD231PS Z13, Z13, Z3
-	VMOVUPS Z10, Z4
-	VFMADD231PS Z14, Z14, Z4
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
 	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z9
-	VCMPPS $17, (R13)(R11*1), Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	VMOVUPS Z2, Z10
-	VCMPPS $17, 64(R13)(R11*1), Z10, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z10
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z9, Z13, Z13
-	VMULPS Z10, Z14, Z14
-	VADDPS Z7, Z13, Z9
-	VADDPS Z8, Z14, Z10
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z11, Z13, Z7
-	VADDPS Z12, Z14, Z8
-	VMOVUPS Z3, Z11
-	VFMADD231PS Z13, Z13, Z11
-	VMOVUPS Z4, Z12
-	VFMADD231PS Z14, Z14, Z12
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R13)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS Z2, Z4
-	VCMPPS $17, 64(R13)(R11*1), Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z3, Z13, Z13
-	VMULPS Z4, Z14, Z14
-	VADDPS Z9, Z13, Z3
-	VADDPS Z10, Z14, Z4
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z7, Z13, Z9
-	VADDPS Z8, Z14, Z10
-	VMOVUPS Z11, Z7
-	VFMADD231PS Z13, Z13, Z7
-	VMOVUPS Z12, Z8
-	VFMADD231PS Z14, Z14, Z8
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z11
-	VCMPPS $17, (R13)(R11*1), Z11, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z11
-	VMOVUPS Z2, Z12
-	VCMPPS $17, 64(R13)(R11*1), Z12, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z12
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z11, Z13, Z13
-	VMULPS Z12, Z14, Z14
-	VADDPS Z3, Z13, Z11
-	VADDPS Z4, Z14, Z12
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z9, Z13, Z3
-	VADDPS Z10, Z14, Z4
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z13, Z13, Z9
-	VMOVUPS Z8, Z10
-	VFMADD231PS Z14, Z14, Z10
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z7
-	VCMPPS $17, (R13)(R11*1), Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMOVUPS Z2, Z8
-	VCMPPS $17, 64(R13)(R11*1), Z8, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z8
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z7, Z13, Z13
-	VMULPS Z8, Z14, Z14
-	VADDPS Z11, Z13, Z7
-	VADDPS Z12, Z14, Z8
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z3, Z13, Z11
-	VADDPS Z4, Z14, Z12
-	VMOVUPS Z9, Z3
-	VFMADD231PS Z13, Z13, Z3
-	VMOVUPS Z10, Z4
-	VFMADD231PS Z14, Z14, Z4
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z9
-	VCMPPS $17, (R13)(R11*1), Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	VMOVUPS Z2, Z10
-	VCMPPS $17, 64(R13)(R11*1), Z10, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z10
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z9, Z13, Z13
-	VMULPS Z10, Z14, Z14
-	VADDPS Z7, Z13, Z9
-	VADDPS Z8, Z14, Z10
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z11, Z13, Z7
-	VADDPS Z12, Z14, Z8
-	VMOVUPS Z3, Z11
-	VFMADD231PS Z13, Z13, Z11
-	VMOVUPS Z4, Z12
-	VFMADD231PS Z14, Z14, Z12
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VCMPPS $17, (R13)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VCMPPS $17, 64(R13)(R11*1), Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z3
-	VCMPPS $17, Z5, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VCMPPS $17, Z6, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VADDPS Z9, Z3, Z1
-	VADDPS Z10, Z4, Z2
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z3, Z3
-	VMULPS 64(R13)(R11*1), Z4, Z4
-	VADDPS Z7, Z3, Z5
-	VADDPS Z8, Z4, Z6
-	VMOVUPS Z11, Z7
-	VFMADD231PS Z3, Z3, Z7
-	VMOVUPS Z12, Z8
-	VFMADD231PS Z4, Z4, Z8
-	MOVQ (24*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMOVUPS Z2, 64(R13)(R11*1)
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Z5, (R13)(R11*1)
 	VMOVUPS Z6, 64(R13)(R11*1)
-	MOVQ (26*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z7, (R13)(R11*1)
-	VMOVUPS Z8, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
+	VMOVUPS Z7, 128(R13)(R11*1)
+	VMOVUPS Z8, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
 	JGT again3
 skip2:
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Z15, Z1
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R13)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMULPS (DI)(R11*1), Z18, Z5
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, Z7
-	VCMPPS $30, (R13)(R11*1), Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMULPS Z3, Z7, Z7
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z7, Z3
-	VADDPS Z7, Z19, Z9
-	VADDPS Z3, Z16, Z7
-	VMOVUPS Z17, Z11
-	VFMADD231PS Z3, Z3, Z11
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R8)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS (R8)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z3, Z13, Z13
-	VADDPS Z9, Z13, Z3
-	VMULPS (R8)(R11*1), Z13, Z13
-	VADDPS Z7, Z13, Z9
-	VMOVUPS Z11, Z7
-	VFMADD231PS Z13, Z13, Z7
-	VMOVUPS Z1, Z11
-	VCMPPS $17, (R9)(R11*1), Z11, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z11
-	VMOVUPS (R9)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z11, Z13, Z13
-	VADDPS Z3, Z13, Z11
-	VMULPS (R9)(R11*1), Z13, Z13
-	VADDPS Z9, Z13, Z3
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z13, Z13, Z9
-	VMOVUPS Z1, Z7
-	VCMPPS $17, (R10)(R11*1), Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMOVUPS (R10)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z7, Z13, Z13
-	VADDPS Z11, Z13, Z7
-	VMULPS (R10)(R11*1), Z13, Z13
-	VADDPS Z3, Z13, Z11
-	VMOVUPS Z9, Z3
-	VFMADD231PS Z13, Z13, Z3
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VPANDD constants<>+0(SB), Z2, Z2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VPANDD constants<>+0(SB), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VPANDD constants<>+0(SB), Z6, Z6
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z18, Z5, Z5
+	VADDPS Z18, Z6, Z6
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (DI)(R11*1), Z1
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VSUBPS 64(R13)(R11*1), Z2, Z2
+	VPANDD constants<>+0(SB), Z1, Z9
+	VPANDD constants<>+0(SB), Z2, Z10
+	VDIVPS Z5, Z9, Z9
+	VDIVPS Z6, Z10, Z10
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	MOVQ (8*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VFMADD231PS Z19, Z9, Z5
+	VFMADD231PS Z19, Z10, Z6
+	VMAXPS Z13, Z5, Z5
+	VMAXPS Z13, Z6, Z6
+	VMINPS Z14, Z5, Z5
+	VMINPS Z14, Z6, Z6
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VADDPS Z15, Z5, Z5
+	VADDPS Z15, Z6, Z6
+	VDIVPS Z5, Z16, Z5
+	VDIVPS Z6, Z16, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMOVUPS (R8)(R11*1), Z1
+	VMINPS (R9)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VMINPS 64(R9)(R11*1), Z2, Z2
+	VMULPS Z5, Z1, Z1
+	VMULPS Z6, Z2, Z2
+	VMOVUPS (R10)(R11*1), Z5
+	VCMPPS $17, Z17, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS 64(R10)(R11*1), Z6
+	VCMPPS $17, Z17, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
 	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z9
-	VCMPPS $17, (R13)(R11*1), Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z9, Z13, Z13
-	VADDPS Z7, Z13, Z9
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z11, Z13, Z7
-	VMOVUPS Z3, Z11
-	VFMADD231PS Z13, Z13, Z11
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R13)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z3, Z13, Z13
-	VADDPS Z9, Z13, Z3
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z7, Z13, Z9
-	VMOVUPS Z11, Z7
-	VFMADD231PS Z13, Z13, Z7
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z11
-	VCMPPS $17, (R13)(R11*1), Z11, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z11
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z11, Z13, Z13
-	VADDPS Z3, Z13, Z11
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z9, Z13, Z3
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z13, Z13, Z9
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z7
-	VCMPPS $17, (R13)(R11*1), Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z7, Z13, Z13
-	VADDPS Z11, Z13, Z7
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z3, Z13, Z11
-	VMOVUPS Z9, Z3
-	VFMADD231PS Z13, Z13, Z3
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z9
-	VCMPPS $17, (R13)(R11*1), Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z9, Z13, Z13
-	VADDPS Z7, Z13, Z9
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z11, Z13, Z7
-	VMOVUPS Z3, Z11
-	VFMADD231PS Z13, Z13, Z11
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VCMPPS $17, (R13)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z3
-	VCMPPS $17, Z5, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMULPS Z1, Z3, Z3
-	VADDPS Z9, Z3, Z1
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z3, Z3
-	VADDPS Z7, Z3, Z5
-	VMOVUPS Z11, Z7
-	VFMADD231PS Z3, Z3, Z7
-	MOVQ (24*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Z5, (R13)(R11*1)
-	MOVQ (26*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z7, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VPANDD constants<>+0(SB), Z5, Z5
+	VADDPS Z1, Z5, Z5
+	VADDPS Z18, Z5, Z5
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (DI)(R11*1), Z1
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VPANDD constants<>+0(SB), Z1, Z9
+	VDIVPS Z5, Z9, Z9
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	MOVQ (8*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VFMADD231PS Z19, Z9, Z5
+	VMAXPS Z13, Z5, Z5
+	VMINPS Z14, Z5, Z5
+	VMULPS Z5, Z5, Z5
+	VMULPS Z5, Z5, Z5
+	VMULPS Z5, Z5, Z5
+	VADDPS Z15, Z5, Z5
+	VDIVPS Z5, Z16, Z5
+	VMULPS Z1, Z5, Z5
+	VMOVUPS (R8)(R11*1), Z1
+	VMINPS (R9)(R11*1), Z1, Z1
+	VMULPS Z5, Z1, Z1
+	VMOVUPS (R10)(R11*1), Z5
+	VCMPPS $17, Z17, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMULPS Z1, Z5, Z5
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
 
-// func formula64AVX512(p *Evaluation)
-TEXT ·formula64AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
+// func formula24AVX512(p *Evaluation)
+TEXT ·formula24AVX512(SB), NOSPLIT, $0-8
+	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, store t1, load c18, less y19, mul t1, mul t5, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z15
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	MOVQ (13*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z16
+	MOVQ (17*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (18*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z20
 	MOVQ $0, CX
 again1:
+	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (19*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z21
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
 	SHLQ $2, DX
 	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
@@ -16156,1035 +12344,345 @@ again1:
 	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
 	SHLQ $2, DI
 	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
+	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R8
 	SHLQ $2, R8
-	ADDQ (10*Slot__size+Band_Data)(BX), R8
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (14*Slot__size+Band_Data)(BX), R8
+	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R9
 	SHLQ $2, R9
-	ADDQ (11*Slot__size+Band_Data)(BX), R9
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (15*Slot__size+Band_Data)(BX), R9
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R10
 	SHLQ $2, R10
-	ADDQ (12*Slot__size+Band_Data)(BX), R10
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R10
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
 	SHLQ $2, R11
-	ADDQ (16*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (16*Slot__size+Slot_address)(BX)
-	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (17*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (17*Slot__size+Slot_address)(BX)
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (18*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (18*Slot__size+Slot_address)(BX)
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (19*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
 	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
 	SHLQ $2, R11
 	ADDQ (20*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
 	SHLQ $2, R11
-	ADDQ (21*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (21*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
 	SHLQ $2, R11
-	ADDQ (22*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (23*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (23*Slot__size+Slot_address)(BX)
-	MOVQ (24*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (24*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (24*Slot__size+Slot_address)(BX)
-	MOVQ (25*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (25*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (25*Slot__size+Slot_address)(BX)
-	MOVQ (26*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (26*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (26*Slot__size+Slot_address)(BX)
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (3*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (3*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	ADDQ (8*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (8*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $64
+	CMPQ R12, $192
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 64(DX)(R11*1)
 	PREFETCHT1 64(SI)(R11*1)
-	VMULPS (DI)(R11*1), Z15, Z1
-	VMULPS 64(DI)(R11*1), Z15, Z2
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R13)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS Z2, Z4
-	VCMPPS $17, 64(R13)(R11*1), Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMULPS (DI)(R11*1), Z16, Z5
-	VMULPS 64(DI)(R11*1), Z16, Z6
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, Z7
-	VCMPPS $30, (R13)(R11*1), Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMOVUPS Z6, Z8
-	VCMPPS $30, 64(R13)(R11*1), Z8, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VPANDD constants<>+0(SB), Z2, Z2
+	VMOVUPS 128(DI)(R11*1), Z3
+	VPANDD constants<>+0(SB), Z3, Z3
+	VMOVUPS 192(DI)(R11*1), Z4
+	VPANDD constants<>+0(SB), Z4, Z4
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VPANDD constants<>+0(SB), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VPANDD constants<>+0(SB), Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VPANDD constants<>+0(SB), Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VPANDD constants<>+0(SB), Z8, Z8
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z3, Z7, Z7
+	VADDPS Z4, Z8, Z8
+	VADDPS Z19, Z5, Z5
+	VADDPS Z19, Z6, Z6
+	VADDPS Z19, Z7, Z7
+	VADDPS Z19, Z8, Z8
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (DI)(R11*1), Z1
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VSUBPS 64(R13)(R11*1), Z2, Z2
+	VMOVUPS 128(DI)(R11*1), Z3
+	VSUBPS 128(R13)(R11*1), Z3, Z3
+	VMOVUPS 192(DI)(R11*1), Z4
+	VSUBPS 192(R13)(R11*1), Z4, Z4
+	VPANDD constants<>+0(SB), Z1, Z9
+	VPANDD constants<>+0(SB), Z2, Z10
+	VPANDD constants<>+0(SB), Z3, Z11
+	VPANDD constants<>+0(SB), Z4, Z12
+	VDIVPS Z5, Z9, Z9
+	VDIVPS Z6, Z10, Z10
+	VDIVPS Z7, Z11, Z11
+	VDIVPS Z8, Z12, Z12
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	MOVQ (8*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VMOVUPS 128(R14)(R11*1), Z7
+	VADDPS 128(R13)(R11*1), Z7, Z7
+	VMOVUPS 192(R14)(R11*1), Z8
+	VADDPS 192(R13)(R11*1), Z8, Z8
+	VFMADD231PS Z20, Z9, Z5
+	VFMADD231PS Z20, Z10, Z6
+	VFMADD231PS Z20, Z11, Z7
+	VFMADD231PS Z20, Z12, Z8
+	VMAXPS Z13, Z5, Z5
+	VMAXPS Z13, Z6, Z6
+	VMAXPS Z13, Z7, Z7
+	VMAXPS Z13, Z8, Z8
+	VMINPS Z14, Z5, Z5
+	VMINPS Z14, Z6, Z6
+	VMINPS Z14, Z7, Z7
+	VMINPS Z14, Z8, Z8
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VMULPS Z8, Z8, Z8
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VMULPS Z8, Z8, Z8
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VMULPS Z8, Z8, Z8
+	VADDPS Z15, Z5, Z5
+	VADDPS Z15, Z6, Z6
+	VADDPS Z15, Z7, Z7
+	VADDPS Z15, Z8, Z8
+	VDIVPS Z5, Z16, Z5
+	VDIVPS Z6, Z16, Z6
+	VDIVPS Z7, Z16, Z7
+	VDIVPS Z8, Z16, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
 	VMULPS Z3, Z7, Z7
 	VMULPS Z4, Z8, Z8
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z7, Z3
-	VMULPS 64(R13)(R11*1), Z8, Z4
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z7, Z9
-	VADDPS 64(R13)(R11*1), Z8, Z10
-	VADDPS (R8)(R11*1), Z3, Z7
-	VADDPS 64(R8)(R11*1), Z4, Z8
-	VMOVUPS (R9)(R11*1), Z11
-	VFMADD231PS Z3, Z3, Z11
-	VMOVUPS 64(R9)(R11*1), Z12
-	VFMADD231PS Z4, Z4, Z12
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R10)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS Z2, Z4
-	VCMPPS $17, 64(R10)(R11*1), Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMOVUPS (R10)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R10)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z3, Z13, Z13
-	VMULPS Z4, Z14, Z14
-	VADDPS Z9, Z13, Z3
-	VADDPS Z10, Z14, Z4
-	VMULPS (R10)(R11*1), Z13, Z13
-	VMULPS 64(R10)(R11*1), Z14, Z14
-	VADDPS Z7, Z13, Z9
-	VADDPS Z8, Z14, Z10
-	VMOVUPS Z11, Z7
-	VFMADD231PS Z13, Z13, Z7
-	VMOVUPS Z12, Z8
-	VFMADD231PS Z14, Z14, Z8
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z11
-	VCMPPS $17, (R13)(R11*1), Z11, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z11
-	VMOVUPS Z2, Z12
-	VCMPPS $17, 64(R13)(R11*1), Z12, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z12
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z11, Z13, Z13
-	VMULPS Z12, Z14, Z14
-	VADDPS Z3, Z13, Z11
-	VADDPS Z4, Z14, Z12
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z9, Z13, Z3
-	VADDPS Z10, Z14, Z4
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z13, Z13, Z9
-	VMOVUPS Z8, Z10
-	VFMADD231PS Z14, Z14, Z10
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z7
-	VCMPPS $17, (R13)(R11*1), Z7, K1
+	VMOVUPS (R8)(R11*1), Z1
+	VMINPS (R9)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VMINPS 64(R9)(R11*1), Z2, Z2
+	VMOVUPS 128(R8)(R11*1), Z3
+	VMINPS 128(R9)(R11*1), Z3, Z3
+	VMOVUPS 192(R8)(R11*1), Z4
+	VMINPS 192(R9)(R11*1), Z4, Z4
+	VMULPS Z5, Z1, Z1
+	VMULPS Z6, Z2, Z2
+	VMULPS Z7, Z3, Z3
+	VMULPS Z8, Z4, Z4
+	VMOVUPS (R10)(R11*1), Z5
+	VCMPPS $17, Z17, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS 64(R10)(R11*1), Z6
+	VCMPPS $17, Z17, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS 128(R10)(R11*1), Z7
+	VCMPPS $17, Z17, Z7, K1
 	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMOVUPS Z2, Z8
-	VCMPPS $17, 64(R13)(R11*1), Z8, K1
+	VMOVUPS 192(R10)(R11*1), Z8
+	VCMPPS $17, Z17, Z8, K1
 	VMOVUPS.Z constants<>+64(SB), K1, Z8
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z7, Z13, Z13
-	VMULPS Z8, Z14, Z14
-	VADDPS Z11, Z13, Z7
-	VADDPS Z12, Z14, Z8
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z3, Z13, Z11
-	VADDPS Z4, Z14, Z12
-	VMOVUPS Z9, Z3
-	VFMADD231PS Z13, Z13, Z3
-	VMOVUPS Z10, Z4
-	VFMADD231PS Z14, Z14, Z4
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z9
-	VCMPPS $17, (R13)(R11*1), Z9, K1
+	VMOVUPS Z18, Z9
+	VCMPPS $17, Z21, Z9, K1
 	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	VMOVUPS Z2, Z10
-	VCMPPS $17, 64(R13)(R11*1), Z10, K1
+	VMOVUPS Z18, Z10
+	VCMPPS $17, Z21, Z10, K1
 	VMOVUPS.Z constants<>+64(SB), K1, Z10
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z9, Z13, Z13
-	VMULPS Z10, Z14, Z14
-	VADDPS Z7, Z13, Z9
-	VADDPS Z8, Z14, Z10
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z11, Z13, Z7
-	VADDPS Z12, Z14, Z8
-	VMOVUPS Z3, Z11
-	VFMADD231PS Z13, Z13, Z11
-	VMOVUPS Z4, Z12
-	VFMADD231PS Z14, Z14, Z12
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R13)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS Z2, Z4
-	VCMPPS $17, 64(R13)(R11*1), Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z3, Z13, Z13
-	VMULPS Z4, Z14, Z14
-	VADDPS Z9, Z13, Z3
-	VADDPS Z10, Z14, Z4
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z7, Z13, Z9
-	VADDPS Z8, Z14, Z10
-	VMOVUPS Z11, Z7
-	VFMADD231PS Z13, Z13, Z7
-	VMOVUPS Z12, Z8
-	VFMADD231PS Z14, Z14, Z8
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z11
-	VCMPPS $17, (R13)(R11*1), Z11, K1
+	VMOVUPS Z18, Z11
+	VCMPPS $17, Z21, Z11, K1
 	VMOVUPS.Z constants<>+64(SB), K1, Z11
-	VMOVUPS Z2, Z12
-	VCMPPS $17, 64(R13)(R11*1), Z12, K1
+	VMOVUPS Z18, Z12
+	VCMPPS $17, Z21, Z12, K1
 	VMOVUPS.Z constants<>+64(SB), K1, Z12
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z11, Z13, Z13
-	VMULPS Z12, Z14, Z14
-	VADDPS Z3, Z13, Z11
-	VADDPS Z4, Z14, Z12
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z9, Z13, Z3
-	VADDPS Z10, Z14, Z4
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z13, Z13, Z9
-	VMOVUPS Z8, Z10
-	VFMADD231PS Z14, Z14, Z10
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z7
-	VCMPPS $17, (R13)(R11*1), Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMOVUPS Z2, Z8
-	VCMPPS $17, 64(R13)(R11*1), Z8, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z8
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z7, Z13, Z13
-	VMULPS Z8, Z14, Z14
-	VADDPS Z11, Z13, Z7
-	VADDPS Z12, Z14, Z8
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z3, Z13, Z11
-	VADDPS Z4, Z14, Z12
-	VMOVUPS Z9, Z3
-	VFMADD231PS Z13, Z13, Z3
-	VMOVUPS Z10, Z4
-	VFMADD231PS Z14, Z14, Z4
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z9
-	VCMPPS $17, (R13)(R11*1), Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	VMOVUPS Z2, Z10
-	VCMPPS $17, 64(R13)(R11*1), Z10, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z10
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z9, Z13, Z13
-	VMULPS Z10, Z14, Z14
-	VADDPS Z7, Z13, Z9
-	VADDPS Z8, Z14, Z10
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z11, Z13, Z7
-	VADDPS Z12, Z14, Z8
-	VMOVUPS Z3, Z11
-	VFMADD231PS Z13, Z13, Z11
-	VMOVUPS Z4, Z12
-	VFMADD231PS Z14, Z14, Z12
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VCMPPS $17, (R13)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VCMPPS $17, 64(R13)(R11*1), Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z3
-	VCMPPS $17, Z5, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VCMPPS $17, Z6, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VADDPS Z9, Z3, Z1
-	VADDPS Z10, Z4, Z2
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z3, Z3
-	VMULPS 64(R13)(R11*1), Z4, Z4
-	VADDPS Z7, Z3, Z5
-	VADDPS Z8, Z4, Z6
-	VMOVUPS Z11, Z7
-	VFMADD231PS Z3, Z3, Z7
-	VMOVUPS Z12, Z8
-	VFMADD231PS Z4, Z4, Z8
-	MOVQ (24*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMOVUPS Z2, 64(R13)(R11*1)
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	MOVQ (26*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z7, (R13)(R11*1)
-	VMOVUPS Z8, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Z15, Z1
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R13)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMULPS (DI)(R11*1), Z16, Z5
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, Z7
-	VCMPPS $30, (R13)(R11*1), Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMULPS Z3, Z7, Z7
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z7, Z3
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z7, Z9
-	VADDPS (R8)(R11*1), Z3, Z7
-	VMOVUPS (R9)(R11*1), Z11
-	VFMADD231PS Z3, Z3, Z11
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R10)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS (R10)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z3, Z13, Z13
-	VADDPS Z9, Z13, Z3
-	VMULPS (R10)(R11*1), Z13, Z13
-	VADDPS Z7, Z13, Z9
-	VMOVUPS Z11, Z7
-	VFMADD231PS Z13, Z13, Z7
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z11
-	VCMPPS $17, (R13)(R11*1), Z11, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z11
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z11, Z13, Z13
-	VADDPS Z3, Z13, Z11
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z9, Z13, Z3
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z13, Z13, Z9
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z7
-	VCMPPS $17, (R13)(R11*1), Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z7, Z13, Z13
-	VADDPS Z11, Z13, Z7
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z3, Z13, Z11
-	VMOVUPS Z9, Z3
-	VFMADD231PS Z13, Z13, Z3
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z9
-	VCMPPS $17, (R13)(R11*1), Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z9, Z13, Z13
-	VADDPS Z7, Z13, Z9
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z11, Z13, Z7
-	VMOVUPS Z3, Z11
-	VFMADD231PS Z13, Z13, Z11
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R13)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z3, Z13, Z13
-	VADDPS Z9, Z13, Z3
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z7, Z13, Z9
-	VMOVUPS Z11, Z7
-	VFMADD231PS Z13, Z13, Z7
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z11
-	VCMPPS $17, (R13)(R11*1), Z11, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z11
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z11, Z13, Z13
-	VADDPS Z3, Z13, Z11
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z9, Z13, Z3
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z13, Z13, Z9
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z7
-	VCMPPS $17, (R13)(R11*1), Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z7, Z13, Z13
-	VADDPS Z11, Z13, Z7
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z3, Z13, Z11
-	VMOVUPS Z9, Z3
-	VFMADD231PS Z13, Z13, Z3
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z9
-	VCMPPS $17, (R13)(R11*1), Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z9, Z13, Z13
-	VADDPS Z7, Z13, Z9
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z11, Z13, Z7
-	VMOVUPS Z3, Z11
-	VFMADD231PS Z13, Z13, Z11
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VCMPPS $17, (R13)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z3
-	VCMPPS $17, Z5, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMULPS Z1, Z3, Z3
-	VADDPS Z9, Z3, Z1
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z3, Z3
-	VADDPS Z7, Z3, Z5
-	VMOVUPS Z11, Z7
-	VFMADD231PS Z3, Z3, Z7
-	MOVQ (24*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	MOVQ (26*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z7, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula65AVX512(p *Evaluation)
-TEXT ·formula65AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t2, load r22, less t6, mul t2, store t6, add t4, store t2, load t6, mul r22, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r23, load t4, store r24, load t6, store r25
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z16
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (10*Slot__size+Band_Data)(BX), R8
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (11*Slot__size+Band_Data)(BX), R9
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (12*Slot__size+Band_Data)(BX), R10
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (16*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (16*Slot__size+Slot_address)(BX)
-	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (17*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (17*Slot__size+Slot_address)(BX)
-	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (18*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (18*Slot__size+Slot_address)(BX)
-	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (19*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (19*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (21*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (21*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (22*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (23*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (23*Slot__size+Slot_address)(BX)
-	MOVQ (24*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (24*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (24*Slot__size+Slot_address)(BX)
-	MOVQ (25*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (25*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (25*Slot__size+Slot_address)(BX)
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (3*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (3*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMULPS (DI)(R11*1), Z15, Z1
-	VMULPS 64(DI)(R11*1), Z15, Z2
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R13)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS Z2, Z4
-	VCMPPS $17, 64(R13)(R11*1), Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMULPS (DI)(R11*1), Z16, Z5
-	VMULPS 64(DI)(R11*1), Z16, Z6
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, Z7
-	VCMPPS $30, (R13)(R11*1), Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMOVUPS Z6, Z8
-	VCMPPS $30, 64(R13)(R11*1), Z8, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z8
-	VMULPS Z3, Z7, Z7
-	VMULPS Z4, Z8, Z8
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z7, Z3
-	VMULPS 64(R13)(R11*1), Z8, Z4
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z7, Z9
-	VADDPS 64(R13)(R11*1), Z8, Z10
-	VADDPS (R8)(R11*1), Z3, Z7
-	VADDPS 64(R8)(R11*1), Z4, Z8
-	VMOVUPS (R9)(R11*1), Z11
-	VFMADD231PS Z3, Z3, Z11
-	VMOVUPS 64(R9)(R11*1), Z12
-	VFMADD231PS Z4, Z4, Z12
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R10)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS Z2, Z4
-	VCMPPS $17, 64(R10)(R11*1), Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMOVUPS (R10)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R10)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z3, Z13, Z13
-	VMULPS Z4, Z14, Z14
-	VADDPS Z9, Z13, Z3
-	VADDPS Z10, Z14, Z4
-	VMULPS (R10)(R11*1), Z13, Z13
-	VMULPS 64(R10)(R11*1), Z14, Z14
-	VADDPS Z7, Z13, Z9
-	VADDPS Z8, Z14, Z10
-	VMOVUPS Z11, Z7
-	VFMADD231PS Z13, Z13, Z7
-	VMOVUPS Z12, Z8
-	VFMADD231PS Z14, Z14, Z8
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z11
-	VCMPPS $17, (R13)(R11*1), Z11, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z11
-	VMOVUPS Z2, Z12
-	VCMPPS $17, 64(R13)(R11*1), Z12, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z12
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z11, Z13, Z13
-	VMULPS Z12, Z14, Z14
-	VADDPS Z3, Z13, Z11
-	VADDPS Z4, Z14, Z12
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z9, Z13, Z3
-	VADDPS Z10, Z14, Z4
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z13, Z13, Z9
-	VMOVUPS Z8, Z10
-	VFMADD231PS Z14, Z14, Z10
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z7
-	VCMPPS $17, (R13)(R11*1), Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMOVUPS Z2, Z8
-	VCMPPS $17, 64(R13)(R11*1), Z8, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z8
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z7, Z13, Z13
-	VMULPS Z8, Z14, Z14
-	VADDPS Z11, Z13, Z7
-	VADDPS Z12, Z14, Z8
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z3, Z13, Z11
-	VADDPS Z4, Z14, Z12
-	VMOVUPS Z9, Z3
-	VFMADD231PS Z13, Z13, Z3
-	VMOVUPS Z10, Z4
-	VFMADD231PS Z14, Z14, Z4
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z9
-	VCMPPS $17, (R13)(R11*1), Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	VMOVUPS Z2, Z10
-	VCMPPS $17, 64(R13)(R11*1), Z10, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z10
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z9, Z13, Z13
-	VMULPS Z10, Z14, Z14
-	VADDPS Z7, Z13, Z9
-	VADDPS Z8, Z14, Z10
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z11, Z13, Z7
-	VADDPS Z12, Z14, Z8
-	VMOVUPS Z3, Z11
-	VFMADD231PS Z13, Z13, Z11
-	VMOVUPS Z4, Z12
-	VFMADD231PS Z14, Z14, Z12
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R13)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS Z2, Z4
-	VCMPPS $17, 64(R13)(R11*1), Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z3, Z13, Z13
-	VMULPS Z4, Z14, Z14
-	VADDPS Z9, Z13, Z3
-	VADDPS Z10, Z14, Z4
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z7, Z13, Z9
-	VADDPS Z8, Z14, Z10
-	VMOVUPS Z11, Z7
-	VFMADD231PS Z13, Z13, Z7
-	VMOVUPS Z12, Z8
-	VFMADD231PS Z14, Z14, Z8
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z11
-	VCMPPS $17, (R13)(R11*1), Z11, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z11
-	VMOVUPS Z2, Z12
-	VCMPPS $17, 64(R13)(R11*1), Z12, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z12
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z11, Z13, Z13
-	VMULPS Z12, Z14, Z14
-	VADDPS Z3, Z13, Z11
-	VADDPS Z4, Z14, Z12
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z9, Z13, Z3
-	VADDPS Z10, Z14, Z4
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z13, Z13, Z9
-	VMOVUPS Z8, Z10
-	VFMADD231PS Z14, Z14, Z10
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z7
-	VCMPPS $17, (R13)(R11*1), Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMOVUPS Z2, Z8
-	VCMPPS $17, 64(R13)(R11*1), Z8, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z8
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMOVUPS 64(R13)(R11*1), Z14
-	VCMPPS $17, Z6, Z14, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z14
-	VMULPS Z7, Z13, Z13
-	VMULPS Z8, Z14, Z14
-	VADDPS Z11, Z13, Z7
-	VADDPS Z12, Z14, Z8
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VMULPS 64(R13)(R11*1), Z14, Z14
-	VADDPS Z3, Z13, Z11
-	VADDPS Z4, Z14, Z12
-	VMOVUPS Z9, Z3
-	VFMADD231PS Z13, Z13, Z3
-	VMOVUPS Z10, Z4
-	VFMADD231PS Z14, Z14, Z4
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VCMPPS $17, (R13)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VCMPPS $17, 64(R13)(R11*1), Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z9
-	VCMPPS $17, Z5, Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	VMOVUPS 64(R13)(R11*1), Z10
-	VCMPPS $17, Z6, Z10, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VMULPS Z5, Z9, Z9
+	VMULPS Z6, Z10, Z10
+	VMULPS Z7, Z11, Z11
+	VMULPS Z8, Z12, Z12
 	VMULPS Z1, Z9, Z9
 	VMULPS Z2, Z10, Z10
-	VADDPS Z7, Z9, Z1
-	VADDPS Z8, Z10, Z2
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z9, Z9
-	VMULPS 64(R13)(R11*1), Z10, Z10
-	VADDPS Z11, Z9, Z5
-	VADDPS Z12, Z10, Z6
-	VMOVUPS Z3, Z7
-	VFMADD231PS Z9, Z9, Z7
-	VMOVUPS Z4, Z8
-	VFMADD231PS Z10, Z10, Z8
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMOVUPS Z2, 64(R13)(R11*1)
-	MOVQ (24*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z7, (R13)(R11*1)
-	VMOVUPS Z8, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
+	VMULPS Z3, Z11, Z11
+	VMULPS Z4, Z12, Z12
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
 	JGT again3
 skip2:
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMULPS (DI)(R11*1), Z15, Z1
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R13)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMULPS (DI)(R11*1), Z16, Z5
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, Z7
-	VCMPPS $30, (R13)(R11*1), Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMULPS Z3, Z7, Z7
-	MOVQ (3*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z7, Z3
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z7, Z9
-	VADDPS (R8)(R11*1), Z3, Z7
-	VMOVUPS (R9)(R11*1), Z11
-	VFMADD231PS Z3, Z3, Z11
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R10)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMOVUPS (R10)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z3, Z13, Z13
-	VADDPS Z9, Z13, Z3
-	VMULPS (R10)(R11*1), Z13, Z13
-	VADDPS Z7, Z13, Z9
-	VMOVUPS Z11, Z7
-	VFMADD231PS Z13, Z13, Z7
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z11
-	VCMPPS $17, (R13)(R11*1), Z11, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z11
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z11, Z13, Z13
-	VADDPS Z3, Z13, Z11
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z9, Z13, Z3
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z13, Z13, Z9
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z7
-	VCMPPS $17, (R13)(R11*1), Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z7, Z13, Z13
-	VADDPS Z11, Z13, Z7
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z3, Z13, Z11
-	VMOVUPS Z9, Z3
-	VFMADD231PS Z13, Z13, Z3
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z9
-	VCMPPS $17, (R13)(R11*1), Z9, K1
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VPANDD constants<>+0(SB), Z2, Z2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VPANDD constants<>+0(SB), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VPANDD constants<>+0(SB), Z6, Z6
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z19, Z5, Z5
+	VADDPS Z19, Z6, Z6
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (DI)(R11*1), Z1
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VSUBPS 64(R13)(R11*1), Z2, Z2
+	VPANDD constants<>+0(SB), Z1, Z9
+	VPANDD constants<>+0(SB), Z2, Z10
+	VDIVPS Z5, Z9, Z9
+	VDIVPS Z6, Z10, Z10
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	MOVQ (8*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VFMADD231PS Z20, Z9, Z5
+	VFMADD231PS Z20, Z10, Z6
+	VMAXPS Z13, Z5, Z5
+	VMAXPS Z13, Z6, Z6
+	VMINPS Z14, Z5, Z5
+	VMINPS Z14, Z6, Z6
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VADDPS Z15, Z5, Z5
+	VADDPS Z15, Z6, Z6
+	VDIVPS Z5, Z16, Z5
+	VDIVPS Z6, Z16, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMOVUPS (R8)(R11*1), Z1
+	VMINPS (R9)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VMINPS 64(R9)(R11*1), Z2, Z2
+	VMULPS Z5, Z1, Z1
+	VMULPS Z6, Z2, Z2
+	VMOVUPS (R10)(R11*1), Z5
+	VCMPPS $17, Z17, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS 64(R10)(R11*1), Z6
+	VCMPPS $17, Z17, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z18, Z9
+	VCMPPS $17, Z21, Z9, K1
 	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z9, Z13, Z13
-	VADDPS Z7, Z13, Z9
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z11, Z13, Z7
-	VMOVUPS Z3, Z11
-	VFMADD231PS Z13, Z13, Z11
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z3
-	VCMPPS $17, (R13)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z3, Z13, Z13
-	VADDPS Z9, Z13, Z3
-	MOVQ (19*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z7, Z13, Z9
-	VMOVUPS Z11, Z7
-	VFMADD231PS Z13, Z13, Z7
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z11
-	VCMPPS $17, (R13)(R11*1), Z11, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z11
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z11, Z13, Z13
-	VADDPS Z3, Z13, Z11
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z9, Z13, Z3
-	VMOVUPS Z7, Z9
-	VFMADD231PS Z13, Z13, Z9
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, Z7
-	VCMPPS $17, (R13)(R11*1), Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z13
-	VCMPPS $17, Z5, Z13, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z13
-	VMULPS Z7, Z13, Z13
-	VADDPS Z11, Z13, Z7
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z13, Z13
-	VADDPS Z3, Z13, Z11
-	VMOVUPS Z9, Z3
-	VFMADD231PS Z13, Z13, Z3
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VCMPPS $17, (R13)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z9
-	VCMPPS $17, Z5, Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VMOVUPS Z18, Z10
+	VCMPPS $17, Z21, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VMULPS Z5, Z9, Z9
+	VMULPS Z6, Z10, Z10
 	VMULPS Z1, Z9, Z9
-	VADDPS Z7, Z9, Z1
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z9, Z9
-	VADDPS Z11, Z9, Z5
-	VMOVUPS Z3, Z7
-	VFMADD231PS Z9, Z9, Z7
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	MOVQ (24*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z7, (R13)(R11*1)
+	VMULPS Z2, Z10, Z10
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VPANDD constants<>+0(SB), Z5, Z5
+	VADDPS Z1, Z5, Z5
+	VADDPS Z19, Z5, Z5
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (DI)(R11*1), Z1
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VPANDD constants<>+0(SB), Z1, Z9
+	VDIVPS Z5, Z9, Z9
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	MOVQ (8*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VFMADD231PS Z20, Z9, Z5
+	VMAXPS Z13, Z5, Z5
+	VMINPS Z14, Z5, Z5
+	VMULPS Z5, Z5, Z5
+	VMULPS Z5, Z5, Z5
+	VMULPS Z5, Z5, Z5
+	VADDPS Z15, Z5, Z5
+	VDIVPS Z5, Z16, Z5
+	VMULPS Z1, Z5, Z5
+	VMOVUPS (R8)(R11*1), Z1
+	VMINPS (R9)(R11*1), Z1, Z1
+	VMULPS Z5, Z1, Z1
+	VMOVUPS (R10)(R11*1), Z5
+	VCMPPS $17, Z17, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z18, Z9
+	VCMPPS $17, Z21, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VMULPS Z5, Z9, Z9
+	VMULPS Z1, Z9, Z9
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
 
-// func formula66AVX512(p *Evaluation)
-TEXT ·formula66AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul r1, mul c3, store r4
+// func formula25AVX512(p *Evaluation)
+TEXT ·formula25AVX512(SB), NOSPLIT, $0-8
+	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load r16, less c17, store t1, load y18, less c19, mul t1, mul t5, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z2
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (13*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (17*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (19*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z20
 	MOVQ $0, CX
 again1:
+	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (18*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z21
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
 	SHLQ $2, DX
 	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
@@ -17194,147 +12692,641 @@ again1:
 	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
 	SHLQ $2, DI
 	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R8
 	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (14*Slot__size+Band_Data)(BX), R8
+	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R9
 	SHLQ $2, R9
-	ADDQ (4*Slot__size+Band_Data)(BX), R9
-	MOVQ $0, R10
-	MOVQ (Evaluation_Columns)(AX), R11
-	SHLQ $2, R11
-	CMPQ R11, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	PREFETCHT1 64(DX)(R10*1)
-	PREFETCHT1 64(SI)(R10*1)
-	VMOVUPS (R8)(R10*1), Z0
-	VMULPS (DI)(R10*1), Z0, Z0
-	VMOVUPS 64(R8)(R10*1), Z1
-	VMULPS 64(DI)(R10*1), Z1, Z1
-	VMULPS Z2, Z0, Z0
-	VMULPS Z2, Z1, Z1
-	VMOVUPS Z0, (R9)(R10*1)
-	VMOVUPS Z1, 64(R9)(R10*1)
-	ADDQ $128, R10
-	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
-	CMPQ R11, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	VMOVUPS (R8)(R10*1), Z0
-	VMULPS (DI)(R10*1), Z0, Z0
-	VMULPS Z2, Z0, Z0
-	VMOVUPS Z0, (R9)(R10*1)
-	ADDQ $64, R10
-	SUBQ $64, R11
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula67AVX512(p *Evaluation)
-TEXT ·formula67AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul r1, select r3 r4, store r5
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (3*Slot__size+Band_Data)(BX), R9
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (15*Slot__size+Band_Data)(BX), R9
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R10
 	SHLQ $2, R10
-	ADDQ (4*Slot__size+Band_Data)(BX), R10
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R10
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
 	SHLQ $2, R11
-	ADDQ (5*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (5*Slot__size+Slot_address)(BX)
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (8*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (8*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $64
+	CMPQ R12, $192
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 64(DX)(R11*1)
 	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VPANDD constants<>+0(SB), Z2, Z2
+	VMOVUPS 128(DI)(R11*1), Z3
+	VPANDD constants<>+0(SB), Z3, Z3
+	VMOVUPS 192(DI)(R11*1), Z4
+	VPANDD constants<>+0(SB), Z4, Z4
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VPANDD constants<>+0(SB), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VPANDD constants<>+0(SB), Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VPANDD constants<>+0(SB), Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VPANDD constants<>+0(SB), Z8, Z8
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z3, Z7, Z7
+	VADDPS Z4, Z8, Z8
+	VADDPS Z19, Z5, Z5
+	VADDPS Z19, Z6, Z6
+	VADDPS Z19, Z7, Z7
+	VADDPS Z19, Z8, Z8
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (DI)(R11*1), Z1
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VSUBPS 64(R13)(R11*1), Z2, Z2
+	VMOVUPS 128(DI)(R11*1), Z3
+	VSUBPS 128(R13)(R11*1), Z3, Z3
+	VMOVUPS 192(DI)(R11*1), Z4
+	VSUBPS 192(R13)(R11*1), Z4, Z4
+	VPANDD constants<>+0(SB), Z1, Z9
+	VPANDD constants<>+0(SB), Z2, Z10
+	VPANDD constants<>+0(SB), Z3, Z11
+	VPANDD constants<>+0(SB), Z4, Z12
+	VDIVPS Z5, Z9, Z9
+	VDIVPS Z6, Z10, Z10
+	VDIVPS Z7, Z11, Z11
+	VDIVPS Z8, Z12, Z12
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	MOVQ (8*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VMOVUPS 128(R14)(R11*1), Z7
+	VADDPS 128(R13)(R11*1), Z7, Z7
+	VMOVUPS 192(R14)(R11*1), Z8
+	VADDPS 192(R13)(R11*1), Z8, Z8
+	VFMADD231PS Z20, Z9, Z5
+	VFMADD231PS Z20, Z10, Z6
+	VFMADD231PS Z20, Z11, Z7
+	VFMADD231PS Z20, Z12, Z8
+	VMAXPS Z13, Z5, Z5
+	VMAXPS Z13, Z6, Z6
+	VMAXPS Z13, Z7, Z7
+	VMAXPS Z13, Z8, Z8
+	VMINPS Z14, Z5, Z5
+	VMINPS Z14, Z6, Z6
+	VMINPS Z14, Z7, Z7
+	VMINPS Z14, Z8, Z8
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VMULPS Z8, Z8, Z8
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VMULPS Z8, Z8, Z8
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VMULPS Z8, Z8, Z8
+	VADDPS Z15, Z5, Z5
+	VADDPS Z15, Z6, Z6
+	VADDPS Z15, Z7, Z7
+	VADDPS Z15, Z8, Z8
+	VDIVPS Z5, Z16, Z5
+	VDIVPS Z6, Z16, Z6
+	VDIVPS Z7, Z16, Z7
+	VDIVPS Z8, Z16, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
 	VMOVUPS (R8)(R11*1), Z1
-	VMULPS (DI)(R11*1), Z1, Z1
+	VMINPS (R9)(R11*1), Z1, Z1
 	VMOVUPS 64(R8)(R11*1), Z2
-	VMULPS 64(DI)(R11*1), Z2, Z2
-	VCMPPS $4, constants<>+128(SB), Z1, K1
-	VMOVUPS (R10)(R11*1), Z1
-	VMOVUPS (R9)(R11*1), K1, Z1
-	VCMPPS $4, constants<>+128(SB), Z2, K1
-	VMOVUPS 64(R10)(R11*1), Z2
-	VMOVUPS 64(R9)(R11*1), K1, Z2
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMOVUPS Z2, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
+	VMINPS 64(R9)(R11*1), Z2, Z2
+	VMOVUPS 128(R8)(R11*1), Z3
+	VMINPS 128(R9)(R11*1), Z3, Z3
+	VMOVUPS 192(R8)(R11*1), Z4
+	VMINPS 192(R9)(R11*1), Z4, Z4
+	VMULPS Z5, Z1, Z1
+	VMULPS Z6, Z2, Z2
+	VMULPS Z7, Z3, Z3
+	VMULPS Z8, Z4, Z4
+	VMOVUPS (R10)(R11*1), Z5
+	VCMPPS $17, Z17, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS 64(R10)(R11*1), Z6
+	VCMPPS $17, Z17, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS 128(R10)(R11*1), Z7
+	VCMPPS $17, Z17, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS 192(R10)(R11*1), Z8
+	VCMPPS $17, Z17, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMOVUPS Z21, Z9
+	VCMPPS $17, Z18, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VMOVUPS Z21, Z10
+	VCMPPS $17, Z18, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VMOVUPS Z21, Z11
+	VCMPPS $17, Z18, Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VMOVUPS Z21, Z12
+	VCMPPS $17, Z18, Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	VMULPS Z5, Z9, Z9
+	VMULPS Z6, Z10, Z10
+	VMULPS Z7, Z11, Z11
+	VMULPS Z8, Z12, Z12
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VMULPS Z3, Z11, Z11
+	VMULPS Z4, Z12, Z12
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
 	JGT again3
 skip2:
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VPANDD constants<>+0(SB), Z2, Z2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VPANDD constants<>+0(SB), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VPANDD constants<>+0(SB), Z6, Z6
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z19, Z5, Z5
+	VADDPS Z19, Z6, Z6
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (DI)(R11*1), Z1
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VSUBPS 64(R13)(R11*1), Z2, Z2
+	VPANDD constants<>+0(SB), Z1, Z9
+	VPANDD constants<>+0(SB), Z2, Z10
+	VDIVPS Z5, Z9, Z9
+	VDIVPS Z6, Z10, Z10
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	MOVQ (8*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VFMADD231PS Z20, Z9, Z5
+	VFMADD231PS Z20, Z10, Z6
+	VMAXPS Z13, Z5, Z5
+	VMAXPS Z13, Z6, Z6
+	VMINPS Z14, Z5, Z5
+	VMINPS Z14, Z6, Z6
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VADDPS Z15, Z5, Z5
+	VADDPS Z15, Z6, Z6
+	VDIVPS Z5, Z16, Z5
+	VDIVPS Z6, Z16, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
 	VMOVUPS (R8)(R11*1), Z1
-	VMULPS (DI)(R11*1), Z1, Z1
-	VCMPPS $4, constants<>+128(SB), Z1, K1
-	VMOVUPS (R10)(R11*1), Z1
-	VMOVUPS (R9)(R11*1), K1, Z1
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
+	VMINPS (R9)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VMINPS 64(R9)(R11*1), Z2, Z2
+	VMULPS Z5, Z1, Z1
+	VMULPS Z6, Z2, Z2
+	VMOVUPS (R10)(R11*1), Z5
+	VCMPPS $17, Z17, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS 64(R10)(R11*1), Z6
+	VCMPPS $17, Z17, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z21, Z9
+	VCMPPS $17, Z18, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VMOVUPS Z21, Z10
+	VCMPPS $17, Z18, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VMULPS Z5, Z9, Z9
+	VMULPS Z6, Z10, Z10
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VPANDD constants<>+0(SB), Z5, Z5
+	VADDPS Z1, Z5, Z5
+	VADDPS Z19, Z5, Z5
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (DI)(R11*1), Z1
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VPANDD constants<>+0(SB), Z1, Z9
+	VDIVPS Z5, Z9, Z9
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	MOVQ (8*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VFMADD231PS Z20, Z9, Z5
+	VMAXPS Z13, Z5, Z5
+	VMINPS Z14, Z5, Z5
+	VMULPS Z5, Z5, Z5
+	VMULPS Z5, Z5, Z5
+	VMULPS Z5, Z5, Z5
+	VADDPS Z15, Z5, Z5
+	VDIVPS Z5, Z16, Z5
+	VMULPS Z1, Z5, Z5
+	VMOVUPS (R8)(R11*1), Z1
+	VMINPS (R9)(R11*1), Z1, Z1
+	VMULPS Z5, Z1, Z1
+	VMOVUPS (R10)(R11*1), Z5
+	VCMPPS $17, Z17, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z21, Z9
+	VCMPPS $17, Z18, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VMULPS Z5, Z9, Z9
+	VMULPS Z1, Z9, Z9
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
 
-// func formula68AVX512(p *Evaluation)
-TEXT ·formula68AVX512(SB), NOSPLIT, $0-8
-	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
+// func formula26AVX512(p *Evaluation)
+TEXT ·formula26AVX512(SB), NOSPLIT, $0-8
+	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, store t5, abs, div t1, store t1, load r7, add r8, addmul t1 c9, max c10, min c11, square, square, square, add c12, divinto c13, mul t5, store t5, load r14, min r15, mul t5, store t5, load y16, less c17, mul t5, store r18
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (13*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (17*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ $0, CX
+again1:
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (16*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z20
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (14*Slot__size+Band_Data)(BX), R8
+	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (15*Slot__size+Band_Data)(BX), R9
+	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (18*Slot__size+Band_Data)(BX), R10
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (8*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (8*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VPANDD constants<>+0(SB), Z2, Z2
+	VMOVUPS 128(DI)(R11*1), Z3
+	VPANDD constants<>+0(SB), Z3, Z3
+	VMOVUPS 192(DI)(R11*1), Z4
+	VPANDD constants<>+0(SB), Z4, Z4
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VPANDD constants<>+0(SB), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VPANDD constants<>+0(SB), Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VPANDD constants<>+0(SB), Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VPANDD constants<>+0(SB), Z8, Z8
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z3, Z7, Z7
+	VADDPS Z4, Z8, Z8
+	VADDPS Z18, Z5, Z5
+	VADDPS Z18, Z6, Z6
+	VADDPS Z18, Z7, Z7
+	VADDPS Z18, Z8, Z8
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (DI)(R11*1), Z1
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VSUBPS 64(R13)(R11*1), Z2, Z2
+	VMOVUPS 128(DI)(R11*1), Z3
+	VSUBPS 128(R13)(R11*1), Z3, Z3
+	VMOVUPS 192(DI)(R11*1), Z4
+	VSUBPS 192(R13)(R11*1), Z4, Z4
+	VPANDD constants<>+0(SB), Z1, Z9
+	VPANDD constants<>+0(SB), Z2, Z10
+	VPANDD constants<>+0(SB), Z3, Z11
+	VPANDD constants<>+0(SB), Z4, Z12
+	VDIVPS Z5, Z9, Z9
+	VDIVPS Z6, Z10, Z10
+	VDIVPS Z7, Z11, Z11
+	VDIVPS Z8, Z12, Z12
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	MOVQ (8*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VMOVUPS 128(R14)(R11*1), Z7
+	VADDPS 128(R13)(R11*1), Z7, Z7
+	VMOVUPS 192(R14)(R11*1), Z8
+	VADDPS 192(R13)(R11*1), Z8, Z8
+	VFMADD231PS Z19, Z9, Z5
+	VFMADD231PS Z19, Z10, Z6
+	VFMADD231PS Z19, Z11, Z7
+	VFMADD231PS Z19, Z12, Z8
+	VMAXPS Z13, Z5, Z5
+	VMAXPS Z13, Z6, Z6
+	VMAXPS Z13, Z7, Z7
+	VMAXPS Z13, Z8, Z8
+	VMINPS Z14, Z5, Z5
+	VMINPS Z14, Z6, Z6
+	VMINPS Z14, Z7, Z7
+	VMINPS Z14, Z8, Z8
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VMULPS Z8, Z8, Z8
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VMULPS Z8, Z8, Z8
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VMULPS Z8, Z8, Z8
+	VADDPS Z15, Z5, Z5
+	VADDPS Z15, Z6, Z6
+	VADDPS Z15, Z7, Z7
+	VADDPS Z15, Z8, Z8
+	VDIVPS Z5, Z16, Z5
+	VDIVPS Z6, Z16, Z6
+	VDIVPS Z7, Z16, Z7
+	VDIVPS Z8, Z16, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VMOVUPS (R8)(R11*1), Z1
+	VMINPS (R9)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VMINPS 64(R9)(R11*1), Z2, Z2
+	VMOVUPS 128(R8)(R11*1), Z3
+	VMINPS 128(R9)(R11*1), Z3, Z3
+	VMOVUPS 192(R8)(R11*1), Z4
+	VMINPS 192(R9)(R11*1), Z4, Z4
+	VMULPS Z5, Z1, Z1
+	VMULPS Z6, Z2, Z2
+	VMULPS Z7, Z3, Z3
+	VMULPS Z8, Z4, Z4
+	VMOVUPS Z20, Z5
+	VCMPPS $17, Z17, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z20, Z6
+	VCMPPS $17, Z17, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z20, Z7
+	VCMPPS $17, Z17, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z20, Z8
+	VCMPPS $17, Z17, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VMOVUPS Z5, (R10)(R11*1)
+	VMOVUPS Z6, 64(R10)(R11*1)
+	VMOVUPS Z7, 128(R10)(R11*1)
+	VMOVUPS Z8, 192(R10)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VPANDD constants<>+0(SB), Z2, Z2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VPANDD constants<>+0(SB), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VPANDD constants<>+0(SB), Z6, Z6
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z18, Z5, Z5
+	VADDPS Z18, Z6, Z6
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (DI)(R11*1), Z1
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VSUBPS 64(R13)(R11*1), Z2, Z2
+	VPANDD constants<>+0(SB), Z1, Z9
+	VPANDD constants<>+0(SB), Z2, Z10
+	VDIVPS Z5, Z9, Z9
+	VDIVPS Z6, Z10, Z10
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	MOVQ (8*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VFMADD231PS Z19, Z9, Z5
+	VFMADD231PS Z19, Z10, Z6
+	VMAXPS Z13, Z5, Z5
+	VMAXPS Z13, Z6, Z6
+	VMINPS Z14, Z5, Z5
+	VMINPS Z14, Z6, Z6
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VADDPS Z15, Z5, Z5
+	VADDPS Z15, Z6, Z6
+	VDIVPS Z5, Z16, Z5
+	VDIVPS Z6, Z16, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMOVUPS (R8)(R11*1), Z1
+	VMINPS (R9)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VMINPS 64(R9)(R11*1), Z2, Z2
+	VMULPS Z5, Z1, Z1
+	VMULPS Z6, Z2, Z2
+	VMOVUPS Z20, Z5
+	VCMPPS $17, Z17, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z20, Z6
+	VCMPPS $17, Z17, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMOVUPS Z5, (R10)(R11*1)
+	VMOVUPS Z6, 64(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VPANDD constants<>+0(SB), Z5, Z5
+	VADDPS Z1, Z5, Z5
+	VADDPS Z18, Z5, Z5
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (DI)(R11*1), Z1
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VPANDD constants<>+0(SB), Z1, Z9
+	VDIVPS Z5, Z9, Z9
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	MOVQ (8*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VFMADD231PS Z19, Z9, Z5
+	VMAXPS Z13, Z5, Z5
+	VMINPS Z14, Z5, Z5
+	VMULPS Z5, Z5, Z5
+	VMULPS Z5, Z5, Z5
+	VMULPS Z5, Z5, Z5
+	VADDPS Z15, Z5, Z5
+	VDIVPS Z5, Z16, Z5
+	VMULPS Z1, Z5, Z5
+	VMOVUPS (R8)(R11*1), Z1
+	VMINPS (R9)(R11*1), Z1, Z1
+	VMULPS Z5, Z1, Z1
+	VMOVUPS Z20, Z5
+	VCMPPS $17, Z17, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMULPS Z1, Z5, Z5
+	VMOVUPS Z5, (R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula27AVX512(p *Evaluation)
+TEXT ·formula27AVX512(SB), NOSPLIT, $0-8
+	// load r0, add c1, max c3, max c4, log, mul c5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (2*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z8
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z9
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z10
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z11
 	MOVQ $0, CX
 again1:
@@ -17347,23 +13339,484 @@ again1:
 	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
 	SHLQ $2, DI
 	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R8
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R8
 	SHLQ $2, R8
-	ADDQ (9*Slot__size+Band_Data)(BX), R8
+	ADDQ (6*Slot__size+Band_Data)(BX), R8
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $64
+	CMPQ R10, $192
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	PREFETCHT1 64(DX)(R9*1)
 	PREFETCHT1 64(SI)(R9*1)
-	VMOVUPS Z6, Z3
-	VFMADD231PS (DI)(R9*1), Z5, Z3
-	VMOVUPS Z6, Z4
-	VFMADD231PS 64(DI)(R9*1), Z5, Z4
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VADDPS (DI)(R9*1), Z8, Z4
+	VADDPS 64(DI)(R9*1), Z8, Z5
+	VADDPS 128(DI)(R9*1), Z8, Z6
+	VADDPS 192(DI)(R9*1), Z8, Z7
+	VMAXPS Z9, Z4, Z4
+	VMAXPS Z9, Z5, Z5
+	VMAXPS Z9, Z6, Z6
+	VMAXPS Z9, Z7, Z7
+	VMAXPS Z10, Z4, Z4
+	VMAXPS Z10, Z5, Z5
+	VMAXPS Z10, Z6, Z6
+	VMAXPS Z10, Z7, Z7
+	VPSUBD constants<>+768(SB), Z4, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z4, Z4
+	VADDPS constants<>+64(SB), Z4, Z1
+	VSUBPS constants<>+64(SB), Z4, Z4
+	VDIVPS Z1, Z4, Z4
+	VMULPS Z4, Z4, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z4, Z4
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z4
+	VPSUBD constants<>+768(SB), Z5, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z5, Z5
+	VADDPS constants<>+64(SB), Z5, Z1
+	VSUBPS constants<>+64(SB), Z5, Z5
+	VDIVPS Z1, Z5, Z5
+	VMULPS Z5, Z5, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z5, Z5
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z5
+	VPSUBD constants<>+768(SB), Z6, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z6, Z6
+	VADDPS constants<>+64(SB), Z6, Z1
+	VSUBPS constants<>+64(SB), Z6, Z6
+	VDIVPS Z1, Z6, Z6
+	VMULPS Z6, Z6, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z6, Z6
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z6
+	VPSUBD constants<>+768(SB), Z7, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z7, Z7
+	VADDPS constants<>+64(SB), Z7, Z1
+	VSUBPS constants<>+64(SB), Z7, Z7
+	VDIVPS Z1, Z7, Z7
+	VMULPS Z7, Z7, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z7, Z7
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z7
+	VMULPS Z11, Z4, Z4
+	VMULPS Z11, Z5, Z5
+	VMULPS Z11, Z6, Z6
+	VMULPS Z11, Z7, Z7
+	VMOVUPS Z4, (R8)(R9*1)
+	VMOVUPS Z5, 64(R8)(R9*1)
+	VMOVUPS Z6, 128(R8)(R9*1)
+	VMOVUPS Z7, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VADDPS (DI)(R9*1), Z8, Z4
+	VADDPS 64(DI)(R9*1), Z8, Z5
+	VMAXPS Z9, Z4, Z4
+	VMAXPS Z9, Z5, Z5
+	VMAXPS Z10, Z4, Z4
+	VMAXPS Z10, Z5, Z5
+	VPSUBD constants<>+768(SB), Z4, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z4, Z4
+	VADDPS constants<>+64(SB), Z4, Z1
+	VSUBPS constants<>+64(SB), Z4, Z4
+	VDIVPS Z1, Z4, Z4
+	VMULPS Z4, Z4, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z4, Z4
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z4
+	VPSUBD constants<>+768(SB), Z5, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z5, Z5
+	VADDPS constants<>+64(SB), Z5, Z1
+	VSUBPS constants<>+64(SB), Z5, Z5
+	VDIVPS Z1, Z5, Z5
+	VMULPS Z5, Z5, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z5, Z5
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z5
+	VMULPS Z11, Z4, Z4
+	VMULPS Z11, Z5, Z5
+	VMOVUPS Z4, (R8)(R9*1)
+	VMOVUPS Z5, 64(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+skip4:
+	CMPQ R10, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VADDPS (DI)(R9*1), Z8, Z4
+	VMAXPS Z9, Z4, Z4
+	VMAXPS Z10, Z4, Z4
+	VPSUBD constants<>+768(SB), Z4, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z4, Z4
+	VADDPS constants<>+64(SB), Z4, Z1
+	VSUBPS constants<>+64(SB), Z4, Z4
+	VDIVPS Z1, Z4, Z4
+	VMULPS Z4, Z4, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z4, Z4
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z4
+	VMULPS Z11, Z4, Z4
+	VMOVUPS Z4, (R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula28AVX512(p *Evaluation)
+TEXT ·formula28AVX512(SB), NOSPLIT, $0-8
+	// load r0, add r1, add r3, add r4, add r5, add r6, add r7, add r8, muladd c9 r10, mul c11, max c12, min c13, exp, add c14, divinto c15, muladd c16 c17, mul r18, store r19
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ (13*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (16*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (17*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (10*Slot__size+Band_Data)(BX), R9
+	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (18*Slot__size+Band_Data)(BX), R10
+	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (19*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (3*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (3*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (5*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (5*Slot__size+Slot_address)(BX)
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (6*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (6*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (8*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (8*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z3
+	VADDPS (DI)(R11*1), Z3, Z3
+	VMOVUPS 64(R8)(R11*1), Z4
+	VADDPS 64(DI)(R11*1), Z4, Z4
+	VMOVUPS 128(R8)(R11*1), Z5
+	VADDPS 128(DI)(R11*1), Z5, Z5
+	VMOVUPS 192(R8)(R11*1), Z6
+	VADDPS 192(DI)(R11*1), Z6, Z6
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	VADDPS 64(R13)(R11*1), Z4, Z4
+	VADDPS 128(R13)(R11*1), Z5, Z5
+	VADDPS 192(R13)(R11*1), Z6, Z6
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	VADDPS 64(R13)(R11*1), Z4, Z4
+	VADDPS 128(R13)(R11*1), Z5, Z5
+	VADDPS 192(R13)(R11*1), Z6, Z6
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	VADDPS 64(R13)(R11*1), Z4, Z4
+	VADDPS 128(R13)(R11*1), Z5, Z5
+	VADDPS 192(R13)(R11*1), Z6, Z6
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	VADDPS 64(R13)(R11*1), Z4, Z4
+	VADDPS 128(R13)(R11*1), Z5, Z5
+	VADDPS 192(R13)(R11*1), Z6, Z6
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	VADDPS 64(R13)(R11*1), Z4, Z4
+	VADDPS 128(R13)(R11*1), Z5, Z5
+	VADDPS 192(R13)(R11*1), Z6, Z6
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	VADDPS 64(R13)(R11*1), Z4, Z4
+	VADDPS 128(R13)(R11*1), Z5, Z5
+	VADDPS 192(R13)(R11*1), Z6, Z6
+	VFMADD213PS (R9)(R11*1), Z14, Z3
+	VFMADD213PS 64(R9)(R11*1), Z14, Z4
+	VFMADD213PS 128(R9)(R11*1), Z14, Z5
+	VFMADD213PS 192(R9)(R11*1), Z14, Z6
+	VMULPS Z7, Z3, Z3
+	VMULPS Z7, Z4, Z4
+	VMULPS Z7, Z5, Z5
+	VMULPS Z7, Z6, Z6
+	VMAXPS Z8, Z3, Z3
+	VMAXPS Z8, Z4, Z4
+	VMAXPS Z8, Z5, Z5
+	VMAXPS Z8, Z6, Z6
+	VMINPS Z9, Z3, Z3
+	VMINPS Z9, Z4, Z4
+	VMINPS Z9, Z5, Z5
+	VMINPS Z9, Z6, Z6
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z3, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z3
+	VFMADD231PS constants<>+384(SB), Z1, Z3
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z3
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z4
+	VFMADD231PS constants<>+384(SB), Z1, Z4
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z4
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z5, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z5
+	VFMADD231PS constants<>+384(SB), Z1, Z5
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z5
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z6, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z6
+	VFMADD231PS constants<>+384(SB), Z1, Z6
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z6
+	VADDPS Z10, Z3, Z3
+	VADDPS Z10, Z4, Z4
+	VADDPS Z10, Z5, Z5
+	VADDPS Z10, Z6, Z6
+	VDIVPS Z3, Z11, Z3
+	VDIVPS Z4, Z11, Z4
+	VDIVPS Z5, Z11, Z5
+	VDIVPS Z6, Z11, Z6
+	VFMADD213PS Z13, Z12, Z3
+	VFMADD213PS Z13, Z12, Z4
+	VFMADD213PS Z13, Z12, Z5
+	VFMADD213PS Z13, Z12, Z6
+	VMULPS (R10)(R11*1), Z3, Z3
+	VMULPS 64(R10)(R11*1), Z4, Z4
+	VMULPS 128(R10)(R11*1), Z5, Z5
+	VMULPS 192(R10)(R11*1), Z6, Z6
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z3, (R13)(R11*1)
+	VMOVUPS Z4, 64(R13)(R11*1)
+	VMOVUPS Z5, 128(R13)(R11*1)
+	VMOVUPS Z6, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z3
+	VADDPS (DI)(R11*1), Z3, Z3
+	VMOVUPS 64(R8)(R11*1), Z4
+	VADDPS 64(DI)(R11*1), Z4, Z4
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	VADDPS 64(R13)(R11*1), Z4, Z4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	VADDPS 64(R13)(R11*1), Z4, Z4
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	VADDPS 64(R13)(R11*1), Z4, Z4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	VADDPS 64(R13)(R11*1), Z4, Z4
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	VADDPS 64(R13)(R11*1), Z4, Z4
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	VADDPS 64(R13)(R11*1), Z4, Z4
+	VFMADD213PS (R9)(R11*1), Z14, Z3
+	VFMADD213PS 64(R9)(R11*1), Z14, Z4
 	VMULPS Z7, Z3, Z3
 	VMULPS Z7, Z4, Z4
 	VMAXPS Z8, Z3, Z3
@@ -17414,19 +13867,35 @@ again3:
 	VADDPS Z10, Z4, Z4
 	VDIVPS Z3, Z11, Z3
 	VDIVPS Z4, Z11, Z4
-	VMOVUPS Z3, (R8)(R9*1)
-	VMOVUPS Z4, 64(R8)(R9*1)
-	ADDQ $128, R9
-	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
-	CMPQ R10, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R9*1)
-	PREFETCHT1 (SI)(R9*1)
-	VMOVUPS Z6, Z3
-	VFMADD231PS (DI)(R9*1), Z5, Z3
+	VFMADD213PS Z13, Z12, Z3
+	VFMADD213PS Z13, Z12, Z4
+	VMULPS (R10)(R11*1), Z3, Z3
+	VMULPS 64(R10)(R11*1), Z4, Z4
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z3, (R13)(R11*1)
+	VMOVUPS Z4, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z3
+	VADDPS (DI)(R11*1), Z3, Z3
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z3, Z3
+	VFMADD213PS (R9)(R11*1), Z14, Z3
 	VMULPS Z7, Z3, Z3
 	VMAXPS Z8, Z3, Z3
 	VMINPS Z9, Z3, Z3
@@ -17452,10 +13921,11027 @@ skip2:
 	VPADDD Z0, Z2, Z3
 	VADDPS Z10, Z3, Z3
 	VDIVPS Z3, Z11, Z3
+	VFMADD213PS Z13, Z12, Z3
+	VMULPS (R10)(R11*1), Z3, Z3
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z3, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula29AVX512(p *Evaluation)
+TEXT ·formula29AVX512(SB), NOSPLIT, $0-8
+	// load r0, add r1, add r3, store t2, load r4, add c5, square, divinto t2, store r7
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (3*Slot__size+Band_Data)(BX), R9
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (4*Slot__size+Band_Data)(BX), R10
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS 128(R8)(R11*1), Z3
+	VADDPS 128(DI)(R11*1), Z3, Z3
+	VMOVUPS 192(R8)(R11*1), Z4
+	VADDPS 192(DI)(R11*1), Z4, Z4
+	VADDPS (R9)(R11*1), Z1, Z1
+	VADDPS 64(R9)(R11*1), Z2, Z2
+	VADDPS 128(R9)(R11*1), Z3, Z3
+	VADDPS 192(R9)(R11*1), Z4, Z4
+	VADDPS (R10)(R11*1), Z9, Z5
+	VADDPS 64(R10)(R11*1), Z9, Z6
+	VADDPS 128(R10)(R11*1), Z9, Z7
+	VADDPS 192(R10)(R11*1), Z9, Z8
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VMULPS Z8, Z8, Z8
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	VDIVPS Z7, Z3, Z7
+	VDIVPS Z8, Z4, Z8
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
+	VMOVUPS Z7, 128(R13)(R11*1)
+	VMOVUPS Z8, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VADDPS (R9)(R11*1), Z1, Z1
+	VADDPS 64(R9)(R11*1), Z2, Z2
+	VADDPS (R10)(R11*1), Z9, Z5
+	VADDPS 64(R10)(R11*1), Z9, Z6
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VADDPS (R9)(R11*1), Z1, Z1
+	VADDPS (R10)(R11*1), Z9, Z5
+	VMULPS Z5, Z5, Z5
+	VDIVPS Z5, Z1, Z5
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula30AVX512(p *Evaluation)
+TEXT ·formula30AVX512(SB), NOSPLIT, $0-8
+	// load r0, add r1, mul c3, store r4
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z4
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (4*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VMOVUPS (R8)(R10*1), Z0
+	VADDPS (DI)(R10*1), Z0, Z0
+	VMOVUPS 64(R8)(R10*1), Z1
+	VADDPS 64(DI)(R10*1), Z1, Z1
+	VMOVUPS 128(R8)(R10*1), Z2
+	VADDPS 128(DI)(R10*1), Z2, Z2
+	VMOVUPS 192(R8)(R10*1), Z3
+	VADDPS 192(DI)(R10*1), Z3, Z3
+	VMULPS Z4, Z0, Z0
+	VMULPS Z4, Z1, Z1
+	VMULPS Z4, Z2, Z2
+	VMULPS Z4, Z3, Z3
+	VMOVUPS Z0, (R9)(R10*1)
+	VMOVUPS Z1, 64(R9)(R10*1)
+	VMOVUPS Z2, 128(R9)(R10*1)
+	VMOVUPS Z3, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (R8)(R10*1), Z0
+	VADDPS (DI)(R10*1), Z0, Z0
+	VMOVUPS 64(R8)(R10*1), Z1
+	VADDPS 64(DI)(R10*1), Z1, Z1
+	VMULPS Z4, Z0, Z0
+	VMULPS Z4, Z1, Z1
+	VMOVUPS Z0, (R9)(R10*1)
+	VMOVUPS Z1, 64(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+skip4:
+	CMPQ R11, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS (R8)(R10*1), Z0
+	VADDPS (DI)(R10*1), Z0, Z0
+	VMULPS Z4, Z0, Z0
+	VMOVUPS Z0, (R9)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula31AVX512(p *Evaluation)
+TEXT ·formula31AVX512(SB), NOSPLIT, $0-8
+	// load r0, add r1, muladd c3 c4, divinto c5, store r6, load r0, add r7, muladd c9 c10, divinto c11, store r12, load c13, store r14
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z5
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z6
+	MOVQ (13*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (12*Slot__size+Band_Data)(BX), R9
+	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (14*Slot__size+Band_Data)(BX), R10
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (6*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (6*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS 128(R8)(R11*1), Z3
+	VADDPS 128(DI)(R11*1), Z3, Z3
+	VMOVUPS 192(R8)(R11*1), Z4
+	VADDPS 192(DI)(R11*1), Z4, Z4
+	VFMADD213PS Z9, Z8, Z1
+	VFMADD213PS Z9, Z8, Z2
+	VFMADD213PS Z9, Z8, Z3
+	VFMADD213PS Z9, Z8, Z4
+	VDIVPS Z1, Z10, Z1
+	VDIVPS Z2, Z10, Z2
+	VDIVPS Z3, Z10, Z3
+	VDIVPS Z4, Z10, Z4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMOVUPS Z3, 128(R13)(R11*1)
+	VMOVUPS Z4, 192(R13)(R11*1)
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VADDPS 128(DI)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VADDPS 192(DI)(R11*1), Z4, Z4
+	VFMADD213PS Z5, Z11, Z1
+	VFMADD213PS Z5, Z11, Z2
+	VFMADD213PS Z5, Z11, Z3
+	VFMADD213PS Z5, Z11, Z4
+	VDIVPS Z1, Z6, Z1
+	VDIVPS Z2, Z6, Z2
+	VDIVPS Z3, Z6, Z3
+	VDIVPS Z4, Z6, Z4
+	VMOVUPS Z1, (R9)(R11*1)
+	VMOVUPS Z2, 64(R9)(R11*1)
+	VMOVUPS Z3, 128(R9)(R11*1)
+	VMOVUPS Z4, 192(R9)(R11*1)
+	VMOVUPS Z7, Z1
+	VMOVUPS Z1, (R10)(R11*1)
+	VMOVUPS Z7, Z2
+	VMOVUPS Z2, 64(R10)(R11*1)
+	VMOVUPS Z7, Z3
+	VMOVUPS Z3, 128(R10)(R11*1)
+	VMOVUPS Z7, Z4
+	VMOVUPS Z4, 192(R10)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VFMADD213PS Z9, Z8, Z1
+	VFMADD213PS Z9, Z8, Z2
+	VDIVPS Z1, Z10, Z1
+	VDIVPS Z2, Z10, Z2
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VFMADD213PS Z5, Z11, Z1
+	VFMADD213PS Z5, Z11, Z2
+	VDIVPS Z1, Z6, Z1
+	VDIVPS Z2, Z6, Z2
+	VMOVUPS Z1, (R9)(R11*1)
+	VMOVUPS Z2, 64(R9)(R11*1)
+	VMOVUPS Z7, Z1
+	VMOVUPS Z1, (R10)(R11*1)
+	VMOVUPS Z7, Z2
+	VMOVUPS Z2, 64(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VFMADD213PS Z9, Z8, Z1
+	VDIVPS Z1, Z10, Z1
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VFMADD213PS Z5, Z11, Z1
+	VDIVPS Z1, Z6, Z1
+	VMOVUPS Z1, (R9)(R11*1)
+	VMOVUPS Z7, Z1
+	VMOVUPS Z1, (R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula32AVX512(p *Evaluation)
+TEXT ·formula32AVX512(SB), NOSPLIT, $0-8
+	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r20, muladd r21 r20, store r22
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (18*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (10*Slot__size+Band_Data)(BX), R9
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (11*Slot__size+Band_Data)(BX), R10
+	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (12*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (12*Slot__size+Slot_address)(BX)
+	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (13*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (13*Slot__size+Slot_address)(BX)
+	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (14*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (14*Slot__size+Slot_address)(BX)
+	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (15*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (15*Slot__size+Slot_address)(BX)
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (17*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (17*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (21*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (21*Slot__size+Slot_address)(BX)
+	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (22*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (22*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (6*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (6*Slot__size+Slot_address)(BX)
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (8*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (8*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS 128(R8)(R11*1), Z3
+	VADDPS 128(DI)(R11*1), Z3, Z3
+	VMOVUPS 192(R8)(R11*1), Z4
+	VADDPS 192(DI)(R11*1), Z4, Z4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VFMADD213PS (R13)(R11*1), Z10, Z1
+	VFMADD213PS 64(R13)(R11*1), Z10, Z2
+	VFMADD213PS 128(R13)(R11*1), Z10, Z3
+	VFMADD213PS 192(R13)(R11*1), Z10, Z4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z11, Z1
+	VFMADD231PS 64(R13)(R11*1), Z11, Z2
+	VFMADD231PS 128(R13)(R11*1), Z11, Z3
+	VFMADD231PS 192(R13)(R11*1), Z11, Z4
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z12, Z1
+	VFMADD231PS 64(R13)(R11*1), Z12, Z2
+	VFMADD231PS 128(R13)(R11*1), Z12, Z3
+	VFMADD231PS 192(R13)(R11*1), Z12, Z4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R9)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(R9)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 128(R9)(R11*1), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 192(R9)(R11*1), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VFMADD231PS (R10)(R11*1), Z0, Z1
+	VMOVUPS 64(R13)(R11*1), Z0
+	VFMADD231PS 64(R10)(R11*1), Z0, Z2
+	VMOVUPS 128(R13)(R11*1), Z0
+	VFMADD231PS 128(R10)(R11*1), Z0, Z3
+	VMOVUPS 192(R13)(R11*1), Z0
+	VFMADD231PS 192(R10)(R11*1), Z0, Z4
+	MOVQ (13*Slot__size+Slot_address)(BX), R13
+	MOVQ (14*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 128(R14)(R11*1), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 192(R14)(R11*1), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	MOVQ (16*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 128(R14)(R11*1), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 192(R14)(R11*1), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z5
+	VADDPS 64(R13)(R11*1), Z9, Z6
+	VADDPS 128(R13)(R11*1), Z9, Z7
+	VADDPS 192(R13)(R11*1), Z9, Z8
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	VDIVPS Z7, Z3, Z7
+	VDIVPS Z8, Z4, Z8
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VSUBPS (R13)(R11*1), Z5, Z5
+	VSUBPS 64(R13)(R11*1), Z6, Z6
+	VSUBPS 128(R13)(R11*1), Z7, Z7
+	VSUBPS 192(R13)(R11*1), Z8, Z8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	MOVQ (20*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD132PS (R13)(R11*1), Z0, Z5
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD132PS 64(R13)(R11*1), Z0, Z6
+	VMOVUPS 128(R14)(R11*1), Z0
+	VFMADD132PS 128(R13)(R11*1), Z0, Z7
+	VMOVUPS 192(R14)(R11*1), Z0
+	VFMADD132PS 192(R13)(R11*1), Z0, Z8
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
+	VMOVUPS Z7, 128(R13)(R11*1)
+	VMOVUPS Z8, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VFMADD213PS (R13)(R11*1), Z10, Z1
+	VFMADD213PS 64(R13)(R11*1), Z10, Z2
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z11, Z1
+	VFMADD231PS 64(R13)(R11*1), Z11, Z2
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z12, Z1
+	VFMADD231PS 64(R13)(R11*1), Z12, Z2
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R9)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(R9)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VFMADD231PS (R10)(R11*1), Z0, Z1
+	VMOVUPS 64(R13)(R11*1), Z0
+	VFMADD231PS 64(R10)(R11*1), Z0, Z2
+	MOVQ (13*Slot__size+Slot_address)(BX), R13
+	MOVQ (14*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	MOVQ (16*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z5
+	VADDPS 64(R13)(R11*1), Z9, Z6
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VSUBPS (R13)(R11*1), Z5, Z5
+	VSUBPS 64(R13)(R11*1), Z6, Z6
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	MOVQ (20*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD132PS (R13)(R11*1), Z0, Z5
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD132PS 64(R13)(R11*1), Z0, Z6
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VFMADD213PS (R13)(R11*1), Z10, Z1
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z11, Z1
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z12, Z1
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R9)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VFMADD231PS (R10)(R11*1), Z0, Z1
+	MOVQ (13*Slot__size+Slot_address)(BX), R13
+	MOVQ (14*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	MOVQ (16*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z5
+	VDIVPS Z5, Z1, Z5
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VSUBPS (R13)(R11*1), Z5, Z5
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	MOVQ (20*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD132PS (R13)(R11*1), Z0, Z5
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula33AVX512(p *Evaluation)
+TEXT ·formula33AVX512(SB), NOSPLIT, $0-8
+	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r4, muladd r20 r4, store r21
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (18*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (10*Slot__size+Band_Data)(BX), R9
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (11*Slot__size+Band_Data)(BX), R10
+	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (12*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (12*Slot__size+Slot_address)(BX)
+	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (13*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (13*Slot__size+Slot_address)(BX)
+	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (14*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (14*Slot__size+Slot_address)(BX)
+	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (15*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (15*Slot__size+Slot_address)(BX)
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (17*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (17*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (21*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (21*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (6*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (6*Slot__size+Slot_address)(BX)
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (8*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (8*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS 128(R8)(R11*1), Z3
+	VADDPS 128(DI)(R11*1), Z3, Z3
+	VMOVUPS 192(R8)(R11*1), Z4
+	VADDPS 192(DI)(R11*1), Z4, Z4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VFMADD213PS (R13)(R11*1), Z10, Z1
+	VFMADD213PS 64(R13)(R11*1), Z10, Z2
+	VFMADD213PS 128(R13)(R11*1), Z10, Z3
+	VFMADD213PS 192(R13)(R11*1), Z10, Z4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z11, Z1
+	VFMADD231PS 64(R13)(R11*1), Z11, Z2
+	VFMADD231PS 128(R13)(R11*1), Z11, Z3
+	VFMADD231PS 192(R13)(R11*1), Z11, Z4
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z12, Z1
+	VFMADD231PS 64(R13)(R11*1), Z12, Z2
+	VFMADD231PS 128(R13)(R11*1), Z12, Z3
+	VFMADD231PS 192(R13)(R11*1), Z12, Z4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R9)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(R9)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 128(R9)(R11*1), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 192(R9)(R11*1), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VFMADD231PS (R10)(R11*1), Z0, Z1
+	VMOVUPS 64(R13)(R11*1), Z0
+	VFMADD231PS 64(R10)(R11*1), Z0, Z2
+	VMOVUPS 128(R13)(R11*1), Z0
+	VFMADD231PS 128(R10)(R11*1), Z0, Z3
+	VMOVUPS 192(R13)(R11*1), Z0
+	VFMADD231PS 192(R10)(R11*1), Z0, Z4
+	MOVQ (13*Slot__size+Slot_address)(BX), R13
+	MOVQ (14*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 128(R14)(R11*1), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 192(R14)(R11*1), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	MOVQ (16*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 128(R14)(R11*1), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 192(R14)(R11*1), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z5
+	VADDPS 64(R13)(R11*1), Z9, Z6
+	VADDPS 128(R13)(R11*1), Z9, Z7
+	VADDPS 192(R13)(R11*1), Z9, Z8
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	VDIVPS Z7, Z3, Z7
+	VDIVPS Z8, Z4, Z8
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VSUBPS (R13)(R11*1), Z5, Z5
+	VSUBPS 64(R13)(R11*1), Z6, Z6
+	VSUBPS 128(R13)(R11*1), Z7, Z7
+	VSUBPS 192(R13)(R11*1), Z8, Z8
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD132PS (R13)(R11*1), Z0, Z5
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD132PS 64(R13)(R11*1), Z0, Z6
+	VMOVUPS 128(R14)(R11*1), Z0
+	VFMADD132PS 128(R13)(R11*1), Z0, Z7
+	VMOVUPS 192(R14)(R11*1), Z0
+	VFMADD132PS 192(R13)(R11*1), Z0, Z8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
+	VMOVUPS Z7, 128(R13)(R11*1)
+	VMOVUPS Z8, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VFMADD213PS (R13)(R11*1), Z10, Z1
+	VFMADD213PS 64(R13)(R11*1), Z10, Z2
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z11, Z1
+	VFMADD231PS 64(R13)(R11*1), Z11, Z2
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z12, Z1
+	VFMADD231PS 64(R13)(R11*1), Z12, Z2
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R9)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(R9)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VFMADD231PS (R10)(R11*1), Z0, Z1
+	VMOVUPS 64(R13)(R11*1), Z0
+	VFMADD231PS 64(R10)(R11*1), Z0, Z2
+	MOVQ (13*Slot__size+Slot_address)(BX), R13
+	MOVQ (14*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	MOVQ (16*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z5
+	VADDPS 64(R13)(R11*1), Z9, Z6
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VSUBPS (R13)(R11*1), Z5, Z5
+	VSUBPS 64(R13)(R11*1), Z6, Z6
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD132PS (R13)(R11*1), Z0, Z5
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD132PS 64(R13)(R11*1), Z0, Z6
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VFMADD213PS (R13)(R11*1), Z10, Z1
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z11, Z1
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z12, Z1
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R9)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VFMADD231PS (R10)(R11*1), Z0, Z1
+	MOVQ (13*Slot__size+Slot_address)(BX), R13
+	MOVQ (14*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	MOVQ (16*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z5
+	VDIVPS Z5, Z1, Z5
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VSUBPS (R13)(R11*1), Z5, Z5
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD132PS (R13)(R11*1), Z0, Z5
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula34AVX512(p *Evaluation)
+TEXT ·formula34AVX512(SB), NOSPLIT, $0-8
+	// load r0, add r1, sqrt, mul c3, store r4
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z4
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (4*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VMOVUPS (R8)(R10*1), Z0
+	VADDPS (DI)(R10*1), Z0, Z0
+	VMOVUPS 64(R8)(R10*1), Z1
+	VADDPS 64(DI)(R10*1), Z1, Z1
+	VMOVUPS 128(R8)(R10*1), Z2
+	VADDPS 128(DI)(R10*1), Z2, Z2
+	VMOVUPS 192(R8)(R10*1), Z3
+	VADDPS 192(DI)(R10*1), Z3, Z3
+	VSQRTPS Z0, Z0
+	VSQRTPS Z1, Z1
+	VSQRTPS Z2, Z2
+	VSQRTPS Z3, Z3
+	VMULPS Z4, Z0, Z0
+	VMULPS Z4, Z1, Z1
+	VMULPS Z4, Z2, Z2
+	VMULPS Z4, Z3, Z3
+	VMOVUPS Z0, (R9)(R10*1)
+	VMOVUPS Z1, 64(R9)(R10*1)
+	VMOVUPS Z2, 128(R9)(R10*1)
+	VMOVUPS Z3, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (R8)(R10*1), Z0
+	VADDPS (DI)(R10*1), Z0, Z0
+	VMOVUPS 64(R8)(R10*1), Z1
+	VADDPS 64(DI)(R10*1), Z1, Z1
+	VSQRTPS Z0, Z0
+	VSQRTPS Z1, Z1
+	VMULPS Z4, Z0, Z0
+	VMULPS Z4, Z1, Z1
+	VMOVUPS Z0, (R9)(R10*1)
+	VMOVUPS Z1, 64(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+skip4:
+	CMPQ R11, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS (R8)(R10*1), Z0
+	VADDPS (DI)(R10*1), Z0, Z0
+	VSQRTPS Z0, Z0
+	VMULPS Z4, Z0, Z0
+	VMOVUPS Z0, (R9)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula35AVX512(p *Evaluation)
+TEXT ·formula35AVX512(SB), NOSPLIT, $0-8
+	// load r0, add r1, store r1
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMOVUPS (R8)(R9*1), Z0
+	VADDPS (DI)(R9*1), Z0, Z0
+	VMOVUPS 64(R8)(R9*1), Z1
+	VADDPS 64(DI)(R9*1), Z1, Z1
+	VMOVUPS 128(R8)(R9*1), Z2
+	VADDPS 128(DI)(R9*1), Z2, Z2
+	VMOVUPS 192(R8)(R9*1), Z3
+	VADDPS 192(DI)(R9*1), Z3, Z3
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	VMOVUPS Z2, 128(R8)(R9*1)
+	VMOVUPS Z3, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (R8)(R9*1), Z0
+	VADDPS (DI)(R9*1), Z0, Z0
+	VMOVUPS 64(R8)(R9*1), Z1
+	VADDPS 64(DI)(R9*1), Z1, Z1
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+skip4:
+	CMPQ R10, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS (R8)(R9*1), Z0
+	VADDPS (DI)(R9*1), Z0, Z0
+	VMOVUPS Z0, (R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula36AVX512(p *Evaluation)
+TEXT ·formula36AVX512(SB), NOSPLIT, $0-8
+	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t2, load c15, muladd r16 r17, addmul c18 r19, store t5, muladd c20 t2, max c21, store t2, load t6, add t5, add c22, divinto t2, addmul r13 c23, add r24, store r24
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z20
+	MOVQ (18*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z21
+	MOVQ (20*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z22
+	MOVQ (21*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z23
+	MOVQ (22*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z24
+	MOVQ (23*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z25
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z26
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z27
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z28
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z29
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (10*Slot__size+Band_Data)(BX), R9
+	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (13*Slot__size+Band_Data)(BX), R10
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (17*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (17*Slot__size+Slot_address)(BX)
+	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (19*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	MOVQ (24*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (24*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (24*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS 128(R8)(R11*1), Z3
+	VADDPS 128(DI)(R11*1), Z3, Z3
+	VMOVUPS 192(R8)(R11*1), Z4
+	VADDPS 192(DI)(R11*1), Z4, Z4
+	VMOVUPS Z27, Z5
+	VFMADD231PS Z26, Z1, Z5
+	VMOVUPS Z27, Z6
+	VFMADD231PS Z26, Z2, Z6
+	VMOVUPS Z27, Z7
+	VFMADD231PS Z26, Z3, Z7
+	VMOVUPS Z27, Z8
+	VFMADD231PS Z26, Z4, Z8
+	VMOVUPS Z5, Z9
+	VMOVUPS (R8)(R11*1), Z0
+	VFMADD231PS (DI)(R11*1), Z0, Z9
+	VMOVUPS Z6, Z10
+	VMOVUPS 64(R8)(R11*1), Z0
+	VFMADD231PS 64(DI)(R11*1), Z0, Z10
+	VMOVUPS Z7, Z11
+	VMOVUPS 128(R8)(R11*1), Z0
+	VFMADD231PS 128(DI)(R11*1), Z0, Z11
+	VMOVUPS Z8, Z12
+	VMOVUPS 192(R8)(R11*1), Z0
+	VFMADD231PS 192(DI)(R11*1), Z0, Z12
+	VSUBPS Z5, Z28, Z13
+	VSUBPS Z6, Z28, Z14
+	VSUBPS Z7, Z28, Z15
+	VSUBPS Z8, Z28, Z16
+	VFMADD231PS Z9, Z1, Z13
+	VFMADD231PS Z10, Z2, Z14
+	VFMADD231PS Z11, Z3, Z15
+	VFMADD231PS Z12, Z4, Z16
+	VMAXPS Z29, Z13, Z13
+	VMAXPS Z29, Z14, Z14
+	VMAXPS Z29, Z15, Z15
+	VMAXPS Z29, Z16, Z16
+	VFMADD231PS (R9)(R11*1), Z9, Z13
+	VFMADD231PS 64(R9)(R11*1), Z10, Z14
+	VFMADD231PS 128(R9)(R11*1), Z11, Z15
+	VFMADD231PS 192(R9)(R11*1), Z12, Z16
+	VMULPS Z17, Z13, Z1
+	VMULPS Z17, Z14, Z2
+	VMULPS Z17, Z15, Z3
+	VMULPS Z17, Z16, Z4
+	VFMADD213PS Z13, Z18, Z9
+	VFMADD213PS Z14, Z18, Z10
+	VFMADD213PS Z15, Z18, Z11
+	VFMADD213PS Z16, Z18, Z12
+	VDIVPS Z9, Z1, Z9
+	VDIVPS Z10, Z2, Z10
+	VDIVPS Z11, Z3, Z11
+	VDIVPS Z12, Z4, Z12
+	VADDPS (R10)(R11*1), Z9, Z9
+	VADDPS 64(R10)(R11*1), Z10, Z10
+	VADDPS 128(R10)(R11*1), Z11, Z11
+	VADDPS 192(R10)(R11*1), Z12, Z12
+	VMULPS Z19, Z9, Z1
+	VMULPS Z19, Z10, Z2
+	VMULPS Z19, Z11, Z3
+	VMULPS Z19, Z12, Z4
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	MOVQ (17*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VFMADD231PS (R13)(R11*1), Z20, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VFMADD231PS 64(R13)(R11*1), Z20, Z6
+	VMOVUPS 128(R14)(R11*1), Z7
+	VFMADD231PS 128(R13)(R11*1), Z20, Z7
+	VMOVUPS 192(R14)(R11*1), Z8
+	VFMADD231PS 192(R13)(R11*1), Z20, Z8
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z21, Z5
+	VFMADD231PS 64(R13)(R11*1), Z21, Z6
+	VFMADD231PS 128(R13)(R11*1), Z21, Z7
+	VFMADD231PS 192(R13)(R11*1), Z21, Z8
+	VMOVUPS Z1, Z13
+	VFMADD231PS Z22, Z5, Z13
+	VMOVUPS Z2, Z14
+	VFMADD231PS Z22, Z6, Z14
+	VMOVUPS Z3, Z15
+	VFMADD231PS Z22, Z7, Z15
+	VMOVUPS Z4, Z16
+	VFMADD231PS Z22, Z8, Z16
+	VMAXPS Z23, Z13, Z13
+	VMAXPS Z23, Z14, Z14
+	VMAXPS Z23, Z15, Z15
+	VMAXPS Z23, Z16, Z16
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z7, Z11, Z11
+	VADDPS Z8, Z12, Z12
+	VADDPS Z24, Z9, Z9
+	VADDPS Z24, Z10, Z10
+	VADDPS Z24, Z11, Z11
+	VADDPS Z24, Z12, Z12
+	VDIVPS Z9, Z13, Z9
+	VDIVPS Z10, Z14, Z10
+	VDIVPS Z11, Z15, Z11
+	VDIVPS Z12, Z16, Z12
+	VFMADD231PS (R10)(R11*1), Z25, Z9
+	VFMADD231PS 64(R10)(R11*1), Z25, Z10
+	VFMADD231PS 128(R10)(R11*1), Z25, Z11
+	VFMADD231PS 192(R10)(R11*1), Z25, Z12
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z9
+	VADDPS 64(R13)(R11*1), Z10, Z10
+	VADDPS 128(R13)(R11*1), Z11, Z11
+	VADDPS 192(R13)(R11*1), Z12, Z12
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS Z27, Z5
+	VFMADD231PS Z26, Z1, Z5
+	VMOVUPS Z27, Z6
+	VFMADD231PS Z26, Z2, Z6
+	VMOVUPS Z5, Z9
+	VMOVUPS (R8)(R11*1), Z0
+	VFMADD231PS (DI)(R11*1), Z0, Z9
+	VMOVUPS Z6, Z10
+	VMOVUPS 64(R8)(R11*1), Z0
+	VFMADD231PS 64(DI)(R11*1), Z0, Z10
+	VSUBPS Z5, Z28, Z13
+	VSUBPS Z6, Z28, Z14
+	VFMADD231PS Z9, Z1, Z13
+	VFMADD231PS Z10, Z2, Z14
+	VMAXPS Z29, Z13, Z13
+	VMAXPS Z29, Z14, Z14
+	VFMADD231PS (R9)(R11*1), Z9, Z13
+	VFMADD231PS 64(R9)(R11*1), Z10, Z14
+	VMULPS Z17, Z13, Z1
+	VMULPS Z17, Z14, Z2
+	VFMADD213PS Z13, Z18, Z9
+	VFMADD213PS Z14, Z18, Z10
+	VDIVPS Z9, Z1, Z9
+	VDIVPS Z10, Z2, Z10
+	VADDPS (R10)(R11*1), Z9, Z9
+	VADDPS 64(R10)(R11*1), Z10, Z10
+	VMULPS Z19, Z9, Z1
+	VMULPS Z19, Z10, Z2
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	MOVQ (17*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VFMADD231PS (R13)(R11*1), Z20, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VFMADD231PS 64(R13)(R11*1), Z20, Z6
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z21, Z5
+	VFMADD231PS 64(R13)(R11*1), Z21, Z6
+	VMOVUPS Z1, Z13
+	VFMADD231PS Z22, Z5, Z13
+	VMOVUPS Z2, Z14
+	VFMADD231PS Z22, Z6, Z14
+	VMAXPS Z23, Z13, Z13
+	VMAXPS Z23, Z14, Z14
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z24, Z9, Z9
+	VADDPS Z24, Z10, Z10
+	VDIVPS Z9, Z13, Z9
+	VDIVPS Z10, Z14, Z10
+	VFMADD231PS (R10)(R11*1), Z25, Z9
+	VFMADD231PS 64(R10)(R11*1), Z25, Z10
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z9
+	VADDPS 64(R13)(R11*1), Z10, Z10
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS Z27, Z5
+	VFMADD231PS Z26, Z1, Z5
+	VMOVUPS Z5, Z9
+	VMOVUPS (R8)(R11*1), Z0
+	VFMADD231PS (DI)(R11*1), Z0, Z9
+	VSUBPS Z5, Z28, Z13
+	VFMADD231PS Z9, Z1, Z13
+	VMAXPS Z29, Z13, Z13
+	VFMADD231PS (R9)(R11*1), Z9, Z13
+	VMULPS Z17, Z13, Z1
+	VFMADD213PS Z13, Z18, Z9
+	VDIVPS Z9, Z1, Z9
+	VADDPS (R10)(R11*1), Z9, Z9
+	VMULPS Z19, Z9, Z1
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	MOVQ (17*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VFMADD231PS (R13)(R11*1), Z20, Z5
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z21, Z5
+	VMOVUPS Z1, Z13
+	VFMADD231PS Z22, Z5, Z13
+	VMAXPS Z23, Z13, Z13
+	VADDPS Z5, Z9, Z9
+	VADDPS Z24, Z9, Z9
+	VDIVPS Z9, Z13, Z9
+	VFMADD231PS (R10)(R11*1), Z25, Z9
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z9
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula37AVX512(p *Evaluation)
+TEXT ·formula37AVX512(SB), NOSPLIT, $0-8
+	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t2, load c15, muladd r16 r17, addmul c18 r19, store t5, muladd c20 t2, max c21, store t2, load t6, add t5, add c22, divinto t2, addmul r13 c23, store r24
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z20
+	MOVQ (18*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z21
+	MOVQ (20*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z22
+	MOVQ (21*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z23
+	MOVQ (22*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z24
+	MOVQ (23*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z25
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z26
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z27
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z28
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z29
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (10*Slot__size+Band_Data)(BX), R9
+	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (13*Slot__size+Band_Data)(BX), R10
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (17*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (17*Slot__size+Slot_address)(BX)
+	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (19*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	MOVQ (24*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (24*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (24*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS 128(R8)(R11*1), Z3
+	VADDPS 128(DI)(R11*1), Z3, Z3
+	VMOVUPS 192(R8)(R11*1), Z4
+	VADDPS 192(DI)(R11*1), Z4, Z4
+	VMOVUPS Z27, Z5
+	VFMADD231PS Z26, Z1, Z5
+	VMOVUPS Z27, Z6
+	VFMADD231PS Z26, Z2, Z6
+	VMOVUPS Z27, Z7
+	VFMADD231PS Z26, Z3, Z7
+	VMOVUPS Z27, Z8
+	VFMADD231PS Z26, Z4, Z8
+	VMOVUPS Z5, Z9
+	VMOVUPS (R8)(R11*1), Z0
+	VFMADD231PS (DI)(R11*1), Z0, Z9
+	VMOVUPS Z6, Z10
+	VMOVUPS 64(R8)(R11*1), Z0
+	VFMADD231PS 64(DI)(R11*1), Z0, Z10
+	VMOVUPS Z7, Z11
+	VMOVUPS 128(R8)(R11*1), Z0
+	VFMADD231PS 128(DI)(R11*1), Z0, Z11
+	VMOVUPS Z8, Z12
+	VMOVUPS 192(R8)(R11*1), Z0
+	VFMADD231PS 192(DI)(R11*1), Z0, Z12
+	VSUBPS Z5, Z28, Z13
+	VSUBPS Z6, Z28, Z14
+	VSUBPS Z7, Z28, Z15
+	VSUBPS Z8, Z28, Z16
+	VFMADD231PS Z9, Z1, Z13
+	VFMADD231PS Z10, Z2, Z14
+	VFMADD231PS Z11, Z3, Z15
+	VFMADD231PS Z12, Z4, Z16
+	VMAXPS Z29, Z13, Z13
+	VMAXPS Z29, Z14, Z14
+	VMAXPS Z29, Z15, Z15
+	VMAXPS Z29, Z16, Z16
+	VFMADD231PS (R9)(R11*1), Z9, Z13
+	VFMADD231PS 64(R9)(R11*1), Z10, Z14
+	VFMADD231PS 128(R9)(R11*1), Z11, Z15
+	VFMADD231PS 192(R9)(R11*1), Z12, Z16
+	VMULPS Z17, Z13, Z1
+	VMULPS Z17, Z14, Z2
+	VMULPS Z17, Z15, Z3
+	VMULPS Z17, Z16, Z4
+	VFMADD213PS Z13, Z18, Z9
+	VFMADD213PS Z14, Z18, Z10
+	VFMADD213PS Z15, Z18, Z11
+	VFMADD213PS Z16, Z18, Z12
+	VDIVPS Z9, Z1, Z9
+	VDIVPS Z10, Z2, Z10
+	VDIVPS Z11, Z3, Z11
+	VDIVPS Z12, Z4, Z12
+	VADDPS (R10)(R11*1), Z9, Z9
+	VADDPS 64(R10)(R11*1), Z10, Z10
+	VADDPS 128(R10)(R11*1), Z11, Z11
+	VADDPS 192(R10)(R11*1), Z12, Z12
+	VMULPS Z19, Z9, Z1
+	VMULPS Z19, Z10, Z2
+	VMULPS Z19, Z11, Z3
+	VMULPS Z19, Z12, Z4
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	MOVQ (17*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VFMADD231PS (R13)(R11*1), Z20, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VFMADD231PS 64(R13)(R11*1), Z20, Z6
+	VMOVUPS 128(R14)(R11*1), Z7
+	VFMADD231PS 128(R13)(R11*1), Z20, Z7
+	VMOVUPS 192(R14)(R11*1), Z8
+	VFMADD231PS 192(R13)(R11*1), Z20, Z8
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z21, Z5
+	VFMADD231PS 64(R13)(R11*1), Z21, Z6
+	VFMADD231PS 128(R13)(R11*1), Z21, Z7
+	VFMADD231PS 192(R13)(R11*1), Z21, Z8
+	VMOVUPS Z1, Z13
+	VFMADD231PS Z22, Z5, Z13
+	VMOVUPS Z2, Z14
+	VFMADD231PS Z22, Z6, Z14
+	VMOVUPS Z3, Z15
+	VFMADD231PS Z22, Z7, Z15
+	VMOVUPS Z4, Z16
+	VFMADD231PS Z22, Z8, Z16
+	VMAXPS Z23, Z13, Z13
+	VMAXPS Z23, Z14, Z14
+	VMAXPS Z23, Z15, Z15
+	VMAXPS Z23, Z16, Z16
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z7, Z11, Z11
+	VADDPS Z8, Z12, Z12
+	VADDPS Z24, Z9, Z9
+	VADDPS Z24, Z10, Z10
+	VADDPS Z24, Z11, Z11
+	VADDPS Z24, Z12, Z12
+	VDIVPS Z9, Z13, Z9
+	VDIVPS Z10, Z14, Z10
+	VDIVPS Z11, Z15, Z11
+	VDIVPS Z12, Z16, Z12
+	VFMADD231PS (R10)(R11*1), Z25, Z9
+	VFMADD231PS 64(R10)(R11*1), Z25, Z10
+	VFMADD231PS 128(R10)(R11*1), Z25, Z11
+	VFMADD231PS 192(R10)(R11*1), Z25, Z12
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS Z27, Z5
+	VFMADD231PS Z26, Z1, Z5
+	VMOVUPS Z27, Z6
+	VFMADD231PS Z26, Z2, Z6
+	VMOVUPS Z5, Z9
+	VMOVUPS (R8)(R11*1), Z0
+	VFMADD231PS (DI)(R11*1), Z0, Z9
+	VMOVUPS Z6, Z10
+	VMOVUPS 64(R8)(R11*1), Z0
+	VFMADD231PS 64(DI)(R11*1), Z0, Z10
+	VSUBPS Z5, Z28, Z13
+	VSUBPS Z6, Z28, Z14
+	VFMADD231PS Z9, Z1, Z13
+	VFMADD231PS Z10, Z2, Z14
+	VMAXPS Z29, Z13, Z13
+	VMAXPS Z29, Z14, Z14
+	VFMADD231PS (R9)(R11*1), Z9, Z13
+	VFMADD231PS 64(R9)(R11*1), Z10, Z14
+	VMULPS Z17, Z13, Z1
+	VMULPS Z17, Z14, Z2
+	VFMADD213PS Z13, Z18, Z9
+	VFMADD213PS Z14, Z18, Z10
+	VDIVPS Z9, Z1, Z9
+	VDIVPS Z10, Z2, Z10
+	VADDPS (R10)(R11*1), Z9, Z9
+	VADDPS 64(R10)(R11*1), Z10, Z10
+	VMULPS Z19, Z9, Z1
+	VMULPS Z19, Z10, Z2
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	MOVQ (17*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VFMADD231PS (R13)(R11*1), Z20, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VFMADD231PS 64(R13)(R11*1), Z20, Z6
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z21, Z5
+	VFMADD231PS 64(R13)(R11*1), Z21, Z6
+	VMOVUPS Z1, Z13
+	VFMADD231PS Z22, Z5, Z13
+	VMOVUPS Z2, Z14
+	VFMADD231PS Z22, Z6, Z14
+	VMAXPS Z23, Z13, Z13
+	VMAXPS Z23, Z14, Z14
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z24, Z9, Z9
+	VADDPS Z24, Z10, Z10
+	VDIVPS Z9, Z13, Z9
+	VDIVPS Z10, Z14, Z10
+	VFMADD231PS (R10)(R11*1), Z25, Z9
+	VFMADD231PS 64(R10)(R11*1), Z25, Z10
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS Z27, Z5
+	VFMADD231PS Z26, Z1, Z5
+	VMOVUPS Z5, Z9
+	VMOVUPS (R8)(R11*1), Z0
+	VFMADD231PS (DI)(R11*1), Z0, Z9
+	VSUBPS Z5, Z28, Z13
+	VFMADD231PS Z9, Z1, Z13
+	VMAXPS Z29, Z13, Z13
+	VFMADD231PS (R9)(R11*1), Z9, Z13
+	VMULPS Z17, Z13, Z1
+	VFMADD213PS Z13, Z18, Z9
+	VDIVPS Z9, Z1, Z9
+	VADDPS (R10)(R11*1), Z9, Z9
+	VMULPS Z19, Z9, Z1
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	MOVQ (17*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VFMADD231PS (R13)(R11*1), Z20, Z5
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z21, Z5
+	VMOVUPS Z1, Z13
+	VFMADD231PS Z22, Z5, Z13
+	VMAXPS Z23, Z13, Z13
+	VADDPS Z5, Z9, Z9
+	VADDPS Z24, Z9, Z9
+	VDIVPS Z9, Z13, Z9
+	VFMADD231PS (R10)(R11*1), Z25, Z9
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula38AVX512(p *Evaluation)
+TEXT ·formula38AVX512(SB), NOSPLIT, $0-8
+	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t8, load c15, muladd r16 r17, addmul c18 r19, store t2, muladd c20 t8, max c21, store t8, load t6, add t2, add c22, divinto t8, add r23, store r23
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z20
+	MOVQ (18*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z21
+	MOVQ (20*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z22
+	MOVQ (21*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z23
+	MOVQ (22*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z24
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z25
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z26
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z27
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z28
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (10*Slot__size+Band_Data)(BX), R9
+	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (13*Slot__size+Band_Data)(BX), R10
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (17*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (17*Slot__size+Slot_address)(BX)
+	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (19*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS 128(R8)(R11*1), Z3
+	VADDPS 128(DI)(R11*1), Z3, Z3
+	VMOVUPS 192(R8)(R11*1), Z4
+	VADDPS 192(DI)(R11*1), Z4, Z4
+	VMOVUPS Z26, Z5
+	VFMADD231PS Z25, Z1, Z5
+	VMOVUPS Z26, Z6
+	VFMADD231PS Z25, Z2, Z6
+	VMOVUPS Z26, Z7
+	VFMADD231PS Z25, Z3, Z7
+	VMOVUPS Z26, Z8
+	VFMADD231PS Z25, Z4, Z8
+	VMOVUPS Z5, Z9
+	VMOVUPS (R8)(R11*1), Z0
+	VFMADD231PS (DI)(R11*1), Z0, Z9
+	VMOVUPS Z6, Z10
+	VMOVUPS 64(R8)(R11*1), Z0
+	VFMADD231PS 64(DI)(R11*1), Z0, Z10
+	VMOVUPS Z7, Z11
+	VMOVUPS 128(R8)(R11*1), Z0
+	VFMADD231PS 128(DI)(R11*1), Z0, Z11
+	VMOVUPS Z8, Z12
+	VMOVUPS 192(R8)(R11*1), Z0
+	VFMADD231PS 192(DI)(R11*1), Z0, Z12
+	VSUBPS Z5, Z27, Z13
+	VSUBPS Z6, Z27, Z14
+	VSUBPS Z7, Z27, Z15
+	VSUBPS Z8, Z27, Z16
+	VFMADD231PS Z9, Z1, Z13
+	VFMADD231PS Z10, Z2, Z14
+	VFMADD231PS Z11, Z3, Z15
+	VFMADD231PS Z12, Z4, Z16
+	VMAXPS Z28, Z13, Z13
+	VMAXPS Z28, Z14, Z14
+	VMAXPS Z28, Z15, Z15
+	VMAXPS Z28, Z16, Z16
+	VFMADD231PS (R9)(R11*1), Z9, Z13
+	VFMADD231PS 64(R9)(R11*1), Z10, Z14
+	VFMADD231PS 128(R9)(R11*1), Z11, Z15
+	VFMADD231PS 192(R9)(R11*1), Z12, Z16
+	VMULPS Z17, Z13, Z1
+	VMULPS Z17, Z14, Z2
+	VMULPS Z17, Z15, Z3
+	VMULPS Z17, Z16, Z4
+	VFMADD213PS Z13, Z18, Z9
+	VFMADD213PS Z14, Z18, Z10
+	VFMADD213PS Z15, Z18, Z11
+	VFMADD213PS Z16, Z18, Z12
+	VDIVPS Z9, Z1, Z9
+	VDIVPS Z10, Z2, Z10
+	VDIVPS Z11, Z3, Z11
+	VDIVPS Z12, Z4, Z12
+	VADDPS (R10)(R11*1), Z9, Z9
+	VADDPS 64(R10)(R11*1), Z10, Z10
+	VADDPS 128(R10)(R11*1), Z11, Z11
+	VADDPS 192(R10)(R11*1), Z12, Z12
+	VMULPS Z19, Z9, Z1
+	VMULPS Z19, Z10, Z2
+	VMULPS Z19, Z11, Z3
+	VMULPS Z19, Z12, Z4
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	MOVQ (17*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VFMADD231PS (R13)(R11*1), Z20, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VFMADD231PS 64(R13)(R11*1), Z20, Z6
+	VMOVUPS 128(R14)(R11*1), Z7
+	VFMADD231PS 128(R13)(R11*1), Z20, Z7
+	VMOVUPS 192(R14)(R11*1), Z8
+	VFMADD231PS 192(R13)(R11*1), Z20, Z8
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z21, Z5
+	VFMADD231PS 64(R13)(R11*1), Z21, Z6
+	VFMADD231PS 128(R13)(R11*1), Z21, Z7
+	VFMADD231PS 192(R13)(R11*1), Z21, Z8
+	VMOVUPS Z1, Z13
+	VFMADD231PS Z22, Z5, Z13
+	VMOVUPS Z2, Z14
+	VFMADD231PS Z22, Z6, Z14
+	VMOVUPS Z3, Z15
+	VFMADD231PS Z22, Z7, Z15
+	VMOVUPS Z4, Z16
+	VFMADD231PS Z22, Z8, Z16
+	VMAXPS Z23, Z13, Z13
+	VMAXPS Z23, Z14, Z14
+	VMAXPS Z23, Z15, Z15
+	VMAXPS Z23, Z16, Z16
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z7, Z11, Z11
+	VADDPS Z8, Z12, Z12
+	VADDPS Z24, Z9, Z9
+	VADDPS Z24, Z10, Z10
+	VADDPS Z24, Z11, Z11
+	VADDPS Z24, Z12, Z12
+	VDIVPS Z9, Z13, Z9
+	VDIVPS Z10, Z14, Z10
+	VDIVPS Z11, Z15, Z11
+	VDIVPS Z12, Z16, Z12
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z9
+	VADDPS 64(R13)(R11*1), Z10, Z10
+	VADDPS 128(R13)(R11*1), Z11, Z11
+	VADDPS 192(R13)(R11*1), Z12, Z12
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS Z26, Z5
+	VFMADD231PS Z25, Z1, Z5
+	VMOVUPS Z26, Z6
+	VFMADD231PS Z25, Z2, Z6
+	VMOVUPS Z5, Z9
+	VMOVUPS (R8)(R11*1), Z0
+	VFMADD231PS (DI)(R11*1), Z0, Z9
+	VMOVUPS Z6, Z10
+	VMOVUPS 64(R8)(R11*1), Z0
+	VFMADD231PS 64(DI)(R11*1), Z0, Z10
+	VSUBPS Z5, Z27, Z13
+	VSUBPS Z6, Z27, Z14
+	VFMADD231PS Z9, Z1, Z13
+	VFMADD231PS Z10, Z2, Z14
+	VMAXPS Z28, Z13, Z13
+	VMAXPS Z28, Z14, Z14
+	VFMADD231PS (R9)(R11*1), Z9, Z13
+	VFMADD231PS 64(R9)(R11*1), Z10, Z14
+	VMULPS Z17, Z13, Z1
+	VMULPS Z17, Z14, Z2
+	VFMADD213PS Z13, Z18, Z9
+	VFMADD213PS Z14, Z18, Z10
+	VDIVPS Z9, Z1, Z9
+	VDIVPS Z10, Z2, Z10
+	VADDPS (R10)(R11*1), Z9, Z9
+	VADDPS 64(R10)(R11*1), Z10, Z10
+	VMULPS Z19, Z9, Z1
+	VMULPS Z19, Z10, Z2
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	MOVQ (17*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VFMADD231PS (R13)(R11*1), Z20, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VFMADD231PS 64(R13)(R11*1), Z20, Z6
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z21, Z5
+	VFMADD231PS 64(R13)(R11*1), Z21, Z6
+	VMOVUPS Z1, Z13
+	VFMADD231PS Z22, Z5, Z13
+	VMOVUPS Z2, Z14
+	VFMADD231PS Z22, Z6, Z14
+	VMAXPS Z23, Z13, Z13
+	VMAXPS Z23, Z14, Z14
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z24, Z9, Z9
+	VADDPS Z24, Z10, Z10
+	VDIVPS Z9, Z13, Z9
+	VDIVPS Z10, Z14, Z10
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z9
+	VADDPS 64(R13)(R11*1), Z10, Z10
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS Z26, Z5
+	VFMADD231PS Z25, Z1, Z5
+	VMOVUPS Z5, Z9
+	VMOVUPS (R8)(R11*1), Z0
+	VFMADD231PS (DI)(R11*1), Z0, Z9
+	VSUBPS Z5, Z27, Z13
+	VFMADD231PS Z9, Z1, Z13
+	VMAXPS Z28, Z13, Z13
+	VFMADD231PS (R9)(R11*1), Z9, Z13
+	VMULPS Z17, Z13, Z1
+	VFMADD213PS Z13, Z18, Z9
+	VDIVPS Z9, Z1, Z9
+	VADDPS (R10)(R11*1), Z9, Z9
+	VMULPS Z19, Z9, Z1
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	MOVQ (17*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VFMADD231PS (R13)(R11*1), Z20, Z5
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z21, Z5
+	VMOVUPS Z1, Z13
+	VFMADD231PS Z22, Z5, Z13
+	VMAXPS Z23, Z13, Z13
+	VADDPS Z5, Z9, Z9
+	VADDPS Z24, Z9, Z9
+	VDIVPS Z9, Z13, Z9
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z9
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula39AVX512(p *Evaluation)
+TEXT ·formula39AVX512(SB), NOSPLIT, $0-8
+	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t8, load c15, muladd r16 r17, addmul c18 r19, store t2, muladd c20 t8, max c21, store t8, load t6, add t2, add c22, divinto t8, store r23
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z20
+	MOVQ (18*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z21
+	MOVQ (20*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z22
+	MOVQ (21*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z23
+	MOVQ (22*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z24
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z25
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z26
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z27
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z28
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (10*Slot__size+Band_Data)(BX), R9
+	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (13*Slot__size+Band_Data)(BX), R10
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (17*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (17*Slot__size+Slot_address)(BX)
+	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (19*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS 128(R8)(R11*1), Z3
+	VADDPS 128(DI)(R11*1), Z3, Z3
+	VMOVUPS 192(R8)(R11*1), Z4
+	VADDPS 192(DI)(R11*1), Z4, Z4
+	VMOVUPS Z26, Z5
+	VFMADD231PS Z25, Z1, Z5
+	VMOVUPS Z26, Z6
+	VFMADD231PS Z25, Z2, Z6
+	VMOVUPS Z26, Z7
+	VFMADD231PS Z25, Z3, Z7
+	VMOVUPS Z26, Z8
+	VFMADD231PS Z25, Z4, Z8
+	VMOVUPS Z5, Z9
+	VMOVUPS (R8)(R11*1), Z0
+	VFMADD231PS (DI)(R11*1), Z0, Z9
+	VMOVUPS Z6, Z10
+	VMOVUPS 64(R8)(R11*1), Z0
+	VFMADD231PS 64(DI)(R11*1), Z0, Z10
+	VMOVUPS Z7, Z11
+	VMOVUPS 128(R8)(R11*1), Z0
+	VFMADD231PS 128(DI)(R11*1), Z0, Z11
+	VMOVUPS Z8, Z12
+	VMOVUPS 192(R8)(R11*1), Z0
+	VFMADD231PS 192(DI)(R11*1), Z0, Z12
+	VSUBPS Z5, Z27, Z13
+	VSUBPS Z6, Z27, Z14
+	VSUBPS Z7, Z27, Z15
+	VSUBPS Z8, Z27, Z16
+	VFMADD231PS Z9, Z1, Z13
+	VFMADD231PS Z10, Z2, Z14
+	VFMADD231PS Z11, Z3, Z15
+	VFMADD231PS Z12, Z4, Z16
+	VMAXPS Z28, Z13, Z13
+	VMAXPS Z28, Z14, Z14
+	VMAXPS Z28, Z15, Z15
+	VMAXPS Z28, Z16, Z16
+	VFMADD231PS (R9)(R11*1), Z9, Z13
+	VFMADD231PS 64(R9)(R11*1), Z10, Z14
+	VFMADD231PS 128(R9)(R11*1), Z11, Z15
+	VFMADD231PS 192(R9)(R11*1), Z12, Z16
+	VMULPS Z17, Z13, Z1
+	VMULPS Z17, Z14, Z2
+	VMULPS Z17, Z15, Z3
+	VMULPS Z17, Z16, Z4
+	VFMADD213PS Z13, Z18, Z9
+	VFMADD213PS Z14, Z18, Z10
+	VFMADD213PS Z15, Z18, Z11
+	VFMADD213PS Z16, Z18, Z12
+	VDIVPS Z9, Z1, Z9
+	VDIVPS Z10, Z2, Z10
+	VDIVPS Z11, Z3, Z11
+	VDIVPS Z12, Z4, Z12
+	VADDPS (R10)(R11*1), Z9, Z9
+	VADDPS 64(R10)(R11*1), Z10, Z10
+	VADDPS 128(R10)(R11*1), Z11, Z11
+	VADDPS 192(R10)(R11*1), Z12, Z12
+	VMULPS Z19, Z9, Z1
+	VMULPS Z19, Z10, Z2
+	VMULPS Z19, Z11, Z3
+	VMULPS Z19, Z12, Z4
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	MOVQ (17*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VFMADD231PS (R13)(R11*1), Z20, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VFMADD231PS 64(R13)(R11*1), Z20, Z6
+	VMOVUPS 128(R14)(R11*1), Z7
+	VFMADD231PS 128(R13)(R11*1), Z20, Z7
+	VMOVUPS 192(R14)(R11*1), Z8
+	VFMADD231PS 192(R13)(R11*1), Z20, Z8
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z21, Z5
+	VFMADD231PS 64(R13)(R11*1), Z21, Z6
+	VFMADD231PS 128(R13)(R11*1), Z21, Z7
+	VFMADD231PS 192(R13)(R11*1), Z21, Z8
+	VMOVUPS Z1, Z13
+	VFMADD231PS Z22, Z5, Z13
+	VMOVUPS Z2, Z14
+	VFMADD231PS Z22, Z6, Z14
+	VMOVUPS Z3, Z15
+	VFMADD231PS Z22, Z7, Z15
+	VMOVUPS Z4, Z16
+	VFMADD231PS Z22, Z8, Z16
+	VMAXPS Z23, Z13, Z13
+	VMAXPS Z23, Z14, Z14
+	VMAXPS Z23, Z15, Z15
+	VMAXPS Z23, Z16, Z16
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z7, Z11, Z11
+	VADDPS Z8, Z12, Z12
+	VADDPS Z24, Z9, Z9
+	VADDPS Z24, Z10, Z10
+	VADDPS Z24, Z11, Z11
+	VADDPS Z24, Z12, Z12
+	VDIVPS Z9, Z13, Z9
+	VDIVPS Z10, Z14, Z10
+	VDIVPS Z11, Z15, Z11
+	VDIVPS Z12, Z16, Z12
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS Z26, Z5
+	VFMADD231PS Z25, Z1, Z5
+	VMOVUPS Z26, Z6
+	VFMADD231PS Z25, Z2, Z6
+	VMOVUPS Z5, Z9
+	VMOVUPS (R8)(R11*1), Z0
+	VFMADD231PS (DI)(R11*1), Z0, Z9
+	VMOVUPS Z6, Z10
+	VMOVUPS 64(R8)(R11*1), Z0
+	VFMADD231PS 64(DI)(R11*1), Z0, Z10
+	VSUBPS Z5, Z27, Z13
+	VSUBPS Z6, Z27, Z14
+	VFMADD231PS Z9, Z1, Z13
+	VFMADD231PS Z10, Z2, Z14
+	VMAXPS Z28, Z13, Z13
+	VMAXPS Z28, Z14, Z14
+	VFMADD231PS (R9)(R11*1), Z9, Z13
+	VFMADD231PS 64(R9)(R11*1), Z10, Z14
+	VMULPS Z17, Z13, Z1
+	VMULPS Z17, Z14, Z2
+	VFMADD213PS Z13, Z18, Z9
+	VFMADD213PS Z14, Z18, Z10
+	VDIVPS Z9, Z1, Z9
+	VDIVPS Z10, Z2, Z10
+	VADDPS (R10)(R11*1), Z9, Z9
+	VADDPS 64(R10)(R11*1), Z10, Z10
+	VMULPS Z19, Z9, Z1
+	VMULPS Z19, Z10, Z2
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	MOVQ (17*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VFMADD231PS (R13)(R11*1), Z20, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VFMADD231PS 64(R13)(R11*1), Z20, Z6
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z21, Z5
+	VFMADD231PS 64(R13)(R11*1), Z21, Z6
+	VMOVUPS Z1, Z13
+	VFMADD231PS Z22, Z5, Z13
+	VMOVUPS Z2, Z14
+	VFMADD231PS Z22, Z6, Z14
+	VMAXPS Z23, Z13, Z13
+	VMAXPS Z23, Z14, Z14
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z24, Z9, Z9
+	VADDPS Z24, Z10, Z10
+	VDIVPS Z9, Z13, Z9
+	VDIVPS Z10, Z14, Z10
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS Z26, Z5
+	VFMADD231PS Z25, Z1, Z5
+	VMOVUPS Z5, Z9
+	VMOVUPS (R8)(R11*1), Z0
+	VFMADD231PS (DI)(R11*1), Z0, Z9
+	VSUBPS Z5, Z27, Z13
+	VFMADD231PS Z9, Z1, Z13
+	VMAXPS Z28, Z13, Z13
+	VFMADD231PS (R9)(R11*1), Z9, Z13
+	VMULPS Z17, Z13, Z1
+	VFMADD213PS Z13, Z18, Z9
+	VDIVPS Z9, Z1, Z9
+	VADDPS (R10)(R11*1), Z9, Z9
+	VMULPS Z19, Z9, Z1
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	MOVQ (17*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VFMADD231PS (R13)(R11*1), Z20, Z5
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z21, Z5
+	VMOVUPS Z1, Z13
+	VFMADD231PS Z22, Z5, Z13
+	VMAXPS Z23, Z13, Z13
+	VADDPS Z5, Z9, Z9
+	VADDPS Z24, Z9, Z9
+	VDIVPS Z9, Z13, Z9
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula40AVX512(p *Evaluation)
+TEXT ·formula40AVX512(SB), NOSPLIT, $0-8
+	// load r0, add y1, store t2, mul c3, floor, muladd c5 t2, subfrom c6, mul c7, store r8, load r0, add y1, store t2, mul c9, floor, muladd c10 t2, mul c11, store r12
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ $0, CX
+again1:
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z16
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (12*Slot__size+Band_Data)(BX), R8
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (8*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VADDPS (DI)(R10*1), Z16, Z1
+	VADDPS 64(DI)(R10*1), Z16, Z2
+	VADDPS 128(DI)(R10*1), Z16, Z3
+	VADDPS 192(DI)(R10*1), Z16, Z4
+	VMULPS Z11, Z1, Z5
+	VMULPS Z11, Z2, Z6
+	VMULPS Z11, Z3, Z7
+	VMULPS Z11, Z4, Z8
+	VRNDSCALEPS $9, Z5, Z5
+	VRNDSCALEPS $9, Z6, Z6
+	VRNDSCALEPS $9, Z7, Z7
+	VRNDSCALEPS $9, Z8, Z8
+	VFMADD213PS Z1, Z12, Z5
+	VFMADD213PS Z2, Z12, Z6
+	VFMADD213PS Z3, Z12, Z7
+	VFMADD213PS Z4, Z12, Z8
+	VSUBPS Z5, Z13, Z5
+	VSUBPS Z6, Z13, Z6
+	VSUBPS Z7, Z13, Z7
+	VSUBPS Z8, Z13, Z8
+	VMULPS Z14, Z5, Z5
+	VMULPS Z14, Z6, Z6
+	VMULPS Z14, Z7, Z7
+	VMULPS Z14, Z8, Z8
+	VMOVUPS Z5, (R9)(R10*1)
+	VMOVUPS Z6, 64(R9)(R10*1)
+	VMOVUPS Z7, 128(R9)(R10*1)
+	VMOVUPS Z8, 192(R9)(R10*1)
+	VADDPS (DI)(R10*1), Z16, Z1
+	VADDPS 64(DI)(R10*1), Z16, Z2
+	VADDPS 128(DI)(R10*1), Z16, Z3
+	VADDPS 192(DI)(R10*1), Z16, Z4
+	VMULPS Z15, Z1, Z5
+	VMULPS Z15, Z2, Z6
+	VMULPS Z15, Z3, Z7
+	VMULPS Z15, Z4, Z8
+	VRNDSCALEPS $9, Z5, Z5
+	VRNDSCALEPS $9, Z6, Z6
+	VRNDSCALEPS $9, Z7, Z7
+	VRNDSCALEPS $9, Z8, Z8
+	VFMADD213PS Z1, Z9, Z5
+	VFMADD213PS Z2, Z9, Z6
+	VFMADD213PS Z3, Z9, Z7
+	VFMADD213PS Z4, Z9, Z8
+	VMULPS Z10, Z5, Z5
+	VMULPS Z10, Z6, Z6
+	VMULPS Z10, Z7, Z7
+	VMULPS Z10, Z8, Z8
+	VMOVUPS Z5, (R8)(R10*1)
+	VMOVUPS Z6, 64(R8)(R10*1)
+	VMOVUPS Z7, 128(R8)(R10*1)
+	VMOVUPS Z8, 192(R8)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VADDPS (DI)(R10*1), Z16, Z1
+	VADDPS 64(DI)(R10*1), Z16, Z2
+	VMULPS Z11, Z1, Z5
+	VMULPS Z11, Z2, Z6
+	VRNDSCALEPS $9, Z5, Z5
+	VRNDSCALEPS $9, Z6, Z6
+	VFMADD213PS Z1, Z12, Z5
+	VFMADD213PS Z2, Z12, Z6
+	VSUBPS Z5, Z13, Z5
+	VSUBPS Z6, Z13, Z6
+	VMULPS Z14, Z5, Z5
+	VMULPS Z14, Z6, Z6
+	VMOVUPS Z5, (R9)(R10*1)
+	VMOVUPS Z6, 64(R9)(R10*1)
+	VADDPS (DI)(R10*1), Z16, Z1
+	VADDPS 64(DI)(R10*1), Z16, Z2
+	VMULPS Z15, Z1, Z5
+	VMULPS Z15, Z2, Z6
+	VRNDSCALEPS $9, Z5, Z5
+	VRNDSCALEPS $9, Z6, Z6
+	VFMADD213PS Z1, Z9, Z5
+	VFMADD213PS Z2, Z9, Z6
+	VMULPS Z10, Z5, Z5
+	VMULPS Z10, Z6, Z6
+	VMOVUPS Z5, (R8)(R10*1)
+	VMOVUPS Z6, 64(R8)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+skip4:
+	CMPQ R11, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VADDPS (DI)(R10*1), Z16, Z1
+	VMULPS Z11, Z1, Z5
+	VRNDSCALEPS $9, Z5, Z5
+	VFMADD213PS Z1, Z12, Z5
+	VSUBPS Z5, Z13, Z5
+	VMULPS Z14, Z5, Z5
+	VMOVUPS Z5, (R9)(R10*1)
+	VADDPS (DI)(R10*1), Z16, Z1
+	VMULPS Z15, Z1, Z5
+	VRNDSCALEPS $9, Z5, Z5
+	VFMADD213PS Z1, Z9, Z5
+	VMULPS Z10, Z5, Z5
+	VMOVUPS Z5, (R8)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula41AVX512(p *Evaluation)
+TEXT ·formula41AVX512(SB), NOSPLIT, $0-8
+	// load r0, div c1, store t2, mul r0, max c4, divinto r5, add c6, max c7, store t3, load c1, add c8, max c10, divinto c1, mul t3, max c12, divinto c13, add c14, mul c15, store t3, subfrom c16, mul r17, addmul t3 t2, store r18
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (13*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (16*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z20
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z21
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z22
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z23
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (17*Slot__size+Band_Data)(BX), R8
+	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (18*Slot__size+Band_Data)(BX), R9
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (5*Slot__size+Band_Data)(BX), R10
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VDIVPS Z13, Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VDIVPS Z13, Z2, Z2
+	VMOVUPS 128(DI)(R11*1), Z3
+	VDIVPS Z13, Z3, Z3
+	VMOVUPS 192(DI)(R11*1), Z4
+	VDIVPS Z13, Z4, Z4
+	VMULPS (DI)(R11*1), Z1, Z5
+	VMULPS 64(DI)(R11*1), Z2, Z6
+	VMULPS 128(DI)(R11*1), Z3, Z7
+	VMULPS 192(DI)(R11*1), Z4, Z8
+	VMAXPS Z20, Z5, Z5
+	VMAXPS Z20, Z6, Z6
+	VMAXPS Z20, Z7, Z7
+	VMAXPS Z20, Z8, Z8
+	VMOVUPS (R10)(R11*1), Z0
+	VDIVPS Z5, Z0, Z5
+	VMOVUPS 64(R10)(R11*1), Z0
+	VDIVPS Z6, Z0, Z6
+	VMOVUPS 128(R10)(R11*1), Z0
+	VDIVPS Z7, Z0, Z7
+	VMOVUPS 192(R10)(R11*1), Z0
+	VDIVPS Z8, Z0, Z8
+	VADDPS Z21, Z5, Z5
+	VADDPS Z21, Z6, Z6
+	VADDPS Z21, Z7, Z7
+	VADDPS Z21, Z8, Z8
+	VMAXPS Z22, Z5, Z5
+	VMAXPS Z22, Z6, Z6
+	VMAXPS Z22, Z7, Z7
+	VMAXPS Z22, Z8, Z8
+	VADDPS Z23, Z13, Z9
+	VADDPS Z23, Z13, Z10
+	VADDPS Z23, Z13, Z11
+	VADDPS Z23, Z13, Z12
+	VMAXPS Z14, Z9, Z9
+	VMAXPS Z14, Z10, Z10
+	VMAXPS Z14, Z11, Z11
+	VMAXPS Z14, Z12, Z12
+	VDIVPS Z9, Z13, Z9
+	VDIVPS Z10, Z13, Z10
+	VDIVPS Z11, Z13, Z11
+	VDIVPS Z12, Z13, Z12
+	VMULPS Z5, Z9, Z9
+	VMULPS Z6, Z10, Z10
+	VMULPS Z7, Z11, Z11
+	VMULPS Z8, Z12, Z12
+	VMAXPS Z15, Z9, Z9
+	VMAXPS Z15, Z10, Z10
+	VMAXPS Z15, Z11, Z11
+	VMAXPS Z15, Z12, Z12
+	VDIVPS Z9, Z16, Z9
+	VDIVPS Z10, Z16, Z10
+	VDIVPS Z11, Z16, Z11
+	VDIVPS Z12, Z16, Z12
+	VADDPS Z17, Z9, Z9
+	VADDPS Z17, Z10, Z10
+	VADDPS Z17, Z11, Z11
+	VADDPS Z17, Z12, Z12
+	VMULPS Z18, Z9, Z9
+	VMULPS Z18, Z10, Z10
+	VMULPS Z18, Z11, Z11
+	VMULPS Z18, Z12, Z12
+	VSUBPS Z9, Z19, Z5
+	VSUBPS Z10, Z19, Z6
+	VSUBPS Z11, Z19, Z7
+	VSUBPS Z12, Z19, Z8
+	VMULPS (R8)(R11*1), Z5, Z5
+	VMULPS 64(R8)(R11*1), Z6, Z6
+	VMULPS 128(R8)(R11*1), Z7, Z7
+	VMULPS 192(R8)(R11*1), Z8, Z8
+	VFMADD231PS Z1, Z9, Z5
+	VFMADD231PS Z2, Z10, Z6
+	VFMADD231PS Z3, Z11, Z7
+	VFMADD231PS Z4, Z12, Z8
+	VMOVUPS Z5, (R9)(R11*1)
+	VMOVUPS Z6, 64(R9)(R11*1)
+	VMOVUPS Z7, 128(R9)(R11*1)
+	VMOVUPS Z8, 192(R9)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VDIVPS Z13, Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VDIVPS Z13, Z2, Z2
+	VMULPS (DI)(R11*1), Z1, Z5
+	VMULPS 64(DI)(R11*1), Z2, Z6
+	VMAXPS Z20, Z5, Z5
+	VMAXPS Z20, Z6, Z6
+	VMOVUPS (R10)(R11*1), Z0
+	VDIVPS Z5, Z0, Z5
+	VMOVUPS 64(R10)(R11*1), Z0
+	VDIVPS Z6, Z0, Z6
+	VADDPS Z21, Z5, Z5
+	VADDPS Z21, Z6, Z6
+	VMAXPS Z22, Z5, Z5
+	VMAXPS Z22, Z6, Z6
+	VADDPS Z23, Z13, Z9
+	VADDPS Z23, Z13, Z10
+	VMAXPS Z14, Z9, Z9
+	VMAXPS Z14, Z10, Z10
+	VDIVPS Z9, Z13, Z9
+	VDIVPS Z10, Z13, Z10
+	VMULPS Z5, Z9, Z9
+	VMULPS Z6, Z10, Z10
+	VMAXPS Z15, Z9, Z9
+	VMAXPS Z15, Z10, Z10
+	VDIVPS Z9, Z16, Z9
+	VDIVPS Z10, Z16, Z10
+	VADDPS Z17, Z9, Z9
+	VADDPS Z17, Z10, Z10
+	VMULPS Z18, Z9, Z9
+	VMULPS Z18, Z10, Z10
+	VSUBPS Z9, Z19, Z5
+	VSUBPS Z10, Z19, Z6
+	VMULPS (R8)(R11*1), Z5, Z5
+	VMULPS 64(R8)(R11*1), Z6, Z6
+	VFMADD231PS Z1, Z9, Z5
+	VFMADD231PS Z2, Z10, Z6
+	VMOVUPS Z5, (R9)(R11*1)
+	VMOVUPS Z6, 64(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VDIVPS Z13, Z1, Z1
+	VMULPS (DI)(R11*1), Z1, Z5
+	VMAXPS Z20, Z5, Z5
+	VMOVUPS (R10)(R11*1), Z0
+	VDIVPS Z5, Z0, Z5
+	VADDPS Z21, Z5, Z5
+	VMAXPS Z22, Z5, Z5
+	VADDPS Z23, Z13, Z9
+	VMAXPS Z14, Z9, Z9
+	VDIVPS Z9, Z13, Z9
+	VMULPS Z5, Z9, Z9
+	VMAXPS Z15, Z9, Z9
+	VDIVPS Z9, Z16, Z9
+	VADDPS Z17, Z9, Z9
+	VMULPS Z18, Z9, Z9
+	VSUBPS Z9, Z19, Z5
+	VMULPS (R8)(R11*1), Z5, Z5
+	VFMADD231PS Z1, Z9, Z5
+	VMOVUPS Z5, (R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula42AVX512(p *Evaluation)
+TEXT ·formula42AVX512(SB), NOSPLIT, $0-8
+	// load r0, div r1, store r3
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (3*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z0
+	VDIVPS (R8)(R10*1), Z0, Z0
+	VMOVUPS 64(DI)(R10*1), Z1
+	VDIVPS 64(R8)(R10*1), Z1, Z1
+	VMOVUPS 128(DI)(R10*1), Z2
+	VDIVPS 128(R8)(R10*1), Z2, Z2
+	VMOVUPS 192(DI)(R10*1), Z3
+	VDIVPS 192(R8)(R10*1), Z3, Z3
+	VMOVUPS Z0, (R9)(R10*1)
+	VMOVUPS Z1, 64(R9)(R10*1)
+	VMOVUPS Z2, 128(R9)(R10*1)
+	VMOVUPS Z3, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z0
+	VDIVPS (R8)(R10*1), Z0, Z0
+	VMOVUPS 64(DI)(R10*1), Z1
+	VDIVPS 64(R8)(R10*1), Z1, Z1
+	VMOVUPS Z0, (R9)(R10*1)
+	VMOVUPS Z1, 64(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+skip4:
+	CMPQ R11, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z0
+	VDIVPS (R8)(R10*1), Z0, Z0
+	VMOVUPS Z0, (R9)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula43AVX512(p *Evaluation)
+TEXT ·formula43AVX512(SB), NOSPLIT, $0-8
+	// load r0, less r1, select c3 c4, min r5, store r5
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z5
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z6
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (5*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z1
+	VCMPPS $17, (R8)(R10*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS 64(DI)(R10*1), Z2
+	VCMPPS $17, 64(R8)(R10*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS 128(DI)(R10*1), Z3
+	VCMPPS $17, 128(R8)(R10*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS 192(DI)(R10*1), Z4
+	VCMPPS $17, 192(R8)(R10*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VCMPPS $4, constants<>+128(SB), Z1, K1
+	VMOVUPS Z6, Z1
+	VMOVUPS Z5, K1, Z1
+	VCMPPS $4, constants<>+128(SB), Z2, K1
+	VMOVUPS Z6, Z2
+	VMOVUPS Z5, K1, Z2
+	VCMPPS $4, constants<>+128(SB), Z3, K1
+	VMOVUPS Z6, Z3
+	VMOVUPS Z5, K1, Z3
+	VCMPPS $4, constants<>+128(SB), Z4, K1
+	VMOVUPS Z6, Z4
+	VMOVUPS Z5, K1, Z4
+	VMINPS (R9)(R10*1), Z1, Z1
+	VMINPS 64(R9)(R10*1), Z2, Z2
+	VMINPS 128(R9)(R10*1), Z3, Z3
+	VMINPS 192(R9)(R10*1), Z4, Z4
+	VMOVUPS Z1, (R9)(R10*1)
+	VMOVUPS Z2, 64(R9)(R10*1)
+	VMOVUPS Z3, 128(R9)(R10*1)
+	VMOVUPS Z4, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z1
+	VCMPPS $17, (R8)(R10*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS 64(DI)(R10*1), Z2
+	VCMPPS $17, 64(R8)(R10*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VCMPPS $4, constants<>+128(SB), Z1, K1
+	VMOVUPS Z6, Z1
+	VMOVUPS Z5, K1, Z1
+	VCMPPS $4, constants<>+128(SB), Z2, K1
+	VMOVUPS Z6, Z2
+	VMOVUPS Z5, K1, Z2
+	VMINPS (R9)(R10*1), Z1, Z1
+	VMINPS 64(R9)(R10*1), Z2, Z2
+	VMOVUPS Z1, (R9)(R10*1)
+	VMOVUPS Z2, 64(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+skip4:
+	CMPQ R11, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z1
+	VCMPPS $17, (R8)(R10*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VCMPPS $4, constants<>+128(SB), Z1, K1
+	VMOVUPS Z6, Z1
+	VMOVUPS Z5, K1, Z1
+	VMINPS (R9)(R10*1), Z1, Z1
+	VMOVUPS Z1, (R9)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula44AVX512(p *Evaluation)
+TEXT ·formula44AVX512(SB), NOSPLIT, $0-8
+	// load r0, log, store t1, load r2, mul c3, addmul t1 c5, store r6
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (2*Slot__size+Band_Data)(BX), R8
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (6*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z4
+	VPSUBD constants<>+768(SB), Z4, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z4, Z4
+	VADDPS constants<>+64(SB), Z4, Z1
+	VSUBPS constants<>+64(SB), Z4, Z4
+	VDIVPS Z1, Z4, Z4
+	VMULPS Z4, Z4, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z4, Z4
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z4
+	VMOVUPS 64(DI)(R10*1), Z5
+	VPSUBD constants<>+768(SB), Z5, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z5, Z5
+	VADDPS constants<>+64(SB), Z5, Z1
+	VSUBPS constants<>+64(SB), Z5, Z5
+	VDIVPS Z1, Z5, Z5
+	VMULPS Z5, Z5, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z5, Z5
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z5
+	VMOVUPS 128(DI)(R10*1), Z6
+	VPSUBD constants<>+768(SB), Z6, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z6, Z6
+	VADDPS constants<>+64(SB), Z6, Z1
+	VSUBPS constants<>+64(SB), Z6, Z6
+	VDIVPS Z1, Z6, Z6
+	VMULPS Z6, Z6, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z6, Z6
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z6
+	VMOVUPS 192(DI)(R10*1), Z7
+	VPSUBD constants<>+768(SB), Z7, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z7, Z7
+	VADDPS constants<>+64(SB), Z7, Z1
+	VSUBPS constants<>+64(SB), Z7, Z7
+	VDIVPS Z1, Z7, Z7
+	VMULPS Z7, Z7, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z7, Z7
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z7
+	VMULPS (R8)(R10*1), Z12, Z8
+	VMULPS 64(R8)(R10*1), Z12, Z9
+	VMULPS 128(R8)(R10*1), Z12, Z10
+	VMULPS 192(R8)(R10*1), Z12, Z11
+	VFMADD231PS Z13, Z4, Z8
+	VFMADD231PS Z13, Z5, Z9
+	VFMADD231PS Z13, Z6, Z10
+	VFMADD231PS Z13, Z7, Z11
+	VMOVUPS Z8, (R9)(R10*1)
+	VMOVUPS Z9, 64(R9)(R10*1)
+	VMOVUPS Z10, 128(R9)(R10*1)
+	VMOVUPS Z11, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z4
+	VPSUBD constants<>+768(SB), Z4, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z4, Z4
+	VADDPS constants<>+64(SB), Z4, Z1
+	VSUBPS constants<>+64(SB), Z4, Z4
+	VDIVPS Z1, Z4, Z4
+	VMULPS Z4, Z4, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z4, Z4
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z4
+	VMOVUPS 64(DI)(R10*1), Z5
+	VPSUBD constants<>+768(SB), Z5, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z5, Z5
+	VADDPS constants<>+64(SB), Z5, Z1
+	VSUBPS constants<>+64(SB), Z5, Z5
+	VDIVPS Z1, Z5, Z5
+	VMULPS Z5, Z5, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z5, Z5
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z5
+	VMULPS (R8)(R10*1), Z12, Z8
+	VMULPS 64(R8)(R10*1), Z12, Z9
+	VFMADD231PS Z13, Z4, Z8
+	VFMADD231PS Z13, Z5, Z9
+	VMOVUPS Z8, (R9)(R10*1)
+	VMOVUPS Z9, 64(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+skip4:
+	CMPQ R11, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z4
+	VPSUBD constants<>+768(SB), Z4, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z4, Z4
+	VADDPS constants<>+64(SB), Z4, Z1
+	VSUBPS constants<>+64(SB), Z4, Z4
+	VDIVPS Z1, Z4, Z4
+	VMULPS Z4, Z4, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z4, Z4
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z4
+	VMULPS (R8)(R10*1), Z12, Z8
+	VFMADD231PS Z13, Z4, Z8
+	VMOVUPS Z8, (R9)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula45AVX512(p *Evaluation)
+TEXT ·formula45AVX512(SB), NOSPLIT, $0-8
+	// load r0, max c1, divinto c3, subfrom c4, mul c5, min c6, store t2, load r7, sub r8, muladd t2 r8, store r10
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (10*Slot__size+Band_Data)(BX), R8
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (7*Slot__size+Band_Data)(BX), R9
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (8*Slot__size+Band_Data)(BX), R10
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VMAXPS Z9, Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VMAXPS Z9, Z2, Z2
+	VMOVUPS 128(DI)(R11*1), Z3
+	VMAXPS Z9, Z3, Z3
+	VMOVUPS 192(DI)(R11*1), Z4
+	VMAXPS Z9, Z4, Z4
+	VDIVPS Z1, Z10, Z1
+	VDIVPS Z2, Z10, Z2
+	VDIVPS Z3, Z10, Z3
+	VDIVPS Z4, Z10, Z4
+	VSUBPS Z1, Z11, Z1
+	VSUBPS Z2, Z11, Z2
+	VSUBPS Z3, Z11, Z3
+	VSUBPS Z4, Z11, Z4
+	VMULPS Z12, Z1, Z1
+	VMULPS Z12, Z2, Z2
+	VMULPS Z12, Z3, Z3
+	VMULPS Z12, Z4, Z4
+	VMINPS Z13, Z1, Z1
+	VMINPS Z13, Z2, Z2
+	VMINPS Z13, Z3, Z3
+	VMINPS Z13, Z4, Z4
+	VMOVUPS (R9)(R11*1), Z5
+	VSUBPS (R10)(R11*1), Z5, Z5
+	VMOVUPS 64(R9)(R11*1), Z6
+	VSUBPS 64(R10)(R11*1), Z6, Z6
+	VMOVUPS 128(R9)(R11*1), Z7
+	VSUBPS 128(R10)(R11*1), Z7, Z7
+	VMOVUPS 192(R9)(R11*1), Z8
+	VSUBPS 192(R10)(R11*1), Z8, Z8
+	VFMADD213PS (R10)(R11*1), Z1, Z5
+	VFMADD213PS 64(R10)(R11*1), Z2, Z6
+	VFMADD213PS 128(R10)(R11*1), Z3, Z7
+	VFMADD213PS 192(R10)(R11*1), Z4, Z8
+	VMOVUPS Z5, (R8)(R11*1)
+	VMOVUPS Z6, 64(R8)(R11*1)
+	VMOVUPS Z7, 128(R8)(R11*1)
+	VMOVUPS Z8, 192(R8)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VMAXPS Z9, Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VMAXPS Z9, Z2, Z2
+	VDIVPS Z1, Z10, Z1
+	VDIVPS Z2, Z10, Z2
+	VSUBPS Z1, Z11, Z1
+	VSUBPS Z2, Z11, Z2
+	VMULPS Z12, Z1, Z1
+	VMULPS Z12, Z2, Z2
+	VMINPS Z13, Z1, Z1
+	VMINPS Z13, Z2, Z2
+	VMOVUPS (R9)(R11*1), Z5
+	VSUBPS (R10)(R11*1), Z5, Z5
+	VMOVUPS 64(R9)(R11*1), Z6
+	VSUBPS 64(R10)(R11*1), Z6, Z6
+	VFMADD213PS (R10)(R11*1), Z1, Z5
+	VFMADD213PS 64(R10)(R11*1), Z2, Z6
+	VMOVUPS Z5, (R8)(R11*1)
+	VMOVUPS Z6, 64(R8)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VMAXPS Z9, Z1, Z1
+	VDIVPS Z1, Z10, Z1
+	VSUBPS Z1, Z11, Z1
+	VMULPS Z12, Z1, Z1
+	VMINPS Z13, Z1, Z1
+	VMOVUPS (R9)(R11*1), Z5
+	VSUBPS (R10)(R11*1), Z5, Z5
+	VFMADD213PS (R10)(R11*1), Z1, Z5
+	VMOVUPS Z5, (R8)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula46AVX512(p *Evaluation)
+TEXT ·formula46AVX512(SB), NOSPLIT, $0-8
+	// load r0, max c1, min c3, max c4, min c5, exp, store t2, divinto r6, store r8, load t2, store r9
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (6*Slot__size+Band_Data)(BX), R8
+	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (8*Slot__size+Band_Data)(BX), R9
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (9*Slot__size+Band_Data)(BX), R10
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z3
+	VMAXPS Z11, Z3, Z3
+	VMOVUPS 64(DI)(R11*1), Z4
+	VMAXPS Z11, Z4, Z4
+	VMOVUPS 128(DI)(R11*1), Z5
+	VMAXPS Z11, Z5, Z5
+	VMOVUPS 192(DI)(R11*1), Z6
+	VMAXPS Z11, Z6, Z6
+	VMINPS Z12, Z3, Z3
+	VMINPS Z12, Z4, Z4
+	VMINPS Z12, Z5, Z5
+	VMINPS Z12, Z6, Z6
+	VMAXPS Z13, Z3, Z3
+	VMAXPS Z13, Z4, Z4
+	VMAXPS Z13, Z5, Z5
+	VMAXPS Z13, Z6, Z6
+	VMINPS Z14, Z3, Z3
+	VMINPS Z14, Z4, Z4
+	VMINPS Z14, Z5, Z5
+	VMINPS Z14, Z6, Z6
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z3, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z3
+	VFMADD231PS constants<>+384(SB), Z1, Z3
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z3
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z4
+	VFMADD231PS constants<>+384(SB), Z1, Z4
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z4
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z5, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z5
+	VFMADD231PS constants<>+384(SB), Z1, Z5
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z5
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z6, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z6
+	VFMADD231PS constants<>+384(SB), Z1, Z6
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z6
+	VMOVUPS (R8)(R11*1), Z0
+	VDIVPS Z3, Z0, Z7
+	VMOVUPS 64(R8)(R11*1), Z0
+	VDIVPS Z4, Z0, Z8
+	VMOVUPS 128(R8)(R11*1), Z0
+	VDIVPS Z5, Z0, Z9
+	VMOVUPS 192(R8)(R11*1), Z0
+	VDIVPS Z6, Z0, Z10
+	VMOVUPS Z7, (R9)(R11*1)
+	VMOVUPS Z8, 64(R9)(R11*1)
+	VMOVUPS Z9, 128(R9)(R11*1)
+	VMOVUPS Z10, 192(R9)(R11*1)
+	VMOVUPS Z3, (R10)(R11*1)
+	VMOVUPS Z4, 64(R10)(R11*1)
+	VMOVUPS Z5, 128(R10)(R11*1)
+	VMOVUPS Z6, 192(R10)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z3
+	VMAXPS Z11, Z3, Z3
+	VMOVUPS 64(DI)(R11*1), Z4
+	VMAXPS Z11, Z4, Z4
+	VMINPS Z12, Z3, Z3
+	VMINPS Z12, Z4, Z4
+	VMAXPS Z13, Z3, Z3
+	VMAXPS Z13, Z4, Z4
+	VMINPS Z14, Z3, Z3
+	VMINPS Z14, Z4, Z4
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z3, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z3
+	VFMADD231PS constants<>+384(SB), Z1, Z3
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z3
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z4
+	VFMADD231PS constants<>+384(SB), Z1, Z4
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z4
+	VMOVUPS (R8)(R11*1), Z0
+	VDIVPS Z3, Z0, Z7
+	VMOVUPS 64(R8)(R11*1), Z0
+	VDIVPS Z4, Z0, Z8
+	VMOVUPS Z7, (R9)(R11*1)
+	VMOVUPS Z8, 64(R9)(R11*1)
+	VMOVUPS Z3, (R10)(R11*1)
+	VMOVUPS Z4, 64(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z3
+	VMAXPS Z11, Z3, Z3
+	VMINPS Z12, Z3, Z3
+	VMAXPS Z13, Z3, Z3
+	VMINPS Z14, Z3, Z3
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z3, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z3
+	VFMADD231PS constants<>+384(SB), Z1, Z3
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z3
+	VMOVUPS (R8)(R11*1), Z0
+	VDIVPS Z3, Z0, Z7
+	VMOVUPS Z7, (R9)(R11*1)
+	VMOVUPS Z3, (R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula47AVX512(p *Evaluation)
+TEXT ·formula47AVX512(SB), NOSPLIT, $0-8
+	// load r0, max c1, sqrt, store r3
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z4
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMAXPS Z4, Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VMAXPS Z4, Z1, Z1
+	VMOVUPS 128(DI)(R9*1), Z2
+	VMAXPS Z4, Z2, Z2
+	VMOVUPS 192(DI)(R9*1), Z3
+	VMAXPS Z4, Z3, Z3
+	VSQRTPS Z0, Z0
+	VSQRTPS Z1, Z1
+	VSQRTPS Z2, Z2
+	VSQRTPS Z3, Z3
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	VMOVUPS Z2, 128(R8)(R9*1)
+	VMOVUPS Z3, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMAXPS Z4, Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VMAXPS Z4, Z1, Z1
+	VSQRTPS Z0, Z0
+	VSQRTPS Z1, Z1
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+skip4:
+	CMPQ R10, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMAXPS Z4, Z0, Z0
+	VSQRTPS Z0, Z0
+	VMOVUPS Z0, (R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula48AVX512(p *Evaluation)
+TEXT ·formula48AVX512(SB), NOSPLIT, $0-8
+	// load r0, max c1, store r3
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z4
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMAXPS Z4, Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VMAXPS Z4, Z1, Z1
+	VMOVUPS 128(DI)(R9*1), Z2
+	VMAXPS Z4, Z2, Z2
+	VMOVUPS 192(DI)(R9*1), Z3
+	VMAXPS Z4, Z3, Z3
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	VMOVUPS Z2, 128(R8)(R9*1)
+	VMOVUPS Z3, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMAXPS Z4, Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VMAXPS Z4, Z1, Z1
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+skip4:
+	CMPQ R10, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMAXPS Z4, Z0, Z0
+	VMOVUPS Z0, (R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula49AVX512(p *Evaluation)
+TEXT ·formula49AVX512(SB), NOSPLIT, $0-8
+	// load r0, max c1, store t2, divinto r3, store t4, mul r3, max c6, divinto r7, add c8, max c9, store t5, load t2, add c10, max c12, divinto t2, mul t5, max c13, divinto c14, add c15, mul c16, store t2, subfrom c17, mul r18, addmul t2 t4, store t2, load r0, select t2 r18, store r20
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ (13*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z20
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z21
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z22
+	MOVQ (16*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z23
+	MOVQ (17*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z24
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z25
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z26
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z27
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (18*Slot__size+Band_Data)(BX), R8
+	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (20*Slot__size+Band_Data)(BX), R9
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (3*Slot__size+Band_Data)(BX), R10
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VMAXPS Z17, Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VMAXPS Z17, Z2, Z2
+	VMOVUPS 128(DI)(R11*1), Z3
+	VMAXPS Z17, Z3, Z3
+	VMOVUPS 192(DI)(R11*1), Z4
+	VMAXPS Z17, Z4, Z4
+	VMOVUPS (R10)(R11*1), Z0
+	VDIVPS Z1, Z0, Z5
+	VMOVUPS 64(R10)(R11*1), Z0
+	VDIVPS Z2, Z0, Z6
+	VMOVUPS 128(R10)(R11*1), Z0
+	VDIVPS Z3, Z0, Z7
+	VMOVUPS 192(R10)(R11*1), Z0
+	VDIVPS Z4, Z0, Z8
+	VMULPS (R10)(R11*1), Z5, Z9
+	VMULPS 64(R10)(R11*1), Z6, Z10
+	VMULPS 128(R10)(R11*1), Z7, Z11
+	VMULPS 192(R10)(R11*1), Z8, Z12
+	VMAXPS Z25, Z9, Z9
+	VMAXPS Z25, Z10, Z10
+	VMAXPS Z25, Z11, Z11
+	VMAXPS Z25, Z12, Z12
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VDIVPS Z9, Z0, Z9
+	VMOVUPS 64(R13)(R11*1), Z0
+	VDIVPS Z10, Z0, Z10
+	VMOVUPS 128(R13)(R11*1), Z0
+	VDIVPS Z11, Z0, Z11
+	VMOVUPS 192(R13)(R11*1), Z0
+	VDIVPS Z12, Z0, Z12
+	VADDPS Z26, Z9, Z9
+	VADDPS Z26, Z10, Z10
+	VADDPS Z26, Z11, Z11
+	VADDPS Z26, Z12, Z12
+	VMAXPS Z27, Z9, Z9
+	VMAXPS Z27, Z10, Z10
+	VMAXPS Z27, Z11, Z11
+	VMAXPS Z27, Z12, Z12
+	VADDPS Z18, Z1, Z13
+	VADDPS Z18, Z2, Z14
+	VADDPS Z18, Z3, Z15
+	VADDPS Z18, Z4, Z16
+	VMAXPS Z19, Z13, Z13
+	VMAXPS Z19, Z14, Z14
+	VMAXPS Z19, Z15, Z15
+	VMAXPS Z19, Z16, Z16
+	VDIVPS Z13, Z1, Z13
+	VDIVPS Z14, Z2, Z14
+	VDIVPS Z15, Z3, Z15
+	VDIVPS Z16, Z4, Z16
+	VMULPS Z9, Z13, Z13
+	VMULPS Z10, Z14, Z14
+	VMULPS Z11, Z15, Z15
+	VMULPS Z12, Z16, Z16
+	VMAXPS Z20, Z13, Z13
+	VMAXPS Z20, Z14, Z14
+	VMAXPS Z20, Z15, Z15
+	VMAXPS Z20, Z16, Z16
+	VDIVPS Z13, Z21, Z13
+	VDIVPS Z14, Z21, Z14
+	VDIVPS Z15, Z21, Z15
+	VDIVPS Z16, Z21, Z16
+	VADDPS Z22, Z13, Z13
+	VADDPS Z22, Z14, Z14
+	VADDPS Z22, Z15, Z15
+	VADDPS Z22, Z16, Z16
+	VMULPS Z23, Z13, Z13
+	VMULPS Z23, Z14, Z14
+	VMULPS Z23, Z15, Z15
+	VMULPS Z23, Z16, Z16
+	VSUBPS Z13, Z24, Z1
+	VSUBPS Z14, Z24, Z2
+	VSUBPS Z15, Z24, Z3
+	VSUBPS Z16, Z24, Z4
+	VMULPS (R8)(R11*1), Z1, Z1
+	VMULPS 64(R8)(R11*1), Z2, Z2
+	VMULPS 128(R8)(R11*1), Z3, Z3
+	VMULPS 192(R8)(R11*1), Z4, Z4
+	VFMADD231PS Z5, Z13, Z1
+	VFMADD231PS Z6, Z14, Z2
+	VFMADD231PS Z7, Z15, Z3
+	VFMADD231PS Z8, Z16, Z4
+	VMOVUPS (DI)(R11*1), Z5
+	VCMPPS $4, constants<>+128(SB), Z5, K1
+	VMOVUPS (R8)(R11*1), Z5
+	VMOVUPS Z1, K1, Z5
+	VMOVUPS 64(DI)(R11*1), Z6
+	VCMPPS $4, constants<>+128(SB), Z6, K1
+	VMOVUPS 64(R8)(R11*1), Z6
+	VMOVUPS Z2, K1, Z6
+	VMOVUPS 128(DI)(R11*1), Z7
+	VCMPPS $4, constants<>+128(SB), Z7, K1
+	VMOVUPS 128(R8)(R11*1), Z7
+	VMOVUPS Z3, K1, Z7
+	VMOVUPS 192(DI)(R11*1), Z8
+	VCMPPS $4, constants<>+128(SB), Z8, K1
+	VMOVUPS 192(R8)(R11*1), Z8
+	VMOVUPS Z4, K1, Z8
+	VMOVUPS Z5, (R9)(R11*1)
+	VMOVUPS Z6, 64(R9)(R11*1)
+	VMOVUPS Z7, 128(R9)(R11*1)
+	VMOVUPS Z8, 192(R9)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VMAXPS Z17, Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VMAXPS Z17, Z2, Z2
+	VMOVUPS (R10)(R11*1), Z0
+	VDIVPS Z1, Z0, Z5
+	VMOVUPS 64(R10)(R11*1), Z0
+	VDIVPS Z2, Z0, Z6
+	VMULPS (R10)(R11*1), Z5, Z9
+	VMULPS 64(R10)(R11*1), Z6, Z10
+	VMAXPS Z25, Z9, Z9
+	VMAXPS Z25, Z10, Z10
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VDIVPS Z9, Z0, Z9
+	VMOVUPS 64(R13)(R11*1), Z0
+	VDIVPS Z10, Z0, Z10
+	VADDPS Z26, Z9, Z9
+	VADDPS Z26, Z10, Z10
+	VMAXPS Z27, Z9, Z9
+	VMAXPS Z27, Z10, Z10
+	VADDPS Z18, Z1, Z13
+	VADDPS Z18, Z2, Z14
+	VMAXPS Z19, Z13, Z13
+	VMAXPS Z19, Z14, Z14
+	VDIVPS Z13, Z1, Z13
+	VDIVPS Z14, Z2, Z14
+	VMULPS Z9, Z13, Z13
+	VMULPS Z10, Z14, Z14
+	VMAXPS Z20, Z13, Z13
+	VMAXPS Z20, Z14, Z14
+	VDIVPS Z13, Z21, Z13
+	VDIVPS Z14, Z21, Z14
+	VADDPS Z22, Z13, Z13
+	VADDPS Z22, Z14, Z14
+	VMULPS Z23, Z13, Z13
+	VMULPS Z23, Z14, Z14
+	VSUBPS Z13, Z24, Z1
+	VSUBPS Z14, Z24, Z2
+	VMULPS (R8)(R11*1), Z1, Z1
+	VMULPS 64(R8)(R11*1), Z2, Z2
+	VFMADD231PS Z5, Z13, Z1
+	VFMADD231PS Z6, Z14, Z2
+	VMOVUPS (DI)(R11*1), Z5
+	VCMPPS $4, constants<>+128(SB), Z5, K1
+	VMOVUPS (R8)(R11*1), Z5
+	VMOVUPS Z1, K1, Z5
+	VMOVUPS 64(DI)(R11*1), Z6
+	VCMPPS $4, constants<>+128(SB), Z6, K1
+	VMOVUPS 64(R8)(R11*1), Z6
+	VMOVUPS Z2, K1, Z6
+	VMOVUPS Z5, (R9)(R11*1)
+	VMOVUPS Z6, 64(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VMAXPS Z17, Z1, Z1
+	VMOVUPS (R10)(R11*1), Z0
+	VDIVPS Z1, Z0, Z5
+	VMULPS (R10)(R11*1), Z5, Z9
+	VMAXPS Z25, Z9, Z9
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VDIVPS Z9, Z0, Z9
+	VADDPS Z26, Z9, Z9
+	VMAXPS Z27, Z9, Z9
+	VADDPS Z18, Z1, Z13
+	VMAXPS Z19, Z13, Z13
+	VDIVPS Z13, Z1, Z13
+	VMULPS Z9, Z13, Z13
+	VMAXPS Z20, Z13, Z13
+	VDIVPS Z13, Z21, Z13
+	VADDPS Z22, Z13, Z13
+	VMULPS Z23, Z13, Z13
+	VSUBPS Z13, Z24, Z1
+	VMULPS (R8)(R11*1), Z1, Z1
+	VFMADD231PS Z5, Z13, Z1
+	VMOVUPS (DI)(R11*1), Z5
+	VCMPPS $4, constants<>+128(SB), Z5, K1
+	VMOVUPS (R8)(R11*1), Z5
+	VMOVUPS Z1, K1, Z5
+	VMOVUPS Z5, (R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula50AVX512(p *Evaluation)
+TEXT ·formula50AVX512(SB), NOSPLIT, $0-8
+	// load r0, max r1, store r1
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMAXPS (R8)(R9*1), Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VMAXPS 64(R8)(R9*1), Z1, Z1
+	VMOVUPS 128(DI)(R9*1), Z2
+	VMAXPS 128(R8)(R9*1), Z2, Z2
+	VMOVUPS 192(DI)(R9*1), Z3
+	VMAXPS 192(R8)(R9*1), Z3, Z3
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	VMOVUPS Z2, 128(R8)(R9*1)
+	VMOVUPS Z3, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMAXPS (R8)(R9*1), Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VMAXPS 64(R8)(R9*1), Z1, Z1
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+skip4:
+	CMPQ R10, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMAXPS (R8)(R9*1), Z0, Z0
+	VMOVUPS Z0, (R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula51AVX512(p *Evaluation)
+TEXT ·formula51AVX512(SB), NOSPLIT, $0-8
+	// load r0, min r1, store r1
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMINPS (R8)(R9*1), Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VMINPS 64(R8)(R9*1), Z1, Z1
+	VMOVUPS 128(DI)(R9*1), Z2
+	VMINPS 128(R8)(R9*1), Z2, Z2
+	VMOVUPS 192(DI)(R9*1), Z3
+	VMINPS 192(R8)(R9*1), Z3, Z3
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	VMOVUPS Z2, 128(R8)(R9*1)
+	VMOVUPS Z3, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMINPS (R8)(R9*1), Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VMINPS 64(R8)(R9*1), Z1, Z1
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+skip4:
+	CMPQ R10, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMINPS (R8)(R9*1), Z0, Z0
+	VMOVUPS Z0, (R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula52AVX512(p *Evaluation)
+TEXT ·formula52AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (7*Slot__size+Band_Data)(BX), R9
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (9*Slot__size+Band_Data)(BX), R10
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z8, Z0
+	VMULPS 64(DI)(R11*1), Z8, Z1
+	VMULPS 128(DI)(R11*1), Z8, Z2
+	VMULPS 192(DI)(R11*1), Z8, Z3
+	VADDPS (R8)(R11*1), Z0, Z0
+	VADDPS 64(R8)(R11*1), Z1, Z1
+	VADDPS 128(R8)(R11*1), Z2, Z2
+	VADDPS 192(R8)(R11*1), Z3, Z3
+	VMOVUPS Z0, (R8)(R11*1)
+	VMOVUPS Z1, 64(R8)(R11*1)
+	VMOVUPS Z2, 128(R8)(R11*1)
+	VMOVUPS Z3, 192(R8)(R11*1)
+	VMULPS (DI)(R11*1), Z9, Z0
+	VMULPS 64(DI)(R11*1), Z9, Z1
+	VMULPS 128(DI)(R11*1), Z9, Z2
+	VMULPS 192(DI)(R11*1), Z9, Z3
+	VMULPS Z10, Z0, Z4
+	VMULPS Z10, Z1, Z5
+	VMULPS Z10, Z2, Z6
+	VMULPS Z10, Z3, Z7
+	VADDPS (R9)(R11*1), Z4, Z4
+	VADDPS 64(R9)(R11*1), Z5, Z5
+	VADDPS 128(R9)(R11*1), Z6, Z6
+	VADDPS 192(R9)(R11*1), Z7, Z7
+	VMOVUPS Z4, (R9)(R11*1)
+	VMOVUPS Z5, 64(R9)(R11*1)
+	VMOVUPS Z6, 128(R9)(R11*1)
+	VMOVUPS Z7, 192(R9)(R11*1)
+	VMULPS Z11, Z0, Z0
+	VMULPS Z11, Z1, Z1
+	VMULPS Z11, Z2, Z2
+	VMULPS Z11, Z3, Z3
+	VADDPS (R10)(R11*1), Z0, Z0
+	VADDPS 64(R10)(R11*1), Z1, Z1
+	VADDPS 128(R10)(R11*1), Z2, Z2
+	VADDPS 192(R10)(R11*1), Z3, Z3
+	VMOVUPS Z0, (R10)(R11*1)
+	VMOVUPS Z1, 64(R10)(R11*1)
+	VMOVUPS Z2, 128(R10)(R11*1)
+	VMOVUPS Z3, 192(R10)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z8, Z0
+	VMULPS 64(DI)(R11*1), Z8, Z1
+	VADDPS (R8)(R11*1), Z0, Z0
+	VADDPS 64(R8)(R11*1), Z1, Z1
+	VMOVUPS Z0, (R8)(R11*1)
+	VMOVUPS Z1, 64(R8)(R11*1)
+	VMULPS (DI)(R11*1), Z9, Z0
+	VMULPS 64(DI)(R11*1), Z9, Z1
+	VMULPS Z10, Z0, Z4
+	VMULPS Z10, Z1, Z5
+	VADDPS (R9)(R11*1), Z4, Z4
+	VADDPS 64(R9)(R11*1), Z5, Z5
+	VMOVUPS Z4, (R9)(R11*1)
+	VMOVUPS Z5, 64(R9)(R11*1)
+	VMULPS Z11, Z0, Z0
+	VMULPS Z11, Z1, Z1
+	VADDPS (R10)(R11*1), Z0, Z0
+	VADDPS 64(R10)(R11*1), Z1, Z1
+	VMOVUPS Z0, (R10)(R11*1)
+	VMOVUPS Z1, 64(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS (DI)(R11*1), Z8, Z0
+	VADDPS (R8)(R11*1), Z0, Z0
+	VMOVUPS Z0, (R8)(R11*1)
+	VMULPS (DI)(R11*1), Z9, Z0
+	VMULPS Z10, Z0, Z4
+	VADDPS (R9)(R11*1), Z4, Z4
+	VMOVUPS Z4, (R9)(R11*1)
+	VMULPS Z11, Z0, Z0
+	VADDPS (R10)(R11*1), Z0, Z0
+	VMOVUPS Z0, (R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula53AVX512(p *Evaluation)
+TEXT ·formula53AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, add r3, store r4
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z4
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (4*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VMULPS (DI)(R10*1), Z4, Z0
+	VMULPS 64(DI)(R10*1), Z4, Z1
+	VMULPS 128(DI)(R10*1), Z4, Z2
+	VMULPS 192(DI)(R10*1), Z4, Z3
+	VADDPS (R8)(R10*1), Z0, Z0
+	VADDPS 64(R8)(R10*1), Z1, Z1
+	VADDPS 128(R8)(R10*1), Z2, Z2
+	VADDPS 192(R8)(R10*1), Z3, Z3
+	VMOVUPS Z0, (R9)(R10*1)
+	VMOVUPS Z1, 64(R9)(R10*1)
+	VMOVUPS Z2, 128(R9)(R10*1)
+	VMOVUPS Z3, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMULPS (DI)(R10*1), Z4, Z0
+	VMULPS 64(DI)(R10*1), Z4, Z1
+	VADDPS (R8)(R10*1), Z0, Z0
+	VADDPS 64(R8)(R10*1), Z1, Z1
+	VMOVUPS Z0, (R9)(R10*1)
+	VMOVUPS Z1, 64(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+skip4:
+	CMPQ R11, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMULPS (DI)(R10*1), Z4, Z0
+	VADDPS (R8)(R10*1), Z0, Z0
+	VMOVUPS Z0, (R9)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula54AVX512(p *Evaluation)
+TEXT ·formula54AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (16*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (21*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (11*Slot__size+Band_Data)(BX), R8
+	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (13*Slot__size+Band_Data)(BX), R9
+	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (15*Slot__size+Band_Data)(BX), R10
+	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (18*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (18*Slot__size+Slot_address)(BX)
+	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (19*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (22*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (22*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (6*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (6*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z9, Z1
+	VMULPS 64(DI)(R11*1), Z9, Z2
+	VMULPS 128(DI)(R11*1), Z9, Z3
+	VMULPS 192(DI)(R11*1), Z9, Z4
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z15, Z1
+	VFMADD231PS 64(R13)(R11*1), Z15, Z2
+	VFMADD231PS 128(R13)(R11*1), Z15, Z3
+	VFMADD231PS 192(R13)(R11*1), Z15, Z4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z16, Z1
+	VFMADD231PS 64(R13)(R11*1), Z16, Z2
+	VFMADD231PS 128(R13)(R11*1), Z16, Z3
+	VFMADD231PS 192(R13)(R11*1), Z16, Z4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z17, Z1
+	VFMADD231PS 64(R13)(R11*1), Z17, Z2
+	VFMADD231PS 128(R13)(R11*1), Z17, Z3
+	VFMADD231PS 192(R13)(R11*1), Z17, Z4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z10, Z5
+	VMULPS 64(R13)(R11*1), Z10, Z6
+	VMULPS 128(R13)(R11*1), Z10, Z7
+	VMULPS 192(R13)(R11*1), Z10, Z8
+	VFMADD231PS (R8)(R11*1), Z11, Z5
+	VFMADD231PS 64(R8)(R11*1), Z11, Z6
+	VFMADD231PS 128(R8)(R11*1), Z11, Z7
+	VFMADD231PS 192(R8)(R11*1), Z11, Z8
+	VFMADD231PS (R9)(R11*1), Z12, Z5
+	VFMADD231PS 64(R9)(R11*1), Z12, Z6
+	VFMADD231PS 128(R9)(R11*1), Z12, Z7
+	VFMADD231PS 192(R9)(R11*1), Z12, Z8
+	VFMADD231PS (R10)(R11*1), Z13, Z5
+	VFMADD231PS 64(R10)(R11*1), Z13, Z6
+	VFMADD231PS 128(R10)(R11*1), Z13, Z7
+	VFMADD231PS 192(R10)(R11*1), Z13, Z8
+	VMAXPS Z1, Z5, Z5
+	VMAXPS Z2, Z6, Z6
+	VMAXPS Z3, Z7, Z7
+	VMAXPS Z4, Z8, Z8
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, 64(R13)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VCMPPS $17, 128(R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VCMPPS $17, 192(R13)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	MOVQ (20*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z1
+	VCMPPS $17, (R14)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VCMPPS $17, 64(R14)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VCMPPS $17, 128(R14)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VCMPPS $17, 192(R14)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VCMPPS $4, constants<>+128(SB), Z1, K1
+	VMOVUPS Z5, Z1
+	VMOVUPS Z14, K1, Z1
+	VCMPPS $4, constants<>+128(SB), Z2, K1
+	VMOVUPS Z6, Z2
+	VMOVUPS Z14, K1, Z2
+	VCMPPS $4, constants<>+128(SB), Z3, K1
+	VMOVUPS Z7, Z3
+	VMOVUPS Z14, K1, Z3
+	VCMPPS $4, constants<>+128(SB), Z4, K1
+	VMOVUPS Z8, Z4
+	VMOVUPS Z14, K1, Z4
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z1, Z1
+	VMAXPS 64(R13)(R11*1), Z2, Z2
+	VMAXPS 128(R13)(R11*1), Z3, Z3
+	VMAXPS 192(R13)(R11*1), Z4, Z4
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMOVUPS Z3, 128(R13)(R11*1)
+	VMOVUPS Z4, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z9, Z1
+	VMULPS 64(DI)(R11*1), Z9, Z2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z15, Z1
+	VFMADD231PS 64(R13)(R11*1), Z15, Z2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z16, Z1
+	VFMADD231PS 64(R13)(R11*1), Z16, Z2
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z17, Z1
+	VFMADD231PS 64(R13)(R11*1), Z17, Z2
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z10, Z5
+	VMULPS 64(R13)(R11*1), Z10, Z6
+	VFMADD231PS (R8)(R11*1), Z11, Z5
+	VFMADD231PS 64(R8)(R11*1), Z11, Z6
+	VFMADD231PS (R9)(R11*1), Z12, Z5
+	VFMADD231PS 64(R9)(R11*1), Z12, Z6
+	VFMADD231PS (R10)(R11*1), Z13, Z5
+	VFMADD231PS 64(R10)(R11*1), Z13, Z6
+	VMAXPS Z1, Z5, Z5
+	VMAXPS Z2, Z6, Z6
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, 64(R13)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	MOVQ (20*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z1
+	VCMPPS $17, (R14)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VCMPPS $17, 64(R14)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VCMPPS $4, constants<>+128(SB), Z1, K1
+	VMOVUPS Z5, Z1
+	VMOVUPS Z14, K1, Z1
+	VCMPPS $4, constants<>+128(SB), Z2, K1
+	VMOVUPS Z6, Z2
+	VMOVUPS Z14, K1, Z2
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z1, Z1
+	VMAXPS 64(R13)(R11*1), Z2, Z2
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS (DI)(R11*1), Z9, Z1
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z15, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z16, Z1
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z17, Z1
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z10, Z5
+	VFMADD231PS (R8)(R11*1), Z11, Z5
+	VFMADD231PS (R9)(R11*1), Z12, Z5
+	VFMADD231PS (R10)(R11*1), Z13, Z5
+	VMAXPS Z1, Z5, Z5
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	MOVQ (20*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z1
+	VCMPPS $17, (R14)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VCMPPS $4, constants<>+128(SB), Z1, K1
+	VMOVUPS Z5, Z1
+	VMOVUPS Z14, K1, Z1
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z1, Z1
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula55AVX512(p *Evaluation)
+TEXT ·formula55AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (10*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (14*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (16*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ (21*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (11*Slot__size+Band_Data)(BX), R8
+	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (13*Slot__size+Band_Data)(BX), R9
+	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (15*Slot__size+Band_Data)(BX), R10
+	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (18*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (18*Slot__size+Slot_address)(BX)
+	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (19*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (22*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (22*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (6*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (6*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z9, Z1
+	VMULPS 64(DI)(R11*1), Z9, Z2
+	VMULPS 128(DI)(R11*1), Z9, Z3
+	VMULPS 192(DI)(R11*1), Z9, Z4
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z15, Z1
+	VFMADD231PS 64(R13)(R11*1), Z15, Z2
+	VFMADD231PS 128(R13)(R11*1), Z15, Z3
+	VFMADD231PS 192(R13)(R11*1), Z15, Z4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z16, Z1
+	VFMADD231PS 64(R13)(R11*1), Z16, Z2
+	VFMADD231PS 128(R13)(R11*1), Z16, Z3
+	VFMADD231PS 192(R13)(R11*1), Z16, Z4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z17, Z1
+	VFMADD231PS 64(R13)(R11*1), Z17, Z2
+	VFMADD231PS 128(R13)(R11*1), Z17, Z3
+	VFMADD231PS 192(R13)(R11*1), Z17, Z4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z10, Z5
+	VMULPS 64(R13)(R11*1), Z10, Z6
+	VMULPS 128(R13)(R11*1), Z10, Z7
+	VMULPS 192(R13)(R11*1), Z10, Z8
+	VFMADD231PS (R8)(R11*1), Z11, Z5
+	VFMADD231PS 64(R8)(R11*1), Z11, Z6
+	VFMADD231PS 128(R8)(R11*1), Z11, Z7
+	VFMADD231PS 192(R8)(R11*1), Z11, Z8
+	VFMADD231PS (R9)(R11*1), Z12, Z5
+	VFMADD231PS 64(R9)(R11*1), Z12, Z6
+	VFMADD231PS 128(R9)(R11*1), Z12, Z7
+	VFMADD231PS 192(R9)(R11*1), Z12, Z8
+	VFMADD231PS (R10)(R11*1), Z13, Z5
+	VFMADD231PS 64(R10)(R11*1), Z13, Z6
+	VFMADD231PS 128(R10)(R11*1), Z13, Z7
+	VFMADD231PS 192(R10)(R11*1), Z13, Z8
+	VMAXPS Z1, Z5, Z5
+	VMAXPS Z2, Z6, Z6
+	VMAXPS Z3, Z7, Z7
+	VMAXPS Z4, Z8, Z8
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, 64(R13)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VCMPPS $17, 128(R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VCMPPS $17, 192(R13)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	MOVQ (20*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z1
+	VCMPPS $17, (R14)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VCMPPS $17, 64(R14)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VCMPPS $17, 128(R14)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VCMPPS $17, 192(R14)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	VCMPPS $4, constants<>+128(SB), Z1, K1
+	VMOVUPS Z5, Z1
+	VMOVUPS Z14, K1, Z1
+	VCMPPS $4, constants<>+128(SB), Z2, K1
+	VMOVUPS Z6, Z2
+	VMOVUPS Z14, K1, Z2
+	VCMPPS $4, constants<>+128(SB), Z3, K1
+	VMOVUPS Z7, Z3
+	VMOVUPS Z14, K1, Z3
+	VCMPPS $4, constants<>+128(SB), Z4, K1
+	VMOVUPS Z8, Z4
+	VMOVUPS Z14, K1, Z4
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMOVUPS Z3, 128(R13)(R11*1)
+	VMOVUPS Z4, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z9, Z1
+	VMULPS 64(DI)(R11*1), Z9, Z2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z15, Z1
+	VFMADD231PS 64(R13)(R11*1), Z15, Z2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z16, Z1
+	VFMADD231PS 64(R13)(R11*1), Z16, Z2
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z17, Z1
+	VFMADD231PS 64(R13)(R11*1), Z17, Z2
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z10, Z5
+	VMULPS 64(R13)(R11*1), Z10, Z6
+	VFMADD231PS (R8)(R11*1), Z11, Z5
+	VFMADD231PS 64(R8)(R11*1), Z11, Z6
+	VFMADD231PS (R9)(R11*1), Z12, Z5
+	VFMADD231PS 64(R9)(R11*1), Z12, Z6
+	VFMADD231PS (R10)(R11*1), Z13, Z5
+	VFMADD231PS 64(R10)(R11*1), Z13, Z6
+	VMAXPS Z1, Z5, Z5
+	VMAXPS Z2, Z6, Z6
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, 64(R13)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	MOVQ (20*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z1
+	VCMPPS $17, (R14)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VCMPPS $17, 64(R14)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VCMPPS $4, constants<>+128(SB), Z1, K1
+	VMOVUPS Z5, Z1
+	VMOVUPS Z14, K1, Z1
+	VCMPPS $4, constants<>+128(SB), Z2, K1
+	VMOVUPS Z6, Z2
+	VMOVUPS Z14, K1, Z2
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS (DI)(R11*1), Z9, Z1
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z15, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z16, Z1
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z17, Z1
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z10, Z5
+	VFMADD231PS (R8)(R11*1), Z11, Z5
+	VFMADD231PS (R9)(R11*1), Z12, Z5
+	VFMADD231PS (R10)(R11*1), Z13, Z5
+	VMAXPS Z1, Z5, Z5
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	MOVQ (20*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z1
+	VCMPPS $17, (R14)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VCMPPS $4, constants<>+128(SB), Z1, K1
+	VMOVUPS Z5, Z1
+	VMOVUPS Z14, K1, Z1
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula56AVX512(p *Evaluation)
+TEXT ·formula56AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, store t17, add t8, store t18, muladd c19 c20, store t21, addmul t8 t17, store t8, load c22, sub t21, addmul t18 t8, max c23, addmul r24 t8, store t17, mul c25, store t18, load t8, muladd c26 t17, divinto t18, store r27
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z21
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z22
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z23
+	MOVQ (14*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z24
+	MOVQ (16*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z25
+	MOVQ (19*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z26
+	MOVQ (20*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z27
+	MOVQ (22*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z28
+	MOVQ (23*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z29
+	MOVQ (25*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z30
+	MOVQ (26*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z31
+	MOVQ (3*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, (CX)
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 64(CX)
+	MOVQ (7*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 128(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (13*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (13*Slot__size+Band_Data)(BX), R10
+	MOVQ (15*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (15*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (15*Slot__size+Slot_address)(BX)
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
+	MOVQ (24*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (24*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (24*Slot__size+Slot_address)(BX)
+	MOVQ (27*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (27*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (27*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (6*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (6*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (6*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 128(DI)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	PREFETCHT1 192(DI)(R11*1)
+	VMULPS (R8)(R11*1), Z21, Z1
+	VMULPS 64(R8)(R11*1), Z21, Z2
+	VMULPS 128(R8)(R11*1), Z21, Z3
+	VMULPS 192(R8)(R11*1), Z21, Z4
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS (CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS (CX), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS (CX), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z22, Z5
+	VMULPS 64(R13)(R11*1), Z22, Z6
+	VMULPS 128(R13)(R11*1), Z22, Z7
+	VMULPS 192(R13)(R11*1), Z22, Z8
+	VFMADD231PS (R9)(R11*1), Z23, Z5
+	VFMADD231PS 64(R9)(R11*1), Z23, Z6
+	VFMADD231PS 128(R9)(R11*1), Z23, Z7
+	VFMADD231PS 192(R9)(R11*1), Z23, Z8
+	VFMADD231PS (R10)(R11*1), Z24, Z5
+	VFMADD231PS 64(R10)(R11*1), Z24, Z6
+	VFMADD231PS 128(R10)(R11*1), Z24, Z7
+	VFMADD231PS 192(R10)(R11*1), Z24, Z8
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z25, Z5
+	VFMADD231PS 64(R13)(R11*1), Z25, Z6
+	VFMADD231PS 128(R13)(R11*1), Z25, Z7
+	VFMADD231PS 192(R13)(R11*1), Z25, Z8
+	VADDPS Z1, Z5, Z9
+	VADDPS Z2, Z6, Z10
+	VADDPS Z3, Z7, Z11
+	VADDPS Z4, Z8, Z12
+	VMOVUPS Z27, Z13
+	VFMADD231PS Z26, Z9, Z13
+	VMOVUPS Z27, Z14
+	VFMADD231PS Z26, Z10, Z14
+	VMOVUPS Z27, Z15
+	VFMADD231PS Z26, Z11, Z15
+	VMOVUPS Z27, Z16
+	VFMADD231PS Z26, Z12, Z16
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z5, Z1, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z6, Z2, Z18
+	VMOVUPS Z15, Z19
+	VFMADD231PS Z7, Z3, Z19
+	VMOVUPS Z16, Z20
+	VFMADD231PS Z8, Z4, Z20
+	VSUBPS Z13, Z28, Z1
+	VSUBPS Z14, Z28, Z2
+	VSUBPS Z15, Z28, Z3
+	VSUBPS Z16, Z28, Z4
+	VFMADD231PS Z17, Z9, Z1
+	VFMADD231PS Z18, Z10, Z2
+	VFMADD231PS Z19, Z11, Z3
+	VFMADD231PS Z20, Z12, Z4
+	VMAXPS Z29, Z1, Z1
+	VMAXPS Z29, Z2, Z2
+	VMAXPS Z29, Z3, Z3
+	VMAXPS Z29, Z4, Z4
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z17, Z1
+	VFMADD231PS 64(R13)(R11*1), Z18, Z2
+	VFMADD231PS 128(R13)(R11*1), Z19, Z3
+	VFMADD231PS 192(R13)(R11*1), Z20, Z4
+	VMULPS Z30, Z1, Z5
+	VMULPS Z30, Z2, Z6
+	VMULPS Z30, Z3, Z7
+	VMULPS Z30, Z4, Z8
+	VFMADD213PS Z1, Z31, Z17
+	VFMADD213PS Z2, Z31, Z18
+	VFMADD213PS Z3, Z31, Z19
+	VFMADD213PS Z4, Z31, Z20
+	VDIVPS Z17, Z5, Z17
+	VDIVPS Z18, Z6, Z18
+	VDIVPS Z19, Z7, Z19
+	VDIVPS Z20, Z8, Z20
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMOVUPS Z19, 128(R13)(R11*1)
+	VMOVUPS Z20, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMULPS (R8)(R11*1), Z21, Z1
+	VMULPS 64(R8)(R11*1), Z21, Z2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS (CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z22, Z5
+	VMULPS 64(R13)(R11*1), Z22, Z6
+	VFMADD231PS (R9)(R11*1), Z23, Z5
+	VFMADD231PS 64(R9)(R11*1), Z23, Z6
+	VFMADD231PS (R10)(R11*1), Z24, Z5
+	VFMADD231PS 64(R10)(R11*1), Z24, Z6
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z25, Z5
+	VFMADD231PS 64(R13)(R11*1), Z25, Z6
+	VADDPS Z1, Z5, Z9
+	VADDPS Z2, Z6, Z10
+	VMOVUPS Z27, Z13
+	VFMADD231PS Z26, Z9, Z13
+	VMOVUPS Z27, Z14
+	VFMADD231PS Z26, Z10, Z14
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z5, Z1, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z6, Z2, Z18
+	VSUBPS Z13, Z28, Z1
+	VSUBPS Z14, Z28, Z2
+	VFMADD231PS Z17, Z9, Z1
+	VFMADD231PS Z18, Z10, Z2
+	VMAXPS Z29, Z1, Z1
+	VMAXPS Z29, Z2, Z2
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z17, Z1
+	VFMADD231PS 64(R13)(R11*1), Z18, Z2
+	VMULPS Z30, Z1, Z5
+	VMULPS Z30, Z2, Z6
+	VFMADD213PS Z1, Z31, Z17
+	VFMADD213PS Z2, Z31, Z18
+	VDIVPS Z17, Z5, Z17
+	VDIVPS Z18, Z6, Z18
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS (R8)(R11*1), Z21, Z1
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z22, Z5
+	VFMADD231PS (R9)(R11*1), Z23, Z5
+	VFMADD231PS (R10)(R11*1), Z24, Z5
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z25, Z5
+	VADDPS Z1, Z5, Z9
+	VMOVUPS Z27, Z13
+	VFMADD231PS Z26, Z9, Z13
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z5, Z1, Z17
+	VSUBPS Z13, Z28, Z1
+	VFMADD231PS Z17, Z9, Z1
+	VMAXPS Z29, Z1, Z1
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z17, Z1
+	VMULPS Z30, Z1, Z5
+	VFMADD213PS Z1, Z31, Z17
+	VDIVPS Z17, Z5, Z17
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula57AVX512(p *Evaluation)
+TEXT ·formula57AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (10*Slot__size+Band_Data)(BX), R8
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (2*Slot__size+Band_Data)(BX), R9
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (4*Slot__size+Band_Data)(BX), R10
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z8, Z4
+	VMULPS 64(DI)(R11*1), Z8, Z5
+	VMULPS 128(DI)(R11*1), Z8, Z6
+	VMULPS 192(DI)(R11*1), Z8, Z7
+	VFMADD231PS (R9)(R11*1), Z9, Z4
+	VFMADD231PS 64(R9)(R11*1), Z9, Z5
+	VFMADD231PS 128(R9)(R11*1), Z9, Z6
+	VFMADD231PS 192(R9)(R11*1), Z9, Z7
+	VFMADD231PS (R10)(R11*1), Z10, Z4
+	VFMADD231PS 64(R10)(R11*1), Z10, Z5
+	VFMADD231PS 128(R10)(R11*1), Z10, Z6
+	VFMADD231PS 192(R10)(R11*1), Z10, Z7
+	VMULPS Z11, Z4, Z4
+	VMULPS Z11, Z5, Z5
+	VMULPS Z11, Z6, Z6
+	VMULPS Z11, Z7, Z7
+	VMAXPS Z12, Z4, Z4
+	VMAXPS Z12, Z5, Z5
+	VMAXPS Z12, Z6, Z6
+	VMAXPS Z12, Z7, Z7
+	VPSUBD constants<>+768(SB), Z4, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z4, Z4
+	VADDPS constants<>+64(SB), Z4, Z1
+	VSUBPS constants<>+64(SB), Z4, Z4
+	VDIVPS Z1, Z4, Z4
+	VMULPS Z4, Z4, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z4, Z4
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z4
+	VPSUBD constants<>+768(SB), Z5, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z5, Z5
+	VADDPS constants<>+64(SB), Z5, Z1
+	VSUBPS constants<>+64(SB), Z5, Z5
+	VDIVPS Z1, Z5, Z5
+	VMULPS Z5, Z5, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z5, Z5
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z5
+	VPSUBD constants<>+768(SB), Z6, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z6, Z6
+	VADDPS constants<>+64(SB), Z6, Z1
+	VSUBPS constants<>+64(SB), Z6, Z6
+	VDIVPS Z1, Z6, Z6
+	VMULPS Z6, Z6, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z6, Z6
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z6
+	VPSUBD constants<>+768(SB), Z7, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z7, Z7
+	VADDPS constants<>+64(SB), Z7, Z1
+	VSUBPS constants<>+64(SB), Z7, Z7
+	VDIVPS Z1, Z7, Z7
+	VMULPS Z7, Z7, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z7, Z7
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z7
+	VMULPS Z13, Z4, Z4
+	VMULPS Z13, Z5, Z5
+	VMULPS Z13, Z6, Z6
+	VMULPS Z13, Z7, Z7
+	VMOVUPS Z4, (R8)(R11*1)
+	VMOVUPS Z5, 64(R8)(R11*1)
+	VMOVUPS Z6, 128(R8)(R11*1)
+	VMOVUPS Z7, 192(R8)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z8, Z4
+	VMULPS 64(DI)(R11*1), Z8, Z5
+	VFMADD231PS (R9)(R11*1), Z9, Z4
+	VFMADD231PS 64(R9)(R11*1), Z9, Z5
+	VFMADD231PS (R10)(R11*1), Z10, Z4
+	VFMADD231PS 64(R10)(R11*1), Z10, Z5
+	VMULPS Z11, Z4, Z4
+	VMULPS Z11, Z5, Z5
+	VMAXPS Z12, Z4, Z4
+	VMAXPS Z12, Z5, Z5
+	VPSUBD constants<>+768(SB), Z4, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z4, Z4
+	VADDPS constants<>+64(SB), Z4, Z1
+	VSUBPS constants<>+64(SB), Z4, Z4
+	VDIVPS Z1, Z4, Z4
+	VMULPS Z4, Z4, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z4, Z4
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z4
+	VPSUBD constants<>+768(SB), Z5, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z5, Z5
+	VADDPS constants<>+64(SB), Z5, Z1
+	VSUBPS constants<>+64(SB), Z5, Z5
+	VDIVPS Z1, Z5, Z5
+	VMULPS Z5, Z5, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z5, Z5
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z5
+	VMULPS Z13, Z4, Z4
+	VMULPS Z13, Z5, Z5
+	VMOVUPS Z4, (R8)(R11*1)
+	VMOVUPS Z5, 64(R8)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS (DI)(R11*1), Z8, Z4
+	VFMADD231PS (R9)(R11*1), Z9, Z4
+	VFMADD231PS (R10)(R11*1), Z10, Z4
+	VMULPS Z11, Z4, Z4
+	VMAXPS Z12, Z4, Z4
+	VPSUBD constants<>+768(SB), Z4, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z4, Z4
+	VADDPS constants<>+64(SB), Z4, Z1
+	VSUBPS constants<>+64(SB), Z4, Z4
+	VDIVPS Z1, Z4, Z4
+	VMULPS Z4, Z4, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z4, Z4
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z4
+	VMULPS Z13, Z4, Z4
+	VMOVUPS Z4, (R8)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula58AVX512(p *Evaluation)
+TEXT ·formula58AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, max r32, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, max r37, store r37, load t6, max t22, max r38, store r38, load t13, max t29, max r39, store r39
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z25
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z26
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z27
+	MOVQ (15*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z28
+	MOVQ (17*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z29
+	MOVQ (19*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z30
+	MOVQ (21*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z31
+	MOVQ (24*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, (CX)
+	MOVQ (26*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 64(CX)
+	MOVQ (28*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 128(CX)
+	MOVQ (3*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 192(CX)
+	MOVQ (31*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 256(CX)
+	MOVQ (33*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 320(CX)
+	MOVQ (34*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 384(CX)
+	MOVQ (35*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 448(CX)
+	MOVQ (36*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 512(CX)
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 576(CX)
+	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 640(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (16*Slot__size+Band_Data)(BX), R10
+	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (18*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (18*Slot__size+Slot_address)(BX)
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (27*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (27*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (27*Slot__size+Slot_address)(BX)
+	MOVQ (32*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (32*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (32*Slot__size+Slot_address)(BX)
+	MOVQ (37*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (37*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (37*Slot__size+Slot_address)(BX)
+	MOVQ (38*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (38*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (38*Slot__size+Slot_address)(BX)
+	MOVQ (39*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (39*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (39*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 128(DI)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	PREFETCHT1 192(DI)(R11*1)
+	VMULPS (R8)(R11*1), Z25, Z1
+	VMULPS 64(R8)(R11*1), Z25, Z2
+	VMULPS 128(R8)(R11*1), Z25, Z3
+	VMULPS 192(R8)(R11*1), Z25, Z4
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 192(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 192(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 192(CX), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 192(CX), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 576(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 576(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 576(CX), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 576(CX), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 640(CX), Z5
+	VMULPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 640(CX), Z6
+	VMULPS 64(R13)(R11*1), Z6, Z6
+	VMOVUPS 640(CX), Z7
+	VMULPS 128(R13)(R11*1), Z7, Z7
+	VMOVUPS 640(CX), Z8
+	VMULPS 192(R13)(R11*1), Z8, Z8
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z26, Z5
+	VFMADD231PS 64(R13)(R11*1), Z26, Z6
+	VFMADD231PS 128(R13)(R11*1), Z26, Z7
+	VFMADD231PS 192(R13)(R11*1), Z26, Z8
+	VFMADD231PS (R9)(R11*1), Z27, Z5
+	VFMADD231PS 64(R9)(R11*1), Z27, Z6
+	VFMADD231PS 128(R9)(R11*1), Z27, Z7
+	VFMADD231PS 192(R9)(R11*1), Z27, Z8
+	VMINPS Z1, Z5, Z9
+	VMINPS Z2, Z6, Z10
+	VMINPS Z3, Z7, Z11
+	VMINPS Z4, Z8, Z12
+	VMAXPS Z5, Z1, Z1
+	VMAXPS Z6, Z2, Z2
+	VMAXPS Z7, Z3, Z3
+	VMAXPS Z8, Z4, Z4
+	VMOVUPS Z1, Z5
+	VFMADD231PS Z28, Z9, Z5
+	VMOVUPS Z2, Z6
+	VFMADD231PS Z28, Z10, Z6
+	VMOVUPS Z3, Z7
+	VFMADD231PS Z28, Z11, Z7
+	VMOVUPS Z4, Z8
+	VFMADD231PS Z28, Z12, Z8
+	VMULPS (R10)(R11*1), Z29, Z13
+	VMULPS 64(R10)(R11*1), Z29, Z14
+	VMULPS 128(R10)(R11*1), Z29, Z15
+	VMULPS 192(R10)(R11*1), Z29, Z16
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z30, Z13
+	VFMADD231PS 64(R13)(R11*1), Z30, Z14
+	VFMADD231PS 128(R13)(R11*1), Z30, Z15
+	VFMADD231PS 192(R13)(R11*1), Z30, Z16
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z31, Z13
+	VFMADD231PS 64(R13)(R11*1), Z31, Z14
+	VFMADD231PS 128(R13)(R11*1), Z31, Z15
+	VFMADD231PS 192(R13)(R11*1), Z31, Z16
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (CX), Z17
+	VMULPS (R13)(R11*1), Z17, Z17
+	VMOVUPS (CX), Z18
+	VMULPS 64(R13)(R11*1), Z18, Z18
+	VMOVUPS (CX), Z19
+	VMULPS 128(R13)(R11*1), Z19, Z19
+	VMOVUPS (CX), Z20
+	VMULPS 192(R13)(R11*1), Z20, Z20
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z17
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z18
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z19
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z20
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z17
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z18
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z19
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z20
+	VMINPS Z13, Z17, Z21
+	VMINPS Z14, Z18, Z22
+	VMINPS Z15, Z19, Z23
+	VMINPS Z16, Z20, Z24
+	VMAXPS Z17, Z13, Z13
+	VMAXPS Z18, Z14, Z14
+	VMAXPS Z19, Z15, Z15
+	VMAXPS Z20, Z16, Z16
+	VMOVUPS Z13, Z17
+	VFMADD231PS 256(CX), Z21, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS 256(CX), Z22, Z18
+	VMOVUPS Z15, Z19
+	VFMADD231PS 256(CX), Z23, Z19
+	VMOVUPS Z16, Z20
+	VFMADD231PS 256(CX), Z24, Z20
+	VMAXPS Z5, Z17, Z17
+	VMAXPS Z6, Z18, Z18
+	VMAXPS Z7, Z19, Z19
+	VMAXPS Z8, Z20, Z20
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z17, Z17
+	VMAXPS 64(R13)(R11*1), Z18, Z18
+	VMAXPS 128(R13)(R11*1), Z19, Z19
+	VMAXPS 192(R13)(R11*1), Z20, Z20
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMOVUPS Z19, 128(R13)(R11*1)
+	VMOVUPS Z20, 192(R13)(R11*1)
+	VMULPS 320(CX), Z9, Z9
+	VMULPS 320(CX), Z10, Z10
+	VMULPS 320(CX), Z11, Z11
+	VMULPS 320(CX), Z12, Z12
+	VMOVUPS Z9, Z5
+	VFMADD231PS 384(CX), Z1, Z5
+	VMOVUPS Z10, Z6
+	VFMADD231PS 384(CX), Z2, Z6
+	VMOVUPS Z11, Z7
+	VFMADD231PS 384(CX), Z3, Z7
+	VMOVUPS Z12, Z8
+	VFMADD231PS 384(CX), Z4, Z8
+	VMULPS 448(CX), Z21, Z21
+	VMULPS 448(CX), Z22, Z22
+	VMULPS 448(CX), Z23, Z23
+	VMULPS 448(CX), Z24, Z24
+	VMOVUPS Z21, Z17
+	VFMADD231PS 512(CX), Z13, Z17
+	VMOVUPS Z22, Z18
+	VFMADD231PS 512(CX), Z14, Z18
+	VMOVUPS Z23, Z19
+	VFMADD231PS 512(CX), Z15, Z19
+	VMOVUPS Z24, Z20
+	VFMADD231PS 512(CX), Z16, Z20
+	VMAXPS Z5, Z17, Z17
+	VMAXPS Z6, Z18, Z18
+	VMAXPS Z7, Z19, Z19
+	VMAXPS Z8, Z20, Z20
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z17, Z17
+	VMAXPS 64(R13)(R11*1), Z18, Z18
+	VMAXPS 128(R13)(R11*1), Z19, Z19
+	VMAXPS 192(R13)(R11*1), Z20, Z20
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMOVUPS Z19, 128(R13)(R11*1)
+	VMOVUPS Z20, 192(R13)(R11*1)
+	VMAXPS Z13, Z1, Z1
+	VMAXPS Z14, Z2, Z2
+	VMAXPS Z15, Z3, Z3
+	VMAXPS Z16, Z4, Z4
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z1, Z1
+	VMAXPS 64(R13)(R11*1), Z2, Z2
+	VMAXPS 128(R13)(R11*1), Z3, Z3
+	VMAXPS 192(R13)(R11*1), Z4, Z4
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMOVUPS Z3, 128(R13)(R11*1)
+	VMOVUPS Z4, 192(R13)(R11*1)
+	VMAXPS Z21, Z9, Z9
+	VMAXPS Z22, Z10, Z10
+	VMAXPS Z23, Z11, Z11
+	VMAXPS Z24, Z12, Z12
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z9, Z9
+	VMAXPS 64(R13)(R11*1), Z10, Z10
+	VMAXPS 128(R13)(R11*1), Z11, Z11
+	VMAXPS 192(R13)(R11*1), Z12, Z12
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMULPS (R8)(R11*1), Z25, Z1
+	VMULPS 64(R8)(R11*1), Z25, Z2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 192(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 192(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 576(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 576(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 640(CX), Z5
+	VMULPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 640(CX), Z6
+	VMULPS 64(R13)(R11*1), Z6, Z6
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z26, Z5
+	VFMADD231PS 64(R13)(R11*1), Z26, Z6
+	VFMADD231PS (R9)(R11*1), Z27, Z5
+	VFMADD231PS 64(R9)(R11*1), Z27, Z6
+	VMINPS Z1, Z5, Z9
+	VMINPS Z2, Z6, Z10
+	VMAXPS Z5, Z1, Z1
+	VMAXPS Z6, Z2, Z2
+	VMOVUPS Z1, Z5
+	VFMADD231PS Z28, Z9, Z5
+	VMOVUPS Z2, Z6
+	VFMADD231PS Z28, Z10, Z6
+	VMULPS (R10)(R11*1), Z29, Z13
+	VMULPS 64(R10)(R11*1), Z29, Z14
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z30, Z13
+	VFMADD231PS 64(R13)(R11*1), Z30, Z14
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z31, Z13
+	VFMADD231PS 64(R13)(R11*1), Z31, Z14
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (CX), Z17
+	VMULPS (R13)(R11*1), Z17, Z17
+	VMOVUPS (CX), Z18
+	VMULPS 64(R13)(R11*1), Z18, Z18
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z17
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z18
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z17
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z18
+	VMINPS Z13, Z17, Z21
+	VMINPS Z14, Z18, Z22
+	VMAXPS Z17, Z13, Z13
+	VMAXPS Z18, Z14, Z14
+	VMOVUPS Z13, Z17
+	VFMADD231PS 256(CX), Z21, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS 256(CX), Z22, Z18
+	VMAXPS Z5, Z17, Z17
+	VMAXPS Z6, Z18, Z18
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z17, Z17
+	VMAXPS 64(R13)(R11*1), Z18, Z18
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMULPS 320(CX), Z9, Z9
+	VMULPS 320(CX), Z10, Z10
+	VMOVUPS Z9, Z5
+	VFMADD231PS 384(CX), Z1, Z5
+	VMOVUPS Z10, Z6
+	VFMADD231PS 384(CX), Z2, Z6
+	VMULPS 448(CX), Z21, Z21
+	VMULPS 448(CX), Z22, Z22
+	VMOVUPS Z21, Z17
+	VFMADD231PS 512(CX), Z13, Z17
+	VMOVUPS Z22, Z18
+	VFMADD231PS 512(CX), Z14, Z18
+	VMAXPS Z5, Z17, Z17
+	VMAXPS Z6, Z18, Z18
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z17, Z17
+	VMAXPS 64(R13)(R11*1), Z18, Z18
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMAXPS Z13, Z1, Z1
+	VMAXPS Z14, Z2, Z2
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z1, Z1
+	VMAXPS 64(R13)(R11*1), Z2, Z2
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMAXPS Z21, Z9, Z9
+	VMAXPS Z22, Z10, Z10
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z9, Z9
+	VMAXPS 64(R13)(R11*1), Z10, Z10
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS (R8)(R11*1), Z25, Z1
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 192(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 576(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 640(CX), Z5
+	VMULPS (R13)(R11*1), Z5, Z5
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z26, Z5
+	VFMADD231PS (R9)(R11*1), Z27, Z5
+	VMINPS Z1, Z5, Z9
+	VMAXPS Z5, Z1, Z1
+	VMOVUPS Z1, Z5
+	VFMADD231PS Z28, Z9, Z5
+	VMULPS (R10)(R11*1), Z29, Z13
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z30, Z13
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z31, Z13
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (CX), Z17
+	VMULPS (R13)(R11*1), Z17, Z17
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z17
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z17
+	VMINPS Z13, Z17, Z21
+	VMAXPS Z17, Z13, Z13
+	VMOVUPS Z13, Z17
+	VFMADD231PS 256(CX), Z21, Z17
+	VMAXPS Z5, Z17, Z17
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z17, Z17
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMULPS 320(CX), Z9, Z9
+	VMOVUPS Z9, Z5
+	VFMADD231PS 384(CX), Z1, Z5
+	VMULPS 448(CX), Z21, Z21
+	VMOVUPS Z21, Z17
+	VFMADD231PS 512(CX), Z13, Z17
+	VMAXPS Z5, Z17, Z17
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z17, Z17
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMAXPS Z13, Z1, Z1
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z1, Z1
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMAXPS Z21, Z9, Z9
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z9, Z9
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula59AVX512(p *Evaluation)
+TEXT ·formula59AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, store r37, load t6, max t22, store r38, load t13, max t29, store r39
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z25
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z26
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z27
+	MOVQ (15*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z28
+	MOVQ (17*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z29
+	MOVQ (19*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z30
+	MOVQ (21*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z31
+	MOVQ (24*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, (CX)
+	MOVQ (26*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 64(CX)
+	MOVQ (28*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 128(CX)
+	MOVQ (3*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 192(CX)
+	MOVQ (31*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 256(CX)
+	MOVQ (33*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 320(CX)
+	MOVQ (34*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 384(CX)
+	MOVQ (35*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 448(CX)
+	MOVQ (36*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 512(CX)
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 576(CX)
+	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 640(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (16*Slot__size+Band_Data)(BX), R10
+	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (18*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (18*Slot__size+Slot_address)(BX)
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (27*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (27*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (27*Slot__size+Slot_address)(BX)
+	MOVQ (32*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (32*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (32*Slot__size+Slot_address)(BX)
+	MOVQ (37*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (37*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (37*Slot__size+Slot_address)(BX)
+	MOVQ (38*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (38*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (38*Slot__size+Slot_address)(BX)
+	MOVQ (39*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (39*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (39*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 128(DI)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	PREFETCHT1 192(DI)(R11*1)
+	VMULPS (R8)(R11*1), Z25, Z1
+	VMULPS 64(R8)(R11*1), Z25, Z2
+	VMULPS 128(R8)(R11*1), Z25, Z3
+	VMULPS 192(R8)(R11*1), Z25, Z4
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 192(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 192(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 192(CX), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 192(CX), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 576(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 576(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 576(CX), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 576(CX), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 640(CX), Z5
+	VMULPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 640(CX), Z6
+	VMULPS 64(R13)(R11*1), Z6, Z6
+	VMOVUPS 640(CX), Z7
+	VMULPS 128(R13)(R11*1), Z7, Z7
+	VMOVUPS 640(CX), Z8
+	VMULPS 192(R13)(R11*1), Z8, Z8
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z26, Z5
+	VFMADD231PS 64(R13)(R11*1), Z26, Z6
+	VFMADD231PS 128(R13)(R11*1), Z26, Z7
+	VFMADD231PS 192(R13)(R11*1), Z26, Z8
+	VFMADD231PS (R9)(R11*1), Z27, Z5
+	VFMADD231PS 64(R9)(R11*1), Z27, Z6
+	VFMADD231PS 128(R9)(R11*1), Z27, Z7
+	VFMADD231PS 192(R9)(R11*1), Z27, Z8
+	VMINPS Z1, Z5, Z9
+	VMINPS Z2, Z6, Z10
+	VMINPS Z3, Z7, Z11
+	VMINPS Z4, Z8, Z12
+	VMAXPS Z5, Z1, Z1
+	VMAXPS Z6, Z2, Z2
+	VMAXPS Z7, Z3, Z3
+	VMAXPS Z8, Z4, Z4
+	VMOVUPS Z1, Z5
+	VFMADD231PS Z28, Z9, Z5
+	VMOVUPS Z2, Z6
+	VFMADD231PS Z28, Z10, Z6
+	VMOVUPS Z3, Z7
+	VFMADD231PS Z28, Z11, Z7
+	VMOVUPS Z4, Z8
+	VFMADD231PS Z28, Z12, Z8
+	VMULPS (R10)(R11*1), Z29, Z13
+	VMULPS 64(R10)(R11*1), Z29, Z14
+	VMULPS 128(R10)(R11*1), Z29, Z15
+	VMULPS 192(R10)(R11*1), Z29, Z16
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z30, Z13
+	VFMADD231PS 64(R13)(R11*1), Z30, Z14
+	VFMADD231PS 128(R13)(R11*1), Z30, Z15
+	VFMADD231PS 192(R13)(R11*1), Z30, Z16
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z31, Z13
+	VFMADD231PS 64(R13)(R11*1), Z31, Z14
+	VFMADD231PS 128(R13)(R11*1), Z31, Z15
+	VFMADD231PS 192(R13)(R11*1), Z31, Z16
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (CX), Z17
+	VMULPS (R13)(R11*1), Z17, Z17
+	VMOVUPS (CX), Z18
+	VMULPS 64(R13)(R11*1), Z18, Z18
+	VMOVUPS (CX), Z19
+	VMULPS 128(R13)(R11*1), Z19, Z19
+	VMOVUPS (CX), Z20
+	VMULPS 192(R13)(R11*1), Z20, Z20
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z17
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z18
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z19
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z20
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z17
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z18
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z19
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z20
+	VMINPS Z13, Z17, Z21
+	VMINPS Z14, Z18, Z22
+	VMINPS Z15, Z19, Z23
+	VMINPS Z16, Z20, Z24
+	VMAXPS Z17, Z13, Z13
+	VMAXPS Z18, Z14, Z14
+	VMAXPS Z19, Z15, Z15
+	VMAXPS Z20, Z16, Z16
+	VMOVUPS Z13, Z17
+	VFMADD231PS 256(CX), Z21, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS 256(CX), Z22, Z18
+	VMOVUPS Z15, Z19
+	VFMADD231PS 256(CX), Z23, Z19
+	VMOVUPS Z16, Z20
+	VFMADD231PS 256(CX), Z24, Z20
+	VMAXPS Z5, Z17, Z17
+	VMAXPS Z6, Z18, Z18
+	VMAXPS Z7, Z19, Z19
+	VMAXPS Z8, Z20, Z20
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMOVUPS Z19, 128(R13)(R11*1)
+	VMOVUPS Z20, 192(R13)(R11*1)
+	VMULPS 320(CX), Z9, Z9
+	VMULPS 320(CX), Z10, Z10
+	VMULPS 320(CX), Z11, Z11
+	VMULPS 320(CX), Z12, Z12
+	VMOVUPS Z9, Z5
+	VFMADD231PS 384(CX), Z1, Z5
+	VMOVUPS Z10, Z6
+	VFMADD231PS 384(CX), Z2, Z6
+	VMOVUPS Z11, Z7
+	VFMADD231PS 384(CX), Z3, Z7
+	VMOVUPS Z12, Z8
+	VFMADD231PS 384(CX), Z4, Z8
+	VMULPS 448(CX), Z21, Z21
+	VMULPS 448(CX), Z22, Z22
+	VMULPS 448(CX), Z23, Z23
+	VMULPS 448(CX), Z24, Z24
+	VMOVUPS Z21, Z17
+	VFMADD231PS 512(CX), Z13, Z17
+	VMOVUPS Z22, Z18
+	VFMADD231PS 512(CX), Z14, Z18
+	VMOVUPS Z23, Z19
+	VFMADD231PS 512(CX), Z15, Z19
+	VMOVUPS Z24, Z20
+	VFMADD231PS 512(CX), Z16, Z20
+	VMAXPS Z5, Z17, Z17
+	VMAXPS Z6, Z18, Z18
+	VMAXPS Z7, Z19, Z19
+	VMAXPS Z8, Z20, Z20
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMOVUPS Z19, 128(R13)(R11*1)
+	VMOVUPS Z20, 192(R13)(R11*1)
+	VMAXPS Z13, Z1, Z1
+	VMAXPS Z14, Z2, Z2
+	VMAXPS Z15, Z3, Z3
+	VMAXPS Z16, Z4, Z4
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMOVUPS Z3, 128(R13)(R11*1)
+	VMOVUPS Z4, 192(R13)(R11*1)
+	VMAXPS Z21, Z9, Z9
+	VMAXPS Z22, Z10, Z10
+	VMAXPS Z23, Z11, Z11
+	VMAXPS Z24, Z12, Z12
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMULPS (R8)(R11*1), Z25, Z1
+	VMULPS 64(R8)(R11*1), Z25, Z2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 192(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 192(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 576(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 576(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 640(CX), Z5
+	VMULPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 640(CX), Z6
+	VMULPS 64(R13)(R11*1), Z6, Z6
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z26, Z5
+	VFMADD231PS 64(R13)(R11*1), Z26, Z6
+	VFMADD231PS (R9)(R11*1), Z27, Z5
+	VFMADD231PS 64(R9)(R11*1), Z27, Z6
+	VMINPS Z1, Z5, Z9
+	VMINPS Z2, Z6, Z10
+	VMAXPS Z5, Z1, Z1
+	VMAXPS Z6, Z2, Z2
+	VMOVUPS Z1, Z5
+	VFMADD231PS Z28, Z9, Z5
+	VMOVUPS Z2, Z6
+	VFMADD231PS Z28, Z10, Z6
+	VMULPS (R10)(R11*1), Z29, Z13
+	VMULPS 64(R10)(R11*1), Z29, Z14
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z30, Z13
+	VFMADD231PS 64(R13)(R11*1), Z30, Z14
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z31, Z13
+	VFMADD231PS 64(R13)(R11*1), Z31, Z14
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (CX), Z17
+	VMULPS (R13)(R11*1), Z17, Z17
+	VMOVUPS (CX), Z18
+	VMULPS 64(R13)(R11*1), Z18, Z18
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z17
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z18
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z17
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z18
+	VMINPS Z13, Z17, Z21
+	VMINPS Z14, Z18, Z22
+	VMAXPS Z17, Z13, Z13
+	VMAXPS Z18, Z14, Z14
+	VMOVUPS Z13, Z17
+	VFMADD231PS 256(CX), Z21, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS 256(CX), Z22, Z18
+	VMAXPS Z5, Z17, Z17
+	VMAXPS Z6, Z18, Z18
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMULPS 320(CX), Z9, Z9
+	VMULPS 320(CX), Z10, Z10
+	VMOVUPS Z9, Z5
+	VFMADD231PS 384(CX), Z1, Z5
+	VMOVUPS Z10, Z6
+	VFMADD231PS 384(CX), Z2, Z6
+	VMULPS 448(CX), Z21, Z21
+	VMULPS 448(CX), Z22, Z22
+	VMOVUPS Z21, Z17
+	VFMADD231PS 512(CX), Z13, Z17
+	VMOVUPS Z22, Z18
+	VFMADD231PS 512(CX), Z14, Z18
+	VMAXPS Z5, Z17, Z17
+	VMAXPS Z6, Z18, Z18
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMAXPS Z13, Z1, Z1
+	VMAXPS Z14, Z2, Z2
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMAXPS Z21, Z9, Z9
+	VMAXPS Z22, Z10, Z10
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS (R8)(R11*1), Z25, Z1
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 192(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 576(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 640(CX), Z5
+	VMULPS (R13)(R11*1), Z5, Z5
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z26, Z5
+	VFMADD231PS (R9)(R11*1), Z27, Z5
+	VMINPS Z1, Z5, Z9
+	VMAXPS Z5, Z1, Z1
+	VMOVUPS Z1, Z5
+	VFMADD231PS Z28, Z9, Z5
+	VMULPS (R10)(R11*1), Z29, Z13
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z30, Z13
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Z31, Z13
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (CX), Z17
+	VMULPS (R13)(R11*1), Z17, Z17
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 64(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z17
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 128(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z17
+	VMINPS Z13, Z17, Z21
+	VMAXPS Z17, Z13, Z13
+	VMOVUPS Z13, Z17
+	VFMADD231PS 256(CX), Z21, Z17
+	VMAXPS Z5, Z17, Z17
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMULPS 320(CX), Z9, Z9
+	VMOVUPS Z9, Z5
+	VFMADD231PS 384(CX), Z1, Z5
+	VMULPS 448(CX), Z21, Z21
+	VMOVUPS Z21, Z17
+	VFMADD231PS 512(CX), Z13, Z17
+	VMAXPS Z5, Z17, Z17
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMAXPS Z13, Z1, Z1
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMAXPS Z21, Z9, Z9
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula60AVX512(p *Evaluation)
+TEXT ·formula60AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ (11*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z20
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z21
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z22
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z23
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z24
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z25
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (12*Slot__size+Band_Data)(BX), R8
+	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (13*Slot__size+Band_Data)(BX), R9
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (6*Slot__size+Band_Data)(BX), R10
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z19, Z3
+	VMULPS 64(DI)(R11*1), Z19, Z4
+	VMULPS 128(DI)(R11*1), Z19, Z5
+	VMULPS 192(DI)(R11*1), Z19, Z6
+	VMAXPS Z21, Z3, Z3
+	VMAXPS Z21, Z4, Z4
+	VMAXPS Z21, Z5, Z5
+	VMAXPS Z21, Z6, Z6
+	VMINPS Z22, Z3, Z3
+	VMINPS Z22, Z4, Z4
+	VMINPS Z22, Z5, Z5
+	VMINPS Z22, Z6, Z6
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z3, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z3
+	VFMADD231PS constants<>+384(SB), Z1, Z3
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z3
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z4
+	VFMADD231PS constants<>+384(SB), Z1, Z4
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z4
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z5, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z5
+	VFMADD231PS constants<>+384(SB), Z1, Z5
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z5
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z6, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z6
+	VFMADD231PS constants<>+384(SB), Z1, Z6
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z6
+	VADDPS Z23, Z3, Z3
+	VADDPS Z23, Z4, Z4
+	VADDPS Z23, Z5, Z5
+	VADDPS Z23, Z6, Z6
+	VMULPS (R10)(R11*1), Z24, Z7
+	VMULPS 64(R10)(R11*1), Z24, Z8
+	VMULPS 128(R10)(R11*1), Z24, Z9
+	VMULPS 192(R10)(R11*1), Z24, Z10
+	VMAXPS Z21, Z7, Z7
+	VMAXPS Z21, Z8, Z8
+	VMAXPS Z21, Z9, Z9
+	VMAXPS Z21, Z10, Z10
+	VMINPS Z22, Z7, Z7
+	VMINPS Z22, Z8, Z8
+	VMINPS Z22, Z9, Z9
+	VMINPS Z22, Z10, Z10
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z7, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z7
+	VFMADD231PS constants<>+384(SB), Z1, Z7
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z7, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z7, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z7, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z7, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z7, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z7, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z7
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z8, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z8
+	VFMADD231PS constants<>+384(SB), Z1, Z8
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z8, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z8, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z8, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z8, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z8, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z8, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z8
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z9, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z9
+	VFMADD231PS constants<>+384(SB), Z1, Z9
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z9, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z9, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z9, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z9, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z9, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z9, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z9
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z10, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z10
+	VFMADD231PS constants<>+384(SB), Z1, Z10
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z10, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z10, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z10, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z10, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z10, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z10, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z10
+	VADDPS Z25, Z7, Z7
+	VADDPS Z25, Z8, Z8
+	VADDPS Z25, Z9, Z9
+	VADDPS Z25, Z10, Z10
+	VADDPS Z3, Z7, Z11
+	VADDPS Z4, Z8, Z12
+	VADDPS Z5, Z9, Z13
+	VADDPS Z6, Z10, Z14
+	VADDPS Z20, Z11, Z11
+	VADDPS Z20, Z12, Z12
+	VADDPS Z20, Z13, Z13
+	VADDPS Z20, Z14, Z14
+	VDIVPS Z11, Z3, Z15
+	VDIVPS Z12, Z4, Z16
+	VDIVPS Z13, Z5, Z17
+	VDIVPS Z14, Z6, Z18
+	VMOVUPS Z15, (R8)(R11*1)
+	VMOVUPS Z16, 64(R8)(R11*1)
+	VMOVUPS Z17, 128(R8)(R11*1)
+	VMOVUPS Z18, 192(R8)(R11*1)
+	VDIVPS Z11, Z7, Z7
+	VDIVPS Z12, Z8, Z8
+	VDIVPS Z13, Z9, Z9
+	VDIVPS Z14, Z10, Z10
+	VMOVUPS Z7, (R9)(R11*1)
+	VMOVUPS Z8, 64(R9)(R11*1)
+	VMOVUPS Z9, 128(R9)(R11*1)
+	VMOVUPS Z10, 192(R9)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z19, Z3
+	VMULPS 64(DI)(R11*1), Z19, Z4
+	VMAXPS Z21, Z3, Z3
+	VMAXPS Z21, Z4, Z4
+	VMINPS Z22, Z3, Z3
+	VMINPS Z22, Z4, Z4
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z3, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z3
+	VFMADD231PS constants<>+384(SB), Z1, Z3
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z3
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z4
+	VFMADD231PS constants<>+384(SB), Z1, Z4
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z4
+	VADDPS Z23, Z3, Z3
+	VADDPS Z23, Z4, Z4
+	VMULPS (R10)(R11*1), Z24, Z7
+	VMULPS 64(R10)(R11*1), Z24, Z8
+	VMAXPS Z21, Z7, Z7
+	VMAXPS Z21, Z8, Z8
+	VMINPS Z22, Z7, Z7
+	VMINPS Z22, Z8, Z8
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z7, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z7
+	VFMADD231PS constants<>+384(SB), Z1, Z7
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z7, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z7, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z7, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z7, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z7, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z7, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z7
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z8, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z8
+	VFMADD231PS constants<>+384(SB), Z1, Z8
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z8, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z8, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z8, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z8, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z8, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z8, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z8
+	VADDPS Z25, Z7, Z7
+	VADDPS Z25, Z8, Z8
+	VADDPS Z3, Z7, Z11
+	VADDPS Z4, Z8, Z12
+	VADDPS Z20, Z11, Z11
+	VADDPS Z20, Z12, Z12
+	VDIVPS Z11, Z3, Z15
+	VDIVPS Z12, Z4, Z16
+	VMOVUPS Z15, (R8)(R11*1)
+	VMOVUPS Z16, 64(R8)(R11*1)
+	VDIVPS Z11, Z7, Z7
+	VDIVPS Z12, Z8, Z8
+	VMOVUPS Z7, (R9)(R11*1)
+	VMOVUPS Z8, 64(R9)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS (DI)(R11*1), Z19, Z3
+	VMAXPS Z21, Z3, Z3
+	VMINPS Z22, Z3, Z3
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z3, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z3
+	VFMADD231PS constants<>+384(SB), Z1, Z3
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z3
+	VADDPS Z23, Z3, Z3
+	VMULPS (R10)(R11*1), Z24, Z7
+	VMAXPS Z21, Z7, Z7
+	VMINPS Z22, Z7, Z7
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z7, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z7
+	VFMADD231PS constants<>+384(SB), Z1, Z7
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z7, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z7, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z7, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z7, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z7, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z7, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z7
+	VADDPS Z25, Z7, Z7
+	VADDPS Z3, Z7, Z11
+	VADDPS Z20, Z11, Z11
+	VDIVPS Z11, Z3, Z15
+	VMOVUPS Z15, (R8)(R11*1)
+	VDIVPS Z11, Z7, Z7
+	VMOVUPS Z7, (R9)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula61AVX512(p *Evaluation)
+TEXT ·formula61AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (5*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMULPS (DI)(R9*1), Z7, Z3
+	VMULPS 64(DI)(R9*1), Z7, Z4
+	VMULPS 128(DI)(R9*1), Z7, Z5
+	VMULPS 192(DI)(R9*1), Z7, Z6
+	VMAXPS Z8, Z3, Z3
+	VMAXPS Z8, Z4, Z4
+	VMAXPS Z8, Z5, Z5
+	VMAXPS Z8, Z6, Z6
+	VMINPS Z9, Z3, Z3
+	VMINPS Z9, Z4, Z4
+	VMINPS Z9, Z5, Z5
+	VMINPS Z9, Z6, Z6
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z3, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z3
+	VFMADD231PS constants<>+384(SB), Z1, Z3
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z3
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z4
+	VFMADD231PS constants<>+384(SB), Z1, Z4
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z4
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z5, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z5
+	VFMADD231PS constants<>+384(SB), Z1, Z5
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z5
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z6, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z6
+	VFMADD231PS constants<>+384(SB), Z1, Z6
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z6
+	VADDPS (R8)(R9*1), Z3, Z3
+	VADDPS 64(R8)(R9*1), Z4, Z4
+	VADDPS 128(R8)(R9*1), Z5, Z5
+	VADDPS 192(R8)(R9*1), Z6, Z6
+	VMOVUPS Z3, (R8)(R9*1)
+	VMOVUPS Z4, 64(R8)(R9*1)
+	VMOVUPS Z5, 128(R8)(R9*1)
+	VMOVUPS Z6, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMULPS (DI)(R9*1), Z7, Z3
+	VMULPS 64(DI)(R9*1), Z7, Z4
+	VMAXPS Z8, Z3, Z3
+	VMAXPS Z8, Z4, Z4
+	VMINPS Z9, Z3, Z3
+	VMINPS Z9, Z4, Z4
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z3, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z3
+	VFMADD231PS constants<>+384(SB), Z1, Z3
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z3
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z4
+	VFMADD231PS constants<>+384(SB), Z1, Z4
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z4
+	VADDPS (R8)(R9*1), Z3, Z3
+	VADDPS 64(R8)(R9*1), Z4, Z4
+	VMOVUPS Z3, (R8)(R9*1)
+	VMOVUPS Z4, 64(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+skip4:
+	CMPQ R10, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMULPS (DI)(R9*1), Z7, Z3
+	VMAXPS Z8, Z3, Z3
+	VMINPS Z9, Z3, Z3
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z3, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z3
+	VFMADD231PS constants<>+384(SB), Z1, Z3
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z3
+	VADDPS (R8)(R9*1), Z3, Z3
 	VMOVUPS Z3, (R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula62AVX512(p *Evaluation)
+TEXT ·formula62AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, store r3
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z4
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMULPS (DI)(R9*1), Z4, Z0
+	VMULPS 64(DI)(R9*1), Z4, Z1
+	VMULPS 128(DI)(R9*1), Z4, Z2
+	VMULPS 192(DI)(R9*1), Z4, Z3
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	VMOVUPS Z2, 128(R8)(R9*1)
+	VMOVUPS Z3, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMULPS (DI)(R9*1), Z4, Z0
+	VMULPS 64(DI)(R9*1), Z4, Z1
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
 skip4:
+	CMPQ R10, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMULPS (DI)(R9*1), Z4, Z0
+	VMOVUPS Z0, (R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula63AVX512(p *Evaluation)
+TEXT ·formula63AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load c9, add t4, store t4, load c10, add t8, store t7, load t8, muladd t8 c11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z29
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z30
+	MOVQ (11*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z31
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, (CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 64(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (12*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (12*Slot__size+Band_Data)(BX), R9
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (16*Slot__size+Band_Data)(BX), R10
+	MOVQ (17*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (17*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (17*Slot__size+Slot_address)(BX)
+	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (18*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (18*Slot__size+Slot_address)(BX)
+	MOVQ (19*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (19*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (21*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (21*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (21*Slot__size+Slot_address)(BX)
+	MOVQ (22*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (22*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (22*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (24*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (24*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (24*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (26*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (26*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (26*Slot__size+Slot_address)(BX)
+	MOVQ (3*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (3*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (3*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 128(DI)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	PREFETCHT1 192(DI)(R11*1)
+	VMULPS (R8)(R11*1), Z29, Z1
+	VMULPS 64(R8)(R11*1), Z29, Z2
+	VMULPS 128(R8)(R11*1), Z29, Z3
+	VMULPS 192(R8)(R11*1), Z29, Z4
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R13)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z3, Z7
+	VCMPPS $17, 128(R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z4, Z8
+	VCMPPS $17, 192(R13)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMOVUPS (CX), Z9
+	VMULPS (R8)(R11*1), Z9, Z9
+	VMOVUPS (CX), Z10
+	VMULPS 64(R8)(R11*1), Z10, Z10
+	VMOVUPS (CX), Z11
+	VMULPS 128(R8)(R11*1), Z11, Z11
+	VMOVUPS (CX), Z12
+	VMULPS 192(R8)(R11*1), Z12, Z12
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, Z13
+	VCMPPS $30, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z10, Z14
+	VCMPPS $30, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMOVUPS Z11, Z15
+	VCMPPS $30, 128(R13)(R11*1), Z15, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z15
+	VMOVUPS Z12, Z16
+	VCMPPS $30, 192(R13)(R11*1), Z16, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z16
+	VMULPS Z5, Z13, Z13
+	VMULPS Z6, Z14, Z14
+	VMULPS Z7, Z15, Z15
+	VMULPS Z8, Z16, Z16
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z5
+	VMULPS 64(R13)(R11*1), Z14, Z6
+	VMULPS 128(R13)(R11*1), Z15, Z7
+	VMULPS 192(R13)(R11*1), Z16, Z8
+	VADDPS 64(CX), Z13, Z17
+	VADDPS 64(CX), Z14, Z18
+	VADDPS 64(CX), Z15, Z19
+	VADDPS 64(CX), Z16, Z20
+	VADDPS Z5, Z30, Z13
+	VADDPS Z6, Z30, Z14
+	VADDPS Z7, Z30, Z15
+	VADDPS Z8, Z30, Z16
+	VMOVUPS Z31, Z21
+	VFMADD231PS Z5, Z5, Z21
+	VMOVUPS Z31, Z22
+	VFMADD231PS Z6, Z6, Z22
+	VMOVUPS Z31, Z23
+	VFMADD231PS Z7, Z7, Z23
+	VMOVUPS Z31, Z24
+	VFMADD231PS Z8, Z8, Z24
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R9)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R9)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z3, Z7
+	VCMPPS $17, 128(R9)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z4, Z8
+	VCMPPS $17, 192(R9)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMOVUPS (R9)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R9)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R9)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R9)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z5, Z25, Z25
+	VMULPS Z6, Z26, Z26
+	VMULPS Z7, Z27, Z27
+	VMULPS Z8, Z28, Z28
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VADDPS Z19, Z27, Z7
+	VADDPS Z20, Z28, Z8
+	VMULPS (R9)(R11*1), Z25, Z25
+	VMULPS 64(R9)(R11*1), Z26, Z26
+	VMULPS 128(R9)(R11*1), Z27, Z27
+	VMULPS 192(R9)(R11*1), Z28, Z28
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VADDPS Z15, Z27, Z19
+	VADDPS Z16, Z28, Z20
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	VMOVUPS Z22, Z14
+	VFMADD231PS Z26, Z26, Z14
+	VMOVUPS Z23, Z15
+	VFMADD231PS Z27, Z27, Z15
+	VMOVUPS Z24, Z16
+	VFMADD231PS Z28, Z28, Z16
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R10)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS Z2, Z22
+	VCMPPS $17, 64(R10)(R11*1), Z22, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z22
+	VMOVUPS Z3, Z23
+	VCMPPS $17, 128(R10)(R11*1), Z23, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z23
+	VMOVUPS Z4, Z24
+	VCMPPS $17, 192(R10)(R11*1), Z24, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z24
+	VMOVUPS (R10)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R10)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R10)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R10)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z21, Z25, Z25
+	VMULPS Z22, Z26, Z26
+	VMULPS Z23, Z27, Z27
+	VMULPS Z24, Z28, Z28
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VADDPS Z7, Z27, Z23
+	VADDPS Z8, Z28, Z24
+	VMULPS (R10)(R11*1), Z25, Z25
+	VMULPS 64(R10)(R11*1), Z26, Z26
+	VMULPS 128(R10)(R11*1), Z27, Z27
+	VMULPS 192(R10)(R11*1), Z28, Z28
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VADDPS Z19, Z27, Z7
+	VADDPS Z20, Z28, Z8
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z26, Z26, Z18
+	VMOVUPS Z15, Z19
+	VFMADD231PS Z27, Z27, Z19
+	VMOVUPS Z16, Z20
+	VFMADD231PS Z28, Z28, Z20
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z2, Z14
+	VCMPPS $17, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMOVUPS Z3, Z15
+	VCMPPS $17, 128(R13)(R11*1), Z15, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z15
+	VMOVUPS Z4, Z16
+	VCMPPS $17, 192(R13)(R11*1), Z16, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z16
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z13, Z25, Z25
+	VMULPS Z14, Z26, Z26
+	VMULPS Z15, Z27, Z27
+	VMULPS Z16, Z28, Z28
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	VADDPS Z23, Z27, Z15
+	VADDPS Z24, Z28, Z16
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VADDPS Z7, Z27, Z23
+	VADDPS Z8, Z28, Z24
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	VMOVUPS Z18, Z6
+	VFMADD231PS Z26, Z26, Z6
+	VMOVUPS Z19, Z7
+	VFMADD231PS Z27, Z27, Z7
+	VMOVUPS Z20, Z8
+	VFMADD231PS Z28, Z28, Z8
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z2, Z18
+	VCMPPS $17, 64(R13)(R11*1), Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	VMOVUPS Z3, Z19
+	VCMPPS $17, 128(R13)(R11*1), Z19, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z19
+	VMOVUPS Z4, Z20
+	VCMPPS $17, 192(R13)(R11*1), Z20, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z20
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z17, Z25, Z25
+	VMULPS Z18, Z26, Z26
+	VMULPS Z19, Z27, Z27
+	VMULPS Z20, Z28, Z28
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VADDPS Z15, Z27, Z19
+	VADDPS Z16, Z28, Z20
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	VADDPS Z23, Z27, Z15
+	VADDPS Z24, Z28, Z16
+	VMOVUPS Z5, Z21
+	VFMADD231PS Z25, Z25, Z21
+	VMOVUPS Z6, Z22
+	VFMADD231PS Z26, Z26, Z22
+	VMOVUPS Z7, Z23
+	VFMADD231PS Z27, Z27, Z23
+	VMOVUPS Z8, Z24
+	VFMADD231PS Z28, Z28, Z24
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R13)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z3, Z7
+	VCMPPS $17, 128(R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z4, Z8
+	VCMPPS $17, 192(R13)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z5, Z25, Z25
+	VMULPS Z6, Z26, Z26
+	VMULPS Z7, Z27, Z27
+	VMULPS Z8, Z28, Z28
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VADDPS Z19, Z27, Z7
+	VADDPS Z20, Z28, Z8
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VADDPS Z15, Z27, Z19
+	VADDPS Z16, Z28, Z20
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	VMOVUPS Z22, Z14
+	VFMADD231PS Z26, Z26, Z14
+	VMOVUPS Z23, Z15
+	VFMADD231PS Z27, Z27, Z15
+	VMOVUPS Z24, Z16
+	VFMADD231PS Z28, Z28, Z16
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R13)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS Z2, Z22
+	VCMPPS $17, 64(R13)(R11*1), Z22, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z22
+	VMOVUPS Z3, Z23
+	VCMPPS $17, 128(R13)(R11*1), Z23, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z23
+	VMOVUPS Z4, Z24
+	VCMPPS $17, 192(R13)(R11*1), Z24, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z24
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z21, Z25, Z25
+	VMULPS Z22, Z26, Z26
+	VMULPS Z23, Z27, Z27
+	VMULPS Z24, Z28, Z28
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VADDPS Z7, Z27, Z23
+	VADDPS Z8, Z28, Z24
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VADDPS Z19, Z27, Z7
+	VADDPS Z20, Z28, Z8
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z26, Z26, Z18
+	VMOVUPS Z15, Z19
+	VFMADD231PS Z27, Z27, Z19
+	VMOVUPS Z16, Z20
+	VFMADD231PS Z28, Z28, Z20
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z2, Z14
+	VCMPPS $17, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMOVUPS Z3, Z15
+	VCMPPS $17, 128(R13)(R11*1), Z15, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z15
+	VMOVUPS Z4, Z16
+	VCMPPS $17, 192(R13)(R11*1), Z16, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z16
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z13, Z25, Z25
+	VMULPS Z14, Z26, Z26
+	VMULPS Z15, Z27, Z27
+	VMULPS Z16, Z28, Z28
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	VADDPS Z23, Z27, Z15
+	VADDPS Z24, Z28, Z16
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VADDPS Z7, Z27, Z23
+	VADDPS Z8, Z28, Z24
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	VMOVUPS Z18, Z6
+	VFMADD231PS Z26, Z26, Z6
+	VMOVUPS Z19, Z7
+	VFMADD231PS Z27, Z27, Z7
+	VMOVUPS Z20, Z8
+	VFMADD231PS Z28, Z28, Z8
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z2, Z18
+	VCMPPS $17, 64(R13)(R11*1), Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	VMOVUPS Z3, Z19
+	VCMPPS $17, 128(R13)(R11*1), Z19, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z19
+	VMOVUPS Z4, Z20
+	VCMPPS $17, 192(R13)(R11*1), Z20, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z20
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z17, Z25, Z25
+	VMULPS Z18, Z26, Z26
+	VMULPS Z19, Z27, Z27
+	VMULPS Z20, Z28, Z28
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VADDPS Z15, Z27, Z19
+	VADDPS Z16, Z28, Z20
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	VADDPS Z23, Z27, Z15
+	VADDPS Z24, Z28, Z16
+	VMOVUPS Z5, Z21
+	VFMADD231PS Z25, Z25, Z21
+	VMOVUPS Z6, Z22
+	VFMADD231PS Z26, Z26, Z22
+	VMOVUPS Z7, Z23
+	VFMADD231PS Z27, Z27, Z23
+	VMOVUPS Z8, Z24
+	VFMADD231PS Z28, Z28, Z24
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VCMPPS $17, 64(R13)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VCMPPS $17, 128(R13)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VCMPPS $17, 192(R13)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VCMPPS $17, Z9, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VCMPPS $17, Z10, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VCMPPS $17, Z11, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VCMPPS $17, Z12, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VADDPS Z17, Z5, Z1
+	VADDPS Z18, Z6, Z2
+	VADDPS Z19, Z7, Z3
+	VADDPS Z20, Z8, Z4
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z5, Z5
+	VMULPS 64(R13)(R11*1), Z6, Z6
+	VMULPS 128(R13)(R11*1), Z7, Z7
+	VMULPS 192(R13)(R11*1), Z8, Z8
+	VADDPS Z13, Z5, Z9
+	VADDPS Z14, Z6, Z10
+	VADDPS Z15, Z7, Z11
+	VADDPS Z16, Z8, Z12
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z5, Z5, Z13
+	VMOVUPS Z22, Z14
+	VFMADD231PS Z6, Z6, Z14
+	VMOVUPS Z23, Z15
+	VFMADD231PS Z7, Z7, Z15
+	VMOVUPS Z24, Z16
+	VFMADD231PS Z8, Z8, Z16
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMOVUPS Z3, 128(R13)(R11*1)
+	VMOVUPS Z4, 192(R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z13, (R13)(R11*1)
+	VMOVUPS Z14, 64(R13)(R11*1)
+	VMOVUPS Z15, 128(R13)(R11*1)
+	VMOVUPS Z16, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMULPS (R8)(R11*1), Z29, Z1
+	VMULPS 64(R8)(R11*1), Z29, Z2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R13)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS (CX), Z9
+	VMULPS (R8)(R11*1), Z9, Z9
+	VMOVUPS (CX), Z10
+	VMULPS 64(R8)(R11*1), Z10, Z10
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, Z13
+	VCMPPS $30, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z10, Z14
+	VCMPPS $30, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z5, Z13, Z13
+	VMULPS Z6, Z14, Z14
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z5
+	VMULPS 64(R13)(R11*1), Z14, Z6
+	VADDPS 64(CX), Z13, Z17
+	VADDPS 64(CX), Z14, Z18
+	VADDPS Z5, Z30, Z13
+	VADDPS Z6, Z30, Z14
+	VMOVUPS Z31, Z21
+	VFMADD231PS Z5, Z5, Z21
+	VMOVUPS Z31, Z22
+	VFMADD231PS Z6, Z6, Z22
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R9)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R9)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS (R9)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R9)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z5, Z25, Z25
+	VMULPS Z6, Z26, Z26
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VMULPS (R9)(R11*1), Z25, Z25
+	VMULPS 64(R9)(R11*1), Z26, Z26
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	VMOVUPS Z22, Z14
+	VFMADD231PS Z26, Z26, Z14
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R10)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS Z2, Z22
+	VCMPPS $17, 64(R10)(R11*1), Z22, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z22
+	VMOVUPS (R10)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R10)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z21, Z25, Z25
+	VMULPS Z22, Z26, Z26
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VMULPS (R10)(R11*1), Z25, Z25
+	VMULPS 64(R10)(R11*1), Z26, Z26
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z26, Z26, Z18
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z2, Z14
+	VCMPPS $17, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z13, Z25, Z25
+	VMULPS Z14, Z26, Z26
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	VMOVUPS Z18, Z6
+	VFMADD231PS Z26, Z26, Z6
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z2, Z18
+	VCMPPS $17, 64(R13)(R11*1), Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z17, Z25, Z25
+	VMULPS Z18, Z26, Z26
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	VMOVUPS Z5, Z21
+	VFMADD231PS Z25, Z25, Z21
+	VMOVUPS Z6, Z22
+	VFMADD231PS Z26, Z26, Z22
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R13)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z5, Z25, Z25
+	VMULPS Z6, Z26, Z26
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	VMOVUPS Z22, Z14
+	VFMADD231PS Z26, Z26, Z14
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R13)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS Z2, Z22
+	VCMPPS $17, 64(R13)(R11*1), Z22, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z22
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z21, Z25, Z25
+	VMULPS Z22, Z26, Z26
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z26, Z26, Z18
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z2, Z14
+	VCMPPS $17, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z13, Z25, Z25
+	VMULPS Z14, Z26, Z26
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	VMOVUPS Z18, Z6
+	VFMADD231PS Z26, Z26, Z6
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z2, Z18
+	VCMPPS $17, 64(R13)(R11*1), Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z17, Z25, Z25
+	VMULPS Z18, Z26, Z26
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	VMOVUPS Z5, Z21
+	VFMADD231PS Z25, Z25, Z21
+	VMOVUPS Z6, Z22
+	VFMADD231PS Z26, Z26, Z22
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VCMPPS $17, 64(R13)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VCMPPS $17, Z9, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VCMPPS $17, Z10, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VADDPS Z17, Z5, Z1
+	VADDPS Z18, Z6, Z2
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z5, Z5
+	VMULPS 64(R13)(R11*1), Z6, Z6
+	VADDPS Z13, Z5, Z9
+	VADDPS Z14, Z6, Z10
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z5, Z5, Z13
+	VMOVUPS Z22, Z14
+	VFMADD231PS Z6, Z6, Z14
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z13, (R13)(R11*1)
+	VMOVUPS Z14, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS (R8)(R11*1), Z29, Z1
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS (CX), Z9
+	VMULPS (R8)(R11*1), Z9, Z9
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, Z13
+	VCMPPS $30, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z5, Z13, Z13
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z5
+	VADDPS 64(CX), Z13, Z17
+	VADDPS Z5, Z30, Z13
+	VMOVUPS Z31, Z21
+	VFMADD231PS Z5, Z5, Z21
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R9)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS (R9)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z5, Z25, Z25
+	VADDPS Z17, Z25, Z5
+	VMULPS (R9)(R11*1), Z25, Z25
+	VADDPS Z13, Z25, Z17
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R10)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS (R10)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z21, Z25, Z25
+	VADDPS Z5, Z25, Z21
+	VMULPS (R10)(R11*1), Z25, Z25
+	VADDPS Z17, Z25, Z5
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z13, Z25, Z25
+	VADDPS Z21, Z25, Z13
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z5, Z25, Z21
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z17, Z25, Z25
+	VADDPS Z13, Z25, Z17
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z21, Z25, Z13
+	VMOVUPS Z5, Z21
+	VFMADD231PS Z25, Z25, Z21
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z5, Z25, Z25
+	VADDPS Z17, Z25, Z5
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z13, Z25, Z17
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R13)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z21, Z25, Z25
+	VADDPS Z5, Z25, Z21
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z17, Z25, Z5
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z13, Z25, Z25
+	VADDPS Z21, Z25, Z13
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z5, Z25, Z21
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z17, Z25, Z25
+	VADDPS Z13, Z25, Z17
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z21, Z25, Z13
+	VMOVUPS Z5, Z21
+	VFMADD231PS Z25, Z25, Z21
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VCMPPS $17, Z9, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMULPS Z1, Z5, Z5
+	VADDPS Z17, Z5, Z1
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z5, Z5
+	VADDPS Z13, Z5, Z9
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z5, Z5, Z13
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z13, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula64AVX512(p *Evaluation)
+TEXT ·formula64AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z29
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z30
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (10*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (12*Slot__size+Band_Data)(BX), R10
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (17*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (17*Slot__size+Slot_address)(BX)
+	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (18*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (18*Slot__size+Slot_address)(BX)
+	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (19*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (21*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (21*Slot__size+Slot_address)(BX)
+	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (22*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (22*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (24*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (24*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (24*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (26*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (26*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (26*Slot__size+Slot_address)(BX)
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (3*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (3*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z29, Z1
+	VMULPS 64(DI)(R11*1), Z29, Z2
+	VMULPS 128(DI)(R11*1), Z29, Z3
+	VMULPS 192(DI)(R11*1), Z29, Z4
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R13)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z3, Z7
+	VCMPPS $17, 128(R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z4, Z8
+	VCMPPS $17, 192(R13)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMULPS (DI)(R11*1), Z30, Z9
+	VMULPS 64(DI)(R11*1), Z30, Z10
+	VMULPS 128(DI)(R11*1), Z30, Z11
+	VMULPS 192(DI)(R11*1), Z30, Z12
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, Z13
+	VCMPPS $30, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z10, Z14
+	VCMPPS $30, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMOVUPS Z11, Z15
+	VCMPPS $30, 128(R13)(R11*1), Z15, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z15
+	VMOVUPS Z12, Z16
+	VCMPPS $30, 192(R13)(R11*1), Z16, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z16
+	VMULPS Z5, Z13, Z13
+	VMULPS Z6, Z14, Z14
+	VMULPS Z7, Z15, Z15
+	VMULPS Z8, Z16, Z16
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z5
+	VMULPS 64(R13)(R11*1), Z14, Z6
+	VMULPS 128(R13)(R11*1), Z15, Z7
+	VMULPS 192(R13)(R11*1), Z16, Z8
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z13, Z17
+	VADDPS 64(R13)(R11*1), Z14, Z18
+	VADDPS 128(R13)(R11*1), Z15, Z19
+	VADDPS 192(R13)(R11*1), Z16, Z20
+	VADDPS (R8)(R11*1), Z5, Z13
+	VADDPS 64(R8)(R11*1), Z6, Z14
+	VADDPS 128(R8)(R11*1), Z7, Z15
+	VADDPS 192(R8)(R11*1), Z8, Z16
+	VMOVUPS (R9)(R11*1), Z21
+	VFMADD231PS Z5, Z5, Z21
+	VMOVUPS 64(R9)(R11*1), Z22
+	VFMADD231PS Z6, Z6, Z22
+	VMOVUPS 128(R9)(R11*1), Z23
+	VFMADD231PS Z7, Z7, Z23
+	VMOVUPS 192(R9)(R11*1), Z24
+	VFMADD231PS Z8, Z8, Z24
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R10)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R10)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z3, Z7
+	VCMPPS $17, 128(R10)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z4, Z8
+	VCMPPS $17, 192(R10)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMOVUPS (R10)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R10)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R10)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R10)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z5, Z25, Z25
+	VMULPS Z6, Z26, Z26
+	VMULPS Z7, Z27, Z27
+	VMULPS Z8, Z28, Z28
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VADDPS Z19, Z27, Z7
+	VADDPS Z20, Z28, Z8
+	VMULPS (R10)(R11*1), Z25, Z25
+	VMULPS 64(R10)(R11*1), Z26, Z26
+	VMULPS 128(R10)(R11*1), Z27, Z27
+	VMULPS 192(R10)(R11*1), Z28, Z28
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VADDPS Z15, Z27, Z19
+	VADDPS Z16, Z28, Z20
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	VMOVUPS Z22, Z14
+	VFMADD231PS Z26, Z26, Z14
+	VMOVUPS Z23, Z15
+	VFMADD231PS Z27, Z27, Z15
+	VMOVUPS Z24, Z16
+	VFMADD231PS Z28, Z28, Z16
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R13)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS Z2, Z22
+	VCMPPS $17, 64(R13)(R11*1), Z22, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z22
+	VMOVUPS Z3, Z23
+	VCMPPS $17, 128(R13)(R11*1), Z23, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z23
+	VMOVUPS Z4, Z24
+	VCMPPS $17, 192(R13)(R11*1), Z24, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z24
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z21, Z25, Z25
+	VMULPS Z22, Z26, Z26
+	VMULPS Z23, Z27, Z27
+	VMULPS Z24, Z28, Z28
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VADDPS Z7, Z27, Z23
+	VADDPS Z8, Z28, Z24
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VADDPS Z19, Z27, Z7
+	VADDPS Z20, Z28, Z8
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z26, Z26, Z18
+	VMOVUPS Z15, Z19
+	VFMADD231PS Z27, Z27, Z19
+	VMOVUPS Z16, Z20
+	VFMADD231PS Z28, Z28, Z20
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z2, Z14
+	VCMPPS $17, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMOVUPS Z3, Z15
+	VCMPPS $17, 128(R13)(R11*1), Z15, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z15
+	VMOVUPS Z4, Z16
+	VCMPPS $17, 192(R13)(R11*1), Z16, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z16
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z13, Z25, Z25
+	VMULPS Z14, Z26, Z26
+	VMULPS Z15, Z27, Z27
+	VMULPS Z16, Z28, Z28
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	VADDPS Z23, Z27, Z15
+	VADDPS Z24, Z28, Z16
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VADDPS Z7, Z27, Z23
+	VADDPS Z8, Z28, Z24
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	VMOVUPS Z18, Z6
+	VFMADD231PS Z26, Z26, Z6
+	VMOVUPS Z19, Z7
+	VFMADD231PS Z27, Z27, Z7
+	VMOVUPS Z20, Z8
+	VFMADD231PS Z28, Z28, Z8
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z2, Z18
+	VCMPPS $17, 64(R13)(R11*1), Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	VMOVUPS Z3, Z19
+	VCMPPS $17, 128(R13)(R11*1), Z19, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z19
+	VMOVUPS Z4, Z20
+	VCMPPS $17, 192(R13)(R11*1), Z20, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z20
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z17, Z25, Z25
+	VMULPS Z18, Z26, Z26
+	VMULPS Z19, Z27, Z27
+	VMULPS Z20, Z28, Z28
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VADDPS Z15, Z27, Z19
+	VADDPS Z16, Z28, Z20
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	VADDPS Z23, Z27, Z15
+	VADDPS Z24, Z28, Z16
+	VMOVUPS Z5, Z21
+	VFMADD231PS Z25, Z25, Z21
+	VMOVUPS Z6, Z22
+	VFMADD231PS Z26, Z26, Z22
+	VMOVUPS Z7, Z23
+	VFMADD231PS Z27, Z27, Z23
+	VMOVUPS Z8, Z24
+	VFMADD231PS Z28, Z28, Z24
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R13)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z3, Z7
+	VCMPPS $17, 128(R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z4, Z8
+	VCMPPS $17, 192(R13)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z5, Z25, Z25
+	VMULPS Z6, Z26, Z26
+	VMULPS Z7, Z27, Z27
+	VMULPS Z8, Z28, Z28
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VADDPS Z19, Z27, Z7
+	VADDPS Z20, Z28, Z8
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VADDPS Z15, Z27, Z19
+	VADDPS Z16, Z28, Z20
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	VMOVUPS Z22, Z14
+	VFMADD231PS Z26, Z26, Z14
+	VMOVUPS Z23, Z15
+	VFMADD231PS Z27, Z27, Z15
+	VMOVUPS Z24, Z16
+	VFMADD231PS Z28, Z28, Z16
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R13)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS Z2, Z22
+	VCMPPS $17, 64(R13)(R11*1), Z22, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z22
+	VMOVUPS Z3, Z23
+	VCMPPS $17, 128(R13)(R11*1), Z23, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z23
+	VMOVUPS Z4, Z24
+	VCMPPS $17, 192(R13)(R11*1), Z24, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z24
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z21, Z25, Z25
+	VMULPS Z22, Z26, Z26
+	VMULPS Z23, Z27, Z27
+	VMULPS Z24, Z28, Z28
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VADDPS Z7, Z27, Z23
+	VADDPS Z8, Z28, Z24
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VADDPS Z19, Z27, Z7
+	VADDPS Z20, Z28, Z8
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z26, Z26, Z18
+	VMOVUPS Z15, Z19
+	VFMADD231PS Z27, Z27, Z19
+	VMOVUPS Z16, Z20
+	VFMADD231PS Z28, Z28, Z20
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z2, Z14
+	VCMPPS $17, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMOVUPS Z3, Z15
+	VCMPPS $17, 128(R13)(R11*1), Z15, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z15
+	VMOVUPS Z4, Z16
+	VCMPPS $17, 192(R13)(R11*1), Z16, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z16
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z13, Z25, Z25
+	VMULPS Z14, Z26, Z26
+	VMULPS Z15, Z27, Z27
+	VMULPS Z16, Z28, Z28
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	VADDPS Z23, Z27, Z15
+	VADDPS Z24, Z28, Z16
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VADDPS Z7, Z27, Z23
+	VADDPS Z8, Z28, Z24
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	VMOVUPS Z18, Z6
+	VFMADD231PS Z26, Z26, Z6
+	VMOVUPS Z19, Z7
+	VFMADD231PS Z27, Z27, Z7
+	VMOVUPS Z20, Z8
+	VFMADD231PS Z28, Z28, Z8
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z2, Z18
+	VCMPPS $17, 64(R13)(R11*1), Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	VMOVUPS Z3, Z19
+	VCMPPS $17, 128(R13)(R11*1), Z19, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z19
+	VMOVUPS Z4, Z20
+	VCMPPS $17, 192(R13)(R11*1), Z20, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z20
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z17, Z25, Z25
+	VMULPS Z18, Z26, Z26
+	VMULPS Z19, Z27, Z27
+	VMULPS Z20, Z28, Z28
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VADDPS Z15, Z27, Z19
+	VADDPS Z16, Z28, Z20
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	VADDPS Z23, Z27, Z15
+	VADDPS Z24, Z28, Z16
+	VMOVUPS Z5, Z21
+	VFMADD231PS Z25, Z25, Z21
+	VMOVUPS Z6, Z22
+	VFMADD231PS Z26, Z26, Z22
+	VMOVUPS Z7, Z23
+	VFMADD231PS Z27, Z27, Z23
+	VMOVUPS Z8, Z24
+	VFMADD231PS Z28, Z28, Z24
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VCMPPS $17, 64(R13)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VCMPPS $17, 128(R13)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VCMPPS $17, 192(R13)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VCMPPS $17, Z9, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VCMPPS $17, Z10, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VCMPPS $17, Z11, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VCMPPS $17, Z12, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VADDPS Z17, Z5, Z1
+	VADDPS Z18, Z6, Z2
+	VADDPS Z19, Z7, Z3
+	VADDPS Z20, Z8, Z4
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z5, Z5
+	VMULPS 64(R13)(R11*1), Z6, Z6
+	VMULPS 128(R13)(R11*1), Z7, Z7
+	VMULPS 192(R13)(R11*1), Z8, Z8
+	VADDPS Z13, Z5, Z9
+	VADDPS Z14, Z6, Z10
+	VADDPS Z15, Z7, Z11
+	VADDPS Z16, Z8, Z12
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z5, Z5, Z13
+	VMOVUPS Z22, Z14
+	VFMADD231PS Z6, Z6, Z14
+	VMOVUPS Z23, Z15
+	VFMADD231PS Z7, Z7, Z15
+	VMOVUPS Z24, Z16
+	VFMADD231PS Z8, Z8, Z16
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMOVUPS Z3, 128(R13)(R11*1)
+	VMOVUPS Z4, 192(R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z13, (R13)(R11*1)
+	VMOVUPS Z14, 64(R13)(R11*1)
+	VMOVUPS Z15, 128(R13)(R11*1)
+	VMOVUPS Z16, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z29, Z1
+	VMULPS 64(DI)(R11*1), Z29, Z2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R13)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMULPS (DI)(R11*1), Z30, Z9
+	VMULPS 64(DI)(R11*1), Z30, Z10
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, Z13
+	VCMPPS $30, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z10, Z14
+	VCMPPS $30, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z5, Z13, Z13
+	VMULPS Z6, Z14, Z14
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z5
+	VMULPS 64(R13)(R11*1), Z14, Z6
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z13, Z17
+	VADDPS 64(R13)(R11*1), Z14, Z18
+	VADDPS (R8)(R11*1), Z5, Z13
+	VADDPS 64(R8)(R11*1), Z6, Z14
+	VMOVUPS (R9)(R11*1), Z21
+	VFMADD231PS Z5, Z5, Z21
+	VMOVUPS 64(R9)(R11*1), Z22
+	VFMADD231PS Z6, Z6, Z22
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R10)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R10)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS (R10)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R10)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z5, Z25, Z25
+	VMULPS Z6, Z26, Z26
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VMULPS (R10)(R11*1), Z25, Z25
+	VMULPS 64(R10)(R11*1), Z26, Z26
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	VMOVUPS Z22, Z14
+	VFMADD231PS Z26, Z26, Z14
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R13)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS Z2, Z22
+	VCMPPS $17, 64(R13)(R11*1), Z22, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z22
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z21, Z25, Z25
+	VMULPS Z22, Z26, Z26
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z26, Z26, Z18
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z2, Z14
+	VCMPPS $17, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z13, Z25, Z25
+	VMULPS Z14, Z26, Z26
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	VMOVUPS Z18, Z6
+	VFMADD231PS Z26, Z26, Z6
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z2, Z18
+	VCMPPS $17, 64(R13)(R11*1), Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z17, Z25, Z25
+	VMULPS Z18, Z26, Z26
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	VMOVUPS Z5, Z21
+	VFMADD231PS Z25, Z25, Z21
+	VMOVUPS Z6, Z22
+	VFMADD231PS Z26, Z26, Z22
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R13)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z5, Z25, Z25
+	VMULPS Z6, Z26, Z26
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	VMOVUPS Z22, Z14
+	VFMADD231PS Z26, Z26, Z14
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R13)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS Z2, Z22
+	VCMPPS $17, 64(R13)(R11*1), Z22, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z22
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z21, Z25, Z25
+	VMULPS Z22, Z26, Z26
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z26, Z26, Z18
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z2, Z14
+	VCMPPS $17, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z13, Z25, Z25
+	VMULPS Z14, Z26, Z26
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	VMOVUPS Z18, Z6
+	VFMADD231PS Z26, Z26, Z6
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z2, Z18
+	VCMPPS $17, 64(R13)(R11*1), Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z17, Z25, Z25
+	VMULPS Z18, Z26, Z26
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	VMOVUPS Z5, Z21
+	VFMADD231PS Z25, Z25, Z21
+	VMOVUPS Z6, Z22
+	VFMADD231PS Z26, Z26, Z22
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VCMPPS $17, 64(R13)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VCMPPS $17, Z9, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VCMPPS $17, Z10, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VADDPS Z17, Z5, Z1
+	VADDPS Z18, Z6, Z2
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z5, Z5
+	VMULPS 64(R13)(R11*1), Z6, Z6
+	VADDPS Z13, Z5, Z9
+	VADDPS Z14, Z6, Z10
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z5, Z5, Z13
+	VMOVUPS Z22, Z14
+	VFMADD231PS Z6, Z6, Z14
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z13, (R13)(R11*1)
+	VMOVUPS Z14, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS (DI)(R11*1), Z29, Z1
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMULPS (DI)(R11*1), Z30, Z9
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, Z13
+	VCMPPS $30, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z5, Z13, Z13
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z5
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z13, Z17
+	VADDPS (R8)(R11*1), Z5, Z13
+	VMOVUPS (R9)(R11*1), Z21
+	VFMADD231PS Z5, Z5, Z21
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R10)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS (R10)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z5, Z25, Z25
+	VADDPS Z17, Z25, Z5
+	VMULPS (R10)(R11*1), Z25, Z25
+	VADDPS Z13, Z25, Z17
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R13)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z21, Z25, Z25
+	VADDPS Z5, Z25, Z21
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z17, Z25, Z5
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z13, Z25, Z25
+	VADDPS Z21, Z25, Z13
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z5, Z25, Z21
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z17, Z25, Z25
+	VADDPS Z13, Z25, Z17
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z21, Z25, Z13
+	VMOVUPS Z5, Z21
+	VFMADD231PS Z25, Z25, Z21
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z5, Z25, Z25
+	VADDPS Z17, Z25, Z5
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z13, Z25, Z17
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R13)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z21, Z25, Z25
+	VADDPS Z5, Z25, Z21
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z17, Z25, Z5
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z13, Z25, Z25
+	VADDPS Z21, Z25, Z13
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z5, Z25, Z21
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z17, Z25, Z25
+	VADDPS Z13, Z25, Z17
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z21, Z25, Z13
+	VMOVUPS Z5, Z21
+	VFMADD231PS Z25, Z25, Z21
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VCMPPS $17, Z9, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMULPS Z1, Z5, Z5
+	VADDPS Z17, Z5, Z1
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z5, Z5
+	VADDPS Z13, Z5, Z9
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z5, Z5, Z13
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z13, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula65AVX512(p *Evaluation)
+TEXT ·formula65AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t2, load r22, less t6, mul t2, store t6, add t4, store t2, load t6, mul r22, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r23, load t4, store r24, load t6, store r25
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z29
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z30
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (10*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (12*Slot__size+Band_Data)(BX), R10
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (17*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (17*Slot__size+Slot_address)(BX)
+	MOVQ (18*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (18*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (18*Slot__size+Slot_address)(BX)
+	MOVQ (19*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (19*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (19*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (21*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (21*Slot__size+Slot_address)(BX)
+	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (22*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (22*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (24*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (24*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (24*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (3*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (3*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z29, Z1
+	VMULPS 64(DI)(R11*1), Z29, Z2
+	VMULPS 128(DI)(R11*1), Z29, Z3
+	VMULPS 192(DI)(R11*1), Z29, Z4
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R13)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z3, Z7
+	VCMPPS $17, 128(R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z4, Z8
+	VCMPPS $17, 192(R13)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMULPS (DI)(R11*1), Z30, Z9
+	VMULPS 64(DI)(R11*1), Z30, Z10
+	VMULPS 128(DI)(R11*1), Z30, Z11
+	VMULPS 192(DI)(R11*1), Z30, Z12
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, Z13
+	VCMPPS $30, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z10, Z14
+	VCMPPS $30, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMOVUPS Z11, Z15
+	VCMPPS $30, 128(R13)(R11*1), Z15, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z15
+	VMOVUPS Z12, Z16
+	VCMPPS $30, 192(R13)(R11*1), Z16, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z16
+	VMULPS Z5, Z13, Z13
+	VMULPS Z6, Z14, Z14
+	VMULPS Z7, Z15, Z15
+	VMULPS Z8, Z16, Z16
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z5
+	VMULPS 64(R13)(R11*1), Z14, Z6
+	VMULPS 128(R13)(R11*1), Z15, Z7
+	VMULPS 192(R13)(R11*1), Z16, Z8
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z13, Z17
+	VADDPS 64(R13)(R11*1), Z14, Z18
+	VADDPS 128(R13)(R11*1), Z15, Z19
+	VADDPS 192(R13)(R11*1), Z16, Z20
+	VADDPS (R8)(R11*1), Z5, Z13
+	VADDPS 64(R8)(R11*1), Z6, Z14
+	VADDPS 128(R8)(R11*1), Z7, Z15
+	VADDPS 192(R8)(R11*1), Z8, Z16
+	VMOVUPS (R9)(R11*1), Z21
+	VFMADD231PS Z5, Z5, Z21
+	VMOVUPS 64(R9)(R11*1), Z22
+	VFMADD231PS Z6, Z6, Z22
+	VMOVUPS 128(R9)(R11*1), Z23
+	VFMADD231PS Z7, Z7, Z23
+	VMOVUPS 192(R9)(R11*1), Z24
+	VFMADD231PS Z8, Z8, Z24
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R10)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R10)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z3, Z7
+	VCMPPS $17, 128(R10)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z4, Z8
+	VCMPPS $17, 192(R10)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VMOVUPS (R10)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R10)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R10)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R10)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z5, Z25, Z25
+	VMULPS Z6, Z26, Z26
+	VMULPS Z7, Z27, Z27
+	VMULPS Z8, Z28, Z28
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VADDPS Z19, Z27, Z7
+	VADDPS Z20, Z28, Z8
+	VMULPS (R10)(R11*1), Z25, Z25
+	VMULPS 64(R10)(R11*1), Z26, Z26
+	VMULPS 128(R10)(R11*1), Z27, Z27
+	VMULPS 192(R10)(R11*1), Z28, Z28
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VADDPS Z15, Z27, Z19
+	VADDPS Z16, Z28, Z20
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	VMOVUPS Z22, Z14
+	VFMADD231PS Z26, Z26, Z14
+	VMOVUPS Z23, Z15
+	VFMADD231PS Z27, Z27, Z15
+	VMOVUPS Z24, Z16
+	VFMADD231PS Z28, Z28, Z16
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R13)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS Z2, Z22
+	VCMPPS $17, 64(R13)(R11*1), Z22, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z22
+	VMOVUPS Z3, Z23
+	VCMPPS $17, 128(R13)(R11*1), Z23, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z23
+	VMOVUPS Z4, Z24
+	VCMPPS $17, 192(R13)(R11*1), Z24, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z24
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z21, Z25, Z25
+	VMULPS Z22, Z26, Z26
+	VMULPS Z23, Z27, Z27
+	VMULPS Z24, Z28, Z28
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VADDPS Z7, Z27, Z23
+	VADDPS Z8, Z28, Z24
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VADDPS Z19, Z27, Z7
+	VADDPS Z20, Z28, Z8
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z26, Z26, Z18
+	VMOVUPS Z15, Z19
+	VFMADD231PS Z27, Z27, Z19
+	VMOVUPS Z16, Z20
+	VFMADD231PS Z28, Z28, Z20
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z2, Z14
+	VCMPPS $17, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMOVUPS Z3, Z15
+	VCMPPS $17, 128(R13)(R11*1), Z15, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z15
+	VMOVUPS Z4, Z16
+	VCMPPS $17, 192(R13)(R11*1), Z16, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z16
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z13, Z25, Z25
+	VMULPS Z14, Z26, Z26
+	VMULPS Z15, Z27, Z27
+	VMULPS Z16, Z28, Z28
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	VADDPS Z23, Z27, Z15
+	VADDPS Z24, Z28, Z16
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VADDPS Z7, Z27, Z23
+	VADDPS Z8, Z28, Z24
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	VMOVUPS Z18, Z6
+	VFMADD231PS Z26, Z26, Z6
+	VMOVUPS Z19, Z7
+	VFMADD231PS Z27, Z27, Z7
+	VMOVUPS Z20, Z8
+	VFMADD231PS Z28, Z28, Z8
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z2, Z18
+	VCMPPS $17, 64(R13)(R11*1), Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	VMOVUPS Z3, Z19
+	VCMPPS $17, 128(R13)(R11*1), Z19, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z19
+	VMOVUPS Z4, Z20
+	VCMPPS $17, 192(R13)(R11*1), Z20, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z20
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z17, Z25, Z25
+	VMULPS Z18, Z26, Z26
+	VMULPS Z19, Z27, Z27
+	VMULPS Z20, Z28, Z28
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VADDPS Z15, Z27, Z19
+	VADDPS Z16, Z28, Z20
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	VADDPS Z23, Z27, Z15
+	VADDPS Z24, Z28, Z16
+	VMOVUPS Z5, Z21
+	VFMADD231PS Z25, Z25, Z21
+	VMOVUPS Z6, Z22
+	VFMADD231PS Z26, Z26, Z22
+	VMOVUPS Z7, Z23
+	VFMADD231PS Z27, Z27, Z23
+	VMOVUPS Z8, Z24
+	VFMADD231PS Z28, Z28, Z24
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R13)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS Z3, Z7
+	VCMPPS $17, 128(R13)(R11*1), Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VMOVUPS Z4, Z8
+	VCMPPS $17, 192(R13)(R11*1), Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z5, Z25, Z25
+	VMULPS Z6, Z26, Z26
+	VMULPS Z7, Z27, Z27
+	VMULPS Z8, Z28, Z28
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VADDPS Z19, Z27, Z7
+	VADDPS Z20, Z28, Z8
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VADDPS Z15, Z27, Z19
+	VADDPS Z16, Z28, Z20
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	VMOVUPS Z22, Z14
+	VFMADD231PS Z26, Z26, Z14
+	VMOVUPS Z23, Z15
+	VFMADD231PS Z27, Z27, Z15
+	VMOVUPS Z24, Z16
+	VFMADD231PS Z28, Z28, Z16
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R13)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS Z2, Z22
+	VCMPPS $17, 64(R13)(R11*1), Z22, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z22
+	VMOVUPS Z3, Z23
+	VCMPPS $17, 128(R13)(R11*1), Z23, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z23
+	VMOVUPS Z4, Z24
+	VCMPPS $17, 192(R13)(R11*1), Z24, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z24
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z21, Z25, Z25
+	VMULPS Z22, Z26, Z26
+	VMULPS Z23, Z27, Z27
+	VMULPS Z24, Z28, Z28
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VADDPS Z7, Z27, Z23
+	VADDPS Z8, Z28, Z24
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VADDPS Z19, Z27, Z7
+	VADDPS Z20, Z28, Z8
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z26, Z26, Z18
+	VMOVUPS Z15, Z19
+	VFMADD231PS Z27, Z27, Z19
+	VMOVUPS Z16, Z20
+	VFMADD231PS Z28, Z28, Z20
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z2, Z14
+	VCMPPS $17, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMOVUPS Z3, Z15
+	VCMPPS $17, 128(R13)(R11*1), Z15, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z15
+	VMOVUPS Z4, Z16
+	VCMPPS $17, 192(R13)(R11*1), Z16, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z16
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMOVUPS 128(R13)(R11*1), Z27
+	VCMPPS $17, Z11, Z27, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z27
+	VMOVUPS 192(R13)(R11*1), Z28
+	VCMPPS $17, Z12, Z28, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z28
+	VMULPS Z13, Z25, Z25
+	VMULPS Z14, Z26, Z26
+	VMULPS Z15, Z27, Z27
+	VMULPS Z16, Z28, Z28
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	VADDPS Z23, Z27, Z15
+	VADDPS Z24, Z28, Z16
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VMULPS 128(R13)(R11*1), Z27, Z27
+	VMULPS 192(R13)(R11*1), Z28, Z28
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VADDPS Z7, Z27, Z23
+	VADDPS Z8, Z28, Z24
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	VMOVUPS Z18, Z6
+	VFMADD231PS Z26, Z26, Z6
+	VMOVUPS Z19, Z7
+	VFMADD231PS Z27, Z27, Z7
+	VMOVUPS Z20, Z8
+	VFMADD231PS Z28, Z28, Z8
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VCMPPS $17, 64(R13)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	VCMPPS $17, 128(R13)(R11*1), Z3, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z3
+	VCMPPS $17, 192(R13)(R11*1), Z4, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z4
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z17
+	VCMPPS $17, Z9, Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS 64(R13)(R11*1), Z18
+	VCMPPS $17, Z10, Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	VMOVUPS 128(R13)(R11*1), Z19
+	VCMPPS $17, Z11, Z19, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z19
+	VMOVUPS 192(R13)(R11*1), Z20
+	VCMPPS $17, Z12, Z20, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z20
+	VMULPS Z1, Z17, Z17
+	VMULPS Z2, Z18, Z18
+	VMULPS Z3, Z19, Z19
+	VMULPS Z4, Z20, Z20
+	VADDPS Z13, Z17, Z1
+	VADDPS Z14, Z18, Z2
+	VADDPS Z15, Z19, Z3
+	VADDPS Z16, Z20, Z4
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z17
+	VMULPS 64(R13)(R11*1), Z18, Z18
+	VMULPS 128(R13)(R11*1), Z19, Z19
+	VMULPS 192(R13)(R11*1), Z20, Z20
+	VADDPS Z21, Z17, Z9
+	VADDPS Z22, Z18, Z10
+	VADDPS Z23, Z19, Z11
+	VADDPS Z24, Z20, Z12
+	VMOVUPS Z5, Z13
+	VFMADD231PS Z17, Z17, Z13
+	VMOVUPS Z6, Z14
+	VFMADD231PS Z18, Z18, Z14
+	VMOVUPS Z7, Z15
+	VFMADD231PS Z19, Z19, Z15
+	VMOVUPS Z8, Z16
+	VFMADD231PS Z20, Z20, Z16
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMOVUPS Z3, 128(R13)(R11*1)
+	VMOVUPS Z4, 192(R13)(R11*1)
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z13, (R13)(R11*1)
+	VMOVUPS Z14, 64(R13)(R11*1)
+	VMOVUPS Z15, 128(R13)(R11*1)
+	VMOVUPS Z16, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z29, Z1
+	VMULPS 64(DI)(R11*1), Z29, Z2
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R13)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMULPS (DI)(R11*1), Z30, Z9
+	VMULPS 64(DI)(R11*1), Z30, Z10
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, Z13
+	VCMPPS $30, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z10, Z14
+	VCMPPS $30, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z5, Z13, Z13
+	VMULPS Z6, Z14, Z14
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z5
+	VMULPS 64(R13)(R11*1), Z14, Z6
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z13, Z17
+	VADDPS 64(R13)(R11*1), Z14, Z18
+	VADDPS (R8)(R11*1), Z5, Z13
+	VADDPS 64(R8)(R11*1), Z6, Z14
+	VMOVUPS (R9)(R11*1), Z21
+	VFMADD231PS Z5, Z5, Z21
+	VMOVUPS 64(R9)(R11*1), Z22
+	VFMADD231PS Z6, Z6, Z22
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R10)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R10)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VMOVUPS (R10)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R10)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z5, Z25, Z25
+	VMULPS Z6, Z26, Z26
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VMULPS (R10)(R11*1), Z25, Z25
+	VMULPS 64(R10)(R11*1), Z26, Z26
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	VMOVUPS Z22, Z14
+	VFMADD231PS Z26, Z26, Z14
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R13)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS Z2, Z22
+	VCMPPS $17, 64(R13)(R11*1), Z22, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z22
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z21, Z25, Z25
+	VMULPS Z22, Z26, Z26
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z26, Z26, Z18
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z2, Z14
+	VCMPPS $17, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z13, Z25, Z25
+	VMULPS Z14, Z26, Z26
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	VMOVUPS Z18, Z6
+	VFMADD231PS Z26, Z26, Z6
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z2, Z18
+	VCMPPS $17, 64(R13)(R11*1), Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z17, Z25, Z25
+	VMULPS Z18, Z26, Z26
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	VMOVUPS Z5, Z21
+	VFMADD231PS Z25, Z25, Z21
+	VMOVUPS Z6, Z22
+	VFMADD231PS Z26, Z26, Z22
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS Z2, Z6
+	VCMPPS $17, 64(R13)(R11*1), Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z5, Z25, Z25
+	VMULPS Z6, Z26, Z26
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z13, Z25, Z17
+	VADDPS Z14, Z26, Z18
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	VMOVUPS Z22, Z14
+	VFMADD231PS Z26, Z26, Z14
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R13)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS Z2, Z22
+	VCMPPS $17, 64(R13)(R11*1), Z22, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z22
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z21, Z25, Z25
+	VMULPS Z22, Z26, Z26
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z17, Z25, Z5
+	VADDPS Z18, Z26, Z6
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z26, Z26, Z18
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMOVUPS Z2, Z14
+	VCMPPS $17, 64(R13)(R11*1), Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMOVUPS 64(R13)(R11*1), Z26
+	VCMPPS $17, Z10, Z26, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z26
+	VMULPS Z13, Z25, Z25
+	VMULPS Z14, Z26, Z26
+	VADDPS Z21, Z25, Z13
+	VADDPS Z22, Z26, Z14
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VMULPS 64(R13)(R11*1), Z26, Z26
+	VADDPS Z5, Z25, Z21
+	VADDPS Z6, Z26, Z22
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	VMOVUPS Z18, Z6
+	VFMADD231PS Z26, Z26, Z6
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	VCMPPS $17, 64(R13)(R11*1), Z2, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z2
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z17
+	VCMPPS $17, Z9, Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS 64(R13)(R11*1), Z18
+	VCMPPS $17, Z10, Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	VMULPS Z1, Z17, Z17
+	VMULPS Z2, Z18, Z18
+	VADDPS Z13, Z17, Z1
+	VADDPS Z14, Z18, Z2
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z17
+	VMULPS 64(R13)(R11*1), Z18, Z18
+	VADDPS Z21, Z17, Z9
+	VADDPS Z22, Z18, Z10
+	VMOVUPS Z5, Z13
+	VFMADD231PS Z17, Z17, Z13
+	VMOVUPS Z6, Z14
+	VFMADD231PS Z18, Z18, Z14
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z13, (R13)(R11*1)
+	VMOVUPS Z14, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS (DI)(R11*1), Z29, Z1
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMULPS (DI)(R11*1), Z30, Z9
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, Z13
+	VCMPPS $30, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z5, Z13, Z13
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z13, Z5
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z13, Z17
+	VADDPS (R8)(R11*1), Z5, Z13
+	VMOVUPS (R9)(R11*1), Z21
+	VFMADD231PS Z5, Z5, Z21
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R10)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VMOVUPS (R10)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z5, Z25, Z25
+	VADDPS Z17, Z25, Z5
+	VMULPS (R10)(R11*1), Z25, Z25
+	VADDPS Z13, Z25, Z17
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R13)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z21, Z25, Z25
+	VADDPS Z5, Z25, Z21
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z17, Z25, Z5
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z13, Z25, Z25
+	VADDPS Z21, Z25, Z13
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z5, Z25, Z21
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z17, Z25, Z25
+	VADDPS Z13, Z25, Z17
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z21, Z25, Z13
+	VMOVUPS Z5, Z21
+	VFMADD231PS Z25, Z25, Z21
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z5
+	VCMPPS $17, (R13)(R11*1), Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z5, Z25, Z25
+	VADDPS Z17, Z25, Z5
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z13, Z25, Z17
+	VMOVUPS Z21, Z13
+	VFMADD231PS Z25, Z25, Z13
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z21
+	VCMPPS $17, (R13)(R11*1), Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z21, Z25, Z25
+	VADDPS Z5, Z25, Z21
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z17, Z25, Z5
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z25, Z17
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, Z13
+	VCMPPS $17, (R13)(R11*1), Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z25
+	VCMPPS $17, Z9, Z25, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z25
+	VMULPS Z13, Z25, Z25
+	VADDPS Z21, Z25, Z13
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z25, Z25
+	VADDPS Z5, Z25, Z21
+	VMOVUPS Z17, Z5
+	VFMADD231PS Z25, Z25, Z5
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VCMPPS $17, (R13)(R11*1), Z1, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z1
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z17
+	VCMPPS $17, Z9, Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMULPS Z1, Z17, Z17
+	VADDPS Z13, Z17, Z1
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z17
+	VADDPS Z21, Z17, Z9
+	VMOVUPS Z5, Z13
+	VFMADD231PS Z17, Z17, Z13
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z13, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula66AVX512(p *Evaluation)
+TEXT ·formula66AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul r1, mul c3, store r4
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z4
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (4*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VMOVUPS (R8)(R10*1), Z0
+	VMULPS (DI)(R10*1), Z0, Z0
+	VMOVUPS 64(R8)(R10*1), Z1
+	VMULPS 64(DI)(R10*1), Z1, Z1
+	VMOVUPS 128(R8)(R10*1), Z2
+	VMULPS 128(DI)(R10*1), Z2, Z2
+	VMOVUPS 192(R8)(R10*1), Z3
+	VMULPS 192(DI)(R10*1), Z3, Z3
+	VMULPS Z4, Z0, Z0
+	VMULPS Z4, Z1, Z1
+	VMULPS Z4, Z2, Z2
+	VMULPS Z4, Z3, Z3
+	VMOVUPS Z0, (R9)(R10*1)
+	VMOVUPS Z1, 64(R9)(R10*1)
+	VMOVUPS Z2, 128(R9)(R10*1)
+	VMOVUPS Z3, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (R8)(R10*1), Z0
+	VMULPS (DI)(R10*1), Z0, Z0
+	VMOVUPS 64(R8)(R10*1), Z1
+	VMULPS 64(DI)(R10*1), Z1, Z1
+	VMULPS Z4, Z0, Z0
+	VMULPS Z4, Z1, Z1
+	VMOVUPS Z0, (R9)(R10*1)
+	VMOVUPS Z1, 64(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+skip4:
+	CMPQ R11, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS (R8)(R10*1), Z0
+	VMULPS (DI)(R10*1), Z0, Z0
+	VMULPS Z4, Z0, Z0
+	VMOVUPS Z0, (R9)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula67AVX512(p *Evaluation)
+TEXT ·formula67AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul r1, select r3 r4, store r5
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (3*Slot__size+Band_Data)(BX), R9
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (4*Slot__size+Band_Data)(BX), R10
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (5*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (5*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VMULPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VMULPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS 128(R8)(R11*1), Z3
+	VMULPS 128(DI)(R11*1), Z3, Z3
+	VMOVUPS 192(R8)(R11*1), Z4
+	VMULPS 192(DI)(R11*1), Z4, Z4
+	VCMPPS $4, constants<>+128(SB), Z1, K1
+	VMOVUPS (R10)(R11*1), Z1
+	VMOVUPS (R9)(R11*1), K1, Z1
+	VCMPPS $4, constants<>+128(SB), Z2, K1
+	VMOVUPS 64(R10)(R11*1), Z2
+	VMOVUPS 64(R9)(R11*1), K1, Z2
+	VCMPPS $4, constants<>+128(SB), Z3, K1
+	VMOVUPS 128(R10)(R11*1), Z3
+	VMOVUPS 128(R9)(R11*1), K1, Z3
+	VCMPPS $4, constants<>+128(SB), Z4, K1
+	VMOVUPS 192(R10)(R11*1), Z4
+	VMOVUPS 192(R9)(R11*1), K1, Z4
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMOVUPS Z3, 128(R13)(R11*1)
+	VMOVUPS Z4, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VMULPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VMULPS 64(DI)(R11*1), Z2, Z2
+	VCMPPS $4, constants<>+128(SB), Z1, K1
+	VMOVUPS (R10)(R11*1), Z1
+	VMOVUPS (R9)(R11*1), K1, Z1
+	VCMPPS $4, constants<>+128(SB), Z2, K1
+	VMOVUPS 64(R10)(R11*1), Z2
+	VMOVUPS 64(R9)(R11*1), K1, Z2
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VMULPS (DI)(R11*1), Z1, Z1
+	VCMPPS $4, constants<>+128(SB), Z1, K1
+	VMOVUPS (R10)(R11*1), Z1
+	VMOVUPS (R9)(R11*1), K1, Z1
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula68AVX512(p *Evaluation)
+TEXT ·formula68AVX512(SB), NOSPLIT, $0-8
+	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ (2*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z8
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z11
+	MOVQ (7*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z12
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z13
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (9*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMOVUPS Z8, Z3
+	VFMADD231PS (DI)(R9*1), Z7, Z3
+	VMOVUPS Z8, Z4
+	VFMADD231PS 64(DI)(R9*1), Z7, Z4
+	VMOVUPS Z8, Z5
+	VFMADD231PS 128(DI)(R9*1), Z7, Z5
+	VMOVUPS Z8, Z6
+	VFMADD231PS 192(DI)(R9*1), Z7, Z6
+	VMULPS Z9, Z3, Z3
+	VMULPS Z9, Z4, Z4
+	VMULPS Z9, Z5, Z5
+	VMULPS Z9, Z6, Z6
+	VMAXPS Z10, Z3, Z3
+	VMAXPS Z10, Z4, Z4
+	VMAXPS Z10, Z5, Z5
+	VMAXPS Z10, Z6, Z6
+	VMINPS Z11, Z3, Z3
+	VMINPS Z11, Z4, Z4
+	VMINPS Z11, Z5, Z5
+	VMINPS Z11, Z6, Z6
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z3, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z3
+	VFMADD231PS constants<>+384(SB), Z1, Z3
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z3
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z4
+	VFMADD231PS constants<>+384(SB), Z1, Z4
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z4
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z5, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z5
+	VFMADD231PS constants<>+384(SB), Z1, Z5
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z5
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z6, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z6
+	VFMADD231PS constants<>+384(SB), Z1, Z6
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z6
+	VADDPS Z12, Z3, Z3
+	VADDPS Z12, Z4, Z4
+	VADDPS Z12, Z5, Z5
+	VADDPS Z12, Z6, Z6
+	VDIVPS Z3, Z13, Z3
+	VDIVPS Z4, Z13, Z4
+	VDIVPS Z5, Z13, Z5
+	VDIVPS Z6, Z13, Z6
+	VMOVUPS Z3, (R8)(R9*1)
+	VMOVUPS Z4, 64(R8)(R9*1)
+	VMOVUPS Z5, 128(R8)(R9*1)
+	VMOVUPS Z6, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS Z8, Z3
+	VFMADD231PS (DI)(R9*1), Z7, Z3
+	VMOVUPS Z8, Z4
+	VFMADD231PS 64(DI)(R9*1), Z7, Z4
+	VMULPS Z9, Z3, Z3
+	VMULPS Z9, Z4, Z4
+	VMAXPS Z10, Z3, Z3
+	VMAXPS Z10, Z4, Z4
+	VMINPS Z11, Z3, Z3
+	VMINPS Z11, Z4, Z4
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z3, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z3
+	VFMADD231PS constants<>+384(SB), Z1, Z3
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z3
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z4
+	VFMADD231PS constants<>+384(SB), Z1, Z4
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z4
+	VADDPS Z12, Z3, Z3
+	VADDPS Z12, Z4, Z4
+	VDIVPS Z3, Z13, Z3
+	VDIVPS Z4, Z13, Z4
+	VMOVUPS Z3, (R8)(R9*1)
+	VMOVUPS Z4, 64(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+skip4:
+	CMPQ R10, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS Z8, Z3
+	VFMADD231PS (DI)(R9*1), Z7, Z3
+	VMULPS Z9, Z3, Z3
+	VMAXPS Z10, Z3, Z3
+	VMINPS Z11, Z3, Z3
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z3, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z3
+	VFMADD231PS constants<>+384(SB), Z1, Z3
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z3
+	VADDPS Z12, Z3, Z3
+	VDIVPS Z3, Z13, Z3
+	VMOVUPS Z3, (R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -17468,9 +24954,9 @@ TEXT ·formula69AVX512(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
+	VMOVUPS (CX), Z8
 	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
+	VMOVUPS (CX), Z9
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -17491,19 +24977,122 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $64
+	CMPQ R11, $192
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	PREFETCHT1 64(DX)(R10*1)
 	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
 	VMOVUPS (R8)(R10*1), Z4
-	VFMADD231PS (DI)(R10*1), Z6, Z4
+	VFMADD231PS (DI)(R10*1), Z8, Z4
 	VMOVUPS 64(R8)(R10*1), Z5
-	VFMADD231PS 64(DI)(R10*1), Z6, Z5
-	VADDPS Z7, Z4, Z4
-	VADDPS Z7, Z5, Z5
+	VFMADD231PS 64(DI)(R10*1), Z8, Z5
+	VMOVUPS 128(R8)(R10*1), Z6
+	VFMADD231PS 128(DI)(R10*1), Z8, Z6
+	VMOVUPS 192(R8)(R10*1), Z7
+	VFMADD231PS 192(DI)(R10*1), Z8, Z7
+	VADDPS Z9, Z4, Z4
+	VADDPS Z9, Z5, Z5
+	VADDPS Z9, Z6, Z6
+	VADDPS Z9, Z7, Z7
+	VPSUBD constants<>+768(SB), Z4, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z4, Z4
+	VADDPS constants<>+64(SB), Z4, Z1
+	VSUBPS constants<>+64(SB), Z4, Z4
+	VDIVPS Z1, Z4, Z4
+	VMULPS Z4, Z4, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z4, Z4
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z4
+	VPSUBD constants<>+768(SB), Z5, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z5, Z5
+	VADDPS constants<>+64(SB), Z5, Z1
+	VSUBPS constants<>+64(SB), Z5, Z5
+	VDIVPS Z1, Z5, Z5
+	VMULPS Z5, Z5, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z5, Z5
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z5
+	VPSUBD constants<>+768(SB), Z6, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z6, Z6
+	VADDPS constants<>+64(SB), Z6, Z1
+	VSUBPS constants<>+64(SB), Z6, Z6
+	VDIVPS Z1, Z6, Z6
+	VMULPS Z6, Z6, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z6, Z6
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z6
+	VPSUBD constants<>+768(SB), Z7, Z0
+	VPSRAD $23, Z0, Z0
+	VPSLLD $23, Z0, Z1
+	VPSUBD Z1, Z7, Z7
+	VADDPS constants<>+64(SB), Z7, Z1
+	VSUBPS constants<>+64(SB), Z7, Z7
+	VDIVPS Z1, Z7, Z7
+	VMULPS Z7, Z7, Z1
+	VMOVUPS constants<>+832(SB), Z3
+	VMOVUPS constants<>+896(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMOVUPS constants<>+960(SB), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS constants<>+1024(SB), Z2
+	VFMADD231PS Z1, Z3, Z2
+	VMULPS Z2, Z7, Z7
+	VCVTDQ2PS Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z0, Z7
+	VMOVUPS Z4, (R9)(R10*1)
+	VMOVUPS Z5, 64(R9)(R10*1)
+	VMOVUPS Z6, 128(R9)(R10*1)
+	VMOVUPS Z7, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (R8)(R10*1), Z4
+	VFMADD231PS (DI)(R10*1), Z8, Z4
+	VMOVUPS 64(R8)(R10*1), Z5
+	VFMADD231PS 64(DI)(R10*1), Z8, Z5
+	VADDPS Z9, Z4, Z4
+	VADDPS Z9, Z5, Z5
 	VPSUBD constants<>+768(SB), Z4, Z0
 	VPSRAD $23, Z0, Z0
 	VPSLLD $23, Z0, Z1
@@ -17544,16 +25133,14 @@ again3:
 	VMOVUPS Z5, 64(R9)(R10*1)
 	ADDQ $128, R10
 	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R11, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (R8)(R10*1), Z4
-	VFMADD231PS (DI)(R10*1), Z6, Z4
-	VADDPS Z7, Z4, Z4
+	VFMADD231PS (DI)(R10*1), Z8, Z4
+	VADDPS Z9, Z4, Z4
 	VPSUBD constants<>+768(SB), Z4, Z0
 	VPSRAD $23, Z0, Z0
 	VPSLLD $23, Z0, Z1
@@ -17575,7 +25162,7 @@ skip2:
 	VMOVUPS Z4, (R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -17588,9 +25175,9 @@ TEXT ·formula70AVX512(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z3
+	VMOVUPS (CX), Z5
 	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z4
+	VMOVUPS (CX), Z6
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -17611,37 +25198,66 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $64
+	CMPQ R11, $192
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	PREFETCHT1 64(DX)(R10*1)
 	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
 	VMOVUPS (R8)(R10*1), Z1
-	VFMADD231PS (DI)(R10*1), Z3, Z1
+	VFMADD231PS (DI)(R10*1), Z5, Z1
 	VMOVUPS 64(R8)(R10*1), Z2
-	VFMADD231PS 64(DI)(R10*1), Z3, Z2
-	VMAXPS Z4, Z1, Z1
-	VMAXPS Z4, Z2, Z2
+	VFMADD231PS 64(DI)(R10*1), Z5, Z2
+	VMOVUPS 128(R8)(R10*1), Z3
+	VFMADD231PS 128(DI)(R10*1), Z5, Z3
+	VMOVUPS 192(R8)(R10*1), Z4
+	VFMADD231PS 192(DI)(R10*1), Z5, Z4
+	VMAXPS Z6, Z1, Z1
+	VMAXPS Z6, Z2, Z2
+	VMAXPS Z6, Z3, Z3
+	VMAXPS Z6, Z4, Z4
+	VMOVUPS Z1, (R9)(R10*1)
+	VMOVUPS Z2, 64(R9)(R10*1)
+	VMOVUPS Z3, 128(R9)(R10*1)
+	VMOVUPS Z4, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (R8)(R10*1), Z1
+	VFMADD231PS (DI)(R10*1), Z5, Z1
+	VMOVUPS 64(R8)(R10*1), Z2
+	VFMADD231PS 64(DI)(R10*1), Z5, Z2
+	VMAXPS Z6, Z1, Z1
+	VMAXPS Z6, Z2, Z2
 	VMOVUPS Z1, (R9)(R10*1)
 	VMOVUPS Z2, 64(R9)(R10*1)
 	ADDQ $128, R10
 	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R11, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (R8)(R10*1), Z1
-	VFMADD231PS (DI)(R10*1), Z3, Z1
-	VMAXPS Z4, Z1, Z1
+	VFMADD231PS (DI)(R10*1), Z5, Z1
+	VMAXPS Z6, Z1, Z1
 	VMOVUPS Z1, (R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -17654,19 +25270,19 @@ TEXT ·formula71AVX512(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (24*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
+	VMOVUPS (CX), Z21
 	MOVQ (25*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
+	VMOVUPS (CX), Z22
 	MOVQ (26*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
+	VMOVUPS (CX), Z23
 	MOVQ (27*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
+	VMOVUPS (CX), Z24
 	MOVQ $0, CX
 again1:
 	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), DX
 	SHLQ $2, DX
 	ADDQ (22*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z15
+	VMOVUPS (DX), Z25
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
 	SHLQ $2, DX
 	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
@@ -17760,9 +25376,187 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $64
+	CMPQ R12, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VMOVUPS (R8)(R11*1), Z0
+	VFMADD231PS (DI)(R11*1), Z0, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VMOVUPS 64(R8)(R11*1), Z0
+	VFMADD231PS 64(DI)(R11*1), Z0, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VMOVUPS 128(R8)(R11*1), Z0
+	VFMADD231PS 128(DI)(R11*1), Z0, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VMOVUPS 192(R8)(R11*1), Z0
+	VFMADD231PS 192(DI)(R11*1), Z0, Z4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	MOVQ (5*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 128(R14)(R11*1), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 192(R14)(R11*1), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	MOVQ (7*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 128(R14)(R11*1), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 192(R14)(R11*1), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	MOVQ (9*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 128(R14)(R11*1), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 192(R14)(R11*1), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	VMULPS (R9)(R11*1), Z1, Z5
+	VMULPS 64(R9)(R11*1), Z2, Z6
+	VMULPS 128(R9)(R11*1), Z3, Z7
+	VMULPS 192(R9)(R11*1), Z4, Z8
+	MOVQ (13*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z9
+	VMOVUPS (R10)(R11*1), Z0
+	VFMADD231PS (DI)(R11*1), Z0, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VMOVUPS 64(R10)(R11*1), Z0
+	VFMADD231PS 64(DI)(R11*1), Z0, Z10
+	VMOVUPS 128(R13)(R11*1), Z11
+	VMOVUPS 128(R10)(R11*1), Z0
+	VFMADD231PS 128(DI)(R11*1), Z0, Z11
+	VMOVUPS 192(R13)(R11*1), Z12
+	VMOVUPS 192(R10)(R11*1), Z0
+	VFMADD231PS 192(DI)(R11*1), Z0, Z12
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	MOVQ (15*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z9
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z10
+	VMOVUPS 128(R14)(R11*1), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z11
+	VMOVUPS 192(R14)(R11*1), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z12
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	MOVQ (16*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z9
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z10
+	VMOVUPS 128(R14)(R11*1), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z11
+	VMOVUPS 192(R14)(R11*1), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z12
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	MOVQ (17*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z9
+	VMOVUPS 64(R14)(R11*1), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z10
+	VMOVUPS 128(R14)(R11*1), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z11
+	VMOVUPS 192(R14)(R11*1), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z12
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, Z13
+	VFMADD231PS (R13)(R11*1), Z9, Z13
+	VMOVUPS Z6, Z14
+	VFMADD231PS 64(R13)(R11*1), Z10, Z14
+	VMOVUPS Z7, Z15
+	VFMADD231PS 128(R13)(R11*1), Z11, Z15
+	VMOVUPS Z8, Z16
+	VFMADD231PS 192(R13)(R11*1), Z12, Z16
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VSUBPS (R13)(R11*1), Z13, Z13
+	VSUBPS 64(R13)(R11*1), Z14, Z14
+	VSUBPS 128(R13)(R11*1), Z15, Z15
+	VSUBPS 192(R13)(R11*1), Z16, Z16
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z25, Z5
+	VADDPS 64(R13)(R11*1), Z25, Z6
+	VADDPS 128(R13)(R11*1), Z25, Z7
+	VADDPS 192(R13)(R11*1), Z25, Z8
+	VMULPS Z21, Z5, Z17
+	VMULPS Z21, Z6, Z18
+	VMULPS Z21, Z7, Z19
+	VMULPS Z21, Z8, Z20
+	VRNDSCALEPS $9, Z17, Z17
+	VRNDSCALEPS $9, Z18, Z18
+	VRNDSCALEPS $9, Z19, Z19
+	VRNDSCALEPS $9, Z20, Z20
+	VFMADD213PS Z5, Z22, Z17
+	VFMADD213PS Z6, Z22, Z18
+	VFMADD213PS Z7, Z22, Z19
+	VFMADD213PS Z8, Z22, Z20
+	VFMADD213PS Z24, Z23, Z17
+	VFMADD213PS Z24, Z23, Z18
+	VFMADD213PS Z24, Z23, Z19
+	VFMADD213PS Z24, Z23, Z20
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VFMADD231PS Z13, Z17, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VFMADD231PS Z14, Z18, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VFMADD231PS Z15, Z19, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VFMADD231PS Z16, Z20, Z8
+	MOVQ (28*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z5, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
+	VMOVUPS Z7, 128(R13)(R11*1)
+	VMOVUPS Z8, 192(R13)(R11*1)
+	MOVQ (29*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z1, Z1
+	VMULPS 64(R13)(R11*1), Z2, Z2
+	VMULPS 128(R13)(R11*1), Z3, Z3
+	VMULPS 192(R13)(R11*1), Z4, Z4
+	VFMADD231PS (R9)(R11*1), Z9, Z1
+	VFMADD231PS 64(R9)(R11*1), Z10, Z2
+	VFMADD231PS 128(R9)(R11*1), Z11, Z3
+	VFMADD231PS 192(R9)(R11*1), Z12, Z4
+	MOVQ (30*Slot__size+Slot_address)(BX), R13
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VSUBPS 64(R13)(R11*1), Z2, Z2
+	VSUBPS 128(R13)(R11*1), Z3, Z3
+	VSUBPS 192(R13)(R11*1), Z4, Z4
+	MOVQ (30*Slot__size+Slot_address)(BX), R13
+	VFMADD213PS (R13)(R11*1), Z17, Z1
+	VFMADD213PS 64(R13)(R11*1), Z18, Z2
+	VFMADD213PS 128(R13)(R11*1), Z19, Z3
+	VFMADD213PS 192(R13)(R11*1), Z20, Z4
+	MOVQ (31*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMOVUPS Z3, 128(R13)(R11*1)
+	VMOVUPS Z4, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 64(DX)(R11*1)
@@ -17792,81 +25586,79 @@ again3:
 	VFMADD231PS (R13)(R11*1), Z0, Z1
 	VMOVUPS 64(R14)(R11*1), Z0
 	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	VMULPS (R9)(R11*1), Z1, Z3
-	VMULPS 64(R9)(R11*1), Z2, Z4
+	VMULPS (R9)(R11*1), Z1, Z5
+	VMULPS 64(R9)(R11*1), Z2, Z6
 	MOVQ (13*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z5
+	VMOVUPS (R13)(R11*1), Z9
 	VMOVUPS (R10)(R11*1), Z0
-	VFMADD231PS (DI)(R11*1), Z0, Z5
-	VMOVUPS 64(R13)(R11*1), Z6
+	VFMADD231PS (DI)(R11*1), Z0, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
 	VMOVUPS 64(R10)(R11*1), Z0
-	VFMADD231PS 64(DI)(R11*1), Z0, Z6
+	VFMADD231PS 64(DI)(R11*1), Z0, Z10
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
 	MOVQ (15*Slot__size+Slot_address)(BX), R14
 	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z5
+	VFMADD231PS (R13)(R11*1), Z0, Z9
 	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z6
+	VFMADD231PS 64(R13)(R11*1), Z0, Z10
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
 	MOVQ (16*Slot__size+Slot_address)(BX), R14
 	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z5
+	VFMADD231PS (R13)(R11*1), Z0, Z9
 	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z6
+	VFMADD231PS 64(R13)(R11*1), Z0, Z10
 	MOVQ (8*Slot__size+Slot_address)(BX), R13
 	MOVQ (17*Slot__size+Slot_address)(BX), R14
 	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z5
+	VFMADD231PS (R13)(R11*1), Z0, Z9
 	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z6
+	VFMADD231PS 64(R13)(R11*1), Z0, Z10
 	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, Z7
-	VFMADD231PS (R13)(R11*1), Z5, Z7
-	VMOVUPS Z4, Z8
-	VFMADD231PS 64(R13)(R11*1), Z6, Z8
+	VMOVUPS Z5, Z13
+	VFMADD231PS (R13)(R11*1), Z9, Z13
+	VMOVUPS Z6, Z14
+	VFMADD231PS 64(R13)(R11*1), Z10, Z14
 	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z7, Z7
-	VSUBPS 64(R13)(R11*1), Z8, Z8
+	VSUBPS (R13)(R11*1), Z13, Z13
+	VSUBPS 64(R13)(R11*1), Z14, Z14
 	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z15, Z3
-	VADDPS 64(R13)(R11*1), Z15, Z4
-	VMULPS Z11, Z3, Z9
-	VMULPS Z11, Z4, Z10
-	VRNDSCALEPS $9, Z9, Z9
-	VRNDSCALEPS $9, Z10, Z10
-	VFMADD213PS Z3, Z12, Z9
-	VFMADD213PS Z4, Z12, Z10
-	VFMADD213PS Z14, Z13, Z9
-	VFMADD213PS Z14, Z13, Z10
+	VADDPS (R13)(R11*1), Z25, Z5
+	VADDPS 64(R13)(R11*1), Z25, Z6
+	VMULPS Z21, Z5, Z17
+	VMULPS Z21, Z6, Z18
+	VRNDSCALEPS $9, Z17, Z17
+	VRNDSCALEPS $9, Z18, Z18
+	VFMADD213PS Z5, Z22, Z17
+	VFMADD213PS Z6, Z22, Z18
+	VFMADD213PS Z24, Z23, Z17
+	VFMADD213PS Z24, Z23, Z18
 	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z3
-	VFMADD231PS Z7, Z9, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VFMADD231PS Z8, Z10, Z4
+	VMOVUPS (R13)(R11*1), Z5
+	VFMADD231PS Z13, Z17, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VFMADD231PS Z14, Z18, Z6
 	MOVQ (28*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, (R13)(R11*1)
-	VMOVUPS Z4, 64(R13)(R11*1)
+	VMOVUPS Z5, (R13)(R11*1)
+	VMOVUPS Z6, 64(R13)(R11*1)
 	MOVQ (29*Slot__size+Slot_address)(BX), R13
 	VMULPS (R13)(R11*1), Z1, Z1
 	VMULPS 64(R13)(R11*1), Z2, Z2
-	VFMADD231PS (R9)(R11*1), Z5, Z1
-	VFMADD231PS 64(R9)(R11*1), Z6, Z2
+	VFMADD231PS (R9)(R11*1), Z9, Z1
+	VFMADD231PS 64(R9)(R11*1), Z10, Z2
 	MOVQ (30*Slot__size+Slot_address)(BX), R13
 	VSUBPS (R13)(R11*1), Z1, Z1
 	VSUBPS 64(R13)(R11*1), Z2, Z2
 	MOVQ (30*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Z9, Z1
-	VFMADD213PS 64(R13)(R11*1), Z10, Z2
+	VFMADD213PS (R13)(R11*1), Z17, Z1
+	VFMADD213PS 64(R13)(R11*1), Z18, Z2
 	MOVQ (31*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Z1, (R13)(R11*1)
 	VMOVUPS Z2, 64(R13)(R11*1)
 	ADDQ $128, R11
 	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R12, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	MOVQ (2*Slot__size+Slot_address)(BX), R13
@@ -17885,51 +25677,51 @@ skip2:
 	MOVQ (9*Slot__size+Slot_address)(BX), R14
 	VMOVUPS (R14)(R11*1), Z0
 	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMULPS (R9)(R11*1), Z1, Z3
+	VMULPS (R9)(R11*1), Z1, Z5
 	MOVQ (13*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z5
+	VMOVUPS (R13)(R11*1), Z9
 	VMOVUPS (R10)(R11*1), Z0
-	VFMADD231PS (DI)(R11*1), Z0, Z5
+	VFMADD231PS (DI)(R11*1), Z0, Z9
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
 	MOVQ (15*Slot__size+Slot_address)(BX), R14
 	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z5
+	VFMADD231PS (R13)(R11*1), Z0, Z9
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
 	MOVQ (16*Slot__size+Slot_address)(BX), R14
 	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z5
+	VFMADD231PS (R13)(R11*1), Z0, Z9
 	MOVQ (8*Slot__size+Slot_address)(BX), R13
 	MOVQ (17*Slot__size+Slot_address)(BX), R14
 	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z5
+	VFMADD231PS (R13)(R11*1), Z0, Z9
 	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, Z7
-	VFMADD231PS (R13)(R11*1), Z5, Z7
+	VMOVUPS Z5, Z13
+	VFMADD231PS (R13)(R11*1), Z9, Z13
 	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z7, Z7
+	VSUBPS (R13)(R11*1), Z13, Z13
 	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z15, Z3
-	VMULPS Z11, Z3, Z9
-	VRNDSCALEPS $9, Z9, Z9
-	VFMADD213PS Z3, Z12, Z9
-	VFMADD213PS Z14, Z13, Z9
+	VADDPS (R13)(R11*1), Z25, Z5
+	VMULPS Z21, Z5, Z17
+	VRNDSCALEPS $9, Z17, Z17
+	VFMADD213PS Z5, Z22, Z17
+	VFMADD213PS Z24, Z23, Z17
 	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z3
-	VFMADD231PS Z7, Z9, Z3
+	VMOVUPS (R13)(R11*1), Z5
+	VFMADD231PS Z13, Z17, Z5
 	MOVQ (28*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z3, (R13)(R11*1)
+	VMOVUPS Z5, (R13)(R11*1)
 	MOVQ (29*Slot__size+Slot_address)(BX), R13
 	VMULPS (R13)(R11*1), Z1, Z1
-	VFMADD231PS (R9)(R11*1), Z5, Z1
+	VFMADD231PS (R9)(R11*1), Z9, Z1
 	MOVQ (30*Slot__size+Slot_address)(BX), R13
 	VSUBPS (R13)(R11*1), Z1, Z1
 	MOVQ (30*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Z9, Z1
+	VFMADD213PS (R13)(R11*1), Z17, Z1
 	MOVQ (31*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Z1, (R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -17942,7 +25734,7 @@ TEXT ·formula72AVX512(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (2*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z2
+	VMOVUPS (CX), Z4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -17960,9 +25752,40 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $64
+	CMPQ R10, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMULPS Z0, Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VMULPS Z1, Z1, Z1
+	VMOVUPS 128(DI)(R9*1), Z2
+	VMULPS Z2, Z2, Z2
+	VMOVUPS 192(DI)(R9*1), Z3
+	VMULPS Z3, Z3, Z3
+	VMULPS Z4, Z0, Z0
+	VMULPS Z4, Z1, Z1
+	VMULPS Z4, Z2, Z2
+	VMULPS Z4, Z3, Z3
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	VMOVUPS Z2, 128(R8)(R9*1)
+	VMOVUPS Z3, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	PREFETCHT1 64(DX)(R9*1)
@@ -17971,26 +25794,24 @@ again3:
 	VMULPS Z0, Z0, Z0
 	VMOVUPS 64(DI)(R9*1), Z1
 	VMULPS Z1, Z1, Z1
-	VMULPS Z2, Z0, Z0
-	VMULPS Z2, Z1, Z1
+	VMULPS Z4, Z0, Z0
+	VMULPS Z4, Z1, Z1
 	VMOVUPS Z0, (R8)(R9*1)
 	VMOVUPS Z1, 64(R8)(R9*1)
 	ADDQ $128, R9
 	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R10, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	VMOVUPS (DI)(R9*1), Z0
 	VMULPS Z0, Z0, Z0
-	VMULPS Z2, Z0, Z0
+	VMULPS Z4, Z0, Z0
 	VMOVUPS Z0, (R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -18019,9 +25840,36 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $64
+	CMPQ R10, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMULPS Z0, Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VMULPS Z1, Z1, Z1
+	VMOVUPS 128(DI)(R9*1), Z2
+	VMULPS Z2, Z2, Z2
+	VMOVUPS 192(DI)(R9*1), Z3
+	VMULPS Z3, Z3, Z3
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	VMOVUPS Z2, 128(R8)(R9*1)
+	VMOVUPS Z3, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	PREFETCHT1 64(DX)(R9*1)
@@ -18034,11 +25882,9 @@ again3:
 	VMOVUPS Z1, 64(R8)(R9*1)
 	ADDQ $128, R9
 	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R10, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	VMOVUPS (DI)(R9*1), Z0
@@ -18046,7 +25892,7 @@ skip2:
 	VMOVUPS Z0, (R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -18058,337 +25904,670 @@ TEXT ·formula74AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ (16*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z16
-	MOVQ (19*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z17
-	MOVQ (23*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z18
-	MOVQ (25*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z19
-	MOVQ (26*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z20
-	MOVQ (27*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z21
-	MOVQ (28*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z22
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z23
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z24
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z25
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z26
-	MOVQ $0, CX
-again1:
-	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (21*Slot__size+Band_Data)(BX), DX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (11*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z25
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z26
+	MOVQ (16*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Z27
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (18*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z28
+	MOVQ (19*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z29
+	MOVQ (23*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z30
+	MOVQ (25*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z31
+	MOVQ (26*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, (CX)
+	MOVQ (27*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 64(CX)
+	MOVQ (28*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 128(CX)
+	MOVQ (4*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 192(CX)
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 256(CX)
+	MOVQ (7*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 320(CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 384(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (21*Slot__size+Band_Rows)(BX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (21*Slot__size+Band_Data)(BX), SI
+	VMOVUPS (SI), Z0
+	VMOVUPS Z0, 448(CX)
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (13*Slot__size+Band_Data)(BX), R8
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (13*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (14*Slot__size+Band_Data)(BX), R9
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (13*Slot__size+Band_Data)(BX), R9
+	MOVQ (14*Slot__size+Band_Rows)(BX)(DX*8), R10
 	SHLQ $2, R10
-	ADDQ (2*Slot__size+Band_Data)(BX), R10
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (14*Slot__size+Band_Data)(BX), R10
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (20*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (22*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (22*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (29*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (29*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (29*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (29*Slot__size+Slot_address)(BX)
-	MOVQ (30*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (30*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (30*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (30*Slot__size+Slot_address)(BX)
-	MOVQ (31*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (31*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (31*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (31*Slot__size+Slot_address)(BX)
-	MOVQ (34*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (34*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (34*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (34*Slot__size+Slot_address)(BX)
-	MOVQ (35*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (35*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (35*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (35*Slot__size+Slot_address)(BX)
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (6*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (6*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (8*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (8*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (8*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $64
+	CMPQ R12, $192
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
 	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
+	PREFETCHT1 64(DI)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 128(DI)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	PREFETCHT1 192(DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
 	VMULPS Z1, Z1, Z1
-	VMOVUPS 64(DI)(R11*1), Z2
+	VMOVUPS 64(R8)(R11*1), Z2
 	VMULPS Z2, Z2, Z2
-	VMOVUPS (R10)(R11*1), Z3
+	VMOVUPS 128(R8)(R11*1), Z3
 	VMULPS Z3, Z3, Z3
-	VMOVUPS 64(R10)(R11*1), Z4
+	VMOVUPS 192(R8)(R11*1), Z4
 	VMULPS Z4, Z4, Z4
-	VADDPS Z1, Z3, Z3
-	VADDPS Z2, Z4, Z4
-	VADDPS Z23, Z3, Z3
-	VADDPS Z23, Z4, Z4
-	VDIVPS Z3, Z24, Z3
-	VDIVPS Z4, Z24, Z4
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VMULPS Z5, Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VMULPS Z6, Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VMULPS Z7, Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VMULPS Z8, Z8, Z8
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z3, Z7, Z7
+	VADDPS Z4, Z8, Z8
+	VADDPS 192(CX), Z5, Z5
+	VADDPS 192(CX), Z6, Z6
+	VADDPS 192(CX), Z7, Z7
+	VADDPS 192(CX), Z8, Z8
+	VMOVUPS 256(CX), Z0
+	VDIVPS Z5, Z0, Z5
+	VMOVUPS 256(CX), Z0
+	VDIVPS Z6, Z0, Z6
+	VMOVUPS 256(CX), Z0
+	VDIVPS Z7, Z0, Z7
+	VMOVUPS 256(CX), Z0
+	VDIVPS Z8, Z0, Z8
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z25, Z1
-	VMULPS 64(R13)(R11*1), Z25, Z2
+	VMOVUPS 320(CX), Z1
+	VMULPS (R13)(R11*1), Z1, Z1
+	VMOVUPS 320(CX), Z2
+	VMULPS 64(R13)(R11*1), Z2, Z2
+	VMOVUPS 320(CX), Z3
+	VMULPS 128(R13)(R11*1), Z3, Z3
+	VMOVUPS 320(CX), Z4
+	VMULPS 192(R13)(R11*1), Z4, Z4
 	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z26, Z1
-	VFMADD231PS 64(R13)(R11*1), Z26, Z2
-	VMULPS Z1, Z1, Z5
-	VMULPS Z2, Z2, Z6
-	VMULPS Z3, Z5, Z5
-	VMULPS Z4, Z6, Z6
-	VADDPS Z13, Z5, Z5
-	VADDPS Z13, Z6, Z6
-	VSQRTPS Z5, Z5
-	VSQRTPS Z6, Z6
-	VDIVPS Z5, Z14, Z5
-	VDIVPS Z6, Z14, Z6
-	VMOVUPS (R9)(R11*1), Z7
-	VADDPS (R8)(R11*1), Z7, Z7
-	VMOVUPS 64(R9)(R11*1), Z8
-	VADDPS 64(R8)(R11*1), Z8, Z8
-	VMOVUPS Z7, Z9
-	VCMPPS $30, Z15, Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	VMOVUPS Z8, Z10
-	VCMPPS $30, Z15, Z10, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z10
-	VCMPPS $17, Z16, Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VCMPPS $17, Z16, Z8, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z8
-	VMULPS Z9, Z7, Z7
-	VMULPS Z10, Z8, Z8
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z17, Z9
-	VCMPPS $17, (R13)(R11*1), Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	VMOVUPS Z17, Z10
-	VCMPPS $17, 64(R13)(R11*1), Z10, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z10
-	VMULPS Z7, Z9, Z9
-	VMULPS Z8, Z10, Z10
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z27, Z7
-	VADDPS 64(R13)(R11*1), Z27, Z8
-	VMOVUPS Z7, Z11
-	VCMPPS $30, Z18, Z11, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z11
-	VMOVUPS Z8, Z12
-	VCMPPS $30, Z18, Z12, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z12
-	VCMPPS $17, Z19, Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VCMPPS $17, Z19, Z8, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z8
-	VMULPS Z11, Z7, Z7
-	VMULPS Z12, Z8, Z8
-	VMULPS Z9, Z7, Z7
-	VMULPS Z10, Z8, Z8
-	VMOVUPS Z20, Z9
-	VCMPPS $4, constants<>+128(SB), Z9, K1
-	VMOVUPS Z22, Z9
-	VMOVUPS Z21, K1, Z9
-	VMOVUPS Z20, Z10
-	VCMPPS $4, constants<>+128(SB), Z10, K1
-	VMOVUPS Z22, Z10
-	VMOVUPS Z21, K1, Z10
-	VMULPS Z7, Z9, Z9
-	VMULPS Z8, Z10, Z10
-	VMULPS Z3, Z9, Z9
-	VMULPS Z4, Z10, Z10
+	VMOVUPS 384(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 384(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 384(CX), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 384(CX), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	VMULPS Z1, Z1, Z9
+	VMULPS Z2, Z2, Z10
+	VMULPS Z3, Z3, Z11
+	VMULPS Z4, Z4, Z12
 	VMULPS Z5, Z9, Z9
 	VMULPS Z6, Z10, Z10
-	VMULPS (DI)(R11*1), Z9, Z3
-	VMULPS 64(DI)(R11*1), Z10, Z4
-	VMULPS (DI)(R11*1), Z3, Z5
-	VMULPS 64(DI)(R11*1), Z4, Z6
-	MOVQ (29*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z5, Z5
-	VADDPS 64(R13)(R11*1), Z6, Z6
-	MOVQ (29*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	VMULPS (R10)(R11*1), Z3, Z5
-	VMULPS 64(R10)(R11*1), Z4, Z6
-	MOVQ (30*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z5, Z5
-	VADDPS 64(R13)(R11*1), Z6, Z6
-	MOVQ (30*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	VMULPS (R10)(R11*1), Z9, Z9
-	VMULPS 64(R10)(R11*1), Z10, Z10
-	VMULPS (R10)(R11*1), Z9, Z5
-	VMULPS 64(R10)(R11*1), Z10, Z6
-	MOVQ (31*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z5, Z5
-	VADDPS 64(R13)(R11*1), Z6, Z6
-	MOVQ (31*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
+	VMULPS Z7, Z11, Z11
+	VMULPS Z8, Z12, Z12
+	VADDPS Z25, Z9, Z9
+	VADDPS Z25, Z10, Z10
+	VADDPS Z25, Z11, Z11
+	VADDPS Z25, Z12, Z12
+	VSQRTPS Z9, Z9
+	VSQRTPS Z10, Z10
+	VSQRTPS Z11, Z11
+	VSQRTPS Z12, Z12
+	VDIVPS Z9, Z26, Z9
+	VDIVPS Z10, Z26, Z10
+	VDIVPS Z11, Z26, Z11
+	VDIVPS Z12, Z26, Z12
+	VMOVUPS (R10)(R11*1), Z13
+	VADDPS (R9)(R11*1), Z13, Z13
+	VMOVUPS 64(R10)(R11*1), Z14
+	VADDPS 64(R9)(R11*1), Z14, Z14
+	VMOVUPS 128(R10)(R11*1), Z15
+	VADDPS 128(R9)(R11*1), Z15, Z15
+	VMOVUPS 192(R10)(R11*1), Z16
+	VADDPS 192(R9)(R11*1), Z16, Z16
+	VMOVUPS Z13, Z17
+	VCMPPS $30, Z27, Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z14, Z18
+	VCMPPS $30, Z27, Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	VMOVUPS Z15, Z19
+	VCMPPS $30, Z27, Z19, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z19
+	VMOVUPS Z16, Z20
+	VCMPPS $30, Z27, Z20, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z20
+	VCMPPS $17, Z28, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VCMPPS $17, Z28, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VCMPPS $17, Z28, Z15, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z15
+	VCMPPS $17, Z28, Z16, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z16
+	VMULPS Z17, Z13, Z13
+	VMULPS Z18, Z14, Z14
+	VMULPS Z19, Z15, Z15
+	VMULPS Z20, Z16, Z16
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z29, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z29, Z18
+	VCMPPS $17, 64(R13)(R11*1), Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	VMOVUPS Z29, Z19
+	VCMPPS $17, 128(R13)(R11*1), Z19, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z19
+	VMOVUPS Z29, Z20
+	VCMPPS $17, 192(R13)(R11*1), Z20, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z20
+	VMULPS Z13, Z17, Z17
+	VMULPS Z14, Z18, Z18
+	VMULPS Z15, Z19, Z19
+	VMULPS Z16, Z20, Z20
 	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VADDPS 448(CX), Z13, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VADDPS 448(CX), Z14, Z14
+	VMOVUPS 128(R13)(R11*1), Z15
+	VADDPS 448(CX), Z15, Z15
+	VMOVUPS 192(R13)(R11*1), Z16
+	VADDPS 448(CX), Z16, Z16
+	VMOVUPS Z13, Z21
+	VCMPPS $30, Z30, Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS Z14, Z22
+	VCMPPS $30, Z30, Z22, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z22
+	VMOVUPS Z15, Z23
+	VCMPPS $30, Z30, Z23, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z23
+	VMOVUPS Z16, Z24
+	VCMPPS $30, Z30, Z24, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z24
+	VCMPPS $17, Z31, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VCMPPS $17, Z31, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VCMPPS $17, Z31, Z15, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z15
+	VCMPPS $17, Z31, Z16, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z16
+	VMULPS Z21, Z13, Z13
+	VMULPS Z22, Z14, Z14
+	VMULPS Z23, Z15, Z15
+	VMULPS Z24, Z16, Z16
+	VMULPS Z17, Z13, Z13
+	VMULPS Z18, Z14, Z14
+	VMULPS Z19, Z15, Z15
+	VMULPS Z20, Z16, Z16
+	VMOVUPS (CX), Z17
+	VCMPPS $4, constants<>+128(SB), Z17, K1
+	VMOVUPS 128(CX), Z17
+	VMOVUPS 64(CX), K1, Z17
+	VMOVUPS (CX), Z18
+	VCMPPS $4, constants<>+128(SB), Z18, K1
+	VMOVUPS 128(CX), Z18
+	VMOVUPS 64(CX), K1, Z18
+	VMOVUPS (CX), Z19
+	VCMPPS $4, constants<>+128(SB), Z19, K1
+	VMOVUPS 128(CX), Z19
+	VMOVUPS 64(CX), K1, Z19
+	VMOVUPS (CX), Z20
+	VCMPPS $4, constants<>+128(SB), Z20, K1
+	VMOVUPS 128(CX), Z20
+	VMOVUPS 64(CX), K1, Z20
+	VMULPS Z13, Z17, Z17
+	VMULPS Z14, Z18, Z18
+	VMULPS Z15, Z19, Z19
+	VMULPS Z16, Z20, Z20
+	VMULPS Z5, Z17, Z17
+	VMULPS Z6, Z18, Z18
+	VMULPS Z7, Z19, Z19
+	VMULPS Z8, Z20, Z20
+	VMULPS Z9, Z17, Z17
+	VMULPS Z10, Z18, Z18
+	VMULPS Z11, Z19, Z19
+	VMULPS Z12, Z20, Z20
+	VMULPS (R8)(R11*1), Z17, Z5
+	VMULPS 64(R8)(R11*1), Z18, Z6
+	VMULPS 128(R8)(R11*1), Z19, Z7
+	VMULPS 192(R8)(R11*1), Z20, Z8
+	VMULPS (R8)(R11*1), Z5, Z9
+	VMULPS 64(R8)(R11*1), Z6, Z10
+	VMULPS 128(R8)(R11*1), Z7, Z11
+	VMULPS 192(R8)(R11*1), Z8, Z12
+	MOVQ (29*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z9
+	VADDPS 64(R13)(R11*1), Z10, Z10
+	VADDPS 128(R13)(R11*1), Z11, Z11
+	VADDPS 192(R13)(R11*1), Z12, Z12
+	MOVQ (29*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z5, Z9
+	VMULPS 64(R13)(R11*1), Z6, Z10
+	VMULPS 128(R13)(R11*1), Z7, Z11
+	VMULPS 192(R13)(R11*1), Z8, Z12
+	MOVQ (30*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z9
+	VADDPS 64(R13)(R11*1), Z10, Z10
+	VADDPS 128(R13)(R11*1), Z11, Z11
+	VADDPS 192(R13)(R11*1), Z12, Z12
+	MOVQ (30*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z17
+	VMULPS 64(R13)(R11*1), Z18, Z18
+	VMULPS 128(R13)(R11*1), Z19, Z19
+	VMULPS 192(R13)(R11*1), Z20, Z20
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z9
+	VMULPS 64(R13)(R11*1), Z18, Z10
+	VMULPS 128(R13)(R11*1), Z19, Z11
+	VMULPS 192(R13)(R11*1), Z20, Z12
+	MOVQ (31*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z9
+	VADDPS 64(R13)(R11*1), Z10, Z10
+	VADDPS 128(R13)(R11*1), Z11, Z11
+	VADDPS 192(R13)(R11*1), Z12, Z12
+	MOVQ (31*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	MOVQ (22*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z9
+	VMULPS (R13)(R11*1), Z9, Z9
+	VMOVUPS 64(R14)(R11*1), Z10
+	VMULPS 64(R13)(R11*1), Z10, Z10
+	VMOVUPS 128(R14)(R11*1), Z11
+	VMULPS 128(R13)(R11*1), Z11, Z11
+	VMOVUPS 192(R14)(R11*1), Z12
+	VMULPS 192(R13)(R11*1), Z12, Z12
+	VMOVUPS (R10)(R11*1), Z0
+	VFMADD231PS (R8)(R11*1), Z0, Z9
+	VMOVUPS 64(R10)(R11*1), Z0
+	VFMADD231PS 64(R8)(R11*1), Z0, Z10
+	VMOVUPS 128(R10)(R11*1), Z0
+	VFMADD231PS 128(R8)(R11*1), Z0, Z11
+	VMOVUPS 192(R10)(R11*1), Z0
+	VFMADD231PS 192(R8)(R11*1), Z0, Z12
+	VSUBPS Z1, Z9, Z9
+	VSUBPS Z2, Z10, Z10
+	VSUBPS Z3, Z11, Z11
+	VSUBPS Z4, Z12, Z12
+	VMULPS Z5, Z9, Z1
+	VMULPS Z6, Z10, Z2
+	VMULPS Z7, Z11, Z3
+	VMULPS Z8, Z12, Z4
+	MOVQ (34*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z1, Z1
+	VADDPS 64(R13)(R11*1), Z2, Z2
+	VADDPS 128(R13)(R11*1), Z3, Z3
+	VADDPS 192(R13)(R11*1), Z4, Z4
+	MOVQ (34*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMOVUPS Z3, 128(R13)(R11*1)
+	VMOVUPS Z4, 192(R13)(R11*1)
+	VMULPS Z9, Z17, Z17
+	VMULPS Z10, Z18, Z18
+	VMULPS Z11, Z19, Z19
+	VMULPS Z12, Z20, Z20
+	MOVQ (35*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z17, Z17
+	VADDPS 64(R13)(R11*1), Z18, Z18
+	VADDPS 128(R13)(R11*1), Z19, Z19
+	VADDPS 192(R13)(R11*1), Z20, Z20
+	MOVQ (35*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMOVUPS Z19, 128(R13)(R11*1)
+	VMOVUPS Z20, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VMULPS Z1, Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VMULPS Z2, Z2, Z2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z5
-	VMULPS (R10)(R11*1), Z5, Z5
+	VMULPS Z5, Z5, Z5
 	VMOVUPS 64(R13)(R11*1), Z6
-	VMULPS 64(R10)(R11*1), Z6, Z6
-	VMOVUPS (R9)(R11*1), Z0
-	VFMADD231PS (DI)(R11*1), Z0, Z5
-	VMOVUPS 64(R9)(R11*1), Z0
-	VFMADD231PS 64(DI)(R11*1), Z0, Z6
-	VSUBPS Z1, Z5, Z5
-	VSUBPS Z2, Z6, Z6
-	VMULPS Z3, Z5, Z1
-	VMULPS Z4, Z6, Z2
+	VMULPS Z6, Z6, Z6
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS 192(CX), Z5, Z5
+	VADDPS 192(CX), Z6, Z6
+	VMOVUPS 256(CX), Z0
+	VDIVPS Z5, Z0, Z5
+	VMOVUPS 256(CX), Z0
+	VDIVPS Z6, Z0, Z6
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 320(CX), Z1
+	VMULPS (R13)(R11*1), Z1, Z1
+	VMOVUPS 320(CX), Z2
+	VMULPS 64(R13)(R11*1), Z2, Z2
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 384(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 384(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMULPS Z1, Z1, Z9
+	VMULPS Z2, Z2, Z10
+	VMULPS Z5, Z9, Z9
+	VMULPS Z6, Z10, Z10
+	VADDPS Z25, Z9, Z9
+	VADDPS Z25, Z10, Z10
+	VSQRTPS Z9, Z9
+	VSQRTPS Z10, Z10
+	VDIVPS Z9, Z26, Z9
+	VDIVPS Z10, Z26, Z10
+	VMOVUPS (R10)(R11*1), Z13
+	VADDPS (R9)(R11*1), Z13, Z13
+	VMOVUPS 64(R10)(R11*1), Z14
+	VADDPS 64(R9)(R11*1), Z14, Z14
+	VMOVUPS Z13, Z17
+	VCMPPS $30, Z27, Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z14, Z18
+	VCMPPS $30, Z27, Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	VCMPPS $17, Z28, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VCMPPS $17, Z28, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z17, Z13, Z13
+	VMULPS Z18, Z14, Z14
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z29, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z29, Z18
+	VCMPPS $17, 64(R13)(R11*1), Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	VMULPS Z13, Z17, Z17
+	VMULPS Z14, Z18, Z18
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VADDPS 448(CX), Z13, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VADDPS 448(CX), Z14, Z14
+	VMOVUPS Z13, Z21
+	VCMPPS $30, Z30, Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS Z14, Z22
+	VCMPPS $30, Z30, Z22, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z22
+	VCMPPS $17, Z31, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VCMPPS $17, Z31, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z21, Z13, Z13
+	VMULPS Z22, Z14, Z14
+	VMULPS Z17, Z13, Z13
+	VMULPS Z18, Z14, Z14
+	VMOVUPS (CX), Z17
+	VCMPPS $4, constants<>+128(SB), Z17, K1
+	VMOVUPS 128(CX), Z17
+	VMOVUPS 64(CX), K1, Z17
+	VMOVUPS (CX), Z18
+	VCMPPS $4, constants<>+128(SB), Z18, K1
+	VMOVUPS 128(CX), Z18
+	VMOVUPS 64(CX), K1, Z18
+	VMULPS Z13, Z17, Z17
+	VMULPS Z14, Z18, Z18
+	VMULPS Z5, Z17, Z17
+	VMULPS Z6, Z18, Z18
+	VMULPS Z9, Z17, Z17
+	VMULPS Z10, Z18, Z18
+	VMULPS (R8)(R11*1), Z17, Z5
+	VMULPS 64(R8)(R11*1), Z18, Z6
+	VMULPS (R8)(R11*1), Z5, Z9
+	VMULPS 64(R8)(R11*1), Z6, Z10
+	MOVQ (29*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z9
+	VADDPS 64(R13)(R11*1), Z10, Z10
+	MOVQ (29*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z5, Z9
+	VMULPS 64(R13)(R11*1), Z6, Z10
+	MOVQ (30*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z9
+	VADDPS 64(R13)(R11*1), Z10, Z10
+	MOVQ (30*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z17
+	VMULPS 64(R13)(R11*1), Z18, Z18
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z9
+	VMULPS 64(R13)(R11*1), Z18, Z10
+	MOVQ (31*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z9
+	VADDPS 64(R13)(R11*1), Z10, Z10
+	MOVQ (31*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	MOVQ (22*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z9
+	VMULPS (R13)(R11*1), Z9, Z9
+	VMOVUPS 64(R14)(R11*1), Z10
+	VMULPS 64(R13)(R11*1), Z10, Z10
+	VMOVUPS (R10)(R11*1), Z0
+	VFMADD231PS (R8)(R11*1), Z0, Z9
+	VMOVUPS 64(R10)(R11*1), Z0
+	VFMADD231PS 64(R8)(R11*1), Z0, Z10
+	VSUBPS Z1, Z9, Z9
+	VSUBPS Z2, Z10, Z10
+	VMULPS Z5, Z9, Z1
+	VMULPS Z6, Z10, Z2
 	MOVQ (34*Slot__size+Slot_address)(BX), R13
 	VADDPS (R13)(R11*1), Z1, Z1
 	VADDPS 64(R13)(R11*1), Z2, Z2
 	MOVQ (34*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Z1, (R13)(R11*1)
 	VMOVUPS Z2, 64(R13)(R11*1)
-	VMULPS Z5, Z9, Z9
-	VMULPS Z6, Z10, Z10
+	VMULPS Z9, Z17, Z17
+	VMULPS Z10, Z18, Z18
 	MOVQ (35*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z9, Z9
-	VADDPS 64(R13)(R11*1), Z10, Z10
+	VADDPS (R13)(R11*1), Z17, Z17
+	VADDPS 64(R13)(R11*1), Z18, Z18
 	MOVQ (35*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
 	ADDQ $128, R11
 	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
+	JLE skip5
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
 	VMULPS Z1, Z1, Z1
-	VMOVUPS (R10)(R11*1), Z3
-	VMULPS Z3, Z3, Z3
-	VADDPS Z1, Z3, Z3
-	VADDPS Z23, Z3, Z3
-	VDIVPS Z3, Z24, Z3
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z25, Z1
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z26, Z1
-	VMULPS Z1, Z1, Z5
-	VMULPS Z3, Z5, Z5
-	VADDPS Z13, Z5, Z5
-	VSQRTPS Z5, Z5
-	VDIVPS Z5, Z14, Z5
-	VMOVUPS (R9)(R11*1), Z7
-	VADDPS (R8)(R11*1), Z7, Z7
-	VMOVUPS Z7, Z9
-	VCMPPS $30, Z15, Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	VCMPPS $17, Z16, Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMULPS Z9, Z7, Z7
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z17, Z9
-	VCMPPS $17, (R13)(R11*1), Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	VMULPS Z7, Z9, Z9
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z27, Z7
-	VMOVUPS Z7, Z11
-	VCMPPS $30, Z18, Z11, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z11
-	VCMPPS $17, Z19, Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMULPS Z11, Z7, Z7
-	VMULPS Z9, Z7, Z7
-	VMOVUPS Z20, Z9
-	VCMPPS $4, constants<>+128(SB), Z9, K1
-	VMOVUPS Z22, Z9
-	VMOVUPS Z21, K1, Z9
-	VMULPS Z7, Z9, Z9
-	VMULPS Z3, Z9, Z9
-	VMULPS Z5, Z9, Z9
-	VMULPS (DI)(R11*1), Z9, Z3
-	VMULPS (DI)(R11*1), Z3, Z5
-	MOVQ (29*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z5, Z5
-	MOVQ (29*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMULPS (R10)(R11*1), Z3, Z5
-	MOVQ (30*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z5, Z5
-	MOVQ (30*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMULPS (R10)(R11*1), Z9, Z9
-	VMULPS (R10)(R11*1), Z9, Z5
-	MOVQ (31*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z5, Z5
-	MOVQ (31*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z5
-	VMULPS (R10)(R11*1), Z5, Z5
-	VMOVUPS (R9)(R11*1), Z0
-	VFMADD231PS (DI)(R11*1), Z0, Z5
-	VSUBPS Z1, Z5, Z5
-	VMULPS Z3, Z5, Z1
+	VMULPS Z5, Z5, Z5
+	VADDPS Z1, Z5, Z5
+	VADDPS 192(CX), Z5, Z5
+	VMOVUPS 256(CX), Z0
+	VDIVPS Z5, Z0, Z5
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 320(CX), Z1
+	VMULPS (R13)(R11*1), Z1, Z1
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 384(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMULPS Z1, Z1, Z9
+	VMULPS Z5, Z9, Z9
+	VADDPS Z25, Z9, Z9
+	VSQRTPS Z9, Z9
+	VDIVPS Z9, Z26, Z9
+	VMOVUPS (R10)(R11*1), Z13
+	VADDPS (R9)(R11*1), Z13, Z13
+	VMOVUPS Z13, Z17
+	VCMPPS $30, Z27, Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VCMPPS $17, Z28, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z17, Z13, Z13
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z29, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMULPS Z13, Z17, Z17
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VADDPS 448(CX), Z13, Z13
+	VMOVUPS Z13, Z21
+	VCMPPS $30, Z30, Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VCMPPS $17, Z31, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z21, Z13, Z13
+	VMULPS Z17, Z13, Z13
+	VMOVUPS (CX), Z17
+	VCMPPS $4, constants<>+128(SB), Z17, K1
+	VMOVUPS 128(CX), Z17
+	VMOVUPS 64(CX), K1, Z17
+	VMULPS Z13, Z17, Z17
+	VMULPS Z5, Z17, Z17
+	VMULPS Z9, Z17, Z17
+	VMULPS (R8)(R11*1), Z17, Z5
+	VMULPS (R8)(R11*1), Z5, Z9
+	MOVQ (29*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z9
+	MOVQ (29*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z5, Z9
+	MOVQ (30*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z9
+	MOVQ (30*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z17
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z9
+	MOVQ (31*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z9, Z9
+	MOVQ (31*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	MOVQ (22*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z9
+	VMULPS (R13)(R11*1), Z9, Z9
+	VMOVUPS (R10)(R11*1), Z0
+	VFMADD231PS (R8)(R11*1), Z0, Z9
+	VSUBPS Z1, Z9, Z9
+	VMULPS Z5, Z9, Z1
 	MOVQ (34*Slot__size+Slot_address)(BX), R13
 	VADDPS (R13)(R11*1), Z1, Z1
 	MOVQ (34*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Z1, (R13)(R11*1)
-	VMULPS Z5, Z9, Z9
+	VMULPS Z9, Z17, Z17
 	MOVQ (35*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z9, Z9
+	VADDPS (R13)(R11*1), Z17, Z17
 	MOVQ (35*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z17, (R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+skip5:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -18398,312 +26577,620 @@ TEXT ·formula75AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ (16*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z16
-	MOVQ (19*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z17
-	MOVQ (23*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z18
-	MOVQ (25*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z19
-	MOVQ (26*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z20
-	MOVQ (27*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z21
-	MOVQ (28*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z22
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z23
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z24
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z25
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z26
-	MOVQ $0, CX
-again1:
-	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (21*Slot__size+Band_Data)(BX), DX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (11*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z25
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z26
+	MOVQ (16*Slot__size+Band_Data)(BX), DX
 	VMOVUPS (DX), Z27
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	MOVQ (18*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z28
+	MOVQ (19*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z29
+	MOVQ (23*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z30
+	MOVQ (25*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z31
+	MOVQ (26*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, (CX)
+	MOVQ (27*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 64(CX)
+	MOVQ (28*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 128(CX)
+	MOVQ (4*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 192(CX)
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 256(CX)
+	MOVQ (7*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 320(CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Z0
+	VMOVUPS Z0, 384(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (21*Slot__size+Band_Rows)(BX)(DX*8), SI
 	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	ADDQ (21*Slot__size+Band_Data)(BX), SI
+	VMOVUPS (SI), Z0
+	VMOVUPS Z0, 448(CX)
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
 	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R8
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
 	SHLQ $2, R8
-	ADDQ (13*Slot__size+Band_Data)(BX), R8
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R9
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (13*Slot__size+Band_Rows)(BX)(DX*8), R9
 	SHLQ $2, R9
-	ADDQ (14*Slot__size+Band_Data)(BX), R9
-	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R10
+	ADDQ (13*Slot__size+Band_Data)(BX), R9
+	MOVQ (14*Slot__size+Band_Rows)(BX)(DX*8), R10
 	SHLQ $2, R10
-	ADDQ (2*Slot__size+Band_Data)(BX), R10
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	ADDQ (14*Slot__size+Band_Data)(BX), R10
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (20*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (22*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (22*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (29*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (29*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (29*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (29*Slot__size+Slot_address)(BX)
-	MOVQ (30*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (30*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (30*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (30*Slot__size+Slot_address)(BX)
-	MOVQ (31*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (31*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (31*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (31*Slot__size+Slot_address)(BX)
-	MOVQ (34*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (34*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (34*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (34*Slot__size+Slot_address)(BX)
-	MOVQ (35*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (35*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (35*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (35*Slot__size+Slot_address)(BX)
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (6*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (6*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
+	MOVQ (8*Slot__size+Band_Rows)(BX)(DX*8), R11
 	SHLQ $2, R11
 	ADDQ (8*Slot__size+Band_Data)(BX), R11
 	MOVQ R11, (8*Slot__size+Slot_address)(BX)
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $64
+	CMPQ R12, $192
 	JLE skip2
 again3:
-	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
 	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
+	PREFETCHT1 64(DI)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 128(DI)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	PREFETCHT1 192(DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
 	VMULPS Z1, Z1, Z1
-	VMOVUPS 64(DI)(R11*1), Z2
+	VMOVUPS 64(R8)(R11*1), Z2
 	VMULPS Z2, Z2, Z2
-	VMOVUPS (R10)(R11*1), Z3
+	VMOVUPS 128(R8)(R11*1), Z3
 	VMULPS Z3, Z3, Z3
-	VMOVUPS 64(R10)(R11*1), Z4
+	VMOVUPS 192(R8)(R11*1), Z4
 	VMULPS Z4, Z4, Z4
-	VADDPS Z1, Z3, Z3
-	VADDPS Z2, Z4, Z4
-	VADDPS Z23, Z3, Z3
-	VADDPS Z23, Z4, Z4
-	VDIVPS Z3, Z24, Z3
-	VDIVPS Z4, Z24, Z4
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VMULPS Z5, Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VMULPS Z6, Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VMULPS Z7, Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VMULPS Z8, Z8, Z8
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z3, Z7, Z7
+	VADDPS Z4, Z8, Z8
+	VADDPS 192(CX), Z5, Z5
+	VADDPS 192(CX), Z6, Z6
+	VADDPS 192(CX), Z7, Z7
+	VADDPS 192(CX), Z8, Z8
+	VMOVUPS 256(CX), Z0
+	VDIVPS Z5, Z0, Z5
+	VMOVUPS 256(CX), Z0
+	VDIVPS Z6, Z0, Z6
+	VMOVUPS 256(CX), Z0
+	VDIVPS Z7, Z0, Z7
+	VMOVUPS 256(CX), Z0
+	VDIVPS Z8, Z0, Z8
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z25, Z1
-	VMULPS 64(R13)(R11*1), Z25, Z2
+	VMOVUPS 320(CX), Z1
+	VMULPS (R13)(R11*1), Z1, Z1
+	VMOVUPS 320(CX), Z2
+	VMULPS 64(R13)(R11*1), Z2, Z2
+	VMOVUPS 320(CX), Z3
+	VMULPS 128(R13)(R11*1), Z3, Z3
+	VMOVUPS 320(CX), Z4
+	VMULPS 192(R13)(R11*1), Z4, Z4
 	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z26, Z1
-	VFMADD231PS 64(R13)(R11*1), Z26, Z2
-	VMULPS Z1, Z1, Z5
-	VMULPS Z2, Z2, Z6
-	VMULPS Z3, Z5, Z5
-	VMULPS Z4, Z6, Z6
-	VADDPS Z13, Z5, Z5
-	VADDPS Z13, Z6, Z6
-	VSQRTPS Z5, Z5
-	VSQRTPS Z6, Z6
-	VDIVPS Z5, Z14, Z5
-	VDIVPS Z6, Z14, Z6
-	VMOVUPS (R9)(R11*1), Z7
-	VADDPS (R8)(R11*1), Z7, Z7
-	VMOVUPS 64(R9)(R11*1), Z8
-	VADDPS 64(R8)(R11*1), Z8, Z8
-	VMOVUPS Z7, Z9
-	VCMPPS $30, Z15, Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	VMOVUPS Z8, Z10
-	VCMPPS $30, Z15, Z10, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z10
-	VCMPPS $17, Z16, Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VCMPPS $17, Z16, Z8, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z8
-	VMULPS Z9, Z7, Z7
-	VMULPS Z10, Z8, Z8
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z17, Z9
-	VCMPPS $17, (R13)(R11*1), Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	VMOVUPS Z17, Z10
-	VCMPPS $17, 64(R13)(R11*1), Z10, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z10
-	VMULPS Z7, Z9, Z9
-	VMULPS Z8, Z10, Z10
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z27, Z7
-	VADDPS 64(R13)(R11*1), Z27, Z8
-	VMOVUPS Z7, Z11
-	VCMPPS $30, Z18, Z11, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z11
-	VMOVUPS Z8, Z12
-	VCMPPS $30, Z18, Z12, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z12
-	VCMPPS $17, Z19, Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VCMPPS $17, Z19, Z8, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z8
-	VMULPS Z11, Z7, Z7
-	VMULPS Z12, Z8, Z8
-	VMULPS Z9, Z7, Z7
-	VMULPS Z10, Z8, Z8
-	VMOVUPS Z20, Z9
-	VCMPPS $4, constants<>+128(SB), Z9, K1
-	VMOVUPS Z22, Z9
-	VMOVUPS Z21, K1, Z9
-	VMOVUPS Z20, Z10
-	VCMPPS $4, constants<>+128(SB), Z10, K1
-	VMOVUPS Z22, Z10
-	VMOVUPS Z21, K1, Z10
-	VMULPS Z7, Z9, Z9
-	VMULPS Z8, Z10, Z10
-	VMULPS Z3, Z9, Z9
-	VMULPS Z4, Z10, Z10
+	VMOVUPS 384(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 384(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMOVUPS 384(CX), Z0
+	VFMADD231PS 128(R13)(R11*1), Z0, Z3
+	VMOVUPS 384(CX), Z0
+	VFMADD231PS 192(R13)(R11*1), Z0, Z4
+	VMULPS Z1, Z1, Z9
+	VMULPS Z2, Z2, Z10
+	VMULPS Z3, Z3, Z11
+	VMULPS Z4, Z4, Z12
 	VMULPS Z5, Z9, Z9
 	VMULPS Z6, Z10, Z10
-	VMULPS (DI)(R11*1), Z9, Z3
-	VMULPS 64(DI)(R11*1), Z10, Z4
-	VMULPS (DI)(R11*1), Z3, Z5
-	VMULPS 64(DI)(R11*1), Z4, Z6
-	MOVQ (29*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	VMULPS (R10)(R11*1), Z3, Z5
-	VMULPS 64(R10)(R11*1), Z4, Z6
-	MOVQ (30*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	VMULPS (R10)(R11*1), Z9, Z9
-	VMULPS 64(R10)(R11*1), Z10, Z10
-	VMULPS (R10)(R11*1), Z9, Z5
-	VMULPS 64(R10)(R11*1), Z10, Z6
-	MOVQ (31*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
+	VMULPS Z7, Z11, Z11
+	VMULPS Z8, Z12, Z12
+	VADDPS Z25, Z9, Z9
+	VADDPS Z25, Z10, Z10
+	VADDPS Z25, Z11, Z11
+	VADDPS Z25, Z12, Z12
+	VSQRTPS Z9, Z9
+	VSQRTPS Z10, Z10
+	VSQRTPS Z11, Z11
+	VSQRTPS Z12, Z12
+	VDIVPS Z9, Z26, Z9
+	VDIVPS Z10, Z26, Z10
+	VDIVPS Z11, Z26, Z11
+	VDIVPS Z12, Z26, Z12
+	VMOVUPS (R10)(R11*1), Z13
+	VADDPS (R9)(R11*1), Z13, Z13
+	VMOVUPS 64(R10)(R11*1), Z14
+	VADDPS 64(R9)(R11*1), Z14, Z14
+	VMOVUPS 128(R10)(R11*1), Z15
+	VADDPS 128(R9)(R11*1), Z15, Z15
+	VMOVUPS 192(R10)(R11*1), Z16
+	VADDPS 192(R9)(R11*1), Z16, Z16
+	VMOVUPS Z13, Z17
+	VCMPPS $30, Z27, Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z14, Z18
+	VCMPPS $30, Z27, Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	VMOVUPS Z15, Z19
+	VCMPPS $30, Z27, Z19, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z19
+	VMOVUPS Z16, Z20
+	VCMPPS $30, Z27, Z20, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z20
+	VCMPPS $17, Z28, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VCMPPS $17, Z28, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VCMPPS $17, Z28, Z15, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z15
+	VCMPPS $17, Z28, Z16, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z16
+	VMULPS Z17, Z13, Z13
+	VMULPS Z18, Z14, Z14
+	VMULPS Z19, Z15, Z15
+	VMULPS Z20, Z16, Z16
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z29, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z29, Z18
+	VCMPPS $17, 64(R13)(R11*1), Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	VMOVUPS Z29, Z19
+	VCMPPS $17, 128(R13)(R11*1), Z19, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z19
+	VMOVUPS Z29, Z20
+	VCMPPS $17, 192(R13)(R11*1), Z20, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z20
+	VMULPS Z13, Z17, Z17
+	VMULPS Z14, Z18, Z18
+	VMULPS Z15, Z19, Z19
+	VMULPS Z16, Z20, Z20
 	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z5
-	VMULPS (R10)(R11*1), Z5, Z5
-	VMOVUPS 64(R13)(R11*1), Z6
-	VMULPS 64(R10)(R11*1), Z6, Z6
-	VMOVUPS (R9)(R11*1), Z0
-	VFMADD231PS (DI)(R11*1), Z0, Z5
-	VMOVUPS 64(R9)(R11*1), Z0
-	VFMADD231PS 64(DI)(R11*1), Z0, Z6
-	VSUBPS Z1, Z5, Z5
-	VSUBPS Z2, Z6, Z6
-	VMULPS Z3, Z5, Z1
-	VMULPS Z4, Z6, Z2
+	VMOVUPS (R13)(R11*1), Z13
+	VADDPS 448(CX), Z13, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VADDPS 448(CX), Z14, Z14
+	VMOVUPS 128(R13)(R11*1), Z15
+	VADDPS 448(CX), Z15, Z15
+	VMOVUPS 192(R13)(R11*1), Z16
+	VADDPS 448(CX), Z16, Z16
+	VMOVUPS Z13, Z21
+	VCMPPS $30, Z30, Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS Z14, Z22
+	VCMPPS $30, Z30, Z22, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z22
+	VMOVUPS Z15, Z23
+	VCMPPS $30, Z30, Z23, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z23
+	VMOVUPS Z16, Z24
+	VCMPPS $30, Z30, Z24, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z24
+	VCMPPS $17, Z31, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VCMPPS $17, Z31, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VCMPPS $17, Z31, Z15, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z15
+	VCMPPS $17, Z31, Z16, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z16
+	VMULPS Z21, Z13, Z13
+	VMULPS Z22, Z14, Z14
+	VMULPS Z23, Z15, Z15
+	VMULPS Z24, Z16, Z16
+	VMULPS Z17, Z13, Z13
+	VMULPS Z18, Z14, Z14
+	VMULPS Z19, Z15, Z15
+	VMULPS Z20, Z16, Z16
+	VMOVUPS (CX), Z17
+	VCMPPS $4, constants<>+128(SB), Z17, K1
+	VMOVUPS 128(CX), Z17
+	VMOVUPS 64(CX), K1, Z17
+	VMOVUPS (CX), Z18
+	VCMPPS $4, constants<>+128(SB), Z18, K1
+	VMOVUPS 128(CX), Z18
+	VMOVUPS 64(CX), K1, Z18
+	VMOVUPS (CX), Z19
+	VCMPPS $4, constants<>+128(SB), Z19, K1
+	VMOVUPS 128(CX), Z19
+	VMOVUPS 64(CX), K1, Z19
+	VMOVUPS (CX), Z20
+	VCMPPS $4, constants<>+128(SB), Z20, K1
+	VMOVUPS 128(CX), Z20
+	VMOVUPS 64(CX), K1, Z20
+	VMULPS Z13, Z17, Z17
+	VMULPS Z14, Z18, Z18
+	VMULPS Z15, Z19, Z19
+	VMULPS Z16, Z20, Z20
+	VMULPS Z5, Z17, Z17
+	VMULPS Z6, Z18, Z18
+	VMULPS Z7, Z19, Z19
+	VMULPS Z8, Z20, Z20
+	VMULPS Z9, Z17, Z17
+	VMULPS Z10, Z18, Z18
+	VMULPS Z11, Z19, Z19
+	VMULPS Z12, Z20, Z20
+	VMULPS (R8)(R11*1), Z17, Z5
+	VMULPS 64(R8)(R11*1), Z18, Z6
+	VMULPS 128(R8)(R11*1), Z19, Z7
+	VMULPS 192(R8)(R11*1), Z20, Z8
+	VMULPS (R8)(R11*1), Z5, Z9
+	VMULPS 64(R8)(R11*1), Z6, Z10
+	VMULPS 128(R8)(R11*1), Z7, Z11
+	VMULPS 192(R8)(R11*1), Z8, Z12
+	MOVQ (29*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z5, Z9
+	VMULPS 64(R13)(R11*1), Z6, Z10
+	VMULPS 128(R13)(R11*1), Z7, Z11
+	VMULPS 192(R13)(R11*1), Z8, Z12
+	MOVQ (30*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z17
+	VMULPS 64(R13)(R11*1), Z18, Z18
+	VMULPS 128(R13)(R11*1), Z19, Z19
+	VMULPS 192(R13)(R11*1), Z20, Z20
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z9
+	VMULPS 64(R13)(R11*1), Z18, Z10
+	VMULPS 128(R13)(R11*1), Z19, Z11
+	VMULPS 192(R13)(R11*1), Z20, Z12
+	MOVQ (31*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	MOVQ (22*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z9
+	VMULPS (R13)(R11*1), Z9, Z9
+	VMOVUPS 64(R14)(R11*1), Z10
+	VMULPS 64(R13)(R11*1), Z10, Z10
+	VMOVUPS 128(R14)(R11*1), Z11
+	VMULPS 128(R13)(R11*1), Z11, Z11
+	VMOVUPS 192(R14)(R11*1), Z12
+	VMULPS 192(R13)(R11*1), Z12, Z12
+	VMOVUPS (R10)(R11*1), Z0
+	VFMADD231PS (R8)(R11*1), Z0, Z9
+	VMOVUPS 64(R10)(R11*1), Z0
+	VFMADD231PS 64(R8)(R11*1), Z0, Z10
+	VMOVUPS 128(R10)(R11*1), Z0
+	VFMADD231PS 128(R8)(R11*1), Z0, Z11
+	VMOVUPS 192(R10)(R11*1), Z0
+	VFMADD231PS 192(R8)(R11*1), Z0, Z12
+	VSUBPS Z1, Z9, Z9
+	VSUBPS Z2, Z10, Z10
+	VSUBPS Z3, Z11, Z11
+	VSUBPS Z4, Z12, Z12
+	VMULPS Z5, Z9, Z1
+	VMULPS Z6, Z10, Z2
+	VMULPS Z7, Z11, Z3
+	VMULPS Z8, Z12, Z4
 	MOVQ (34*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Z1, (R13)(R11*1)
 	VMOVUPS Z2, 64(R13)(R11*1)
-	VMULPS Z5, Z9, Z9
-	VMULPS Z6, Z10, Z10
+	VMOVUPS Z3, 128(R13)(R11*1)
+	VMOVUPS Z4, 192(R13)(R11*1)
+	VMULPS Z9, Z17, Z17
+	VMULPS Z10, Z18, Z18
+	VMULPS Z11, Z19, Z19
+	VMULPS Z12, Z20, Z20
 	MOVQ (35*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	VMOVUPS Z10, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMOVUPS Z19, 128(R13)(R11*1)
+	VMOVUPS Z20, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
 	JGT again3
 skip2:
-	CMPQ R12, $0
+	CMPQ R12, $64
 	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z1
+	PREFETCHT1 (DI)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 64(DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
 	VMULPS Z1, Z1, Z1
-	VMOVUPS (R10)(R11*1), Z3
-	VMULPS Z3, Z3, Z3
-	VADDPS Z1, Z3, Z3
-	VADDPS Z23, Z3, Z3
-	VDIVPS Z3, Z24, Z3
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z25, Z1
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z26, Z1
-	VMULPS Z1, Z1, Z5
-	VMULPS Z3, Z5, Z5
-	VADDPS Z13, Z5, Z5
-	VSQRTPS Z5, Z5
-	VDIVPS Z5, Z14, Z5
-	VMOVUPS (R9)(R11*1), Z7
-	VADDPS (R8)(R11*1), Z7, Z7
-	VMOVUPS Z7, Z9
-	VCMPPS $30, Z15, Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	VCMPPS $17, Z16, Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMULPS Z9, Z7, Z7
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z17, Z9
-	VCMPPS $17, (R13)(R11*1), Z9, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z9
-	VMULPS Z7, Z9, Z9
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z27, Z7
-	VMOVUPS Z7, Z11
-	VCMPPS $30, Z18, Z11, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z11
-	VCMPPS $17, Z19, Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	VMULPS Z11, Z7, Z7
-	VMULPS Z9, Z7, Z7
-	VMOVUPS Z20, Z9
-	VCMPPS $4, constants<>+128(SB), Z9, K1
-	VMOVUPS Z22, Z9
-	VMOVUPS Z21, K1, Z9
-	VMULPS Z7, Z9, Z9
-	VMULPS Z3, Z9, Z9
-	VMULPS Z5, Z9, Z9
-	VMULPS (DI)(R11*1), Z9, Z3
-	VMULPS (DI)(R11*1), Z3, Z5
-	MOVQ (29*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMULPS (R10)(R11*1), Z3, Z5
-	MOVQ (30*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMULPS (R10)(R11*1), Z9, Z9
-	VMULPS (R10)(R11*1), Z9, Z5
-	MOVQ (31*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 64(R8)(R11*1), Z2
+	VMULPS Z2, Z2, Z2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z5
-	VMULPS (R10)(R11*1), Z5, Z5
-	VMOVUPS (R9)(R11*1), Z0
-	VFMADD231PS (DI)(R11*1), Z0, Z5
-	VSUBPS Z1, Z5, Z5
-	VMULPS Z3, Z5, Z1
+	VMULPS Z5, Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VMULPS Z6, Z6, Z6
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS 192(CX), Z5, Z5
+	VADDPS 192(CX), Z6, Z6
+	VMOVUPS 256(CX), Z0
+	VDIVPS Z5, Z0, Z5
+	VMOVUPS 256(CX), Z0
+	VDIVPS Z6, Z0, Z6
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 320(CX), Z1
+	VMULPS (R13)(R11*1), Z1, Z1
+	VMOVUPS 320(CX), Z2
+	VMULPS 64(R13)(R11*1), Z2, Z2
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 384(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMOVUPS 384(CX), Z0
+	VFMADD231PS 64(R13)(R11*1), Z0, Z2
+	VMULPS Z1, Z1, Z9
+	VMULPS Z2, Z2, Z10
+	VMULPS Z5, Z9, Z9
+	VMULPS Z6, Z10, Z10
+	VADDPS Z25, Z9, Z9
+	VADDPS Z25, Z10, Z10
+	VSQRTPS Z9, Z9
+	VSQRTPS Z10, Z10
+	VDIVPS Z9, Z26, Z9
+	VDIVPS Z10, Z26, Z10
+	VMOVUPS (R10)(R11*1), Z13
+	VADDPS (R9)(R11*1), Z13, Z13
+	VMOVUPS 64(R10)(R11*1), Z14
+	VADDPS 64(R9)(R11*1), Z14, Z14
+	VMOVUPS Z13, Z17
+	VCMPPS $30, Z27, Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z14, Z18
+	VCMPPS $30, Z27, Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	VCMPPS $17, Z28, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VCMPPS $17, Z28, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z17, Z13, Z13
+	VMULPS Z18, Z14, Z14
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z29, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMOVUPS Z29, Z18
+	VCMPPS $17, 64(R13)(R11*1), Z18, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z18
+	VMULPS Z13, Z17, Z17
+	VMULPS Z14, Z18, Z18
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VADDPS 448(CX), Z13, Z13
+	VMOVUPS 64(R13)(R11*1), Z14
+	VADDPS 448(CX), Z14, Z14
+	VMOVUPS Z13, Z21
+	VCMPPS $30, Z30, Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VMOVUPS Z14, Z22
+	VCMPPS $30, Z30, Z22, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z22
+	VCMPPS $17, Z31, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VCMPPS $17, Z31, Z14, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z14
+	VMULPS Z21, Z13, Z13
+	VMULPS Z22, Z14, Z14
+	VMULPS Z17, Z13, Z13
+	VMULPS Z18, Z14, Z14
+	VMOVUPS (CX), Z17
+	VCMPPS $4, constants<>+128(SB), Z17, K1
+	VMOVUPS 128(CX), Z17
+	VMOVUPS 64(CX), K1, Z17
+	VMOVUPS (CX), Z18
+	VCMPPS $4, constants<>+128(SB), Z18, K1
+	VMOVUPS 128(CX), Z18
+	VMOVUPS 64(CX), K1, Z18
+	VMULPS Z13, Z17, Z17
+	VMULPS Z14, Z18, Z18
+	VMULPS Z5, Z17, Z17
+	VMULPS Z6, Z18, Z18
+	VMULPS Z9, Z17, Z17
+	VMULPS Z10, Z18, Z18
+	VMULPS (R8)(R11*1), Z17, Z5
+	VMULPS 64(R8)(R11*1), Z18, Z6
+	VMULPS (R8)(R11*1), Z5, Z9
+	VMULPS 64(R8)(R11*1), Z6, Z10
+	MOVQ (29*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z5, Z9
+	VMULPS 64(R13)(R11*1), Z6, Z10
+	MOVQ (30*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z17
+	VMULPS 64(R13)(R11*1), Z18, Z18
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z9
+	VMULPS 64(R13)(R11*1), Z18, Z10
+	MOVQ (31*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	MOVQ (22*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z9
+	VMULPS (R13)(R11*1), Z9, Z9
+	VMOVUPS 64(R14)(R11*1), Z10
+	VMULPS 64(R13)(R11*1), Z10, Z10
+	VMOVUPS (R10)(R11*1), Z0
+	VFMADD231PS (R8)(R11*1), Z0, Z9
+	VMOVUPS 64(R10)(R11*1), Z0
+	VFMADD231PS 64(R8)(R11*1), Z0, Z10
+	VSUBPS Z1, Z9, Z9
+	VSUBPS Z2, Z10, Z10
+	VMULPS Z5, Z9, Z1
+	VMULPS Z6, Z10, Z2
 	MOVQ (34*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Z1, (R13)(R11*1)
-	VMULPS Z5, Z9, Z9
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMULPS Z9, Z17, Z17
+	VMULPS Z10, Z18, Z18
 	MOVQ (35*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VMULPS Z1, Z1, Z1
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z5
+	VMULPS Z5, Z5, Z5
+	VADDPS Z1, Z5, Z5
+	VADDPS 192(CX), Z5, Z5
+	VMOVUPS 256(CX), Z0
+	VDIVPS Z5, Z0, Z5
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 320(CX), Z1
+	VMULPS (R13)(R11*1), Z1, Z1
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 384(CX), Z0
+	VFMADD231PS (R13)(R11*1), Z0, Z1
+	VMULPS Z1, Z1, Z9
+	VMULPS Z5, Z9, Z9
+	VADDPS Z25, Z9, Z9
+	VSQRTPS Z9, Z9
+	VDIVPS Z9, Z26, Z9
+	VMOVUPS (R10)(R11*1), Z13
+	VADDPS (R9)(R11*1), Z13, Z13
+	VMOVUPS Z13, Z17
+	VCMPPS $30, Z27, Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VCMPPS $17, Z28, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z17, Z13, Z13
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z29, Z17
+	VCMPPS $17, (R13)(R11*1), Z17, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z17
+	VMULPS Z13, Z17, Z17
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z13
+	VADDPS 448(CX), Z13, Z13
+	VMOVUPS Z13, Z21
+	VCMPPS $30, Z30, Z21, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z21
+	VCMPPS $17, Z31, Z13, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z13
+	VMULPS Z21, Z13, Z13
+	VMULPS Z17, Z13, Z13
+	VMOVUPS (CX), Z17
+	VCMPPS $4, constants<>+128(SB), Z17, K1
+	VMOVUPS 128(CX), Z17
+	VMOVUPS 64(CX), K1, Z17
+	VMULPS Z13, Z17, Z17
+	VMULPS Z5, Z17, Z17
+	VMULPS Z9, Z17, Z17
+	VMULPS (R8)(R11*1), Z17, Z5
+	VMULPS (R8)(R11*1), Z5, Z9
+	MOVQ (29*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Z9, (R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z5, Z9
+	MOVQ (30*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z17
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z17, Z9
+	MOVQ (31*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	MOVQ (22*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z9
+	VMULPS (R13)(R11*1), Z9, Z9
+	VMOVUPS (R10)(R11*1), Z0
+	VFMADD231PS (R8)(R11*1), Z0, Z9
+	VSUBPS Z1, Z9, Z9
+	VMULPS Z5, Z9, Z1
+	MOVQ (34*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMULPS Z9, Z17, Z17
+	MOVQ (35*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
+skip5:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -18730,9 +27217,32 @@ again1:
 	MOVQ $0, R9
 	MOVQ (Evaluation_Columns)(AX), R10
 	SHLQ $2, R10
-	CMPQ R10, $64
+	CMPQ R10, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS 64(DI)(R9*1), Z1
+	VMOVUPS Z1, 64(R8)(R9*1)
+	VMOVUPS 128(DI)(R9*1), Z2
+	VMOVUPS Z2, 128(R8)(R9*1)
+	VMOVUPS 192(DI)(R9*1), Z3
+	VMOVUPS Z3, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	PREFETCHT1 64(DX)(R9*1)
@@ -18743,18 +27253,16 @@ again3:
 	VMOVUPS Z1, 64(R8)(R9*1)
 	ADDQ $128, R9
 	SUBQ $128, R10
-	CMPQ R10, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R10, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R9*1)
 	PREFETCHT1 (SI)(R9*1)
 	VMOVUPS (DI)(R9*1), Z0
 	VMOVUPS Z0, (R8)(R9*1)
 	ADDQ $64, R9
 	SUBQ $64, R10
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -18789,9 +27297,40 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $64
+	CMPQ R12, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z0
+	VMOVUPS Z0, (R8)(R11*1)
+	VMOVUPS 64(DI)(R11*1), Z1
+	VMOVUPS Z1, 64(R8)(R11*1)
+	VMOVUPS 128(DI)(R11*1), Z2
+	VMOVUPS Z2, 128(R8)(R11*1)
+	VMOVUPS 192(DI)(R11*1), Z3
+	VMOVUPS Z3, 192(R8)(R11*1)
+	VMOVUPS (R9)(R11*1), Z0
+	VMOVUPS Z0, (R10)(R11*1)
+	VMOVUPS 64(R9)(R11*1), Z1
+	VMOVUPS Z1, 64(R10)(R11*1)
+	VMOVUPS 128(R9)(R11*1), Z2
+	VMOVUPS Z2, 128(R10)(R11*1)
+	VMOVUPS 192(R9)(R11*1), Z3
+	VMOVUPS Z3, 192(R10)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 64(DX)(R11*1)
@@ -18806,11 +27345,9 @@ again3:
 	VMOVUPS Z1, 64(R10)(R11*1)
 	ADDQ $128, R11
 	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R12, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (DI)(R11*1), Z0
@@ -18819,7 +27356,7 @@ skip2:
 	VMOVUPS Z0, (R10)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -18832,7 +27369,7 @@ TEXT ·formula78AVX512(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (16*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z2
+	VMOVUPS (CX), Z4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -18912,9 +27449,152 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $64
+	CMPQ R12, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z0
+	VMOVUPS Z0, (R8)(R11*1)
+	VMOVUPS 64(DI)(R11*1), Z1
+	VMOVUPS Z1, 64(R8)(R11*1)
+	VMOVUPS 128(DI)(R11*1), Z2
+	VMOVUPS Z2, 128(R8)(R11*1)
+	VMOVUPS 192(DI)(R11*1), Z3
+	VMOVUPS Z3, 192(R8)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	MOVQ (3*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z0
+	VMOVUPS Z0, (R14)(R11*1)
+	VMOVUPS 64(R13)(R11*1), Z1
+	VMOVUPS Z1, 64(R14)(R11*1)
+	VMOVUPS 128(R13)(R11*1), Z2
+	VMOVUPS Z2, 128(R14)(R11*1)
+	VMOVUPS 192(R13)(R11*1), Z3
+	VMOVUPS Z3, 192(R14)(R11*1)
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	MOVQ (5*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z0
+	VMOVUPS Z0, (R14)(R11*1)
+	VMOVUPS 64(R13)(R11*1), Z1
+	VMOVUPS Z1, 64(R14)(R11*1)
+	VMOVUPS 128(R13)(R11*1), Z2
+	VMOVUPS Z2, 128(R14)(R11*1)
+	VMOVUPS 192(R13)(R11*1), Z3
+	VMOVUPS Z3, 192(R14)(R11*1)
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	MOVQ (7*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z0
+	VMOVUPS Z0, (R14)(R11*1)
+	VMOVUPS 64(R13)(R11*1), Z1
+	VMOVUPS Z1, 64(R14)(R11*1)
+	VMOVUPS 128(R13)(R11*1), Z2
+	VMOVUPS Z2, 128(R14)(R11*1)
+	VMOVUPS 192(R13)(R11*1), Z3
+	VMOVUPS Z3, 192(R14)(R11*1)
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	MOVQ (9*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z0
+	VMOVUPS Z0, (R14)(R11*1)
+	VMOVUPS 64(R13)(R11*1), Z1
+	VMOVUPS Z1, 64(R14)(R11*1)
+	VMOVUPS 128(R13)(R11*1), Z2
+	VMOVUPS Z2, 128(R14)(R11*1)
+	VMOVUPS 192(R13)(R11*1), Z3
+	VMOVUPS Z3, 192(R14)(R11*1)
+	VMOVUPS (R9)(R11*1), Z0
+	VMOVUPS Z0, (R10)(R11*1)
+	VMOVUPS 64(R9)(R11*1), Z1
+	VMOVUPS Z1, 64(R10)(R11*1)
+	VMOVUPS 128(R9)(R11*1), Z2
+	VMOVUPS Z2, 128(R10)(R11*1)
+	VMOVUPS 192(R9)(R11*1), Z3
+	VMOVUPS Z3, 192(R10)(R11*1)
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	MOVQ (13*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z0
+	VMOVUPS Z0, (R14)(R11*1)
+	VMOVUPS 64(R13)(R11*1), Z1
+	VMOVUPS Z1, 64(R14)(R11*1)
+	VMOVUPS 128(R13)(R11*1), Z2
+	VMOVUPS Z2, 128(R14)(R11*1)
+	VMOVUPS 192(R13)(R11*1), Z3
+	VMOVUPS Z3, 192(R14)(R11*1)
+	MOVQ (14*Slot__size+Slot_address)(BX), R13
+	MOVQ (15*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z0
+	VMOVUPS Z0, (R14)(R11*1)
+	VMOVUPS 64(R13)(R11*1), Z1
+	VMOVUPS Z1, 64(R14)(R11*1)
+	VMOVUPS 128(R13)(R11*1), Z2
+	VMOVUPS Z2, 128(R14)(R11*1)
+	VMOVUPS 192(R13)(R11*1), Z3
+	VMOVUPS Z3, 192(R14)(R11*1)
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z4, Z0
+	VMOVUPS Z0, (R13)(R11*1)
+	VMOVUPS Z4, Z1
+	VMOVUPS Z1, 64(R13)(R11*1)
+	VMOVUPS Z4, Z2
+	VMOVUPS Z2, 128(R13)(R11*1)
+	VMOVUPS Z4, Z3
+	VMOVUPS Z3, 192(R13)(R11*1)
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z0
+	VADDPS (DI)(R11*1), Z0, Z0
+	VMOVUPS 64(R13)(R11*1), Z1
+	VADDPS 64(DI)(R11*1), Z1, Z1
+	VMOVUPS 128(R13)(R11*1), Z2
+	VADDPS 128(DI)(R11*1), Z2, Z2
+	VMOVUPS 192(R13)(R11*1), Z3
+	VADDPS 192(DI)(R11*1), Z3, Z3
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z0, Z0
+	VADDPS 64(R13)(R11*1), Z1, Z1
+	VADDPS 128(R13)(R11*1), Z2, Z2
+	VADDPS 192(R13)(R11*1), Z3, Z3
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z0, Z0
+	VADDPS 64(R13)(R11*1), Z1, Z1
+	VADDPS 128(R13)(R11*1), Z2, Z2
+	VADDPS 192(R13)(R11*1), Z3, Z3
+	MOVQ (8*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z0, Z0
+	VADDPS 64(R13)(R11*1), Z1, Z1
+	VADDPS 128(R13)(R11*1), Z2, Z2
+	VADDPS 192(R13)(R11*1), Z3, Z3
+	VADDPS (R9)(R11*1), Z0, Z0
+	VADDPS 64(R9)(R11*1), Z1, Z1
+	VADDPS 128(R9)(R11*1), Z2, Z2
+	VADDPS 192(R9)(R11*1), Z3, Z3
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z0, Z0
+	VADDPS 64(R13)(R11*1), Z1, Z1
+	VADDPS 128(R13)(R11*1), Z2, Z2
+	VADDPS 192(R13)(R11*1), Z3, Z3
+	MOVQ (14*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z0, Z0
+	VADDPS 64(R13)(R11*1), Z1, Z1
+	VADDPS 128(R13)(R11*1), Z2, Z2
+	VADDPS 192(R13)(R11*1), Z3, Z3
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z0, (R13)(R11*1)
+	VMOVUPS Z1, 64(R13)(R11*1)
+	VMOVUPS Z2, 128(R13)(R11*1)
+	VMOVUPS Z3, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 64(DX)(R11*1)
@@ -18964,9 +27644,9 @@ again3:
 	VMOVUPS 64(R13)(R11*1), Z1
 	VMOVUPS Z1, 64(R14)(R11*1)
 	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z2, Z0
+	VMOVUPS Z4, Z0
 	VMOVUPS Z0, (R13)(R11*1)
-	VMOVUPS Z2, Z1
+	VMOVUPS Z4, Z1
 	VMOVUPS Z1, 64(R13)(R11*1)
 	MOVQ (2*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z0
@@ -18995,11 +27675,9 @@ again3:
 	VMOVUPS Z1, 64(R13)(R11*1)
 	ADDQ $128, R11
 	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R12, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (DI)(R11*1), Z0
@@ -19031,7 +27709,7 @@ skip2:
 	VMOVUPS (R13)(R11*1), Z0
 	VMOVUPS Z0, (R14)(R11*1)
 	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z2, Z0
+	VMOVUPS Z4, Z0
 	VMOVUPS Z0, (R13)(R11*1)
 	MOVQ (2*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z0
@@ -19051,7 +27729,7 @@ skip2:
 	VMOVUPS Z0, (R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -19064,21 +27742,21 @@ TEXT ·formula79AVX512(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (15*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z13
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	MOVQ (12*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z14
+	MOVQ (15*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
+	MOVQ (8*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z20
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -19106,9 +27784,85 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $64
+	CMPQ R12, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(DI)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(DI)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	VADDPS Z16, Z1, Z1
+	VADDPS Z16, Z2, Z2
+	VADDPS Z16, Z3, Z3
+	VADDPS Z16, Z4, Z4
+	VMULPS Z17, Z1, Z1
+	VMULPS Z17, Z2, Z2
+	VMULPS Z17, Z3, Z3
+	VMULPS Z17, Z4, Z4
+	VMAXPS Z18, Z1, Z1
+	VMAXPS Z18, Z2, Z2
+	VMAXPS Z18, Z3, Z3
+	VMAXPS Z18, Z4, Z4
+	VMINPS Z19, Z1, Z1
+	VMINPS Z19, Z2, Z2
+	VMINPS Z19, Z3, Z3
+	VMINPS Z19, Z4, Z4
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z20, Z5
+	VADDPS 64(R13)(R11*1), Z20, Z6
+	VADDPS 128(R13)(R11*1), Z20, Z7
+	VADDPS 192(R13)(R11*1), Z20, Z8
+	VADDPS (R8)(R11*1), Z13, Z9
+	VADDPS 64(R8)(R11*1), Z13, Z10
+	VADDPS 128(R8)(R11*1), Z13, Z11
+	VADDPS 192(R8)(R11*1), Z13, Z12
+	VMAXPS Z5, Z9, Z9
+	VMAXPS Z6, Z10, Z10
+	VMAXPS Z7, Z11, Z11
+	VMAXPS Z8, Z12, Z12
+	VADDPS (DI)(R11*1), Z14, Z5
+	VADDPS 64(DI)(R11*1), Z14, Z6
+	VADDPS 128(DI)(R11*1), Z14, Z7
+	VADDPS 192(DI)(R11*1), Z14, Z8
+	VMINPS Z9, Z5, Z5
+	VMINPS Z10, Z6, Z6
+	VMINPS Z11, Z7, Z7
+	VMINPS Z12, Z8, Z8
+	VSUBPS (R9)(R11*1), Z5, Z5
+	VSUBPS 64(R9)(R11*1), Z6, Z6
+	VSUBPS 128(R9)(R11*1), Z7, Z7
+	VSUBPS 192(R9)(R11*1), Z8, Z8
+	VFMADD213PS (R9)(R11*1), Z1, Z5
+	VFMADD213PS 64(R9)(R11*1), Z2, Z6
+	VFMADD213PS 128(R9)(R11*1), Z3, Z7
+	VFMADD213PS 192(R9)(R11*1), Z4, Z8
+	VADDPS Z15, Z5, Z5
+	VADDPS Z15, Z6, Z6
+	VADDPS Z15, Z7, Z7
+	VADDPS Z15, Z8, Z8
+	VMOVUPS Z5, (R10)(R11*1)
+	VMOVUPS Z6, 64(R10)(R11*1)
+	VMOVUPS Z7, 128(R10)(R11*1)
+	VMOVUPS Z8, 192(R10)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 64(DX)(R11*1)
@@ -19117,61 +27871,59 @@ again3:
 	VSUBPS (R8)(R11*1), Z1, Z1
 	VMOVUPS 64(DI)(R11*1), Z2
 	VSUBPS 64(R8)(R11*1), Z2, Z2
-	VADDPS Z10, Z1, Z1
-	VADDPS Z10, Z2, Z2
-	VMULPS Z11, Z1, Z1
-	VMULPS Z11, Z2, Z2
-	VMAXPS Z12, Z1, Z1
-	VMAXPS Z12, Z2, Z2
-	VMINPS Z13, Z1, Z1
-	VMINPS Z13, Z2, Z2
+	VADDPS Z16, Z1, Z1
+	VADDPS Z16, Z2, Z2
+	VMULPS Z17, Z1, Z1
+	VMULPS Z17, Z2, Z2
+	VMAXPS Z18, Z1, Z1
+	VMAXPS Z18, Z2, Z2
+	VMINPS Z19, Z1, Z1
+	VMINPS Z19, Z2, Z2
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z14, Z3
-	VADDPS 64(R13)(R11*1), Z14, Z4
-	VADDPS (R8)(R11*1), Z7, Z5
-	VADDPS 64(R8)(R11*1), Z7, Z6
-	VMAXPS Z3, Z5, Z5
-	VMAXPS Z4, Z6, Z6
-	VADDPS (DI)(R11*1), Z8, Z3
-	VADDPS 64(DI)(R11*1), Z8, Z4
-	VMINPS Z5, Z3, Z3
-	VMINPS Z6, Z4, Z4
-	VSUBPS (R9)(R11*1), Z3, Z3
-	VSUBPS 64(R9)(R11*1), Z4, Z4
-	VFMADD213PS (R9)(R11*1), Z1, Z3
-	VFMADD213PS 64(R9)(R11*1), Z2, Z4
-	VADDPS Z9, Z3, Z3
-	VADDPS Z9, Z4, Z4
-	VMOVUPS Z3, (R10)(R11*1)
-	VMOVUPS Z4, 64(R10)(R11*1)
+	VADDPS (R13)(R11*1), Z20, Z5
+	VADDPS 64(R13)(R11*1), Z20, Z6
+	VADDPS (R8)(R11*1), Z13, Z9
+	VADDPS 64(R8)(R11*1), Z13, Z10
+	VMAXPS Z5, Z9, Z9
+	VMAXPS Z6, Z10, Z10
+	VADDPS (DI)(R11*1), Z14, Z5
+	VADDPS 64(DI)(R11*1), Z14, Z6
+	VMINPS Z9, Z5, Z5
+	VMINPS Z10, Z6, Z6
+	VSUBPS (R9)(R11*1), Z5, Z5
+	VSUBPS 64(R9)(R11*1), Z6, Z6
+	VFMADD213PS (R9)(R11*1), Z1, Z5
+	VFMADD213PS 64(R9)(R11*1), Z2, Z6
+	VADDPS Z15, Z5, Z5
+	VADDPS Z15, Z6, Z6
+	VMOVUPS Z5, (R10)(R11*1)
+	VMOVUPS Z6, 64(R10)(R11*1)
 	ADDQ $128, R11
 	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R12, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (DI)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
-	VADDPS Z10, Z1, Z1
-	VMULPS Z11, Z1, Z1
-	VMAXPS Z12, Z1, Z1
-	VMINPS Z13, Z1, Z1
+	VADDPS Z16, Z1, Z1
+	VMULPS Z17, Z1, Z1
+	VMAXPS Z18, Z1, Z1
+	VMINPS Z19, Z1, Z1
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z14, Z3
-	VADDPS (R8)(R11*1), Z7, Z5
-	VMAXPS Z3, Z5, Z5
-	VADDPS (DI)(R11*1), Z8, Z3
-	VMINPS Z5, Z3, Z3
-	VSUBPS (R9)(R11*1), Z3, Z3
-	VFMADD213PS (R9)(R11*1), Z1, Z3
-	VADDPS Z9, Z3, Z3
-	VMOVUPS Z3, (R10)(R11*1)
+	VADDPS (R13)(R11*1), Z20, Z5
+	VADDPS (R8)(R11*1), Z13, Z9
+	VMAXPS Z5, Z9, Z9
+	VADDPS (DI)(R11*1), Z14, Z5
+	VMINPS Z9, Z5, Z5
+	VSUBPS (R9)(R11*1), Z5, Z5
+	VFMADD213PS (R9)(R11*1), Z1, Z5
+	VADDPS Z15, Z5, Z5
+	VMOVUPS Z5, (R10)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -19184,13 +27936,13 @@ TEXT ·formula80AVX512(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z7
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z8
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z9
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z10
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -19211,9 +27963,132 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $64
+	CMPQ R11, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z3
+	VSUBPS (R8)(R10*1), Z3, Z3
+	VMOVUPS 64(DI)(R10*1), Z4
+	VSUBPS 64(R8)(R10*1), Z4, Z4
+	VMOVUPS 128(DI)(R10*1), Z5
+	VSUBPS 128(R8)(R10*1), Z5, Z5
+	VMOVUPS 192(DI)(R10*1), Z6
+	VSUBPS 192(R8)(R10*1), Z6, Z6
+	VMULPS Z7, Z3, Z3
+	VMULPS Z7, Z4, Z4
+	VMULPS Z7, Z5, Z5
+	VMULPS Z7, Z6, Z6
+	VMAXPS Z8, Z3, Z3
+	VMAXPS Z8, Z4, Z4
+	VMAXPS Z8, Z5, Z5
+	VMAXPS Z8, Z6, Z6
+	VMAXPS Z9, Z3, Z3
+	VMAXPS Z9, Z4, Z4
+	VMAXPS Z9, Z5, Z5
+	VMAXPS Z9, Z6, Z6
+	VMINPS Z10, Z3, Z3
+	VMINPS Z10, Z4, Z4
+	VMINPS Z10, Z5, Z5
+	VMINPS Z10, Z6, Z6
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z3, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z3
+	VFMADD231PS constants<>+384(SB), Z1, Z3
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z3
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z4
+	VFMADD231PS constants<>+384(SB), Z1, Z4
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z4, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z4, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z4
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z5, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z5
+	VFMADD231PS constants<>+384(SB), Z1, Z5
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z5, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z5, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z5
+	VMOVUPS constants<>+192(SB), Z0
+	VFMADD231PS constants<>+256(SB), Z6, Z0
+	VSUBPS constants<>+192(SB), Z0, Z1
+	VFMADD231PS constants<>+320(SB), Z1, Z6
+	VFMADD231PS constants<>+384(SB), Z1, Z6
+	VMOVUPS constants<>+448(SB), Z2
+	VMOVUPS constants<>+512(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+576(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VMOVUPS constants<>+640(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+704(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VMOVUPS constants<>+64(SB), Z1
+	VFMADD231PS Z6, Z2, Z1
+	VMOVUPS constants<>+64(SB), Z2
+	VFMADD231PS Z6, Z1, Z2
+	VPSLLD $23, Z0, Z0
+	VPADDD Z0, Z2, Z6
+	VMOVUPS Z3, (R9)(R10*1)
+	VMOVUPS Z4, 64(R9)(R10*1)
+	VMOVUPS Z5, 128(R9)(R10*1)
+	VMOVUPS Z6, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	PREFETCHT1 64(DX)(R10*1)
@@ -19222,14 +28097,14 @@ again3:
 	VSUBPS (R8)(R10*1), Z3, Z3
 	VMOVUPS 64(DI)(R10*1), Z4
 	VSUBPS 64(R8)(R10*1), Z4, Z4
-	VMULPS Z5, Z3, Z3
-	VMULPS Z5, Z4, Z4
-	VMAXPS Z6, Z3, Z3
-	VMAXPS Z6, Z4, Z4
-	VMAXPS Z7, Z3, Z3
-	VMAXPS Z7, Z4, Z4
-	VMINPS Z8, Z3, Z3
-	VMINPS Z8, Z4, Z4
+	VMULPS Z7, Z3, Z3
+	VMULPS Z7, Z4, Z4
+	VMAXPS Z8, Z3, Z3
+	VMAXPS Z8, Z4, Z4
+	VMAXPS Z9, Z3, Z3
+	VMAXPS Z9, Z4, Z4
+	VMINPS Z10, Z3, Z3
+	VMINPS Z10, Z4, Z4
 	VMOVUPS constants<>+192(SB), Z0
 	VFMADD231PS constants<>+256(SB), Z3, Z0
 	VSUBPS constants<>+192(SB), Z0, Z1
@@ -19274,19 +28149,17 @@ again3:
 	VMOVUPS Z4, 64(R9)(R10*1)
 	ADDQ $128, R10
 	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R11, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (DI)(R10*1), Z3
 	VSUBPS (R8)(R10*1), Z3, Z3
-	VMULPS Z5, Z3, Z3
-	VMAXPS Z6, Z3, Z3
-	VMAXPS Z7, Z3, Z3
-	VMINPS Z8, Z3, Z3
+	VMULPS Z7, Z3, Z3
+	VMAXPS Z8, Z3, Z3
+	VMAXPS Z9, Z3, Z3
+	VMINPS Z10, Z3, Z3
 	VMOVUPS constants<>+192(SB), Z0
 	VFMADD231PS constants<>+256(SB), Z3, Z0
 	VSUBPS constants<>+192(SB), Z0, Z1
@@ -19310,7 +28183,7 @@ skip2:
 	VMOVUPS Z3, (R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -19323,7 +28196,7 @@ TEXT ·formula81AVX512(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z2
+	VMOVUPS (CX), Z4
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -19344,9 +28217,40 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $64
+	CMPQ R11, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z0
+	VSUBPS (R8)(R10*1), Z0, Z0
+	VMOVUPS 64(DI)(R10*1), Z1
+	VSUBPS 64(R8)(R10*1), Z1, Z1
+	VMOVUPS 128(DI)(R10*1), Z2
+	VSUBPS 128(R8)(R10*1), Z2, Z2
+	VMOVUPS 192(DI)(R10*1), Z3
+	VSUBPS 192(R8)(R10*1), Z3, Z3
+	VMULPS Z4, Z0, Z0
+	VMULPS Z4, Z1, Z1
+	VMULPS Z4, Z2, Z2
+	VMULPS Z4, Z3, Z3
+	VMOVUPS Z0, (R9)(R10*1)
+	VMOVUPS Z1, 64(R9)(R10*1)
+	VMOVUPS Z2, 128(R9)(R10*1)
+	VMOVUPS Z3, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	PREFETCHT1 64(DX)(R10*1)
@@ -19355,26 +28259,24 @@ again3:
 	VSUBPS (R8)(R10*1), Z0, Z0
 	VMOVUPS 64(DI)(R10*1), Z1
 	VSUBPS 64(R8)(R10*1), Z1, Z1
-	VMULPS Z2, Z0, Z0
-	VMULPS Z2, Z1, Z1
+	VMULPS Z4, Z0, Z0
+	VMULPS Z4, Z1, Z1
 	VMOVUPS Z0, (R9)(R10*1)
 	VMOVUPS Z1, 64(R9)(R10*1)
 	ADDQ $128, R10
 	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R11, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (DI)(R10*1), Z0
 	VSUBPS (R8)(R10*1), Z0, Z0
-	VMULPS Z2, Z0, Z0
+	VMULPS Z4, Z0, Z0
 	VMOVUPS Z0, (R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -19387,9 +28289,9 @@ TEXT ·formula82AVX512(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
+	VMOVUPS (CX), Z12
 	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
+	VMOVUPS (CX), Z13
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -19425,9 +28327,75 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $64
+	CMPQ R12, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z0
+	VSUBPS (R8)(R11*1), Z0, Z0
+	VMOVUPS 64(DI)(R11*1), Z1
+	VSUBPS 64(R8)(R11*1), Z1, Z1
+	VMOVUPS 128(DI)(R11*1), Z2
+	VSUBPS 128(R8)(R11*1), Z2, Z2
+	VMOVUPS 192(DI)(R11*1), Z3
+	VSUBPS 192(R8)(R11*1), Z3, Z3
+	VMULPS Z12, Z0, Z0
+	VMULPS Z12, Z1, Z1
+	VMULPS Z12, Z2, Z2
+	VMULPS Z12, Z3, Z3
+	VMULPS Z0, Z0, Z4
+	VMULPS Z1, Z1, Z5
+	VMULPS Z2, Z2, Z6
+	VMULPS Z3, Z3, Z7
+	VMOVUPS Z4, (R10)(R11*1)
+	VMOVUPS Z5, 64(R10)(R11*1)
+	VMOVUPS Z6, 128(R10)(R11*1)
+	VMOVUPS Z7, 192(R10)(R11*1)
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	MOVQ (7*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z4
+	VSUBPS (R14)(R11*1), Z4, Z4
+	VMOVUPS 64(R13)(R11*1), Z5
+	VSUBPS 64(R14)(R11*1), Z5, Z5
+	VMOVUPS 128(R13)(R11*1), Z6
+	VSUBPS 128(R14)(R11*1), Z6, Z6
+	VMOVUPS 192(R13)(R11*1), Z7
+	VSUBPS 192(R14)(R11*1), Z7, Z7
+	VMULPS Z13, Z4, Z4
+	VMULPS Z13, Z5, Z5
+	VMULPS Z13, Z6, Z6
+	VMULPS Z13, Z7, Z7
+	VMULPS Z0, Z4, Z8
+	VMULPS Z1, Z5, Z9
+	VMULPS Z2, Z6, Z10
+	VMULPS Z3, Z7, Z11
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z8, (R13)(R11*1)
+	VMOVUPS Z9, 64(R13)(R11*1)
+	VMOVUPS Z10, 128(R13)(R11*1)
+	VMOVUPS Z11, 192(R13)(R11*1)
+	VMULPS Z4, Z4, Z4
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VMOVUPS Z4, (R9)(R11*1)
+	VMOVUPS Z5, 64(R9)(R11*1)
+	VMOVUPS Z6, 128(R9)(R11*1)
+	VMOVUPS Z7, 192(R9)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 64(DX)(R11*1)
@@ -19436,56 +28404,54 @@ again3:
 	VSUBPS (R8)(R11*1), Z0, Z0
 	VMOVUPS 64(DI)(R11*1), Z1
 	VSUBPS 64(R8)(R11*1), Z1, Z1
-	VMULPS Z6, Z0, Z0
-	VMULPS Z6, Z1, Z1
-	VMULPS Z0, Z0, Z2
-	VMULPS Z1, Z1, Z3
-	VMOVUPS Z2, (R10)(R11*1)
-	VMOVUPS Z3, 64(R10)(R11*1)
+	VMULPS Z12, Z0, Z0
+	VMULPS Z12, Z1, Z1
+	VMULPS Z0, Z0, Z4
+	VMULPS Z1, Z1, Z5
+	VMOVUPS Z4, (R10)(R11*1)
+	VMOVUPS Z5, 64(R10)(R11*1)
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
 	MOVQ (7*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z2
-	VSUBPS (R14)(R11*1), Z2, Z2
-	VMOVUPS 64(R13)(R11*1), Z3
-	VSUBPS 64(R14)(R11*1), Z3, Z3
-	VMULPS Z7, Z2, Z2
-	VMULPS Z7, Z3, Z3
-	VMULPS Z0, Z2, Z4
-	VMULPS Z1, Z3, Z5
+	VMOVUPS (R13)(R11*1), Z4
+	VSUBPS (R14)(R11*1), Z4, Z4
+	VMOVUPS 64(R13)(R11*1), Z5
+	VSUBPS 64(R14)(R11*1), Z5, Z5
+	VMULPS Z13, Z4, Z4
+	VMULPS Z13, Z5, Z5
+	VMULPS Z0, Z4, Z8
+	VMULPS Z1, Z5, Z9
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z4, (R13)(R11*1)
-	VMOVUPS Z5, 64(R13)(R11*1)
-	VMULPS Z2, Z2, Z2
-	VMULPS Z3, Z3, Z3
-	VMOVUPS Z2, (R9)(R11*1)
-	VMOVUPS Z3, 64(R9)(R11*1)
+	VMOVUPS Z8, (R13)(R11*1)
+	VMOVUPS Z9, 64(R13)(R11*1)
+	VMULPS Z4, Z4, Z4
+	VMULPS Z5, Z5, Z5
+	VMOVUPS Z4, (R9)(R11*1)
+	VMOVUPS Z5, 64(R9)(R11*1)
 	ADDQ $128, R11
 	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R12, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (DI)(R11*1), Z0
 	VSUBPS (R8)(R11*1), Z0, Z0
-	VMULPS Z6, Z0, Z0
-	VMULPS Z0, Z0, Z2
-	VMOVUPS Z2, (R10)(R11*1)
+	VMULPS Z12, Z0, Z0
+	VMULPS Z0, Z0, Z4
+	VMOVUPS Z4, (R10)(R11*1)
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
 	MOVQ (7*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z2
-	VSUBPS (R14)(R11*1), Z2, Z2
-	VMULPS Z7, Z2, Z2
-	VMULPS Z0, Z2, Z4
+	VMOVUPS (R13)(R11*1), Z4
+	VSUBPS (R14)(R11*1), Z4, Z4
+	VMULPS Z13, Z4, Z4
+	VMULPS Z0, Z4, Z8
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z4, (R13)(R11*1)
-	VMULPS Z2, Z2, Z2
-	VMOVUPS Z2, (R9)(R11*1)
+	VMOVUPS Z8, (R13)(R11*1)
+	VMULPS Z4, Z4, Z4
+	VMOVUPS Z4, (R9)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -19528,9 +28494,62 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $64
+	CMPQ R12, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z0
+	VSUBPS (R8)(R11*1), Z0, Z0
+	VMOVUPS 64(DI)(R11*1), Z1
+	VSUBPS 64(R8)(R11*1), Z1, Z1
+	VMOVUPS 128(DI)(R11*1), Z2
+	VSUBPS 128(R8)(R11*1), Z2, Z2
+	VMOVUPS 192(DI)(R11*1), Z3
+	VSUBPS 192(R8)(R11*1), Z3, Z3
+	VMULPS (R9)(R11*1), Z0, Z0
+	VMULPS 64(R9)(R11*1), Z1, Z1
+	VMULPS 128(R9)(R11*1), Z2, Z2
+	VMULPS 192(R9)(R11*1), Z3, Z3
+	VADDPS (R8)(R11*1), Z0, Z0
+	VADDPS 64(R8)(R11*1), Z1, Z1
+	VADDPS 128(R8)(R11*1), Z2, Z2
+	VADDPS 192(R8)(R11*1), Z3, Z3
+	VMOVUPS (R10)(R11*1), Z4
+	VSUBPS (R8)(R11*1), Z4, Z4
+	VMOVUPS 64(R10)(R11*1), Z5
+	VSUBPS 64(R8)(R11*1), Z5, Z5
+	VMOVUPS 128(R10)(R11*1), Z6
+	VSUBPS 128(R8)(R11*1), Z6, Z6
+	VMOVUPS 192(R10)(R11*1), Z7
+	VSUBPS 192(R8)(R11*1), Z7, Z7
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VMULPS (R13)(R11*1), Z4, Z4
+	VMULPS 64(R13)(R11*1), Z5, Z5
+	VMULPS 128(R13)(R11*1), Z6, Z6
+	VMULPS 192(R13)(R11*1), Z7, Z7
+	VADDPS Z0, Z4, Z4
+	VADDPS Z1, Z5, Z5
+	VADDPS Z2, Z6, Z6
+	VADDPS Z3, Z7, Z7
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z4, (R13)(R11*1)
+	VMOVUPS Z5, 64(R13)(R11*1)
+	VMOVUPS Z6, 128(R13)(R11*1)
+	VMOVUPS Z7, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 64(DX)(R11*1)
@@ -19543,41 +28562,39 @@ again3:
 	VMULPS 64(R9)(R11*1), Z1, Z1
 	VADDPS (R8)(R11*1), Z0, Z0
 	VADDPS 64(R8)(R11*1), Z1, Z1
-	VMOVUPS (R10)(R11*1), Z2
-	VSUBPS (R8)(R11*1), Z2, Z2
-	VMOVUPS 64(R10)(R11*1), Z3
-	VSUBPS 64(R8)(R11*1), Z3, Z3
+	VMOVUPS (R10)(R11*1), Z4
+	VSUBPS (R8)(R11*1), Z4, Z4
+	VMOVUPS 64(R10)(R11*1), Z5
+	VSUBPS 64(R8)(R11*1), Z5, Z5
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z2, Z2
-	VMULPS 64(R13)(R11*1), Z3, Z3
-	VADDPS Z0, Z2, Z2
-	VADDPS Z1, Z3, Z3
+	VMULPS (R13)(R11*1), Z4, Z4
+	VMULPS 64(R13)(R11*1), Z5, Z5
+	VADDPS Z0, Z4, Z4
+	VADDPS Z1, Z5, Z5
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z2, (R13)(R11*1)
-	VMOVUPS Z3, 64(R13)(R11*1)
+	VMOVUPS Z4, (R13)(R11*1)
+	VMOVUPS Z5, 64(R13)(R11*1)
 	ADDQ $128, R11
 	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R12, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (DI)(R11*1), Z0
 	VSUBPS (R8)(R11*1), Z0, Z0
 	VMULPS (R9)(R11*1), Z0, Z0
 	VADDPS (R8)(R11*1), Z0, Z0
-	VMOVUPS (R10)(R11*1), Z2
-	VSUBPS (R8)(R11*1), Z2, Z2
+	VMOVUPS (R10)(R11*1), Z4
+	VSUBPS (R8)(R11*1), Z4, Z4
 	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z2, Z2
-	VADDPS Z0, Z2, Z2
+	VMULPS (R13)(R11*1), Z4, Z4
+	VADDPS Z0, Z4, Z4
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z2, (R13)(R11*1)
+	VMOVUPS Z4, (R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -19616,9 +28633,66 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $64
+	CMPQ R12, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z0
+	VSUBPS (R8)(R11*1), Z0, Z0
+	VMOVUPS 64(DI)(R11*1), Z1
+	VSUBPS 64(R8)(R11*1), Z1, Z1
+	VMOVUPS 128(DI)(R11*1), Z2
+	VSUBPS 128(R8)(R11*1), Z2, Z2
+	VMOVUPS 192(DI)(R11*1), Z3
+	VSUBPS 192(R8)(R11*1), Z3, Z3
+	VMULPS Z0, Z0, Z0
+	VMULPS Z1, Z1, Z1
+	VMULPS Z2, Z2, Z2
+	VMULPS Z3, Z3, Z3
+	VADDPS (R9)(R11*1), Z0, Z0
+	VADDPS 64(R9)(R11*1), Z1, Z1
+	VADDPS 128(R9)(R11*1), Z2, Z2
+	VADDPS 192(R9)(R11*1), Z3, Z3
+	VMOVUPS Z0, (R9)(R11*1)
+	VMOVUPS Z1, 64(R9)(R11*1)
+	VMOVUPS Z2, 128(R9)(R11*1)
+	VMOVUPS Z3, 192(R9)(R11*1)
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS (R8)(R11*1), Z0, Z0
+	VMOVUPS 64(R10)(R11*1), Z1
+	VSUBPS 64(R8)(R11*1), Z1, Z1
+	VMOVUPS 128(R10)(R11*1), Z2
+	VSUBPS 128(R8)(R11*1), Z2, Z2
+	VMOVUPS 192(R10)(R11*1), Z3
+	VSUBPS 192(R8)(R11*1), Z3, Z3
+	VMULPS Z0, Z0, Z0
+	VMULPS Z1, Z1, Z1
+	VMULPS Z2, Z2, Z2
+	VMULPS Z3, Z3, Z3
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z0, Z0
+	VADDPS 64(R13)(R11*1), Z1, Z1
+	VADDPS 128(R13)(R11*1), Z2, Z2
+	VADDPS 192(R13)(R11*1), Z3, Z3
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z0, (R13)(R11*1)
+	VMOVUPS Z1, 64(R13)(R11*1)
+	VMOVUPS Z2, 128(R13)(R11*1)
+	VMOVUPS Z3, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 64(DX)(R11*1)
@@ -19647,11 +28721,9 @@ again3:
 	VMOVUPS Z1, 64(R13)(R11*1)
 	ADDQ $128, R11
 	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R12, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (DI)(R11*1), Z0
@@ -19668,7 +28740,7 @@ skip2:
 	VMOVUPS Z0, (R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -19707,9 +28779,57 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $64
+	CMPQ R12, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z0
+	VSUBPS (R8)(R11*1), Z0, Z0
+	VMOVUPS 64(DI)(R11*1), Z1
+	VSUBPS 64(R8)(R11*1), Z1, Z1
+	VMOVUPS 128(DI)(R11*1), Z2
+	VSUBPS 128(R8)(R11*1), Z2, Z2
+	VMOVUPS 192(DI)(R11*1), Z3
+	VSUBPS 192(R8)(R11*1), Z3, Z3
+	VMULPS Z0, Z0, Z0
+	VMULPS Z1, Z1, Z1
+	VMULPS Z2, Z2, Z2
+	VMULPS Z3, Z3, Z3
+	VMOVUPS Z0, (R9)(R11*1)
+	VMOVUPS Z1, 64(R9)(R11*1)
+	VMOVUPS Z2, 128(R9)(R11*1)
+	VMOVUPS Z3, 192(R9)(R11*1)
+	VMOVUPS (R10)(R11*1), Z0
+	VSUBPS (R8)(R11*1), Z0, Z0
+	VMOVUPS 64(R10)(R11*1), Z1
+	VSUBPS 64(R8)(R11*1), Z1, Z1
+	VMOVUPS 128(R10)(R11*1), Z2
+	VSUBPS 128(R8)(R11*1), Z2, Z2
+	VMOVUPS 192(R10)(R11*1), Z3
+	VSUBPS 192(R8)(R11*1), Z3, Z3
+	VMULPS Z0, Z0, Z0
+	VMULPS Z1, Z1, Z1
+	VMULPS Z2, Z2, Z2
+	VMULPS Z3, Z3, Z3
+	MOVQ (5*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z0, (R13)(R11*1)
+	VMOVUPS Z1, 64(R13)(R11*1)
+	VMOVUPS Z2, 128(R13)(R11*1)
+	VMOVUPS Z3, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 64(DX)(R11*1)
@@ -19733,11 +28853,9 @@ again3:
 	VMOVUPS Z1, 64(R13)(R11*1)
 	ADDQ $128, R11
 	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R12, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (DI)(R11*1), Z0
@@ -19751,7 +28869,7 @@ skip2:
 	VMOVUPS Z0, (R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -20721,9 +29839,36 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $64
+	CMPQ R11, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z0
+	VSUBPS (R8)(R10*1), Z0, Z0
+	VMOVUPS 64(DI)(R10*1), Z1
+	VSUBPS 64(R8)(R10*1), Z1, Z1
+	VMOVUPS 128(DI)(R10*1), Z2
+	VSUBPS 128(R8)(R10*1), Z2, Z2
+	VMOVUPS 192(DI)(R10*1), Z3
+	VSUBPS 192(R8)(R10*1), Z3, Z3
+	VMOVUPS Z0, (R9)(R10*1)
+	VMOVUPS Z1, 64(R9)(R10*1)
+	VMOVUPS Z2, 128(R9)(R10*1)
+	VMOVUPS Z3, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	PREFETCHT1 64(DX)(R10*1)
@@ -20736,11 +29881,9 @@ again3:
 	VMOVUPS Z1, 64(R9)(R10*1)
 	ADDQ $128, R10
 	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R11, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (DI)(R10*1), Z0
@@ -20748,7 +29891,7 @@ skip2:
 	VMOVUPS Z0, (R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -20761,15 +29904,15 @@ TEXT ·formula88AVX512(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
+	VMOVUPS (CX), Z13
 	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
+	VMOVUPS (CX), Z14
 	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
+	VMOVUPS (CX), Z15
 	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
+	VMOVUPS (CX), Z16
 	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
+	VMOVUPS (CX), Z17
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -20790,9 +29933,72 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $64
+	CMPQ R11, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z1
+	VSUBPS (R8)(R10*1), Z1, Z1
+	VMOVUPS 64(DI)(R10*1), Z2
+	VSUBPS 64(R8)(R10*1), Z2, Z2
+	VMOVUPS 128(DI)(R10*1), Z3
+	VSUBPS 128(R8)(R10*1), Z3, Z3
+	VMOVUPS 192(DI)(R10*1), Z4
+	VSUBPS 192(R8)(R10*1), Z4, Z4
+	VADDPS Z13, Z1, Z5
+	VADDPS Z13, Z2, Z6
+	VADDPS Z13, Z3, Z7
+	VADDPS Z13, Z4, Z8
+	VMAXPS Z14, Z5, Z5
+	VMAXPS Z14, Z6, Z6
+	VMAXPS Z14, Z7, Z7
+	VMAXPS Z14, Z8, Z8
+	VSUBPS Z1, Z15, Z9
+	VSUBPS Z2, Z15, Z10
+	VSUBPS Z3, Z15, Z11
+	VSUBPS Z4, Z15, Z12
+	VMAXPS Z16, Z9, Z9
+	VMAXPS Z16, Z10, Z10
+	VMAXPS Z16, Z11, Z11
+	VMAXPS Z16, Z12, Z12
+	VSUBPS Z9, Z5, Z9
+	VSUBPS Z10, Z6, Z10
+	VSUBPS Z11, Z7, Z11
+	VSUBPS Z12, Z8, Z12
+	VMOVUPS (R8)(R10*1), Z1
+	VADDPS (DI)(R10*1), Z1, Z1
+	VMOVUPS 64(R8)(R10*1), Z2
+	VADDPS 64(DI)(R10*1), Z2, Z2
+	VMOVUPS 128(R8)(R10*1), Z3
+	VADDPS 128(DI)(R10*1), Z3, Z3
+	VMOVUPS 192(R8)(R10*1), Z4
+	VADDPS 192(DI)(R10*1), Z4, Z4
+	VADDPS Z17, Z1, Z1
+	VADDPS Z17, Z2, Z2
+	VADDPS Z17, Z3, Z3
+	VADDPS Z17, Z4, Z4
+	VDIVPS Z1, Z9, Z1
+	VDIVPS Z2, Z10, Z2
+	VDIVPS Z3, Z11, Z3
+	VDIVPS Z4, Z12, Z4
+	VMOVUPS Z1, (R9)(R10*1)
+	VMOVUPS Z2, 64(R9)(R10*1)
+	VMOVUPS Z3, 128(R9)(R10*1)
+	VMOVUPS Z4, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	PREFETCHT1 64(DX)(R10*1)
@@ -20801,50 +30007,48 @@ again3:
 	VSUBPS (R8)(R10*1), Z1, Z1
 	VMOVUPS 64(DI)(R10*1), Z2
 	VSUBPS 64(R8)(R10*1), Z2, Z2
-	VADDPS Z7, Z1, Z3
-	VADDPS Z7, Z2, Z4
-	VMAXPS Z8, Z3, Z3
-	VMAXPS Z8, Z4, Z4
-	VSUBPS Z1, Z9, Z5
-	VSUBPS Z2, Z9, Z6
-	VMAXPS Z10, Z5, Z5
-	VMAXPS Z10, Z6, Z6
-	VSUBPS Z5, Z3, Z5
-	VSUBPS Z6, Z4, Z6
+	VADDPS Z13, Z1, Z5
+	VADDPS Z13, Z2, Z6
+	VMAXPS Z14, Z5, Z5
+	VMAXPS Z14, Z6, Z6
+	VSUBPS Z1, Z15, Z9
+	VSUBPS Z2, Z15, Z10
+	VMAXPS Z16, Z9, Z9
+	VMAXPS Z16, Z10, Z10
+	VSUBPS Z9, Z5, Z9
+	VSUBPS Z10, Z6, Z10
 	VMOVUPS (R8)(R10*1), Z1
 	VADDPS (DI)(R10*1), Z1, Z1
 	VMOVUPS 64(R8)(R10*1), Z2
 	VADDPS 64(DI)(R10*1), Z2, Z2
-	VADDPS Z11, Z1, Z1
-	VADDPS Z11, Z2, Z2
-	VDIVPS Z1, Z5, Z1
-	VDIVPS Z2, Z6, Z2
+	VADDPS Z17, Z1, Z1
+	VADDPS Z17, Z2, Z2
+	VDIVPS Z1, Z9, Z1
+	VDIVPS Z2, Z10, Z2
 	VMOVUPS Z1, (R9)(R10*1)
 	VMOVUPS Z2, 64(R9)(R10*1)
 	ADDQ $128, R10
 	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R11, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (DI)(R10*1), Z1
 	VSUBPS (R8)(R10*1), Z1, Z1
-	VADDPS Z7, Z1, Z3
-	VMAXPS Z8, Z3, Z3
-	VSUBPS Z1, Z9, Z5
-	VMAXPS Z10, Z5, Z5
-	VSUBPS Z5, Z3, Z5
+	VADDPS Z13, Z1, Z5
+	VMAXPS Z14, Z5, Z5
+	VSUBPS Z1, Z15, Z9
+	VMAXPS Z16, Z9, Z9
+	VSUBPS Z9, Z5, Z9
 	VMOVUPS (R8)(R10*1), Z1
 	VADDPS (DI)(R10*1), Z1, Z1
-	VADDPS Z11, Z1, Z1
-	VDIVPS Z1, Z5, Z1
+	VADDPS Z17, Z1, Z1
+	VDIVPS Z1, Z9, Z1
 	VMOVUPS Z1, (R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -20857,19 +30061,19 @@ TEXT ·formula89AVX512(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (57*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
-	MOVQ (58*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (59*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (60*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (62*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (63*Slot__size+Band_Data)(BX), CX
 	VMOVUPS (CX), Z13
+	MOVQ (58*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z14
+	MOVQ (59*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z15
+	MOVQ (6*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z16
+	MOVQ (60*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z17
+	MOVQ (62*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z18
+	MOVQ (63*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z19
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -21081,9 +30285,943 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $64
+	CMPQ R12, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(DI)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(DI)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (3*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VSUBPS 128(R14)(R11*1), Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VSUBPS 192(R14)(R11*1), Z8, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VCMPPS $17, Z16, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VCMPPS $17, Z16, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VADDPS Z16, Z5, Z5
+	VADDPS Z16, Z6, Z6
+	VADDPS Z16, Z7, Z7
+	VADDPS Z16, Z8, Z8
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMOVUPS 128(R13)(R11*1), Z11
+	VSUBPS 128(R14)(R11*1), Z11, Z11
+	VMOVUPS 192(R13)(R11*1), Z12
+	VSUBPS 192(R14)(R11*1), Z12, Z12
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VMULPS Z3, Z11, Z11
+	VMULPS Z4, Z12, Z12
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VCMPPS $17, Z16, Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VCMPPS $17, Z16, Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z7, Z11, Z11
+	VADDPS Z8, Z12, Z12
+	VMOVUPS (R9)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R9)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R9)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R9)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R10)(R11*1), Z5
+	VSUBPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R10)(R11*1), Z6
+	VSUBPS 64(R13)(R11*1), Z6, Z6
+	VMOVUPS 128(R10)(R11*1), Z7
+	VSUBPS 128(R13)(R11*1), Z7, Z7
+	VMOVUPS 192(R10)(R11*1), Z8
+	VSUBPS 192(R13)(R11*1), Z8, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VCMPPS $17, Z16, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VCMPPS $17, Z16, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
+	VADDPS Z11, Z7, Z7
+	VADDPS Z12, Z8, Z8
+	MOVQ (13*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (14*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMOVUPS 128(R13)(R11*1), Z11
+	VSUBPS 128(R14)(R11*1), Z11, Z11
+	VMOVUPS 192(R13)(R11*1), Z12
+	VSUBPS 192(R14)(R11*1), Z12, Z12
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VMULPS Z3, Z11, Z11
+	VMULPS Z4, Z12, Z12
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VCMPPS $17, Z16, Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VCMPPS $17, Z16, Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z7, Z11, Z11
+	VADDPS Z8, Z12, Z12
+	MOVQ (15*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VSUBPS 128(R14)(R11*1), Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VSUBPS 192(R14)(R11*1), Z8, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VCMPPS $17, Z16, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VCMPPS $17, Z16, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
+	VADDPS Z11, Z7, Z7
+	VADDPS Z12, Z8, Z8
+	MOVQ (17*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (18*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMOVUPS 128(R13)(R11*1), Z11
+	VSUBPS 128(R14)(R11*1), Z11, Z11
+	VMOVUPS 192(R13)(R11*1), Z12
+	VSUBPS 192(R14)(R11*1), Z12, Z12
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VMULPS Z3, Z11, Z11
+	VMULPS Z4, Z12, Z12
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VCMPPS $17, Z16, Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VCMPPS $17, Z16, Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z7, Z11, Z11
+	VADDPS Z8, Z12, Z12
+	MOVQ (19*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VSUBPS 128(R14)(R11*1), Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VSUBPS 192(R14)(R11*1), Z8, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VCMPPS $17, Z16, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VCMPPS $17, Z16, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
+	VADDPS Z11, Z7, Z7
+	VADDPS Z12, Z8, Z8
+	MOVQ (21*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (22*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMOVUPS 128(R13)(R11*1), Z11
+	VSUBPS 128(R14)(R11*1), Z11, Z11
+	VMOVUPS 192(R13)(R11*1), Z12
+	VSUBPS 192(R14)(R11*1), Z12, Z12
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VMULPS Z3, Z11, Z11
+	VMULPS Z4, Z12, Z12
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VCMPPS $17, Z16, Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VCMPPS $17, Z16, Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z7, Z11, Z11
+	VADDPS Z8, Z12, Z12
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (24*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VSUBPS 128(R14)(R11*1), Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VSUBPS 192(R14)(R11*1), Z8, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VCMPPS $17, Z16, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VCMPPS $17, Z16, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
+	VADDPS Z11, Z7, Z7
+	VADDPS Z12, Z8, Z8
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMOVUPS 128(R13)(R11*1), Z11
+	VSUBPS 128(R14)(R11*1), Z11, Z11
+	VMOVUPS 192(R13)(R11*1), Z12
+	VSUBPS 192(R14)(R11*1), Z12, Z12
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VMULPS Z3, Z11, Z11
+	VMULPS Z4, Z12, Z12
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VCMPPS $17, Z16, Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VCMPPS $17, Z16, Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z7, Z11, Z11
+	VADDPS Z8, Z12, Z12
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (28*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VSUBPS 128(R14)(R11*1), Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VSUBPS 192(R14)(R11*1), Z8, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VCMPPS $17, Z16, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VCMPPS $17, Z16, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
+	VADDPS Z11, Z7, Z7
+	VADDPS Z12, Z8, Z8
+	MOVQ (29*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (30*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMOVUPS 128(R13)(R11*1), Z11
+	VSUBPS 128(R14)(R11*1), Z11, Z11
+	VMOVUPS 192(R13)(R11*1), Z12
+	VSUBPS 192(R14)(R11*1), Z12, Z12
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VMULPS Z3, Z11, Z11
+	VMULPS Z4, Z12, Z12
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VCMPPS $17, Z16, Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VCMPPS $17, Z16, Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z7, Z11, Z11
+	VADDPS Z8, Z12, Z12
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (33*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VSUBPS 128(R14)(R11*1), Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VSUBPS 192(R14)(R11*1), Z8, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VCMPPS $17, Z16, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VCMPPS $17, Z16, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
+	VADDPS Z11, Z7, Z7
+	VADDPS Z12, Z8, Z8
+	MOVQ (35*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (36*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMOVUPS 128(R13)(R11*1), Z11
+	VSUBPS 128(R14)(R11*1), Z11, Z11
+	VMOVUPS 192(R13)(R11*1), Z12
+	VSUBPS 192(R14)(R11*1), Z12, Z12
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VMULPS Z3, Z11, Z11
+	VMULPS Z4, Z12, Z12
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VCMPPS $17, Z16, Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VCMPPS $17, Z16, Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z7, Z11, Z11
+	VADDPS Z8, Z12, Z12
+	MOVQ (37*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (38*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VSUBPS 128(R14)(R11*1), Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VSUBPS 192(R14)(R11*1), Z8, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VCMPPS $17, Z16, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VCMPPS $17, Z16, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
+	VADDPS Z11, Z7, Z7
+	VADDPS Z12, Z8, Z8
+	MOVQ (39*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (40*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMOVUPS 128(R13)(R11*1), Z11
+	VSUBPS 128(R14)(R11*1), Z11, Z11
+	VMOVUPS 192(R13)(R11*1), Z12
+	VSUBPS 192(R14)(R11*1), Z12, Z12
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VMULPS Z3, Z11, Z11
+	VMULPS Z4, Z12, Z12
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VCMPPS $17, Z16, Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VCMPPS $17, Z16, Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z7, Z11, Z11
+	VADDPS Z8, Z12, Z12
+	MOVQ (41*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (42*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VSUBPS 128(R14)(R11*1), Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VSUBPS 192(R14)(R11*1), Z8, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VCMPPS $17, Z16, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VCMPPS $17, Z16, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
+	VADDPS Z11, Z7, Z7
+	VADDPS Z12, Z8, Z8
+	MOVQ (43*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (44*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMOVUPS 128(R13)(R11*1), Z11
+	VSUBPS 128(R14)(R11*1), Z11, Z11
+	VMOVUPS 192(R13)(R11*1), Z12
+	VSUBPS 192(R14)(R11*1), Z12, Z12
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VMULPS Z3, Z11, Z11
+	VMULPS Z4, Z12, Z12
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VCMPPS $17, Z16, Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VCMPPS $17, Z16, Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z7, Z11, Z11
+	VADDPS Z8, Z12, Z12
+	MOVQ (45*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (46*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VSUBPS 128(R14)(R11*1), Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VSUBPS 192(R14)(R11*1), Z8, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VCMPPS $17, Z16, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VCMPPS $17, Z16, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
+	VADDPS Z11, Z7, Z7
+	VADDPS Z12, Z8, Z8
+	MOVQ (47*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (48*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMOVUPS 128(R13)(R11*1), Z11
+	VSUBPS 128(R14)(R11*1), Z11, Z11
+	VMOVUPS 192(R13)(R11*1), Z12
+	VSUBPS 192(R14)(R11*1), Z12, Z12
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VMULPS Z3, Z11, Z11
+	VMULPS Z4, Z12, Z12
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VCMPPS $17, Z16, Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VCMPPS $17, Z16, Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z7, Z11, Z11
+	VADDPS Z8, Z12, Z12
+	MOVQ (49*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (50*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VSUBPS 128(R14)(R11*1), Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VSUBPS 192(R14)(R11*1), Z8, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VCMPPS $17, Z16, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VCMPPS $17, Z16, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
+	VADDPS Z11, Z7, Z7
+	VADDPS Z12, Z8, Z8
+	MOVQ (51*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (52*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMOVUPS 128(R13)(R11*1), Z11
+	VSUBPS 128(R14)(R11*1), Z11, Z11
+	VMOVUPS 192(R13)(R11*1), Z12
+	VSUBPS 192(R14)(R11*1), Z12, Z12
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VMULPS Z3, Z11, Z11
+	VMULPS Z4, Z12, Z12
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VCMPPS $17, Z16, Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VCMPPS $17, Z16, Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z7, Z11, Z11
+	VADDPS Z8, Z12, Z12
+	MOVQ (53*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (54*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VSUBPS 128(R14)(R11*1), Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VSUBPS 192(R14)(R11*1), Z8, Z8
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VMULPS Z3, Z7, Z7
+	VMULPS Z4, Z8, Z8
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VCMPPS $17, Z16, Z7, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z7
+	VCMPPS $17, Z16, Z8, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z8
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
+	VADDPS Z11, Z7, Z7
+	VADDPS Z12, Z8, Z8
+	MOVQ (55*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R8)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R8)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R8)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R8)(R11*1), Z4, Z4
+	MOVQ (56*Slot__size+Slot_address)(BX), R13
+	MOVQ (4*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMOVUPS 128(R13)(R11*1), Z11
+	VSUBPS 128(R14)(R11*1), Z11, Z11
+	VMOVUPS 192(R13)(R11*1), Z12
+	VSUBPS 192(R14)(R11*1), Z12, Z12
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VMULPS Z3, Z11, Z11
+	VMULPS Z4, Z12, Z12
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VCMPPS $17, Z16, Z11, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z11
+	VCMPPS $17, Z16, Z12, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z12
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VADDPS Z7, Z11, Z11
+	VADDPS Z8, Z12, Z12
+	VPANDD constants<>+0(SB), Z9, Z9
+	VPANDD constants<>+0(SB), Z10, Z10
+	VPANDD constants<>+0(SB), Z11, Z11
+	VPANDD constants<>+0(SB), Z12, Z12
+	VMINPS Z13, Z9, Z9
+	VMINPS Z13, Z10, Z10
+	VMINPS Z13, Z11, Z11
+	VMINPS Z13, Z12, Z12
+	VMULPS Z14, Z9, Z9
+	VMULPS Z14, Z10, Z10
+	VMULPS Z14, Z11, Z11
+	VMULPS Z14, Z12, Z12
+	MOVQ (32*Slot__size+Slot_address)(BX), R13
+	MOVQ (29*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z1
+	VSUBPS (R14)(R11*1), Z1, Z1
+	VMOVUPS 64(R13)(R11*1), Z2
+	VSUBPS 64(R14)(R11*1), Z2, Z2
+	VMOVUPS 128(R13)(R11*1), Z3
+	VSUBPS 128(R14)(R11*1), Z3, Z3
+	VMOVUPS 192(R13)(R11*1), Z4
+	VSUBPS 192(R14)(R11*1), Z4, Z4
+	MOVQ (33*Slot__size+Slot_address)(BX), R13
+	MOVQ (30*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMOVUPS 128(R13)(R11*1), Z7
+	VSUBPS 128(R14)(R11*1), Z7, Z7
+	VMOVUPS 192(R13)(R11*1), Z8
+	VSUBPS 192(R14)(R11*1), Z8, Z8
+	VSUBPS Z5, Z1, Z5
+	VSUBPS Z6, Z2, Z6
+	VSUBPS Z7, Z3, Z7
+	VSUBPS Z8, Z4, Z8
+	VPANDD constants<>+0(SB), Z5, Z5
+	VPANDD constants<>+0(SB), Z6, Z6
+	VPANDD constants<>+0(SB), Z7, Z7
+	VPANDD constants<>+0(SB), Z8, Z8
+	VMINPS Z15, Z5, Z5
+	VMINPS Z15, Z6, Z6
+	VMINPS Z15, Z7, Z7
+	VMINPS Z15, Z8, Z8
+	VMULPS Z17, Z5, Z5
+	VMULPS Z17, Z6, Z6
+	VMULPS Z17, Z7, Z7
+	VMULPS Z17, Z8, Z8
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
+	VADDPS Z11, Z7, Z7
+	VADDPS Z12, Z8, Z8
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R8)(R11*1), Z1
+	VSUBPS (R13)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VSUBPS 64(R13)(R11*1), Z2, Z2
+	VMOVUPS 128(R8)(R11*1), Z3
+	VSUBPS 128(R13)(R11*1), Z3, Z3
+	VMOVUPS 192(R8)(R11*1), Z4
+	VSUBPS 192(R13)(R11*1), Z4, Z4
+	VPANDD constants<>+0(SB), Z1, Z1
+	VPANDD constants<>+0(SB), Z2, Z2
+	VPANDD constants<>+0(SB), Z3, Z3
+	VPANDD constants<>+0(SB), Z4, Z4
+	VMINPS Z18, Z1, Z1
+	VMINPS Z18, Z2, Z2
+	VMINPS Z18, Z3, Z3
+	VMINPS Z18, Z4, Z4
+	VMULPS Z19, Z1, Z1
+	VMULPS Z19, Z2, Z2
+	VMULPS Z19, Z3, Z3
+	VMULPS Z19, Z4, Z4
+	VADDPS Z5, Z1, Z1
+	VADDPS Z6, Z2, Z2
+	VADDPS Z7, Z3, Z3
+	VADDPS Z8, Z4, Z4
+	MOVQ (64*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMOVUPS Z3, 128(R13)(R11*1)
+	VMOVUPS Z4, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 64(DX)(R11*1)
@@ -21094,18 +31232,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (3*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VSUBPS 64(R14)(R11*1), Z4, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VCMPPS $17, Z10, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VADDPS Z10, Z3, Z3
-	VADDPS Z10, Z4, Z4
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VADDPS Z16, Z5, Z5
+	VADDPS Z16, Z6, Z6
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21113,35 +31251,35 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMOVUPS 64(R13)(R11*1), Z6
-	VSUBPS 64(R14)(R11*1), Z6, Z6
-	VMULPS Z1, Z5, Z5
-	VMULPS Z2, Z6, Z6
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VCMPPS $17, Z10, Z6, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z6
-	VADDPS Z3, Z5, Z5
-	VADDPS Z4, Z6, Z6
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
 	VMOVUPS (R9)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	VMOVUPS 64(R9)(R11*1), Z2
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R10)(R11*1), Z3
-	VSUBPS (R13)(R11*1), Z3, Z3
-	VMOVUPS 64(R10)(R11*1), Z4
-	VSUBPS 64(R13)(R11*1), Z4, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VCMPPS $17, Z10, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VADDPS Z5, Z3, Z3
-	VADDPS Z6, Z4, Z4
+	VMOVUPS (R10)(R11*1), Z5
+	VSUBPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R10)(R11*1), Z6
+	VSUBPS 64(R13)(R11*1), Z6, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
 	MOVQ (13*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21149,18 +31287,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (14*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMOVUPS 64(R13)(R11*1), Z6
-	VSUBPS 64(R14)(R11*1), Z6, Z6
-	VMULPS Z1, Z5, Z5
-	VMULPS Z2, Z6, Z6
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VCMPPS $17, Z10, Z6, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z6
-	VADDPS Z3, Z5, Z5
-	VADDPS Z4, Z6, Z6
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
 	MOVQ (15*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21168,18 +31306,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (16*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VSUBPS 64(R14)(R11*1), Z4, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VCMPPS $17, Z10, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VADDPS Z5, Z3, Z3
-	VADDPS Z6, Z4, Z4
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
 	MOVQ (17*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21187,18 +31325,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (18*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMOVUPS 64(R13)(R11*1), Z6
-	VSUBPS 64(R14)(R11*1), Z6, Z6
-	VMULPS Z1, Z5, Z5
-	VMULPS Z2, Z6, Z6
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VCMPPS $17, Z10, Z6, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z6
-	VADDPS Z3, Z5, Z5
-	VADDPS Z4, Z6, Z6
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
 	MOVQ (19*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21206,18 +31344,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (20*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VSUBPS 64(R14)(R11*1), Z4, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VCMPPS $17, Z10, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VADDPS Z5, Z3, Z3
-	VADDPS Z6, Z4, Z4
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
 	MOVQ (21*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21225,18 +31363,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (22*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMOVUPS 64(R13)(R11*1), Z6
-	VSUBPS 64(R14)(R11*1), Z6, Z6
-	VMULPS Z1, Z5, Z5
-	VMULPS Z2, Z6, Z6
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VCMPPS $17, Z10, Z6, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z6
-	VADDPS Z3, Z5, Z5
-	VADDPS Z4, Z6, Z6
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
 	MOVQ (23*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21244,18 +31382,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (24*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VSUBPS 64(R14)(R11*1), Z4, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VCMPPS $17, Z10, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VADDPS Z5, Z3, Z3
-	VADDPS Z6, Z4, Z4
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
 	MOVQ (25*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21263,18 +31401,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (26*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMOVUPS 64(R13)(R11*1), Z6
-	VSUBPS 64(R14)(R11*1), Z6, Z6
-	VMULPS Z1, Z5, Z5
-	VMULPS Z2, Z6, Z6
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VCMPPS $17, Z10, Z6, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z6
-	VADDPS Z3, Z5, Z5
-	VADDPS Z4, Z6, Z6
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
 	MOVQ (27*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21282,18 +31420,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (28*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VSUBPS 64(R14)(R11*1), Z4, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VCMPPS $17, Z10, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VADDPS Z5, Z3, Z3
-	VADDPS Z6, Z4, Z4
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
 	MOVQ (29*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21301,18 +31439,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (30*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMOVUPS 64(R13)(R11*1), Z6
-	VSUBPS 64(R14)(R11*1), Z6, Z6
-	VMULPS Z1, Z5, Z5
-	VMULPS Z2, Z6, Z6
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VCMPPS $17, Z10, Z6, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z6
-	VADDPS Z3, Z5, Z5
-	VADDPS Z4, Z6, Z6
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
 	MOVQ (32*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21320,18 +31458,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (33*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VSUBPS 64(R14)(R11*1), Z4, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VCMPPS $17, Z10, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VADDPS Z5, Z3, Z3
-	VADDPS Z6, Z4, Z4
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
 	MOVQ (35*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21339,18 +31477,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (36*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMOVUPS 64(R13)(R11*1), Z6
-	VSUBPS 64(R14)(R11*1), Z6, Z6
-	VMULPS Z1, Z5, Z5
-	VMULPS Z2, Z6, Z6
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VCMPPS $17, Z10, Z6, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z6
-	VADDPS Z3, Z5, Z5
-	VADDPS Z4, Z6, Z6
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
 	MOVQ (37*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21358,18 +31496,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (38*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VSUBPS 64(R14)(R11*1), Z4, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VCMPPS $17, Z10, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VADDPS Z5, Z3, Z3
-	VADDPS Z6, Z4, Z4
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
 	MOVQ (39*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21377,18 +31515,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (40*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMOVUPS 64(R13)(R11*1), Z6
-	VSUBPS 64(R14)(R11*1), Z6, Z6
-	VMULPS Z1, Z5, Z5
-	VMULPS Z2, Z6, Z6
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VCMPPS $17, Z10, Z6, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z6
-	VADDPS Z3, Z5, Z5
-	VADDPS Z4, Z6, Z6
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
 	MOVQ (41*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21396,18 +31534,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (42*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VSUBPS 64(R14)(R11*1), Z4, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VCMPPS $17, Z10, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VADDPS Z5, Z3, Z3
-	VADDPS Z6, Z4, Z4
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
 	MOVQ (43*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21415,18 +31553,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (44*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMOVUPS 64(R13)(R11*1), Z6
-	VSUBPS 64(R14)(R11*1), Z6, Z6
-	VMULPS Z1, Z5, Z5
-	VMULPS Z2, Z6, Z6
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VCMPPS $17, Z10, Z6, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z6
-	VADDPS Z3, Z5, Z5
-	VADDPS Z4, Z6, Z6
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
 	MOVQ (45*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21434,18 +31572,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (46*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VSUBPS 64(R14)(R11*1), Z4, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VCMPPS $17, Z10, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VADDPS Z5, Z3, Z3
-	VADDPS Z6, Z4, Z4
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
 	MOVQ (47*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21453,18 +31591,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (48*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMOVUPS 64(R13)(R11*1), Z6
-	VSUBPS 64(R14)(R11*1), Z6, Z6
-	VMULPS Z1, Z5, Z5
-	VMULPS Z2, Z6, Z6
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VCMPPS $17, Z10, Z6, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z6
-	VADDPS Z3, Z5, Z5
-	VADDPS Z4, Z6, Z6
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
 	MOVQ (49*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21472,18 +31610,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (50*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VSUBPS 64(R14)(R11*1), Z4, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VCMPPS $17, Z10, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VADDPS Z5, Z3, Z3
-	VADDPS Z6, Z4, Z4
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
 	MOVQ (51*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21491,18 +31629,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (52*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMOVUPS 64(R13)(R11*1), Z6
-	VSUBPS 64(R14)(R11*1), Z6, Z6
-	VMULPS Z1, Z5, Z5
-	VMULPS Z2, Z6, Z6
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VCMPPS $17, Z10, Z6, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z6
-	VADDPS Z3, Z5, Z5
-	VADDPS Z4, Z6, Z6
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
 	MOVQ (53*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21510,18 +31648,18 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (54*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VSUBPS 64(R14)(R11*1), Z4, Z4
-	VMULPS Z1, Z3, Z3
-	VMULPS Z2, Z4, Z4
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VCMPPS $17, Z10, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VADDPS Z5, Z3, Z3
-	VADDPS Z6, Z4, Z4
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VMULPS Z1, Z5, Z5
+	VMULPS Z2, Z6, Z6
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VCMPPS $17, Z16, Z6, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z6
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
 	MOVQ (55*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
@@ -21529,24 +31667,24 @@ again3:
 	VSUBPS 64(R8)(R11*1), Z2, Z2
 	MOVQ (56*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMOVUPS 64(R13)(R11*1), Z6
-	VSUBPS 64(R14)(R11*1), Z6, Z6
-	VMULPS Z1, Z5, Z5
-	VMULPS Z2, Z6, Z6
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VCMPPS $17, Z10, Z6, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z6
-	VADDPS Z3, Z5, Z5
-	VADDPS Z4, Z6, Z6
-	VPANDD constants<>+0(SB), Z5, Z5
-	VPANDD constants<>+0(SB), Z6, Z6
-	VMINPS Z7, Z5, Z5
-	VMINPS Z7, Z6, Z6
-	VMULPS Z8, Z5, Z5
-	VMULPS Z8, Z6, Z6
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMOVUPS 64(R13)(R11*1), Z10
+	VSUBPS 64(R14)(R11*1), Z10, Z10
+	VMULPS Z1, Z9, Z9
+	VMULPS Z2, Z10, Z10
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VCMPPS $17, Z16, Z10, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z10
+	VADDPS Z5, Z9, Z9
+	VADDPS Z6, Z10, Z10
+	VPANDD constants<>+0(SB), Z9, Z9
+	VPANDD constants<>+0(SB), Z10, Z10
+	VMINPS Z13, Z9, Z9
+	VMINPS Z13, Z10, Z10
+	VMULPS Z14, Z9, Z9
+	VMULPS Z14, Z10, Z10
 	MOVQ (32*Slot__size+Slot_address)(BX), R13
 	MOVQ (29*Slot__size+Slot_address)(BX), R14
 	VMOVUPS (R13)(R11*1), Z1
@@ -21555,20 +31693,20 @@ again3:
 	VSUBPS 64(R14)(R11*1), Z2, Z2
 	MOVQ (33*Slot__size+Slot_address)(BX), R13
 	MOVQ (30*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMOVUPS 64(R13)(R11*1), Z4
-	VSUBPS 64(R14)(R11*1), Z4, Z4
-	VSUBPS Z3, Z1, Z3
-	VSUBPS Z4, Z2, Z4
-	VPANDD constants<>+0(SB), Z3, Z3
-	VPANDD constants<>+0(SB), Z4, Z4
-	VMINPS Z9, Z3, Z3
-	VMINPS Z9, Z4, Z4
-	VMULPS Z11, Z3, Z3
-	VMULPS Z11, Z4, Z4
-	VADDPS Z5, Z3, Z3
-	VADDPS Z6, Z4, Z4
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMOVUPS 64(R13)(R11*1), Z6
+	VSUBPS 64(R14)(R11*1), Z6, Z6
+	VSUBPS Z5, Z1, Z5
+	VSUBPS Z6, Z2, Z6
+	VPANDD constants<>+0(SB), Z5, Z5
+	VPANDD constants<>+0(SB), Z6, Z6
+	VMINPS Z15, Z5, Z5
+	VMINPS Z15, Z6, Z6
+	VMULPS Z17, Z5, Z5
+	VMULPS Z17, Z6, Z6
+	VADDPS Z9, Z5, Z5
+	VADDPS Z10, Z6, Z6
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R8)(R11*1), Z1
 	VSUBPS (R13)(R11*1), Z1, Z1
@@ -21576,313 +31714,311 @@ again3:
 	VSUBPS 64(R13)(R11*1), Z2, Z2
 	VPANDD constants<>+0(SB), Z1, Z1
 	VPANDD constants<>+0(SB), Z2, Z2
-	VMINPS Z12, Z1, Z1
-	VMINPS Z12, Z2, Z2
-	VMULPS Z13, Z1, Z1
-	VMULPS Z13, Z2, Z2
-	VADDPS Z3, Z1, Z1
-	VADDPS Z4, Z2, Z2
+	VMINPS Z18, Z1, Z1
+	VMINPS Z18, Z2, Z2
+	VMULPS Z19, Z1, Z1
+	VMULPS Z19, Z2, Z2
+	VADDPS Z5, Z1, Z1
+	VADDPS Z6, Z2, Z2
 	MOVQ (64*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Z1, (R13)(R11*1)
 	VMOVUPS Z2, 64(R13)(R11*1)
 	ADDQ $128, R11
 	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R12, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	VMOVUPS (DI)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (3*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMULPS Z1, Z3, Z3
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VADDPS Z10, Z3, Z3
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMULPS Z1, Z5, Z5
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VADDPS Z16, Z5, Z5
 	MOVQ (7*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (9*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMULPS Z1, Z5, Z5
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VADDPS Z3, Z5, Z5
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMULPS Z1, Z9, Z9
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VADDPS Z5, Z9, Z9
 	VMOVUPS (R9)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R10)(R11*1), Z3
-	VSUBPS (R13)(R11*1), Z3, Z3
-	VMULPS Z1, Z3, Z3
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VADDPS Z5, Z3, Z3
+	VMOVUPS (R10)(R11*1), Z5
+	VSUBPS (R13)(R11*1), Z5, Z5
+	VMULPS Z1, Z5, Z5
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VADDPS Z9, Z5, Z5
 	MOVQ (13*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (14*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMULPS Z1, Z5, Z5
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VADDPS Z3, Z5, Z5
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMULPS Z1, Z9, Z9
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VADDPS Z5, Z9, Z9
 	MOVQ (15*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (16*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMULPS Z1, Z3, Z3
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VADDPS Z5, Z3, Z3
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMULPS Z1, Z5, Z5
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VADDPS Z9, Z5, Z5
 	MOVQ (17*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (18*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMULPS Z1, Z5, Z5
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VADDPS Z3, Z5, Z5
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMULPS Z1, Z9, Z9
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VADDPS Z5, Z9, Z9
 	MOVQ (19*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (20*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMULPS Z1, Z3, Z3
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VADDPS Z5, Z3, Z3
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMULPS Z1, Z5, Z5
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VADDPS Z9, Z5, Z5
 	MOVQ (21*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (22*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMULPS Z1, Z5, Z5
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VADDPS Z3, Z5, Z5
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMULPS Z1, Z9, Z9
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VADDPS Z5, Z9, Z9
 	MOVQ (23*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (24*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMULPS Z1, Z3, Z3
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VADDPS Z5, Z3, Z3
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMULPS Z1, Z5, Z5
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VADDPS Z9, Z5, Z5
 	MOVQ (25*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (26*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMULPS Z1, Z5, Z5
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VADDPS Z3, Z5, Z5
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMULPS Z1, Z9, Z9
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VADDPS Z5, Z9, Z9
 	MOVQ (27*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (28*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMULPS Z1, Z3, Z3
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VADDPS Z5, Z3, Z3
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMULPS Z1, Z5, Z5
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VADDPS Z9, Z5, Z5
 	MOVQ (29*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (30*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMULPS Z1, Z5, Z5
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VADDPS Z3, Z5, Z5
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMULPS Z1, Z9, Z9
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VADDPS Z5, Z9, Z9
 	MOVQ (32*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (33*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMULPS Z1, Z3, Z3
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VADDPS Z5, Z3, Z3
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMULPS Z1, Z5, Z5
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VADDPS Z9, Z5, Z5
 	MOVQ (35*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (36*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMULPS Z1, Z5, Z5
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VADDPS Z3, Z5, Z5
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMULPS Z1, Z9, Z9
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VADDPS Z5, Z9, Z9
 	MOVQ (37*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (38*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMULPS Z1, Z3, Z3
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VADDPS Z5, Z3, Z3
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMULPS Z1, Z5, Z5
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VADDPS Z9, Z5, Z5
 	MOVQ (39*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (40*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMULPS Z1, Z5, Z5
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VADDPS Z3, Z5, Z5
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMULPS Z1, Z9, Z9
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VADDPS Z5, Z9, Z9
 	MOVQ (41*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (42*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMULPS Z1, Z3, Z3
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VADDPS Z5, Z3, Z3
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMULPS Z1, Z5, Z5
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VADDPS Z9, Z5, Z5
 	MOVQ (43*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (44*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMULPS Z1, Z5, Z5
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VADDPS Z3, Z5, Z5
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMULPS Z1, Z9, Z9
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VADDPS Z5, Z9, Z9
 	MOVQ (45*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (46*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMULPS Z1, Z3, Z3
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VADDPS Z5, Z3, Z3
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMULPS Z1, Z5, Z5
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VADDPS Z9, Z5, Z5
 	MOVQ (47*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (48*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMULPS Z1, Z5, Z5
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VADDPS Z3, Z5, Z5
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMULPS Z1, Z9, Z9
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VADDPS Z5, Z9, Z9
 	MOVQ (49*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (50*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMULPS Z1, Z3, Z3
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VADDPS Z5, Z3, Z3
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMULPS Z1, Z5, Z5
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VADDPS Z9, Z5, Z5
 	MOVQ (51*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (52*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMULPS Z1, Z5, Z5
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VADDPS Z3, Z5, Z5
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMULPS Z1, Z9, Z9
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VADDPS Z5, Z9, Z9
 	MOVQ (53*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (54*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VMULPS Z1, Z3, Z3
-	VCMPPS $17, Z10, Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VADDPS Z5, Z3, Z3
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VMULPS Z1, Z5, Z5
+	VCMPPS $17, Z16, Z5, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z5
+	VADDPS Z9, Z5, Z5
 	MOVQ (55*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R8)(R11*1), Z1, Z1
 	MOVQ (56*Slot__size+Slot_address)(BX), R13
 	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z5
-	VSUBPS (R14)(R11*1), Z5, Z5
-	VMULPS Z1, Z5, Z5
-	VCMPPS $17, Z10, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VADDPS Z3, Z5, Z5
-	VPANDD constants<>+0(SB), Z5, Z5
-	VMINPS Z7, Z5, Z5
-	VMULPS Z8, Z5, Z5
+	VMOVUPS (R13)(R11*1), Z9
+	VSUBPS (R14)(R11*1), Z9, Z9
+	VMULPS Z1, Z9, Z9
+	VCMPPS $17, Z16, Z9, K1
+	VMOVUPS.Z constants<>+64(SB), K1, Z9
+	VADDPS Z5, Z9, Z9
+	VPANDD constants<>+0(SB), Z9, Z9
+	VMINPS Z13, Z9, Z9
+	VMULPS Z14, Z9, Z9
 	MOVQ (32*Slot__size+Slot_address)(BX), R13
 	MOVQ (29*Slot__size+Slot_address)(BX), R14
 	VMOVUPS (R13)(R11*1), Z1
 	VSUBPS (R14)(R11*1), Z1, Z1
 	MOVQ (33*Slot__size+Slot_address)(BX), R13
 	MOVQ (30*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R13)(R11*1), Z3
-	VSUBPS (R14)(R11*1), Z3, Z3
-	VSUBPS Z3, Z1, Z3
-	VPANDD constants<>+0(SB), Z3, Z3
-	VMINPS Z9, Z3, Z3
-	VMULPS Z11, Z3, Z3
-	VADDPS Z5, Z3, Z3
+	VMOVUPS (R13)(R11*1), Z5
+	VSUBPS (R14)(R11*1), Z5, Z5
+	VSUBPS Z5, Z1, Z5
+	VPANDD constants<>+0(SB), Z5, Z5
+	VMINPS Z15, Z5, Z5
+	VMULPS Z17, Z5, Z5
+	VADDPS Z9, Z5, Z5
 	MOVQ (4*Slot__size+Slot_address)(BX), R13
 	VMOVUPS (R8)(R11*1), Z1
 	VSUBPS (R13)(R11*1), Z1, Z1
 	VPANDD constants<>+0(SB), Z1, Z1
-	VMINPS Z12, Z1, Z1
-	VMULPS Z13, Z1, Z1
-	VADDPS Z3, Z1, Z1
+	VMINPS Z18, Z1, Z1
+	VMULPS Z19, Z1, Z1
+	VADDPS Z5, Z1, Z1
 	MOVQ (64*Slot__size+Slot_address)(BX), R13
 	VMOVUPS Z1, (R13)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -21895,13 +32031,13 @@ TEXT ·formula90AVX512(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
+	VMOVUPS (CX), Z9
 	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
+	VMOVUPS (CX), Z10
 	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z7
+	VMOVUPS (CX), Z11
 	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
+	VMOVUPS (CX), Z12
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -21922,9 +32058,68 @@ again1:
 	MOVQ $0, R10
 	MOVQ (Evaluation_Columns)(AX), R11
 	SHLQ $2, R11
-	CMPQ R11, $64
+	CMPQ R11, $192
 	JLE skip2
 again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z1
+	VSUBPS (R8)(R10*1), Z1, Z1
+	VMOVUPS 64(DI)(R10*1), Z2
+	VSUBPS 64(R8)(R10*1), Z2, Z2
+	VMOVUPS 128(DI)(R10*1), Z3
+	VSUBPS 128(R8)(R10*1), Z3, Z3
+	VMOVUPS 192(DI)(R10*1), Z4
+	VSUBPS 192(R8)(R10*1), Z4, Z4
+	VMULPS Z9, Z1, Z5
+	VMULPS Z9, Z2, Z6
+	VMULPS Z9, Z3, Z7
+	VMULPS Z9, Z4, Z8
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VMULPS Z7, Z7, Z7
+	VMULPS Z8, Z8, Z8
+	VADDPS Z10, Z5, Z5
+	VADDPS Z10, Z6, Z6
+	VADDPS Z10, Z7, Z7
+	VADDPS Z10, Z8, Z8
+	VSQRTPS Z5, Z5
+	VSQRTPS Z6, Z6
+	VSQRTPS Z7, Z7
+	VSQRTPS Z8, Z8
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	VDIVPS Z7, Z3, Z7
+	VDIVPS Z8, Z4, Z8
+	VADDPS (DI)(R10*1), Z11, Z1
+	VADDPS 64(DI)(R10*1), Z11, Z2
+	VADDPS 128(DI)(R10*1), Z11, Z3
+	VADDPS 192(DI)(R10*1), Z11, Z4
+	VSUBPS Z5, Z1, Z1
+	VSUBPS Z6, Z2, Z2
+	VSUBPS Z7, Z3, Z3
+	VSUBPS Z8, Z4, Z4
+	VFMADD213PS Z5, Z12, Z1
+	VFMADD213PS Z6, Z12, Z2
+	VFMADD213PS Z7, Z12, Z3
+	VFMADD213PS Z8, Z12, Z4
+	VMOVUPS Z1, (R9)(R10*1)
+	VMOVUPS Z2, 64(R9)(R10*1)
+	VMOVUPS Z3, 128(R9)(R10*1)
+	VMOVUPS Z4, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	PREFETCHT1 64(DX)(R10*1)
@@ -21933,47 +32128,45 @@ again3:
 	VSUBPS (R8)(R10*1), Z1, Z1
 	VMOVUPS 64(DI)(R10*1), Z2
 	VSUBPS 64(R8)(R10*1), Z2, Z2
-	VMULPS Z5, Z1, Z3
-	VMULPS Z5, Z2, Z4
-	VMULPS Z3, Z3, Z3
-	VMULPS Z4, Z4, Z4
-	VADDPS Z6, Z3, Z3
-	VADDPS Z6, Z4, Z4
-	VSQRTPS Z3, Z3
-	VSQRTPS Z4, Z4
-	VDIVPS Z3, Z1, Z3
-	VDIVPS Z4, Z2, Z4
-	VADDPS (DI)(R10*1), Z7, Z1
-	VADDPS 64(DI)(R10*1), Z7, Z2
-	VSUBPS Z3, Z1, Z1
-	VSUBPS Z4, Z2, Z2
-	VFMADD213PS Z3, Z8, Z1
-	VFMADD213PS Z4, Z8, Z2
+	VMULPS Z9, Z1, Z5
+	VMULPS Z9, Z2, Z6
+	VMULPS Z5, Z5, Z5
+	VMULPS Z6, Z6, Z6
+	VADDPS Z10, Z5, Z5
+	VADDPS Z10, Z6, Z6
+	VSQRTPS Z5, Z5
+	VSQRTPS Z6, Z6
+	VDIVPS Z5, Z1, Z5
+	VDIVPS Z6, Z2, Z6
+	VADDPS (DI)(R10*1), Z11, Z1
+	VADDPS 64(DI)(R10*1), Z11, Z2
+	VSUBPS Z5, Z1, Z1
+	VSUBPS Z6, Z2, Z2
+	VFMADD213PS Z5, Z12, Z1
+	VFMADD213PS Z6, Z12, Z2
 	VMOVUPS Z1, (R9)(R10*1)
 	VMOVUPS Z2, 64(R9)(R10*1)
 	ADDQ $128, R10
 	SUBQ $128, R11
-	CMPQ R11, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R11, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R10*1)
 	PREFETCHT1 (SI)(R10*1)
 	VMOVUPS (DI)(R10*1), Z1
 	VSUBPS (R8)(R10*1), Z1, Z1
-	VMULPS Z5, Z1, Z3
-	VMULPS Z3, Z3, Z3
-	VADDPS Z6, Z3, Z3
-	VSQRTPS Z3, Z3
-	VDIVPS Z3, Z1, Z3
-	VADDPS (DI)(R10*1), Z7, Z1
-	VSUBPS Z3, Z1, Z1
-	VFMADD213PS Z3, Z8, Z1
+	VMULPS Z9, Z1, Z5
+	VMULPS Z5, Z5, Z5
+	VADDPS Z10, Z5, Z5
+	VSQRTPS Z5, Z5
+	VDIVPS Z5, Z1, Z5
+	VADDPS (DI)(R10*1), Z11, Z1
+	VSUBPS Z5, Z1, Z1
+	VFMADD213PS Z5, Z12, Z1
 	VMOVUPS Z1, (R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1
@@ -21986,9 +32179,9 @@ TEXT ·formula91AVX512(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
 	MOVQ (2*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z3
+	VMOVUPS (CX), Z5
 	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z4
+	VMOVUPS (CX), Z6
 	MOVQ $0, CX
 again1:
 	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
@@ -22012,37 +32205,66 @@ again1:
 	MOVQ $0, R11
 	MOVQ (Evaluation_Columns)(AX), R12
 	SHLQ $2, R12
-	CMPQ R12, $64
+	CMPQ R12, $192
 	JLE skip2
 again3:
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
 	PREFETCHT1 64(DX)(R11*1)
 	PREFETCHT1 64(SI)(R11*1)
-	VMULPS (R8)(R11*1), Z3, Z1
-	VMULPS 64(R8)(R11*1), Z3, Z2
-	VFMADD231PS (R9)(R11*1), Z4, Z1
-	VFMADD231PS 64(R9)(R11*1), Z4, Z2
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMULPS (R8)(R11*1), Z5, Z1
+	VMULPS 64(R8)(R11*1), Z5, Z2
+	VMULPS 128(R8)(R11*1), Z5, Z3
+	VMULPS 192(R8)(R11*1), Z5, Z4
+	VFMADD231PS (R9)(R11*1), Z6, Z1
+	VFMADD231PS 64(R9)(R11*1), Z6, Z2
+	VFMADD231PS 128(R9)(R11*1), Z6, Z3
+	VFMADD231PS 192(R9)(R11*1), Z6, Z4
+	VADDPS (DI)(R11*1), Z1, Z1
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VADDPS 128(DI)(R11*1), Z3, Z3
+	VADDPS 192(DI)(R11*1), Z4, Z4
+	VMOVUPS Z1, (R10)(R11*1)
+	VMOVUPS Z2, 64(R10)(R11*1)
+	VMOVUPS Z3, 128(R10)(R11*1)
+	VMOVUPS Z4, 192(R10)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (R8)(R11*1), Z5, Z1
+	VMULPS 64(R8)(R11*1), Z5, Z2
+	VFMADD231PS (R9)(R11*1), Z6, Z1
+	VFMADD231PS 64(R9)(R11*1), Z6, Z2
 	VADDPS (DI)(R11*1), Z1, Z1
 	VADDPS 64(DI)(R11*1), Z2, Z2
 	VMOVUPS Z1, (R10)(R11*1)
 	VMOVUPS Z2, 64(R10)(R11*1)
 	ADDQ $128, R11
 	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
+skip4:
 	CMPQ R12, $0
-	JLE skip4
+	JLE skip5
 	PREFETCHT1 (DX)(R11*1)
 	PREFETCHT1 (SI)(R11*1)
-	VMULPS (R8)(R11*1), Z3, Z1
-	VFMADD231PS (R9)(R11*1), Z4, Z1
+	VMULPS (R8)(R11*1), Z5, Z1
+	VFMADD231PS (R9)(R11*1), Z6, Z1
 	VADDPS (DI)(R11*1), Z1, Z1
 	VMOVUPS Z1, (R10)(R11*1)
 	ADDQ $64, R11
 	SUBQ $64, R12
-skip4:
+skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)
 	JLT again1

@@ -1,6 +1,9 @@
 package simd
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Orientations is the number of kernels in an [OrientedBank].
 const Orientations = 12
@@ -20,7 +23,29 @@ type OrientedBank struct {
 }
 
 // OrientedKernels are those of an [OrientedBank]. On the centre's column a quartet is only two pixels, which S weighs, and on its row two that D does.
-type OrientedKernels struct{ OnColumn, OnRow, OffAxes []Quartet }
+type OrientedKernels struct {
+	OnColumn, OnRow []Quartet
+	// A far quartet lies under few kernels. Those of OffAxes[low][high] lie only under kernels 2·low to 6 − 2·high and their mirror images.
+	OffAxes [trims][trims][]Quartet
+}
+
+const trims = 3
+
+// AddOffAxes puts a quartet in the list that takes the fewest products.
+func (k *OrientedKernels) AddOffAxes(q Quartet) {
+	const pairs = Orientations / 2
+	unused := func(kernel int) bool {
+		return (kernel == pairs || q.S[kernel] == 0) && (kernel == 0 || q.D[kernel%pairs] == 0)
+	}
+	low, high := 0, 0
+	for low < trims-1 && unused(2*low) && unused(2*low+1) {
+		low++
+	}
+	for low+high < trims-1 && unused(pairs-2*high) && unused(pairs-2*high-1) {
+		high++
+	}
+	k.OffAxes[low][high] = append(k.OffAxes[low][high], q)
+}
 
 // The masks of an [OrientedBank].
 const Signed, Magnitude uint32 = math.MaxUint32, math.MaxInt32
@@ -34,6 +59,10 @@ type Quartet struct {
 
 func orient(p *OrientedBank) {
 	const pairs = Orientations / 2
+	var offAxes []Quartet
+	for _, lists := range p.Kernels.OffAxes {
+		offAxes = append(offAxes, slices.Concat(lists[:]...)...)
+	}
 	for r := range p.Rows {
 		for x := range p.Columns {
 			var s, d [pairs]float32
@@ -49,7 +78,7 @@ func orient(p *OrientedBank) {
 			for _, q := range p.Kernels.OnRow {
 				weigh(&d, &q.D, pixel(q.Down, q.Right)-pixel(q.Up, q.Left))
 			}
-			for _, q := range p.Kernels.OffAxes {
+			for _, q := range offAxes {
 				falling, rising := pixel(q.Down, q.Right)-pixel(q.Up, q.Left), pixel(q.Down, q.Left)-pixel(q.Up, q.Right)
 				weigh(&s, &q.S, falling+rising)
 				weigh(&d, &q.D, falling-rising)

@@ -17,10 +17,12 @@ func orientationSteps(a, b int) int {
 	return min(steps, orientations-steps)
 }
 
-// rotate gives an offset's coordinates along and across orientation k.
-func rotate(dx, dy float64, k int) (u, v float64) {
+// rotation gives an offset's coordinates along and across orientation k.
+func rotation(k int) func(dx, dy int) (u, v float64) {
 	sin, cos := math.Sincos(angle(k))
-	return dx*cos + dy*sin, dy*cos - dx*sin
+	return func(dx, dy int) (u, v float64) {
+		return float64(dx)*cos + float64(dy)*sin, float64(dy)*cos - float64(dx)*sin
+	}
 }
 
 // eachOffset visits the square of the given radius.
@@ -38,19 +40,20 @@ func (p Params) simpleKernels(width float64) []op.Kernel {
 	radius := int(math.Ceil(3 * length))
 	kernels := make([]op.Kernel, orientations)
 	for k := range kernels {
-		half := func(dx, dy int) float64 {
-			u, v := rotate(float64(dx), float64(dy), k)
-			u, v = u/length, v/width-0.5
-			return math.Exp(-(u*u + v*v) / 2)
-		}
-		total := 0.0
-		eachOffset(radius, func(dx, dy int) { total += half(dx, dy) })
+		var half op.Kernel
+		total, rotate := 0.0, rotation(k)
 		eachOffset(radius, func(dx, dy int) {
-			// The other half is this one's point reflection. Smaller weights vanish in float32.
-			if difference := half(dx, dy) - half(-dx, -dy); math.Abs(difference) > 1e-8 {
-				kernels[k] = append(kernels[k], op.Tap{DX: dx, DY: dy, Weight: difference / total})
-			}
+			u, v := rotate(dx, dy)
+			u, v = u/length, v/width-0.5
+			weight := math.Exp(-(u*u + v*v) / 2)
+			half, total = append(half, op.Tap{DX: dx, DY: dy, Weight: weight}), total+weight
 		})
+		for i, tap := range half {
+			// The other half is this one's point reflection. Smaller weights vanish in float32.
+			if difference := tap.Weight - half[len(half)-1-i].Weight; math.Abs(difference) > 1e-8 {
+				kernels[k] = append(kernels[k], op.Tap{DX: tap.DX, DY: tap.DY, Weight: difference / total})
+			}
+		}
 	}
 	return kernels
 }
@@ -60,9 +63,9 @@ func (p Params) bipoleLobes(length float64) []op.Kernel {
 	const faintest = 1e-3
 	lobes := make([]op.Kernel, orientations)
 	for k := range lobes {
-		total := 0.0
+		total, rotate := 0.0, rotation(k)
 		eachOffset(int(math.Ceil(length)), func(dx, dy int) {
-			u, v := rotate(float64(dx), float64(dy), k)
+			u, v := rotate(dx, dy)
 			if u < 1e-9 {
 				return
 			}

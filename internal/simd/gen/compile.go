@@ -97,7 +97,7 @@ func (m *machine) compile(listing string) {
 	names = slices.Compact(names)
 
 	// Several vectors at once hide each other's waits.
-	c := compilation{machine: m, group: max(2, lineBytes/m.bytes), constants: map[value]operand{}, rows: map[value]register{}}
+	c := compilation{machine: m, group: max(4, lineBytes/m.bytes), constants: map[value]operand{}, rows: map[value]register{}}
 	for vector(spares+groups*c.group) > m.vectors {
 		c.group /= 2
 	}

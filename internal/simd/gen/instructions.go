@@ -41,6 +41,8 @@ func (a memory) field(name string) memory {
 	return a
 }
 
+const sliceBytes = 24
+
 // length is that of the slice at a.
 func (a memory) length() memory { return a.after(8) }
 

@@ -1,7 +1,12 @@
 package main
 
-// orientations is simd.Orientations. Half of the sums are of S, and half of D.
-const orientations, pairs = 12, 6
+import (
+	"fmt"
+	"slices"
+)
+
+// As in package simd. Half of the sums are of S, and half of D.
+const orientations, pairs, trims = 12, 6, 3
 
 // orienter keeps the sums of all the kernels in registers, for as many vectors as they allow.
 type orienter struct {
@@ -23,16 +28,35 @@ func (m *machine) orient() {
 			for v := range o.sum(vectors, 0) {
 				m.binary(xor, v, v, v)
 			}
-			m.scope(func() { o.addQuartets("OnColumn", 0, pairs, lines, x, vectors) })
-			m.scope(func() { o.addQuartets("OnRow", pairs, orientations, lines, x, vectors) })
-			m.scope(func() { o.addQuartets("OffAxes", 0, orientations, lines, x, vectors) })
+			m.scope(func() { o.addQuartets("OnColumn", []int{0, 1, 2, 3, 4, 5}, lines, x, vectors) })
+			m.scope(func() { o.addQuartets("OnRow", []int{6, 7, 8, 9, 10, 11}, lines, x, vectors) })
+			for low := range trims {
+				for high := range trims - low {
+					list := fmt.Sprint("OffAxes+", (low*trims+high)*sliceBytes)
+					m.scope(func() { o.addQuartets(list, sumsOfKernels(2*low, pairs-2*high), lines, x, vectors) })
+				}
+			}
 			m.scope(func() { o.storePlanes(at(out).plus(x, 1), vectors) })
 		})
 	})
 }
 
-// addQuartets adds a list to the sums from first to end.
-func (o orienter) addQuartets(list string, first, end int, lines, x register, vectors int) {
+// sumsOfKernels lists the sums that make the kernels from first to last, and their mirror images.
+func sumsOfKernels(first, last int) (sums []int) {
+	for k := first; k <= last; k++ {
+		if k < pairs {
+			sums = append(sums, k)
+		}
+		if k > 0 {
+			sums = append(sums, pairs+k%pairs)
+		}
+	}
+	return sums
+}
+
+// addQuartets adds a list to some of the sums.
+func (o orienter) addQuartets(list string, sums []int, lines, x register, vectors int) {
+	half, onAxis := slices.Max(sums)/pairs, slices.Min(sums)/pairs == slices.Max(sums)/pairs
 	slice := o.p.field("OrientedBank_Kernels").field("OrientedKernels_" + list)
 	quartet, count, in := o.word(slice), o.word(slice.length()), o.word(o.p.field("Pass_In").field("Band_Data"))
 	o.integer(add, in, x)
@@ -50,15 +74,15 @@ func (o orienter) addQuartets(list string, first, end int, lines, x register, ve
 				o.move(to, o.nth(at(down).plus(lower, 4), i))
 				o.binary(subtract, to, to, o.nth(at(up).plus(upper, 4), i))
 			}
-			falling, rising := o.weighed(i, (end-1)/pairs), o.spare()
+			falling, rising := o.weighed(i, half), o.spare()
 			difference(falling, right, left)
-			if end-first > pairs {
+			if !onAxis {
 				difference(rising, left, right)
 				o.binary(add, o.weighed(i, 0), falling, rising)
 				o.binary(subtract, o.weighed(i, 1), falling, rising)
 			}
 		}
-		for k := first; k < end; k++ {
+		for _, k := range sums {
 			o.broadcast(o.spare(), at(quartet).field("Quartet_S").after(4*k), 1) // D follows S
 			for i := range vectors {
 				o.addProduct(o.sum(i, k), o.spare(), o.weighed(i, k/pairs))

@@ -32,7 +32,6 @@ func (m *machine) weighLines(weights, end register, vectors int, next func() mem
 }
 
 func (m *machine) weigh() {
-	const sliceBytes = 24
 	dst, rows, first := m.parameter("dst_base", 0), m.parameter("rows_base", 24), m.parameter("weights_base", 48)
 	end := m.pointer(at(first).plus(m.parameter("weights_len", 56), 4))
 	m.eachBlock(m.parameter("n", 72), sums, func(x register, vectors int) {

@@ -71,10 +71,7 @@ func (f *FloatCoder) Study(raw []byte, rowBytes int) (share float64) {
 			}
 		}
 	}
-	lengths := codeLengths(f.counts[:], 1)
-	for least := 2; slices.Max(lengths) > longestCode; least *= 2 {
-		lengths = codeLengths(f.counts[:], least)
-	}
+	lengths := codeLengths(&f.counts)
 	next, total := 0, 0
 	for length := 1; length <= longestCode; length, next = length+1, 2*next {
 		for symbol := range lengths {
@@ -87,44 +84,47 @@ func (f *FloatCoder) Study(raw []byte, rowBytes int) (share float64) {
 	return float64(total) / float64(8*seen)
 }
 
-// codeLengths is Huffman's construction, with every count raised to at least the least.
-func codeLengths(counts []int, least int) []int {
+// codeLengths raises the rarest symbols' counts until Huffman's construction gives no code over the longest.
+func codeLengths(counts *[symbols]int) (lengths [symbols]int) {
 	const symbolBits = 9
-	leaves := make([]int, len(counts))
+	var leaves, weights [symbols]int
+	total := 0
 	for symbol, count := range counts {
-		leaves[symbol] = count<<symbolBits | symbol
+		leaves[symbol], total = count<<symbolBits|symbol, total+count
 	}
-	slices.Sort(leaves)
-	for i := range leaves {
-		leaves[i] %= 1 << symbolBits
-	}
-	// The nodes are the sorted leaves and then their joins, which also come in order of weight.
-	weights, parents := make([]int, len(leaves), 2*len(leaves)), make([]int, 2*len(leaves)-1)
-	for i, symbol := range leaves {
-		weights[i] = max(counts[symbol], least)
-	}
-	leaf, join := 0, len(leaves)
-	lightest := func() (weight int) {
-		next := &join
-		if leaf < len(leaves) && (join == len(weights) || weights[leaf] <= weights[join]) {
-			next = &leaf
+	slices.Sort(leaves[:])
+	for least := max(1, total>>longestCode); ; least *= 2 {
+		for i, leaf := range leaves {
+			weights[i] = max(leaf>>symbolBits, least)
 		}
-		parents[*next], weight = len(weights), weights[*next]
-		*next++
-		return weight
+		if depths := huffmanDepths(&weights); slices.Max(depths[:symbols]) <= longestCode {
+			for i, leaf := range leaves {
+				lengths[leaf%(1<<symbolBits)] = depths[i]
+			}
+			return lengths
+		}
 	}
-	for len(weights) < len(parents) {
-		weight := lightest() + lightest()
-		weights = append(weights, weight)
+}
+
+// huffmanDepths takes the leaves' weights in order. The nodes are those leaves and then their joins, which also come in order of weight.
+func huffmanDepths(leaves *[symbols]int) (depths [2*symbols - 1]int) {
+	var weights, parents [len(depths)]int
+	copy(weights[:], leaves[:])
+	leaf, join := 0, symbols
+	for node := symbols; node < len(depths); node++ {
+		for range 2 {
+			lightest := &join
+			if leaf < symbols && (join == node || weights[leaf] <= weights[join]) {
+				lightest = &leaf
+			}
+			parents[*lightest], weights[node] = node, weights[node]+weights[*lightest]
+			*lightest++
+		}
 	}
-	depths, lengths := make([]int, len(parents)), make([]int, len(leaves))
-	for node := len(parents) - 2; node >= 0; node-- {
+	for node := len(depths) - 2; node >= 0; node-- {
 		depths[node] = depths[parents[node]] + 1
 	}
-	for i, symbol := range leaves {
-		lengths[symbol] = depths[i]
-	}
-	return lengths
+	return depths
 }
 
 // position is a place in the output: a byte, and the bits that it has so far, at the top of held.
