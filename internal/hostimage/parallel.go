@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/bipole/bipole/compute"
+	"github.com/bipole/bipole/internal/op"
 )
 
 // InParallel calls work once for each number under count, on as many goroutines as the process may run.
@@ -35,5 +36,5 @@ func MapAll[T any](images []compute.Image, f func(compute.Image) T) []T {
 func Copy(to, from []float32) {
 	const piece = 1 << 19
 	count := min(len(to), len(from))
-	InParallel((count+piece-1)/piece, func(i int) { copy(to[i*piece:min((i+1)*piece, count)], from[i*piece:]) })
+	InParallel(op.CeilDiv(count, piece), func(i int) { copy(to[i*piece:min((i+1)*piece, count)], from[i*piece:]) })
 }

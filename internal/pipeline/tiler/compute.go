@@ -26,19 +26,16 @@ type buffers struct {
 	inputs, results []compute.Image
 }
 
-func (b *buffers) image(samples *[]float32, size image.Point) compute.Image {
-	if cap(*samples) < size.X*size.Y {
-		*samples = hostimage.OnHugePages(max(b.pixels, size.X*size.Y))
+func (b *buffers) image(samples *[]float32, size image.Point, planes int) compute.Image {
+	if cap(*samples) < planes*size.X*size.Y {
+		*samples = hostimage.OnHugePages(planes * max(b.pixels, size.X*size.Y))
 	}
-	return compute.Image{Width: size.X, Height: size.Y, Planes: 1, Pix: (*samples)[:size.X*size.Y]}
+	return compute.Image{Width: size.X, Height: size.Y, Planes: planes, Pix: (*samples)[:planes*size.X*size.Y]}
 }
 
 // readGuide adds a window of the guide to the inputs.
 func (b *buffers) readGuide(guide tile.Guide, window image.Rectangle) error {
-	if pixels := max(b.pixels, window.Dx()*window.Dy()); len(b.guide) < guide.Planes*pixels {
-		b.guide = hostimage.OnHugePages(guide.Planes * pixels)
-	}
-	m := compute.Image{Width: window.Dx(), Height: window.Dy(), Planes: guide.Planes, Pix: b.guide[:guide.Planes*window.Dx()*window.Dy()]}
+	m := b.image(&b.guide, window.Size(), guide.Planes)
 	for plane := range guide.Planes {
 		if err := guide.Read(plane, window, m.Plane(plane).Pix); err != nil {
 			return err
@@ -57,12 +54,12 @@ func (t *Tiler) compute(ctx context.Context, kept image.Rectangle, b *buffers, r
 	if err != nil {
 		return nil, err
 	}
-	program := t.built(form{window.Size(), kept.Sub(window.Min), masked}).Program
+	program := t.built(t.formOf(kept, masked)).Program
 	if b.outputs == nil {
 		b.outputs, b.results = make([][]float32, len(program.Outputs)), make([]compute.Image, len(program.Outputs))
 	}
 	for i := range b.results {
-		b.results[i] = b.image(&b.outputs[i], kept.Size())
+		b.results[i] = b.image(&b.outputs[i], kept.Size(), 1)
 	}
 	if _, err := run(ctx, program, b.inputs, b.results); err != nil || !masked {
 		return b.results, err
@@ -81,7 +78,7 @@ func (t *Tiler) compute(ctx context.Context, kept image.Rectangle, b *buffers, r
 
 // read makes the inputs of a window, and reports whether it has no-data, and so a mask among them.
 func (t *Tiler) read(ctx context.Context, window image.Rectangle, b *buffers) (masked bool, err error) {
-	values := b.image(&b.values, window.Size())
+	values := b.image(&b.values, window.Size(), 1)
 	b.inputs = append(b.inputs[:0], values)
 	var holes atomic.Bool
 	err = inStrips(ctx, window, func(strip image.Rectangle) error {
@@ -94,7 +91,7 @@ func (t *Tiler) read(ctx context.Context, window image.Rectangle, b *buffers) (m
 	})
 	masked = holes.Load()
 	if err == nil && masked {
-		valid := b.image(&b.valid, window.Size())
+		valid := b.image(&b.valid, window.Size(), 1)
 		b.inputs = append(b.inputs, valid)
 		err = inStrips(ctx, window, func(strip image.Rectangle) error {
 			splitMask(rowsOf(values, window, strip), rowsOf(valid, window, strip))

@@ -9,6 +9,8 @@ import (
 	"runtime"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/pipeline/bytesize"
@@ -124,17 +126,21 @@ func (t *Tiler) sizes(limits Limits) []image.Point {
 	return sizes
 }
 
-// largest is a form that no tile of the given size exceeds.
+// largest is the form of the tile that reads the most. It is a real tile's, so that its plan is not made in vain.
 func (t *Tiler) largest(size image.Point) form {
-	f := form{masked: t.Band.Valid < int64(t.Band.Width)*int64(t.Band.Height)}
-	for x := t.area.Min.X; x < t.area.Max.X; x += size.X {
-		f.size.X = max(f.size.X, t.reach(image.Rect(x, 0, min(x+size.X, t.area.Max.X), 1)).Dx())
+	tiles := t.tiles(size)
+	across, kept := op.CeilDiv(t.area.Dx(), size.X), tiles.At(0)
+	for i := range across {
+		if next := tiles.At(i); t.reach(next).Dx() > t.reach(kept).Dx() {
+			kept.Min.X, kept.Max.X = next.Min.X, next.Max.X
+		}
 	}
-	for y := t.area.Min.Y; y < t.area.Max.Y; y += size.Y {
-		f.size.Y = max(f.size.Y, t.reach(image.Rect(0, y, 1, min(y+size.Y, t.area.Max.Y))).Dy())
+	for i := 0; i < tiles.Count(); i += across {
+		if next := tiles.At(i); t.reach(next).Dy() > t.reach(kept).Dy() {
+			kept.Min.Y, kept.Max.Y = next.Min.Y, next.Max.Y
+		}
 	}
-	f.kept.Max = f.size
-	return f
+	return t.formOf(kept, t.Band.Valid < int64(t.Band.Width)*int64(t.Band.Height))
 }
 
 func (t *Tiler) pixels(size image.Point) int64 {
@@ -150,10 +156,15 @@ func (t *Tiler) count(size image.Point) int64 { return int64(t.tiles(size).Count
 type footprint struct{ run, spareRun, buffers int64 }
 
 func (t *Tiler) footprintOf(program *op.Program) (each footprint, err error) {
-	each.run, err = t.device.Footprint(program)
-	if fallible, ok := t.device.(tile.Fallible); ok && err == nil {
-		each.spareRun, err = fallible.Spare().Footprint(program)
+	var spare errgroup.Group
+	if fallible, ok := t.device.(tile.Fallible); ok {
+		spare.Go(func() (err error) {
+			each.spareRun, err = fallible.Spare().Footprint(program)
+			return err
+		})
 	}
+	each.run, err = t.device.Footprint(program)
+	err = cmp.Or(err, spare.Wait())
 	return each, err
 }
 

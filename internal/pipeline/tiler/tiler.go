@@ -43,6 +43,11 @@ type form struct {
 	masked bool
 }
 
+func (t *Tiler) formOf(kept image.Rectangle, masked bool) form {
+	window := t.reach(kept)
+	return form{window.Size(), kept.Sub(window.Min), masked}
+}
+
 // New takes a plan that was made for the band.
 func New(device compute.Device, b *band.Band, plan tile.Plan, options Options) *Tiler {
 	return &Tiler{Band: b, Plan: plan, device: device, area: cmp.Or(options.Area, b.Bounds()), units: options.Units, withStages: options.Stages}
@@ -53,7 +58,7 @@ func (t *Tiler) Stages() []string {
 	if !t.withStages {
 		return nil
 	}
-	return t.built(form{size: t.reach(image.Rect(0, 0, 1, 1)).Size(), kept: image.Rect(0, 0, 1, 1)}).stages
+	return t.built(t.formOf(image.Rect(0, 0, 1, 1), false)).stages
 }
 
 // Forget drops the programs, which are built again on demand.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bipole/bipole/compute"
+	"github.com/bipole/bipole/internal/hostimage"
 	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/vulkan/spirv"
 )
@@ -13,8 +14,21 @@ import (
 // uniformBytes is the largest table that every device binds.
 const uniformBytes = 16 << 10
 
-// bind makes a pass's command, once its buffers have their places.
-func (b *builder) bind(p pass) (Command, error) {
+// bindAll makes the passes' commands, once their buffers have their places. Equal shaders become one.
+func (b *builder) bindAll() ([]Command, error) {
+	commands, shaders, errs := make([]Command, len(b.passes)), make([]Shader, len(b.passes)), make([]error, len(b.passes))
+	hostimage.InParallel(len(b.passes), func(i int) { commands[i], shaders[i], errs[i] = b.bind(b.passes[i]) })
+	numbers := map[string]int{}
+	for i, shader := range shaders {
+		if _, ok := numbers[shader.Key]; !ok {
+			numbers[shader.Key], b.plan.Shaders = len(b.plan.Shaders), append(b.plan.Shaders, shader)
+		}
+		commands[i].Shader = numbers[shader.Key]
+	}
+	return commands, cmp.Or(errs...)
+}
+
+func (b *builder) bind(p pass) (Command, Shader, error) {
 	command := Command{Result: p.result.at, Push: append(words(0, 0, 0), words(p.arguments...)...)}
 	for _, source := range p.sources {
 		command.Sources = append(command.Sources, source.at)
@@ -23,21 +37,15 @@ func (b *builder) bind(p pass) (Command, error) {
 	if p.kernel != nil {
 		slots, err := b.bindKernel(&command)
 		if err != nil {
-			return Command{}, err
+			return Command{}, Shader{}, err
 		}
 		if command.Uniform = p.table.at; command.Uniform.Size > uniformBytes {
-			return Command{}, fmt.Errorf("a kernel with %d bytes of weights is %w", command.Uniform.Size, compute.ErrTooLarge)
+			return Command{}, Shader{}, fmt.Errorf("a kernel with %d bytes of weights is %w", command.Uniform.Size, compute.ErrTooLarge)
 		}
 		shader = kernelShader(p.kernel.Assemble(spirv.Layout{Slots: slots, TableEntries: p.table.at.Size / 16, Arguments: len(command.Push), Precise: b.Precise}))
 	}
-	key := fmt.Sprint(shader.Name, shader.Constants)
-	shader.Key = key
-	if _, ok := b.shaders[key]; !ok {
-		b.shaders[key] = len(b.plan.Shaders)
-		b.plan.Shaders = append(b.plan.Shaders, shader)
-	}
-	command.Shader = b.shaders[key]
-	return command, nil
+	shader.Key = fmt.Sprint(shader.Name, shader.Constants)
+	return command, shader, nil
 }
 
 // bindKernel gives each source's binding. Where they must share, it tells the kernel where each one starts.

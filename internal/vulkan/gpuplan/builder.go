@@ -80,13 +80,12 @@ type builder struct {
 	tables  map[string]*buffer
 	fusion  *fusion
 	banks   map[bankKey]bank
-	shaders map[string]int
 }
 
 func newBuilder(limits Limits) *builder {
 	return &builder{
 		Limits: limits, plan: &Plan{}, buffers: map[*op.Image]*buffer{}, steps: map[op.Op]int{},
-		tables: map[string]*buffer{}, banks: map[bankKey]bank{}, shaders: map[string]int{},
+		tables: map[string]*buffer{}, banks: map[bankKey]bank{},
 	}
 }
 
@@ -108,15 +107,15 @@ func (b *builder) finish(inputs, outputs []*buffer) (*Plan, error) {
 	if b.Staging {
 		b.stage()
 	}
+	commands, err := b.bindAll()
+	if err != nil {
+		return nil, err
+	}
 	s := schedule{plan: b.plan, budget: b.Submission.Seconds()}
 	s.nextSubmission()
-	for _, p := range b.passes {
-		command, err := b.bind(p)
-		if err != nil {
-			return nil, err
-		}
-		s.dispatch(command, p, b.Groups)
-		b.plan.Passes = append(b.plan.Passes, Pass{command.Shader, p.result.Shape, cmp.Or(p.invocations, tile*tileRows), p.paths, 4 * int64(p.samples)})
+	for i, p := range b.passes {
+		s.dispatch(commands[i], p, b.Groups)
+		b.plan.Passes = append(b.plan.Passes, Pass{commands[i].Shader, p.result.Shape, cmp.Or(p.invocations, tile*tileRows), p.paths, 4 * int64(p.samples)})
 	}
 	b.plan.Counts.Barriers++ // the host's
 	return b.plan, nil
