@@ -12693,1096 +12693,6 @@ skip2:
 // func formula36NEON(p *Evaluation)
 TEXT ·formula36NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
-	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t2, load c15, muladd r16 r17, addmul c18 r19, store t5, muladd c20 t2, max c21, store t2, load t6, add t5, add c22, divinto t2, addmul r13 c23, add r24, store r24
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (11*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F17
-	MOVD (12*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F18
-	MOVD (14*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F19
-	MOVD (15*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F20
-	MOVD (18*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F21
-	MOVD (20*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F22
-	MOVD (21*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F23
-	MOVD (22*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F24
-	MOVD (23*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F25
-	MOVD (3*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F26
-	MOVD (4*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F27
-	MOVD (7*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F28
-	MOVD (9*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F29
-	MOVD $0, R2
-again1:
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
-	LSL $2, R3
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R3
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R2<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R5
-	ADD R2<<3, R1, R26
-	MOVD (1*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (1*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R2<<3, R1, R26
-	MOVD (10*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (10*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R2<<3, R1, R26
-	MOVD (13*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (13*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R2<<3, R1, R26
-	MOVD (16*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (16*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	ADD R2<<3, R1, R26
-	MOVD (17*Slot__size+Band_Rows)(R26), R10
-	LSL $2, R10
-	MOVD (17*Slot__size+Band_Data)(R1), R25
-	ADD R25, R10
-	ADD R2<<3, R1, R26
-	MOVD (19*Slot__size+Band_Rows)(R26), R11
-	LSL $2, R11
-	MOVD (19*Slot__size+Band_Data)(R1), R25
-	ADD R25, R11
-	ADD R2<<3, R1, R26
-	MOVD (24*Slot__size+Band_Rows)(R26), R12
-	LSL $2, R12
-	MOVD (24*Slot__size+Band_Data)(R1), R25
-	ADD R25, R12
-	MOVD $0, R13
-	MOVD (Evaluation_Columns)(R0), R14
-	LSL $2, R14
-	CMP $0, R14
-	BLE skip2
-again3:
-	ADD R13, R3, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R13, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R13, R6, R26
-	FMOVQ (R26), F1
-	ADD R13, R5, R26
-	FMOVQ (R26), F30
-	FADD4(30, 1, 1)
-	ADD R13, R6, R26
-	FMOVQ 16(R26), F2
-	ADD R13, R5, R26
-	FMOVQ 16(R26), F30
-	FADD4(30, 2, 2)
-	ADD R13, R6, R26
-	FMOVQ 32(R26), F3
-	ADD R13, R5, R26
-	FMOVQ 32(R26), F30
-	FADD4(30, 3, 3)
-	ADD R13, R6, R26
-	FMOVQ 48(R26), F4
-	ADD R13, R5, R26
-	FMOVQ 48(R26), F30
-	FADD4(30, 4, 4)
-	VMOV V27.B16, V5.B16
-	VFMLA V26.S4, V1.S4, V5.S4
-	VMOV V27.B16, V6.B16
-	VFMLA V26.S4, V2.S4, V6.S4
-	VMOV V27.B16, V7.B16
-	VFMLA V26.S4, V3.S4, V7.S4
-	VMOV V27.B16, V8.B16
-	VFMLA V26.S4, V4.S4, V8.S4
-	VMOV V5.B16, V9.B16
-	ADD R13, R6, R26
-	FMOVQ (R26), F0
-	ADD R13, R5, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V9.S4
-	VMOV V6.B16, V10.B16
-	ADD R13, R6, R26
-	FMOVQ 16(R26), F0
-	ADD R13, R5, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V10.S4
-	VMOV V7.B16, V11.B16
-	ADD R13, R6, R26
-	FMOVQ 32(R26), F0
-	ADD R13, R5, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V11.S4
-	VMOV V8.B16, V12.B16
-	ADD R13, R6, R26
-	FMOVQ 48(R26), F0
-	ADD R13, R5, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V12.S4
-	FSUB4(5, 28, 13)
-	FSUB4(6, 28, 14)
-	FSUB4(7, 28, 15)
-	FSUB4(8, 28, 16)
-	VFMLA V9.S4, V1.S4, V13.S4
-	VFMLA V10.S4, V2.S4, V14.S4
-	VFMLA V11.S4, V3.S4, V15.S4
-	VFMLA V12.S4, V4.S4, V16.S4
-	FMAXNM4(29, 13, 13)
-	FMAXNM4(29, 14, 14)
-	FMAXNM4(29, 15, 15)
-	FMAXNM4(29, 16, 16)
-	ADD R13, R7, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V9.S4, V13.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V10.S4, V14.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V11.S4, V15.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V12.S4, V16.S4
-	FMUL4(17, 13, 1)
-	FMUL4(17, 14, 2)
-	FMUL4(17, 15, 3)
-	FMUL4(17, 16, 4)
-	VMOV V13.B16, V5.B16
-	VFMLA V18.S4, V9.S4, V5.S4
-	VMOV V14.B16, V6.B16
-	VFMLA V18.S4, V10.S4, V6.S4
-	VMOV V15.B16, V7.B16
-	VFMLA V18.S4, V11.S4, V7.S4
-	VMOV V16.B16, V8.B16
-	VFMLA V18.S4, V12.S4, V8.S4
-	FDIV4(5, 1, 5)
-	FDIV4(6, 2, 6)
-	FDIV4(7, 3, 7)
-	FDIV4(8, 4, 8)
-	ADD R13, R8, R26
-	FMOVQ (R26), F30
-	FADD4(30, 5, 5)
-	FMOVQ 16(R26), F30
-	FADD4(30, 6, 6)
-	FMOVQ 32(R26), F30
-	FADD4(30, 7, 7)
-	FMOVQ 48(R26), F30
-	FADD4(30, 8, 8)
-	FMUL4(19, 5, 1)
-	FMUL4(19, 6, 2)
-	FMUL4(19, 7, 3)
-	FMUL4(19, 8, 4)
-	ADD R13, R10, R26
-	FMOVQ (R26), F9
-	ADD R13, R9, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V20.S4, V9.S4
-	ADD R13, R10, R26
-	FMOVQ 16(R26), F10
-	ADD R13, R9, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V20.S4, V10.S4
-	ADD R13, R10, R26
-	FMOVQ 32(R26), F11
-	ADD R13, R9, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V20.S4, V11.S4
-	ADD R13, R10, R26
-	FMOVQ 48(R26), F12
-	ADD R13, R9, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V20.S4, V12.S4
-	ADD R13, R11, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V21.S4, V9.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V21.S4, V10.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V21.S4, V11.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V21.S4, V12.S4
-	VMOV V1.B16, V13.B16
-	VFMLA V22.S4, V9.S4, V13.S4
-	VMOV V2.B16, V14.B16
-	VFMLA V22.S4, V10.S4, V14.S4
-	VMOV V3.B16, V15.B16
-	VFMLA V22.S4, V11.S4, V15.S4
-	VMOV V4.B16, V16.B16
-	VFMLA V22.S4, V12.S4, V16.S4
-	FMAXNM4(23, 13, 13)
-	FMAXNM4(23, 14, 14)
-	FMAXNM4(23, 15, 15)
-	FMAXNM4(23, 16, 16)
-	FADD4(9, 5, 5)
-	FADD4(10, 6, 6)
-	FADD4(11, 7, 7)
-	FADD4(12, 8, 8)
-	FADD4(24, 5, 5)
-	FADD4(24, 6, 6)
-	FADD4(24, 7, 7)
-	FADD4(24, 8, 8)
-	FDIV4(5, 13, 5)
-	FDIV4(6, 14, 6)
-	FDIV4(7, 15, 7)
-	FDIV4(8, 16, 8)
-	ADD R13, R8, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V25.S4, V5.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V25.S4, V6.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V25.S4, V7.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V25.S4, V8.S4
-	ADD R13, R12, R26
-	FMOVQ (R26), F30
-	FADD4(30, 5, 5)
-	FMOVQ 16(R26), F30
-	FADD4(30, 6, 6)
-	FMOVQ 32(R26), F30
-	FADD4(30, 7, 7)
-	FMOVQ 48(R26), F30
-	FADD4(30, 8, 8)
-	FMOVQ F5, (R26)
-	FMOVQ F6, 16(R26)
-	FMOVQ F7, 32(R26)
-	FMOVQ F8, 48(R26)
-	ADD $64, R13
-	SUB $64, R14
-	CMP $0, R14
-	BGT again3
-skip2:
-	ADD $1, R2
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R2
-	BLT again1
-	RET
-
-// func formula37NEON(p *Evaluation)
-TEXT ·formula37NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t2, load c15, muladd r16 r17, addmul c18 r19, store t5, muladd c20 t2, max c21, store t2, load t6, add t5, add c22, divinto t2, addmul r13 c23, store r24
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (11*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F17
-	MOVD (12*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F18
-	MOVD (14*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F19
-	MOVD (15*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F20
-	MOVD (18*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F21
-	MOVD (20*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F22
-	MOVD (21*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F23
-	MOVD (22*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F24
-	MOVD (23*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F25
-	MOVD (3*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F26
-	MOVD (4*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F27
-	MOVD (7*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F28
-	MOVD (9*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F29
-	MOVD $0, R2
-again1:
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
-	LSL $2, R3
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R3
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R2<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R5
-	ADD R2<<3, R1, R26
-	MOVD (1*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (1*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R2<<3, R1, R26
-	MOVD (10*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (10*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R2<<3, R1, R26
-	MOVD (13*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (13*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R2<<3, R1, R26
-	MOVD (16*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (16*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	ADD R2<<3, R1, R26
-	MOVD (17*Slot__size+Band_Rows)(R26), R10
-	LSL $2, R10
-	MOVD (17*Slot__size+Band_Data)(R1), R25
-	ADD R25, R10
-	ADD R2<<3, R1, R26
-	MOVD (19*Slot__size+Band_Rows)(R26), R11
-	LSL $2, R11
-	MOVD (19*Slot__size+Band_Data)(R1), R25
-	ADD R25, R11
-	ADD R2<<3, R1, R26
-	MOVD (24*Slot__size+Band_Rows)(R26), R12
-	LSL $2, R12
-	MOVD (24*Slot__size+Band_Data)(R1), R25
-	ADD R25, R12
-	MOVD $0, R13
-	MOVD (Evaluation_Columns)(R0), R14
-	LSL $2, R14
-	CMP $0, R14
-	BLE skip2
-again3:
-	ADD R13, R3, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R13, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R13, R6, R26
-	FMOVQ (R26), F1
-	ADD R13, R5, R26
-	FMOVQ (R26), F30
-	FADD4(30, 1, 1)
-	ADD R13, R6, R26
-	FMOVQ 16(R26), F2
-	ADD R13, R5, R26
-	FMOVQ 16(R26), F30
-	FADD4(30, 2, 2)
-	ADD R13, R6, R26
-	FMOVQ 32(R26), F3
-	ADD R13, R5, R26
-	FMOVQ 32(R26), F30
-	FADD4(30, 3, 3)
-	ADD R13, R6, R26
-	FMOVQ 48(R26), F4
-	ADD R13, R5, R26
-	FMOVQ 48(R26), F30
-	FADD4(30, 4, 4)
-	VMOV V27.B16, V5.B16
-	VFMLA V26.S4, V1.S4, V5.S4
-	VMOV V27.B16, V6.B16
-	VFMLA V26.S4, V2.S4, V6.S4
-	VMOV V27.B16, V7.B16
-	VFMLA V26.S4, V3.S4, V7.S4
-	VMOV V27.B16, V8.B16
-	VFMLA V26.S4, V4.S4, V8.S4
-	VMOV V5.B16, V9.B16
-	ADD R13, R6, R26
-	FMOVQ (R26), F0
-	ADD R13, R5, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V9.S4
-	VMOV V6.B16, V10.B16
-	ADD R13, R6, R26
-	FMOVQ 16(R26), F0
-	ADD R13, R5, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V10.S4
-	VMOV V7.B16, V11.B16
-	ADD R13, R6, R26
-	FMOVQ 32(R26), F0
-	ADD R13, R5, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V11.S4
-	VMOV V8.B16, V12.B16
-	ADD R13, R6, R26
-	FMOVQ 48(R26), F0
-	ADD R13, R5, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V12.S4
-	FSUB4(5, 28, 13)
-	FSUB4(6, 28, 14)
-	FSUB4(7, 28, 15)
-	FSUB4(8, 28, 16)
-	VFMLA V9.S4, V1.S4, V13.S4
-	VFMLA V10.S4, V2.S4, V14.S4
-	VFMLA V11.S4, V3.S4, V15.S4
-	VFMLA V12.S4, V4.S4, V16.S4
-	FMAXNM4(29, 13, 13)
-	FMAXNM4(29, 14, 14)
-	FMAXNM4(29, 15, 15)
-	FMAXNM4(29, 16, 16)
-	ADD R13, R7, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V9.S4, V13.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V10.S4, V14.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V11.S4, V15.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V12.S4, V16.S4
-	FMUL4(17, 13, 1)
-	FMUL4(17, 14, 2)
-	FMUL4(17, 15, 3)
-	FMUL4(17, 16, 4)
-	VMOV V13.B16, V5.B16
-	VFMLA V18.S4, V9.S4, V5.S4
-	VMOV V14.B16, V6.B16
-	VFMLA V18.S4, V10.S4, V6.S4
-	VMOV V15.B16, V7.B16
-	VFMLA V18.S4, V11.S4, V7.S4
-	VMOV V16.B16, V8.B16
-	VFMLA V18.S4, V12.S4, V8.S4
-	FDIV4(5, 1, 5)
-	FDIV4(6, 2, 6)
-	FDIV4(7, 3, 7)
-	FDIV4(8, 4, 8)
-	ADD R13, R8, R26
-	FMOVQ (R26), F30
-	FADD4(30, 5, 5)
-	FMOVQ 16(R26), F30
-	FADD4(30, 6, 6)
-	FMOVQ 32(R26), F30
-	FADD4(30, 7, 7)
-	FMOVQ 48(R26), F30
-	FADD4(30, 8, 8)
-	FMUL4(19, 5, 1)
-	FMUL4(19, 6, 2)
-	FMUL4(19, 7, 3)
-	FMUL4(19, 8, 4)
-	ADD R13, R10, R26
-	FMOVQ (R26), F9
-	ADD R13, R9, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V20.S4, V9.S4
-	ADD R13, R10, R26
-	FMOVQ 16(R26), F10
-	ADD R13, R9, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V20.S4, V10.S4
-	ADD R13, R10, R26
-	FMOVQ 32(R26), F11
-	ADD R13, R9, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V20.S4, V11.S4
-	ADD R13, R10, R26
-	FMOVQ 48(R26), F12
-	ADD R13, R9, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V20.S4, V12.S4
-	ADD R13, R11, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V21.S4, V9.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V21.S4, V10.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V21.S4, V11.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V21.S4, V12.S4
-	VMOV V1.B16, V13.B16
-	VFMLA V22.S4, V9.S4, V13.S4
-	VMOV V2.B16, V14.B16
-	VFMLA V22.S4, V10.S4, V14.S4
-	VMOV V3.B16, V15.B16
-	VFMLA V22.S4, V11.S4, V15.S4
-	VMOV V4.B16, V16.B16
-	VFMLA V22.S4, V12.S4, V16.S4
-	FMAXNM4(23, 13, 13)
-	FMAXNM4(23, 14, 14)
-	FMAXNM4(23, 15, 15)
-	FMAXNM4(23, 16, 16)
-	FADD4(9, 5, 5)
-	FADD4(10, 6, 6)
-	FADD4(11, 7, 7)
-	FADD4(12, 8, 8)
-	FADD4(24, 5, 5)
-	FADD4(24, 6, 6)
-	FADD4(24, 7, 7)
-	FADD4(24, 8, 8)
-	FDIV4(5, 13, 5)
-	FDIV4(6, 14, 6)
-	FDIV4(7, 15, 7)
-	FDIV4(8, 16, 8)
-	ADD R13, R8, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V25.S4, V5.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V25.S4, V6.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V25.S4, V7.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V25.S4, V8.S4
-	ADD R13, R12, R26
-	FMOVQ F5, (R26)
-	FMOVQ F6, 16(R26)
-	FMOVQ F7, 32(R26)
-	FMOVQ F8, 48(R26)
-	ADD $64, R13
-	SUB $64, R14
-	CMP $0, R14
-	BGT again3
-skip2:
-	ADD $1, R2
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R2
-	BLT again1
-	RET
-
-// func formula38NEON(p *Evaluation)
-TEXT ·formula38NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t8, load c15, muladd r16 r17, addmul c18 r19, store t2, muladd c20 t8, max c21, store t8, load t6, add t2, add c22, divinto t8, add r23, store r23
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (11*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F17
-	MOVD (12*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F18
-	MOVD (14*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F19
-	MOVD (15*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F20
-	MOVD (18*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F21
-	MOVD (20*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F22
-	MOVD (21*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F23
-	MOVD (22*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F24
-	MOVD (3*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F25
-	MOVD (4*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F26
-	MOVD (7*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F27
-	MOVD (9*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F28
-	MOVD $0, R2
-again1:
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
-	LSL $2, R3
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R3
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R2<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R5
-	ADD R2<<3, R1, R26
-	MOVD (1*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (1*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R2<<3, R1, R26
-	MOVD (10*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (10*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R2<<3, R1, R26
-	MOVD (13*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (13*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R2<<3, R1, R26
-	MOVD (16*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (16*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	ADD R2<<3, R1, R26
-	MOVD (17*Slot__size+Band_Rows)(R26), R10
-	LSL $2, R10
-	MOVD (17*Slot__size+Band_Data)(R1), R25
-	ADD R25, R10
-	ADD R2<<3, R1, R26
-	MOVD (19*Slot__size+Band_Rows)(R26), R11
-	LSL $2, R11
-	MOVD (19*Slot__size+Band_Data)(R1), R25
-	ADD R25, R11
-	ADD R2<<3, R1, R26
-	MOVD (23*Slot__size+Band_Rows)(R26), R12
-	LSL $2, R12
-	MOVD (23*Slot__size+Band_Data)(R1), R25
-	ADD R25, R12
-	MOVD $0, R13
-	MOVD (Evaluation_Columns)(R0), R14
-	LSL $2, R14
-	CMP $0, R14
-	BLE skip2
-again3:
-	ADD R13, R3, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R13, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R13, R6, R26
-	FMOVQ (R26), F1
-	ADD R13, R5, R26
-	FMOVQ (R26), F30
-	FADD4(30, 1, 1)
-	ADD R13, R6, R26
-	FMOVQ 16(R26), F2
-	ADD R13, R5, R26
-	FMOVQ 16(R26), F30
-	FADD4(30, 2, 2)
-	ADD R13, R6, R26
-	FMOVQ 32(R26), F3
-	ADD R13, R5, R26
-	FMOVQ 32(R26), F30
-	FADD4(30, 3, 3)
-	ADD R13, R6, R26
-	FMOVQ 48(R26), F4
-	ADD R13, R5, R26
-	FMOVQ 48(R26), F30
-	FADD4(30, 4, 4)
-	VMOV V26.B16, V5.B16
-	VFMLA V25.S4, V1.S4, V5.S4
-	VMOV V26.B16, V6.B16
-	VFMLA V25.S4, V2.S4, V6.S4
-	VMOV V26.B16, V7.B16
-	VFMLA V25.S4, V3.S4, V7.S4
-	VMOV V26.B16, V8.B16
-	VFMLA V25.S4, V4.S4, V8.S4
-	VMOV V5.B16, V9.B16
-	ADD R13, R6, R26
-	FMOVQ (R26), F0
-	ADD R13, R5, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V9.S4
-	VMOV V6.B16, V10.B16
-	ADD R13, R6, R26
-	FMOVQ 16(R26), F0
-	ADD R13, R5, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V10.S4
-	VMOV V7.B16, V11.B16
-	ADD R13, R6, R26
-	FMOVQ 32(R26), F0
-	ADD R13, R5, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V11.S4
-	VMOV V8.B16, V12.B16
-	ADD R13, R6, R26
-	FMOVQ 48(R26), F0
-	ADD R13, R5, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V12.S4
-	FSUB4(5, 27, 13)
-	FSUB4(6, 27, 14)
-	FSUB4(7, 27, 15)
-	FSUB4(8, 27, 16)
-	VFMLA V9.S4, V1.S4, V13.S4
-	VFMLA V10.S4, V2.S4, V14.S4
-	VFMLA V11.S4, V3.S4, V15.S4
-	VFMLA V12.S4, V4.S4, V16.S4
-	FMAXNM4(28, 13, 13)
-	FMAXNM4(28, 14, 14)
-	FMAXNM4(28, 15, 15)
-	FMAXNM4(28, 16, 16)
-	ADD R13, R7, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V9.S4, V13.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V10.S4, V14.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V11.S4, V15.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V12.S4, V16.S4
-	FMUL4(17, 13, 1)
-	FMUL4(17, 14, 2)
-	FMUL4(17, 15, 3)
-	FMUL4(17, 16, 4)
-	VMOV V13.B16, V5.B16
-	VFMLA V18.S4, V9.S4, V5.S4
-	VMOV V14.B16, V6.B16
-	VFMLA V18.S4, V10.S4, V6.S4
-	VMOV V15.B16, V7.B16
-	VFMLA V18.S4, V11.S4, V7.S4
-	VMOV V16.B16, V8.B16
-	VFMLA V18.S4, V12.S4, V8.S4
-	FDIV4(5, 1, 5)
-	FDIV4(6, 2, 6)
-	FDIV4(7, 3, 7)
-	FDIV4(8, 4, 8)
-	ADD R13, R8, R26
-	FMOVQ (R26), F30
-	FADD4(30, 5, 5)
-	FMOVQ 16(R26), F30
-	FADD4(30, 6, 6)
-	FMOVQ 32(R26), F30
-	FADD4(30, 7, 7)
-	FMOVQ 48(R26), F30
-	FADD4(30, 8, 8)
-	FMUL4(19, 5, 1)
-	FMUL4(19, 6, 2)
-	FMUL4(19, 7, 3)
-	FMUL4(19, 8, 4)
-	ADD R13, R10, R26
-	FMOVQ (R26), F9
-	ADD R13, R9, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V20.S4, V9.S4
-	ADD R13, R10, R26
-	FMOVQ 16(R26), F10
-	ADD R13, R9, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V20.S4, V10.S4
-	ADD R13, R10, R26
-	FMOVQ 32(R26), F11
-	ADD R13, R9, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V20.S4, V11.S4
-	ADD R13, R10, R26
-	FMOVQ 48(R26), F12
-	ADD R13, R9, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V20.S4, V12.S4
-	ADD R13, R11, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V21.S4, V9.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V21.S4, V10.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V21.S4, V11.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V21.S4, V12.S4
-	VMOV V1.B16, V13.B16
-	VFMLA V22.S4, V9.S4, V13.S4
-	VMOV V2.B16, V14.B16
-	VFMLA V22.S4, V10.S4, V14.S4
-	VMOV V3.B16, V15.B16
-	VFMLA V22.S4, V11.S4, V15.S4
-	VMOV V4.B16, V16.B16
-	VFMLA V22.S4, V12.S4, V16.S4
-	FMAXNM4(23, 13, 13)
-	FMAXNM4(23, 14, 14)
-	FMAXNM4(23, 15, 15)
-	FMAXNM4(23, 16, 16)
-	FADD4(9, 5, 5)
-	FADD4(10, 6, 6)
-	FADD4(11, 7, 7)
-	FADD4(12, 8, 8)
-	FADD4(24, 5, 5)
-	FADD4(24, 6, 6)
-	FADD4(24, 7, 7)
-	FADD4(24, 8, 8)
-	FDIV4(5, 13, 5)
-	FDIV4(6, 14, 6)
-	FDIV4(7, 15, 7)
-	FDIV4(8, 16, 8)
-	ADD R13, R12, R26
-	FMOVQ (R26), F30
-	FADD4(30, 5, 5)
-	FMOVQ 16(R26), F30
-	FADD4(30, 6, 6)
-	FMOVQ 32(R26), F30
-	FADD4(30, 7, 7)
-	FMOVQ 48(R26), F30
-	FADD4(30, 8, 8)
-	FMOVQ F5, (R26)
-	FMOVQ F6, 16(R26)
-	FMOVQ F7, 32(R26)
-	FMOVQ F8, 48(R26)
-	ADD $64, R13
-	SUB $64, R14
-	CMP $0, R14
-	BGT again3
-skip2:
-	ADD $1, R2
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R2
-	BLT again1
-	RET
-
-// func formula39NEON(p *Evaluation)
-TEXT ·formula39NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load r0, add r1, store t2, muladd c3 c4, store t5, addmul r0 r1, store t6, load c7, sub t5, addmul t2 t6, max c9, addmul r10 t6, store t8, mul c11, store t2, load t6, muladd c12 t8, divinto t2, add r13, store t6, mul c14, store t8, load c15, muladd r16 r17, addmul c18 r19, store t2, muladd c20 t8, max c21, store t8, load t6, add t2, add c22, divinto t8, store r23
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (11*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F17
-	MOVD (12*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F18
-	MOVD (14*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F19
-	MOVD (15*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F20
-	MOVD (18*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F21
-	MOVD (20*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F22
-	MOVD (21*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F23
-	MOVD (22*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F24
-	MOVD (3*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F25
-	MOVD (4*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F26
-	MOVD (7*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F27
-	MOVD (9*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F28
-	MOVD $0, R2
-again1:
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
-	LSL $2, R3
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R3
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R2<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R5
-	ADD R2<<3, R1, R26
-	MOVD (1*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (1*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R2<<3, R1, R26
-	MOVD (10*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (10*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R2<<3, R1, R26
-	MOVD (13*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (13*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R2<<3, R1, R26
-	MOVD (16*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (16*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	ADD R2<<3, R1, R26
-	MOVD (17*Slot__size+Band_Rows)(R26), R10
-	LSL $2, R10
-	MOVD (17*Slot__size+Band_Data)(R1), R25
-	ADD R25, R10
-	ADD R2<<3, R1, R26
-	MOVD (19*Slot__size+Band_Rows)(R26), R11
-	LSL $2, R11
-	MOVD (19*Slot__size+Band_Data)(R1), R25
-	ADD R25, R11
-	ADD R2<<3, R1, R26
-	MOVD (23*Slot__size+Band_Rows)(R26), R12
-	LSL $2, R12
-	MOVD (23*Slot__size+Band_Data)(R1), R25
-	ADD R25, R12
-	MOVD $0, R13
-	MOVD (Evaluation_Columns)(R0), R14
-	LSL $2, R14
-	CMP $0, R14
-	BLE skip2
-again3:
-	ADD R13, R3, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R13, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R13, R6, R26
-	FMOVQ (R26), F1
-	ADD R13, R5, R26
-	FMOVQ (R26), F30
-	FADD4(30, 1, 1)
-	ADD R13, R6, R26
-	FMOVQ 16(R26), F2
-	ADD R13, R5, R26
-	FMOVQ 16(R26), F30
-	FADD4(30, 2, 2)
-	ADD R13, R6, R26
-	FMOVQ 32(R26), F3
-	ADD R13, R5, R26
-	FMOVQ 32(R26), F30
-	FADD4(30, 3, 3)
-	ADD R13, R6, R26
-	FMOVQ 48(R26), F4
-	ADD R13, R5, R26
-	FMOVQ 48(R26), F30
-	FADD4(30, 4, 4)
-	VMOV V26.B16, V5.B16
-	VFMLA V25.S4, V1.S4, V5.S4
-	VMOV V26.B16, V6.B16
-	VFMLA V25.S4, V2.S4, V6.S4
-	VMOV V26.B16, V7.B16
-	VFMLA V25.S4, V3.S4, V7.S4
-	VMOV V26.B16, V8.B16
-	VFMLA V25.S4, V4.S4, V8.S4
-	VMOV V5.B16, V9.B16
-	ADD R13, R6, R26
-	FMOVQ (R26), F0
-	ADD R13, R5, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V9.S4
-	VMOV V6.B16, V10.B16
-	ADD R13, R6, R26
-	FMOVQ 16(R26), F0
-	ADD R13, R5, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V10.S4
-	VMOV V7.B16, V11.B16
-	ADD R13, R6, R26
-	FMOVQ 32(R26), F0
-	ADD R13, R5, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V11.S4
-	VMOV V8.B16, V12.B16
-	ADD R13, R6, R26
-	FMOVQ 48(R26), F0
-	ADD R13, R5, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V12.S4
-	FSUB4(5, 27, 13)
-	FSUB4(6, 27, 14)
-	FSUB4(7, 27, 15)
-	FSUB4(8, 27, 16)
-	VFMLA V9.S4, V1.S4, V13.S4
-	VFMLA V10.S4, V2.S4, V14.S4
-	VFMLA V11.S4, V3.S4, V15.S4
-	VFMLA V12.S4, V4.S4, V16.S4
-	FMAXNM4(28, 13, 13)
-	FMAXNM4(28, 14, 14)
-	FMAXNM4(28, 15, 15)
-	FMAXNM4(28, 16, 16)
-	ADD R13, R7, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V9.S4, V13.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V10.S4, V14.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V11.S4, V15.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V12.S4, V16.S4
-	FMUL4(17, 13, 1)
-	FMUL4(17, 14, 2)
-	FMUL4(17, 15, 3)
-	FMUL4(17, 16, 4)
-	VMOV V13.B16, V5.B16
-	VFMLA V18.S4, V9.S4, V5.S4
-	VMOV V14.B16, V6.B16
-	VFMLA V18.S4, V10.S4, V6.S4
-	VMOV V15.B16, V7.B16
-	VFMLA V18.S4, V11.S4, V7.S4
-	VMOV V16.B16, V8.B16
-	VFMLA V18.S4, V12.S4, V8.S4
-	FDIV4(5, 1, 5)
-	FDIV4(6, 2, 6)
-	FDIV4(7, 3, 7)
-	FDIV4(8, 4, 8)
-	ADD R13, R8, R26
-	FMOVQ (R26), F30
-	FADD4(30, 5, 5)
-	FMOVQ 16(R26), F30
-	FADD4(30, 6, 6)
-	FMOVQ 32(R26), F30
-	FADD4(30, 7, 7)
-	FMOVQ 48(R26), F30
-	FADD4(30, 8, 8)
-	FMUL4(19, 5, 1)
-	FMUL4(19, 6, 2)
-	FMUL4(19, 7, 3)
-	FMUL4(19, 8, 4)
-	ADD R13, R10, R26
-	FMOVQ (R26), F9
-	ADD R13, R9, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V20.S4, V9.S4
-	ADD R13, R10, R26
-	FMOVQ 16(R26), F10
-	ADD R13, R9, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V20.S4, V10.S4
-	ADD R13, R10, R26
-	FMOVQ 32(R26), F11
-	ADD R13, R9, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V20.S4, V11.S4
-	ADD R13, R10, R26
-	FMOVQ 48(R26), F12
-	ADD R13, R9, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V20.S4, V12.S4
-	ADD R13, R11, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V21.S4, V9.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V21.S4, V10.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V21.S4, V11.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V21.S4, V12.S4
-	VMOV V1.B16, V13.B16
-	VFMLA V22.S4, V9.S4, V13.S4
-	VMOV V2.B16, V14.B16
-	VFMLA V22.S4, V10.S4, V14.S4
-	VMOV V3.B16, V15.B16
-	VFMLA V22.S4, V11.S4, V15.S4
-	VMOV V4.B16, V16.B16
-	VFMLA V22.S4, V12.S4, V16.S4
-	FMAXNM4(23, 13, 13)
-	FMAXNM4(23, 14, 14)
-	FMAXNM4(23, 15, 15)
-	FMAXNM4(23, 16, 16)
-	FADD4(9, 5, 5)
-	FADD4(10, 6, 6)
-	FADD4(11, 7, 7)
-	FADD4(12, 8, 8)
-	FADD4(24, 5, 5)
-	FADD4(24, 6, 6)
-	FADD4(24, 7, 7)
-	FADD4(24, 8, 8)
-	FDIV4(5, 13, 5)
-	FDIV4(6, 14, 6)
-	FDIV4(7, 15, 7)
-	FDIV4(8, 16, 8)
-	ADD R13, R12, R26
-	FMOVQ F5, (R26)
-	FMOVQ F6, 16(R26)
-	FMOVQ F7, 32(R26)
-	FMOVQ F8, 48(R26)
-	ADD $64, R13
-	SUB $64, R14
-	CMP $0, R14
-	BGT again3
-skip2:
-	ADD $1, R2
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R2
-	BLT again1
-	RET
-
-// func formula40NEON(p *Evaluation)
-TEXT ·formula40NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
 	// load r0, add y1, store t2, mul c3, floor, muladd c5 t2, subfrom c6, mul c7, store r8, load r0, add y1, store t2, mul c9, floor, muladd c10 t2, mul c11, store r12
 	MOVD p+0(FP), R0
 	MOVD (Evaluation_Slots)(R0), R1
@@ -13926,8 +12836,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula41NEON(p *Evaluation)
-TEXT ·formula41NEON(SB), NOSPLIT, $0-8
+// func formula37NEON(p *Evaluation)
+TEXT ·formula37NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, div c1, store t2, mul r0, max c4, divinto r5, add c6, max c7, store t3, load c1, add c8, max c10, divinto c1, mul t3, max c12, divinto c13, add c14, mul c15, store t3, subfrom c16, mul r17, addmul t3 t2, store r18
 	MOVD p+0(FP), R0
@@ -14099,8 +13009,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula42NEON(p *Evaluation)
-TEXT ·formula42NEON(SB), NOSPLIT, $0-8
+// func formula38NEON(p *Evaluation)
+TEXT ·formula38NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, div r1, store r3
 	MOVD p+0(FP), R0
@@ -14178,8 +13088,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula43NEON(p *Evaluation)
-TEXT ·formula43NEON(SB), NOSPLIT, $0-8
+// func formula39NEON(p *Evaluation)
+TEXT ·formula39NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, less r1, select c3 c4, min r5, store r5
 	MOVD p+0(FP), R0
@@ -14286,8 +13196,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula44NEON(p *Evaluation)
-TEXT ·formula44NEON(SB), NOSPLIT, $0-8
+// func formula40NEON(p *Evaluation)
+TEXT ·formula40NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, log, store t1, load r2, mul c3, addmul t1 c5, store r6
 	MOVD p+0(FP), R0
@@ -14451,8 +13361,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula45NEON(p *Evaluation)
-TEXT ·formula45NEON(SB), NOSPLIT, $0-8
+// func formula41NEON(p *Evaluation)
+TEXT ·formula41NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, divinto c3, subfrom c4, mul c5, min c6, store t2, load r7, sub r8, muladd t2 r8, store r10
 	MOVD p+0(FP), R0
@@ -14578,8 +13488,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula46NEON(p *Evaluation)
-TEXT ·formula46NEON(SB), NOSPLIT, $0-8
+// func formula42NEON(p *Evaluation)
+TEXT ·formula42NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, min c3, max c4, min c5, exp, store t2, divinto r6, store r8, load t2, store r9
 	MOVD p+0(FP), R0
@@ -14781,8 +13691,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula47NEON(p *Evaluation)
-TEXT ·formula47NEON(SB), NOSPLIT, $0-8
+// func formula43NEON(p *Evaluation)
+TEXT ·formula43NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, sqrt, store r3
 	MOVD p+0(FP), R0
@@ -14850,8 +13760,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula48NEON(p *Evaluation)
-TEXT ·formula48NEON(SB), NOSPLIT, $0-8
+// func formula44NEON(p *Evaluation)
+TEXT ·formula44NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, store r3
 	MOVD p+0(FP), R0
@@ -14915,8 +13825,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula49NEON(p *Evaluation)
-TEXT ·formula49NEON(SB), NOSPLIT, $0-8
+// func formula45NEON(p *Evaluation)
+TEXT ·formula45NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, store t2, divinto r3, store t4, mul r3, max c6, divinto r7, add c8, max c9, store t5, load t2, add c10, max c12, divinto t2, mul t5, max c13, divinto c14, add c15, mul c16, store t2, subfrom c17, mul r18, addmul t2 t4, store t2, load r0, select t2 r18, store r20
 	MOVD p+0(FP), R0
@@ -15130,8 +14040,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula50NEON(p *Evaluation)
-TEXT ·formula50NEON(SB), NOSPLIT, $0-8
+// func formula46NEON(p *Evaluation)
+TEXT ·formula46NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max r1, store r1
 	MOVD p+0(FP), R0
@@ -15203,8 +14113,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula51NEON(p *Evaluation)
-TEXT ·formula51NEON(SB), NOSPLIT, $0-8
+// func formula47NEON(p *Evaluation)
+TEXT ·formula47NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, min r1, store r1
 	MOVD p+0(FP), R0
@@ -15276,8 +14186,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula52NEON(p *Evaluation)
-TEXT ·formula52NEON(SB), NOSPLIT, $0-8
+// func formula48NEON(p *Evaluation)
+TEXT ·formula48NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9
 	MOVD p+0(FP), R0
@@ -15408,8 +14318,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula53NEON(p *Evaluation)
-TEXT ·formula53NEON(SB), NOSPLIT, $0-8
+// func formula49NEON(p *Evaluation)
+TEXT ·formula49NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, add r3, store r4
 	MOVD p+0(FP), R0
@@ -15487,8 +14397,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula54NEON(p *Evaluation)
-TEXT ·formula54NEON(SB), NOSPLIT, $0-8
+// func formula50NEON(p *Evaluation)
+TEXT ·formula50NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22
 	MOVD p+0(FP), R0
@@ -15743,8 +14653,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula55NEON(p *Evaluation)
-TEXT ·formula55NEON(SB), NOSPLIT, $0-8
+// func formula51NEON(p *Evaluation)
+TEXT ·formula51NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22
 	MOVD p+0(FP), R0
@@ -15991,279 +14901,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula56NEON(p *Evaluation)
-TEXT ·formula56NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, store t17, add t8, store t18, muladd c19 c20, store t21, addmul t8 t17, store t8, load c22, sub t21, addmul t18 t8, max c23, addmul r24 t8, store t17, mul c25, store t18, load t8, muladd c26 t17, divinto t18, store r27
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (Evaluation_Spare)(R0), R2
-	MOVD (1*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F21
-	MOVD (10*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F22
-	MOVD (12*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F23
-	MOVD (14*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F24
-	MOVD (16*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F25
-	MOVD (19*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F26
-	MOVD (20*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F27
-	MOVD (22*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F28
-	MOVD (23*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F29
-	MOVD (25*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, (R2)
-	MOVD (26*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 16(R2)
-	MOVD (3*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 32(R2)
-	MOVD (5*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 48(R2)
-	MOVD (7*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 64(R2)
-	MOVD $0, R3
-again1:
-	ADD R3<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R3<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R5
-	ADD R3<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R3<<3, R1, R26
-	MOVD (11*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (11*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R3<<3, R1, R26
-	MOVD (13*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (13*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R3<<3, R1, R26
-	MOVD (15*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (15*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	ADD R3<<3, R1, R26
-	MOVD (2*Slot__size+Band_Rows)(R26), R10
-	LSL $2, R10
-	MOVD (2*Slot__size+Band_Data)(R1), R25
-	ADD R25, R10
-	ADD R3<<3, R1, R26
-	MOVD (24*Slot__size+Band_Rows)(R26), R11
-	LSL $2, R11
-	MOVD (24*Slot__size+Band_Data)(R1), R25
-	ADD R25, R11
-	ADD R3<<3, R1, R26
-	MOVD (27*Slot__size+Band_Rows)(R26), R12
-	LSL $2, R12
-	MOVD (27*Slot__size+Band_Data)(R1), R25
-	ADD R25, R12
-	ADD R3<<3, R1, R26
-	MOVD (4*Slot__size+Band_Rows)(R26), R13
-	LSL $2, R13
-	MOVD (4*Slot__size+Band_Data)(R1), R25
-	ADD R25, R13
-	ADD R3<<3, R1, R26
-	MOVD (6*Slot__size+Band_Rows)(R26), R14
-	LSL $2, R14
-	MOVD (6*Slot__size+Band_Data)(R1), R25
-	ADD R25, R14
-	ADD R3<<3, R1, R26
-	MOVD (9*Slot__size+Band_Rows)(R26), R15
-	LSL $2, R15
-	MOVD (9*Slot__size+Band_Data)(R1), R25
-	ADD R25, R15
-	MOVD $0, R16
-	MOVD (Evaluation_Columns)(R0), R17
-	LSL $2, R17
-	CMP $0, R17
-	BLE skip2
-again3:
-	ADD R16, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R16, R5, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R16, R6, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 21, 1)
-	FMOVQ 16(R26), F30
-	FMUL4(30, 21, 2)
-	FMOVQ 32(R26), F30
-	FMUL4(30, 21, 3)
-	FMOVQ 48(R26), F30
-	FMUL4(30, 21, 4)
-	FMOVQ 32(R2), F0
-	ADD R16, R10, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V1.S4
-	FMOVQ 32(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V2.S4
-	FMOVQ 32(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V3.S4
-	FMOVQ 32(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V4.S4
-	FMOVQ 48(R2), F0
-	ADD R16, R13, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V1.S4
-	FMOVQ 48(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V2.S4
-	FMOVQ 48(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V3.S4
-	FMOVQ 48(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V4.S4
-	FMOVQ 64(R2), F0
-	ADD R16, R14, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V1.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V2.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V3.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V4.S4
-	ADD R16, R15, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 22, 5)
-	FMOVQ 16(R26), F30
-	FMUL4(30, 22, 6)
-	FMOVQ 32(R26), F30
-	FMUL4(30, 22, 7)
-	FMOVQ 48(R26), F30
-	FMUL4(30, 22, 8)
-	ADD R16, R7, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V23.S4, V5.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V23.S4, V6.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V23.S4, V7.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V23.S4, V8.S4
-	ADD R16, R8, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V24.S4, V5.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V24.S4, V6.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V24.S4, V7.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V24.S4, V8.S4
-	ADD R16, R9, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V25.S4, V5.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V25.S4, V6.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V25.S4, V7.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V25.S4, V8.S4
-	FADD4(1, 5, 9)
-	FADD4(2, 6, 10)
-	FADD4(3, 7, 11)
-	FADD4(4, 8, 12)
-	VMOV V27.B16, V13.B16
-	VFMLA V26.S4, V9.S4, V13.S4
-	VMOV V27.B16, V14.B16
-	VFMLA V26.S4, V10.S4, V14.S4
-	VMOV V27.B16, V15.B16
-	VFMLA V26.S4, V11.S4, V15.S4
-	VMOV V27.B16, V16.B16
-	VFMLA V26.S4, V12.S4, V16.S4
-	VMOV V13.B16, V17.B16
-	VFMLA V5.S4, V1.S4, V17.S4
-	VMOV V14.B16, V18.B16
-	VFMLA V6.S4, V2.S4, V18.S4
-	VMOV V15.B16, V19.B16
-	VFMLA V7.S4, V3.S4, V19.S4
-	VMOV V16.B16, V20.B16
-	VFMLA V8.S4, V4.S4, V20.S4
-	FSUB4(13, 28, 1)
-	FSUB4(14, 28, 2)
-	FSUB4(15, 28, 3)
-	FSUB4(16, 28, 4)
-	VFMLA V17.S4, V9.S4, V1.S4
-	VFMLA V18.S4, V10.S4, V2.S4
-	VFMLA V19.S4, V11.S4, V3.S4
-	VFMLA V20.S4, V12.S4, V4.S4
-	FMAXNM4(29, 1, 1)
-	FMAXNM4(29, 2, 2)
-	FMAXNM4(29, 3, 3)
-	FMAXNM4(29, 4, 4)
-	ADD R16, R11, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V17.S4, V1.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V18.S4, V2.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V19.S4, V3.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V20.S4, V4.S4
-	FMOVQ (R2), F30
-	FMUL4(30, 1, 5)
-	FMUL4(30, 2, 6)
-	FMUL4(30, 3, 7)
-	FMUL4(30, 4, 8)
-	VMOV V1.B16, V9.B16
-	FMOVQ 16(R2), F30
-	VFMLA V30.S4, V17.S4, V9.S4
-	VMOV V2.B16, V10.B16
-	VFMLA V30.S4, V18.S4, V10.S4
-	VMOV V3.B16, V11.B16
-	VFMLA V30.S4, V19.S4, V11.S4
-	VMOV V4.B16, V12.B16
-	VFMLA V30.S4, V20.S4, V12.S4
-	FDIV4(9, 5, 9)
-	FDIV4(10, 6, 10)
-	FDIV4(11, 7, 11)
-	FDIV4(12, 8, 12)
-	ADD R16, R12, R26
-	FMOVQ F9, (R26)
-	FMOVQ F10, 16(R26)
-	FMOVQ F11, 32(R26)
-	FMOVQ F12, 48(R26)
-	ADD $64, R16
-	SUB $64, R17
-	CMP $0, R17
-	BGT again3
-skip2:
-	ADD $1, R3
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R3
-	BLT again1
-	RET
-
-// func formula57NEON(p *Evaluation)
-TEXT ·formula57NEON(SB), NOSPLIT, $0-8
+// func formula52NEON(p *Evaluation)
+TEXT ·formula52NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10
 	MOVD p+0(FP), R0
@@ -16461,8 +15100,243 @@ skip2:
 	BLT again1
 	RET
 
-// func formula58NEON(p *Evaluation)
-TEXT ·formula58NEON(SB), NOSPLIT, $0-8
+// func formula53NEON(p *Evaluation)
+TEXT ·formula53NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, store r23
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (1*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F21
+	MOVD (10*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F22
+	MOVD (12*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F23
+	MOVD (15*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F24
+	MOVD (16*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F25
+	MOVD (18*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F26
+	MOVD (19*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F27
+	MOVD (21*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F28
+	MOVD (22*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (3*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD (5*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 16(R2)
+	MOVD (8*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 32(R2)
+	MOVD $0, R3
+again1:
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R5
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R3<<3, R1, R26
+	MOVD (11*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (11*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R3<<3, R1, R26
+	MOVD (2*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (2*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R3<<3, R1, R26
+	MOVD (20*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (20*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	ADD R3<<3, R1, R26
+	MOVD (23*Slot__size+Band_Rows)(R26), R10
+	LSL $2, R10
+	MOVD (23*Slot__size+Band_Data)(R1), R25
+	ADD R25, R10
+	ADD R3<<3, R1, R26
+	MOVD (4*Slot__size+Band_Rows)(R26), R11
+	LSL $2, R11
+	MOVD (4*Slot__size+Band_Data)(R1), R25
+	ADD R25, R11
+	ADD R3<<3, R1, R26
+	MOVD (7*Slot__size+Band_Rows)(R26), R12
+	LSL $2, R12
+	MOVD (7*Slot__size+Band_Data)(R1), R25
+	ADD R25, R12
+	ADD R3<<3, R1, R26
+	MOVD (9*Slot__size+Band_Rows)(R26), R13
+	LSL $2, R13
+	MOVD (9*Slot__size+Band_Data)(R1), R25
+	ADD R25, R13
+	MOVD $0, R14
+	MOVD (Evaluation_Columns)(R0), R15
+	LSL $2, R15
+	CMP $0, R15
+	BLE skip2
+again3:
+	ADD R14, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R14, R5, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R14, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 21, 1)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 21, 2)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 21, 3)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 21, 4)
+	FMOVQ (R2), F0
+	ADD R14, R8, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ (R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ (R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ (R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V4.S4
+	FMOVQ 16(R2), F0
+	ADD R14, R11, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 16(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 16(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 16(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V4.S4
+	FMOVQ 32(R2), F5
+	ADD R14, R12, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 5, 5)
+	FMOVQ 32(R2), F6
+	FMOVQ 16(R26), F30
+	FMUL4(30, 6, 6)
+	FMOVQ 32(R2), F7
+	FMOVQ 32(R26), F30
+	FMUL4(30, 7, 7)
+	FMOVQ 32(R2), F8
+	FMOVQ 48(R26), F30
+	FMUL4(30, 8, 8)
+	ADD R14, R13, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V22.S4, V5.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V22.S4, V6.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V22.S4, V7.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V22.S4, V8.S4
+	ADD R14, R7, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V23.S4, V5.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V23.S4, V6.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V23.S4, V7.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V23.S4, V8.S4
+	FADD4(1, 5, 9)
+	FADD4(2, 6, 10)
+	FADD4(3, 7, 11)
+	FADD4(4, 8, 12)
+	VMOV V25.B16, V13.B16
+	VFMLA V24.S4, V9.S4, V13.S4
+	VMOV V25.B16, V14.B16
+	VFMLA V24.S4, V10.S4, V14.S4
+	VMOV V25.B16, V15.B16
+	VFMLA V24.S4, V11.S4, V15.S4
+	VMOV V25.B16, V16.B16
+	VFMLA V24.S4, V12.S4, V16.S4
+	VMOV V13.B16, V17.B16
+	VFMLA V5.S4, V1.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V6.S4, V2.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V7.S4, V3.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V8.S4, V4.S4, V20.S4
+	FSUB4(13, 26, 1)
+	FSUB4(14, 26, 2)
+	FSUB4(15, 26, 3)
+	FSUB4(16, 26, 4)
+	VFMLA V17.S4, V9.S4, V1.S4
+	VFMLA V18.S4, V10.S4, V2.S4
+	VFMLA V19.S4, V11.S4, V3.S4
+	VFMLA V20.S4, V12.S4, V4.S4
+	FMAXNM4(27, 1, 1)
+	FMAXNM4(27, 2, 2)
+	FMAXNM4(27, 3, 3)
+	FMAXNM4(27, 4, 4)
+	ADD R14, R9, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V17.S4, V1.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V18.S4, V2.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V19.S4, V3.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V20.S4, V4.S4
+	FMUL4(28, 1, 5)
+	FMUL4(28, 2, 6)
+	FMUL4(28, 3, 7)
+	FMUL4(28, 4, 8)
+	VMOV V1.B16, V9.B16
+	VFMLA V29.S4, V17.S4, V9.S4
+	VMOV V2.B16, V10.B16
+	VFMLA V29.S4, V18.S4, V10.S4
+	VMOV V3.B16, V11.B16
+	VFMLA V29.S4, V19.S4, V11.S4
+	VMOV V4.B16, V12.B16
+	VFMLA V29.S4, V20.S4, V12.S4
+	FDIV4(9, 5, 9)
+	FDIV4(10, 6, 10)
+	FDIV4(11, 7, 11)
+	FDIV4(12, 8, 12)
+	ADD R14, R10, R26
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	ADD $64, R14
+	SUB $64, R15
+	CMP $0, R15
+	BGT again3
+skip2:
+	ADD $1, R3
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R3
+	BLT again1
+	RET
+
+// func formula54NEON(p *Evaluation)
+TEXT ·formula54NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, max r32, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, max r37, store r37, load t6, max t22, max r38, store r38, load t13, max t29, max r39, store r39
 	MOVD p+0(FP), R0
@@ -16909,8 +15783,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula59NEON(p *Evaluation)
-TEXT ·formula59NEON(SB), NOSPLIT, $0-8
+// func formula55NEON(p *Evaluation)
+TEXT ·formula55NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, store r37, load t6, max t22, store r38, load t13, max t29, store r39
 	MOVD p+0(FP), R0
@@ -17323,8 +16197,1485 @@ skip2:
 	BLT again1
 	RET
 
+// func formula56NEON(p *Evaluation)
+TEXT ·formula56NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, add r30, store r30
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (1*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F21
+	MOVD (11*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F22
+	MOVD (12*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F23
+	MOVD (14*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F24
+	MOVD (15*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F25
+	MOVD (17*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F26
+	MOVD (18*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F27
+	MOVD (20*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F28
+	MOVD (21*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (24*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD (26*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 16(R2)
+	MOVD (27*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 32(R2)
+	MOVD (28*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 48(R2)
+	MOVD (29*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 64(R2)
+	MOVD (3*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 80(R2)
+	MOVD (6*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 96(R2)
+	MOVD (8*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 112(R2)
+	MOVD $0, R3
+again1:
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R5
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R3<<3, R1, R26
+	MOVD (16*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (16*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R3<<3, R1, R26
+	MOVD (19*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (19*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R3<<3, R1, R26
+	MOVD (2*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (2*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	ADD R3<<3, R1, R26
+	MOVD (22*Slot__size+Band_Rows)(R26), R10
+	LSL $2, R10
+	MOVD (22*Slot__size+Band_Data)(R1), R25
+	ADD R25, R10
+	ADD R3<<3, R1, R26
+	MOVD (23*Slot__size+Band_Rows)(R26), R11
+	LSL $2, R11
+	MOVD (23*Slot__size+Band_Data)(R1), R25
+	ADD R25, R11
+	ADD R3<<3, R1, R26
+	MOVD (25*Slot__size+Band_Rows)(R26), R12
+	LSL $2, R12
+	MOVD (25*Slot__size+Band_Data)(R1), R25
+	ADD R25, R12
+	ADD R3<<3, R1, R26
+	MOVD (30*Slot__size+Band_Rows)(R26), R13
+	LSL $2, R13
+	MOVD (30*Slot__size+Band_Data)(R1), R25
+	ADD R25, R13
+	ADD R3<<3, R1, R26
+	MOVD (5*Slot__size+Band_Rows)(R26), R14
+	LSL $2, R14
+	MOVD (5*Slot__size+Band_Data)(R1), R25
+	ADD R25, R14
+	ADD R3<<3, R1, R26
+	MOVD (7*Slot__size+Band_Rows)(R26), R15
+	LSL $2, R15
+	MOVD (7*Slot__size+Band_Data)(R1), R25
+	ADD R25, R15
+	MOVD $0, R16
+	MOVD (Evaluation_Columns)(R0), R17
+	LSL $2, R17
+	CMP $0, R17
+	BLE skip2
+again3:
+	ADD R16, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R16, R5, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R16, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 21, 1)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 21, 2)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 21, 3)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 21, 4)
+	FMOVQ 80(R2), F0
+	ADD R16, R9, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 80(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 80(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 80(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V4.S4
+	FMOVQ 96(R2), F5
+	ADD R16, R14, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 5, 5)
+	FMOVQ 96(R2), F6
+	FMOVQ 16(R26), F30
+	FMUL4(30, 6, 6)
+	FMOVQ 96(R2), F7
+	FMOVQ 32(R26), F30
+	FMUL4(30, 7, 7)
+	FMOVQ 96(R2), F8
+	FMOVQ 48(R26), F30
+	FMUL4(30, 8, 8)
+	FMOVQ 112(R2), F0
+	ADD R16, R15, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V6.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V7.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V8.S4
+	FADD4(1, 5, 9)
+	FADD4(2, 6, 10)
+	FADD4(3, 7, 11)
+	FADD4(4, 8, 12)
+	VMOV V23.B16, V13.B16
+	VFMLA V22.S4, V9.S4, V13.S4
+	VMOV V23.B16, V14.B16
+	VFMLA V22.S4, V10.S4, V14.S4
+	VMOV V23.B16, V15.B16
+	VFMLA V22.S4, V11.S4, V15.S4
+	VMOV V23.B16, V16.B16
+	VFMLA V22.S4, V12.S4, V16.S4
+	VMOV V13.B16, V17.B16
+	VFMLA V5.S4, V1.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V6.S4, V2.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V7.S4, V3.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V8.S4, V4.S4, V20.S4
+	FSUB4(13, 24, 1)
+	FSUB4(14, 24, 2)
+	FSUB4(15, 24, 3)
+	FSUB4(16, 24, 4)
+	VFMLA V17.S4, V9.S4, V1.S4
+	VFMLA V18.S4, V10.S4, V2.S4
+	VFMLA V19.S4, V11.S4, V3.S4
+	VFMLA V20.S4, V12.S4, V4.S4
+	FMAXNM4(25, 1, 1)
+	FMAXNM4(25, 2, 2)
+	FMAXNM4(25, 3, 3)
+	FMAXNM4(25, 4, 4)
+	ADD R16, R7, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V17.S4, V1.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V18.S4, V2.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V19.S4, V3.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V20.S4, V4.S4
+	FMUL4(26, 1, 5)
+	FMUL4(26, 2, 6)
+	FMUL4(26, 3, 7)
+	FMUL4(26, 4, 8)
+	VMOV V1.B16, V9.B16
+	VFMLA V27.S4, V17.S4, V9.S4
+	VMOV V2.B16, V10.B16
+	VFMLA V27.S4, V18.S4, V10.S4
+	VMOV V3.B16, V11.B16
+	VFMLA V27.S4, V19.S4, V11.S4
+	VMOV V4.B16, V12.B16
+	VFMLA V27.S4, V20.S4, V12.S4
+	FDIV4(9, 5, 9)
+	FDIV4(10, 6, 10)
+	FDIV4(11, 7, 11)
+	FDIV4(12, 8, 12)
+	ADD R16, R8, R26
+	FMOVQ (R26), F30
+	FADD4(30, 9, 9)
+	FMOVQ 16(R26), F30
+	FADD4(30, 10, 10)
+	FMOVQ 32(R26), F30
+	FADD4(30, 11, 11)
+	FMOVQ 48(R26), F30
+	FADD4(30, 12, 12)
+	FMUL4(28, 9, 1)
+	FMUL4(28, 10, 2)
+	FMUL4(28, 11, 3)
+	FMUL4(28, 12, 4)
+	ADD R16, R11, R26
+	FMOVQ (R26), F5
+	ADD R16, R10, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V29.S4, V5.S4
+	ADD R16, R11, R26
+	FMOVQ 16(R26), F6
+	ADD R16, R10, R26
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V29.S4, V6.S4
+	ADD R16, R11, R26
+	FMOVQ 32(R26), F7
+	ADD R16, R10, R26
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V29.S4, V7.S4
+	ADD R16, R11, R26
+	FMOVQ 48(R26), F8
+	ADD R16, R10, R26
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V29.S4, V8.S4
+	ADD R16, R12, R26
+	FMOVQ (R26), F0
+	FMOVQ (R2), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	FMOVQ 16(R26), F0
+	VFMLA V30.S4, V0.S4, V6.S4
+	FMOVQ 32(R26), F0
+	VFMLA V30.S4, V0.S4, V7.S4
+	FMOVQ 48(R26), F0
+	VFMLA V30.S4, V0.S4, V8.S4
+	VMOV V1.B16, V13.B16
+	FMOVQ 16(R2), F30
+	VFMLA V30.S4, V5.S4, V13.S4
+	VMOV V2.B16, V14.B16
+	VFMLA V30.S4, V6.S4, V14.S4
+	VMOV V3.B16, V15.B16
+	VFMLA V30.S4, V7.S4, V15.S4
+	VMOV V4.B16, V16.B16
+	VFMLA V30.S4, V8.S4, V16.S4
+	FMOVQ 32(R2), F30
+	FMAXNM4(30, 13, 13)
+	FMAXNM4(30, 14, 14)
+	FMAXNM4(30, 15, 15)
+	FMAXNM4(30, 16, 16)
+	FADD4(5, 9, 9)
+	FADD4(6, 10, 10)
+	FADD4(7, 11, 11)
+	FADD4(8, 12, 12)
+	FMOVQ 48(R2), F30
+	FADD4(30, 9, 9)
+	FADD4(30, 10, 10)
+	FADD4(30, 11, 11)
+	FADD4(30, 12, 12)
+	FDIV4(9, 13, 9)
+	FDIV4(10, 14, 10)
+	FDIV4(11, 15, 11)
+	FDIV4(12, 16, 12)
+	FMOVQ 64(R2), F0
+	ADD R16, R8, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V9.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V10.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V11.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V12.S4
+	ADD R16, R13, R26
+	FMOVQ (R26), F30
+	FADD4(30, 9, 9)
+	FMOVQ 16(R26), F30
+	FADD4(30, 10, 10)
+	FMOVQ 32(R26), F30
+	FADD4(30, 11, 11)
+	FMOVQ 48(R26), F30
+	FADD4(30, 12, 12)
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	ADD $64, R16
+	SUB $64, R17
+	CMP $0, R17
+	BGT again3
+skip2:
+	ADD $1, R3
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R3
+	BLT again1
+	RET
+
+// func formula57NEON(p *Evaluation)
+TEXT ·formula57NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, store r30
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (1*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F21
+	MOVD (11*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F22
+	MOVD (12*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F23
+	MOVD (14*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F24
+	MOVD (15*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F25
+	MOVD (17*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F26
+	MOVD (18*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F27
+	MOVD (20*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F28
+	MOVD (21*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (24*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD (26*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 16(R2)
+	MOVD (27*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 32(R2)
+	MOVD (28*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 48(R2)
+	MOVD (29*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 64(R2)
+	MOVD (3*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 80(R2)
+	MOVD (6*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 96(R2)
+	MOVD (8*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 112(R2)
+	MOVD $0, R3
+again1:
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R5
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R3<<3, R1, R26
+	MOVD (16*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (16*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R3<<3, R1, R26
+	MOVD (19*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (19*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R3<<3, R1, R26
+	MOVD (2*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (2*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	ADD R3<<3, R1, R26
+	MOVD (22*Slot__size+Band_Rows)(R26), R10
+	LSL $2, R10
+	MOVD (22*Slot__size+Band_Data)(R1), R25
+	ADD R25, R10
+	ADD R3<<3, R1, R26
+	MOVD (23*Slot__size+Band_Rows)(R26), R11
+	LSL $2, R11
+	MOVD (23*Slot__size+Band_Data)(R1), R25
+	ADD R25, R11
+	ADD R3<<3, R1, R26
+	MOVD (25*Slot__size+Band_Rows)(R26), R12
+	LSL $2, R12
+	MOVD (25*Slot__size+Band_Data)(R1), R25
+	ADD R25, R12
+	ADD R3<<3, R1, R26
+	MOVD (30*Slot__size+Band_Rows)(R26), R13
+	LSL $2, R13
+	MOVD (30*Slot__size+Band_Data)(R1), R25
+	ADD R25, R13
+	ADD R3<<3, R1, R26
+	MOVD (5*Slot__size+Band_Rows)(R26), R14
+	LSL $2, R14
+	MOVD (5*Slot__size+Band_Data)(R1), R25
+	ADD R25, R14
+	ADD R3<<3, R1, R26
+	MOVD (7*Slot__size+Band_Rows)(R26), R15
+	LSL $2, R15
+	MOVD (7*Slot__size+Band_Data)(R1), R25
+	ADD R25, R15
+	MOVD $0, R16
+	MOVD (Evaluation_Columns)(R0), R17
+	LSL $2, R17
+	CMP $0, R17
+	BLE skip2
+again3:
+	ADD R16, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R16, R5, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R16, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 21, 1)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 21, 2)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 21, 3)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 21, 4)
+	FMOVQ 80(R2), F0
+	ADD R16, R9, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 80(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 80(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 80(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V4.S4
+	FMOVQ 96(R2), F5
+	ADD R16, R14, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 5, 5)
+	FMOVQ 96(R2), F6
+	FMOVQ 16(R26), F30
+	FMUL4(30, 6, 6)
+	FMOVQ 96(R2), F7
+	FMOVQ 32(R26), F30
+	FMUL4(30, 7, 7)
+	FMOVQ 96(R2), F8
+	FMOVQ 48(R26), F30
+	FMUL4(30, 8, 8)
+	FMOVQ 112(R2), F0
+	ADD R16, R15, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V6.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V7.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V8.S4
+	FADD4(1, 5, 9)
+	FADD4(2, 6, 10)
+	FADD4(3, 7, 11)
+	FADD4(4, 8, 12)
+	VMOV V23.B16, V13.B16
+	VFMLA V22.S4, V9.S4, V13.S4
+	VMOV V23.B16, V14.B16
+	VFMLA V22.S4, V10.S4, V14.S4
+	VMOV V23.B16, V15.B16
+	VFMLA V22.S4, V11.S4, V15.S4
+	VMOV V23.B16, V16.B16
+	VFMLA V22.S4, V12.S4, V16.S4
+	VMOV V13.B16, V17.B16
+	VFMLA V5.S4, V1.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V6.S4, V2.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V7.S4, V3.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V8.S4, V4.S4, V20.S4
+	FSUB4(13, 24, 1)
+	FSUB4(14, 24, 2)
+	FSUB4(15, 24, 3)
+	FSUB4(16, 24, 4)
+	VFMLA V17.S4, V9.S4, V1.S4
+	VFMLA V18.S4, V10.S4, V2.S4
+	VFMLA V19.S4, V11.S4, V3.S4
+	VFMLA V20.S4, V12.S4, V4.S4
+	FMAXNM4(25, 1, 1)
+	FMAXNM4(25, 2, 2)
+	FMAXNM4(25, 3, 3)
+	FMAXNM4(25, 4, 4)
+	ADD R16, R7, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V17.S4, V1.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V18.S4, V2.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V19.S4, V3.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V20.S4, V4.S4
+	FMUL4(26, 1, 5)
+	FMUL4(26, 2, 6)
+	FMUL4(26, 3, 7)
+	FMUL4(26, 4, 8)
+	VMOV V1.B16, V9.B16
+	VFMLA V27.S4, V17.S4, V9.S4
+	VMOV V2.B16, V10.B16
+	VFMLA V27.S4, V18.S4, V10.S4
+	VMOV V3.B16, V11.B16
+	VFMLA V27.S4, V19.S4, V11.S4
+	VMOV V4.B16, V12.B16
+	VFMLA V27.S4, V20.S4, V12.S4
+	FDIV4(9, 5, 9)
+	FDIV4(10, 6, 10)
+	FDIV4(11, 7, 11)
+	FDIV4(12, 8, 12)
+	ADD R16, R8, R26
+	FMOVQ (R26), F30
+	FADD4(30, 9, 9)
+	FMOVQ 16(R26), F30
+	FADD4(30, 10, 10)
+	FMOVQ 32(R26), F30
+	FADD4(30, 11, 11)
+	FMOVQ 48(R26), F30
+	FADD4(30, 12, 12)
+	FMUL4(28, 9, 1)
+	FMUL4(28, 10, 2)
+	FMUL4(28, 11, 3)
+	FMUL4(28, 12, 4)
+	ADD R16, R11, R26
+	FMOVQ (R26), F5
+	ADD R16, R10, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V29.S4, V5.S4
+	ADD R16, R11, R26
+	FMOVQ 16(R26), F6
+	ADD R16, R10, R26
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V29.S4, V6.S4
+	ADD R16, R11, R26
+	FMOVQ 32(R26), F7
+	ADD R16, R10, R26
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V29.S4, V7.S4
+	ADD R16, R11, R26
+	FMOVQ 48(R26), F8
+	ADD R16, R10, R26
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V29.S4, V8.S4
+	ADD R16, R12, R26
+	FMOVQ (R26), F0
+	FMOVQ (R2), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	FMOVQ 16(R26), F0
+	VFMLA V30.S4, V0.S4, V6.S4
+	FMOVQ 32(R26), F0
+	VFMLA V30.S4, V0.S4, V7.S4
+	FMOVQ 48(R26), F0
+	VFMLA V30.S4, V0.S4, V8.S4
+	VMOV V1.B16, V13.B16
+	FMOVQ 16(R2), F30
+	VFMLA V30.S4, V5.S4, V13.S4
+	VMOV V2.B16, V14.B16
+	VFMLA V30.S4, V6.S4, V14.S4
+	VMOV V3.B16, V15.B16
+	VFMLA V30.S4, V7.S4, V15.S4
+	VMOV V4.B16, V16.B16
+	VFMLA V30.S4, V8.S4, V16.S4
+	FMOVQ 32(R2), F30
+	FMAXNM4(30, 13, 13)
+	FMAXNM4(30, 14, 14)
+	FMAXNM4(30, 15, 15)
+	FMAXNM4(30, 16, 16)
+	FADD4(5, 9, 9)
+	FADD4(6, 10, 10)
+	FADD4(7, 11, 11)
+	FADD4(8, 12, 12)
+	FMOVQ 48(R2), F30
+	FADD4(30, 9, 9)
+	FADD4(30, 10, 10)
+	FADD4(30, 11, 11)
+	FADD4(30, 12, 12)
+	FDIV4(9, 13, 9)
+	FDIV4(10, 14, 10)
+	FDIV4(11, 15, 11)
+	FDIV4(12, 16, 12)
+	FMOVQ 64(R2), F0
+	ADD R16, R8, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V9.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V10.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V11.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V12.S4
+	ADD R16, R13, R26
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	ADD $64, R16
+	SUB $64, R17
+	CMP $0, R17
+	BGT again3
+skip2:
+	ADD $1, R3
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R3
+	BLT again1
+	RET
+
+// func formula58NEON(p *Evaluation)
+TEXT ·formula58NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, add r29, store r29
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (1*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F21
+	MOVD (11*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F22
+	MOVD (12*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F23
+	MOVD (14*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F24
+	MOVD (15*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F25
+	MOVD (17*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F26
+	MOVD (18*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F27
+	MOVD (20*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F28
+	MOVD (21*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (24*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD (26*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 16(R2)
+	MOVD (27*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 32(R2)
+	MOVD (28*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 48(R2)
+	MOVD (3*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 64(R2)
+	MOVD (6*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 80(R2)
+	MOVD (8*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 96(R2)
+	MOVD $0, R3
+again1:
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R5
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R3<<3, R1, R26
+	MOVD (16*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (16*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R3<<3, R1, R26
+	MOVD (19*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (19*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R3<<3, R1, R26
+	MOVD (2*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (2*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	ADD R3<<3, R1, R26
+	MOVD (22*Slot__size+Band_Rows)(R26), R10
+	LSL $2, R10
+	MOVD (22*Slot__size+Band_Data)(R1), R25
+	ADD R25, R10
+	ADD R3<<3, R1, R26
+	MOVD (23*Slot__size+Band_Rows)(R26), R11
+	LSL $2, R11
+	MOVD (23*Slot__size+Band_Data)(R1), R25
+	ADD R25, R11
+	ADD R3<<3, R1, R26
+	MOVD (25*Slot__size+Band_Rows)(R26), R12
+	LSL $2, R12
+	MOVD (25*Slot__size+Band_Data)(R1), R25
+	ADD R25, R12
+	ADD R3<<3, R1, R26
+	MOVD (29*Slot__size+Band_Rows)(R26), R13
+	LSL $2, R13
+	MOVD (29*Slot__size+Band_Data)(R1), R25
+	ADD R25, R13
+	ADD R3<<3, R1, R26
+	MOVD (5*Slot__size+Band_Rows)(R26), R14
+	LSL $2, R14
+	MOVD (5*Slot__size+Band_Data)(R1), R25
+	ADD R25, R14
+	ADD R3<<3, R1, R26
+	MOVD (7*Slot__size+Band_Rows)(R26), R15
+	LSL $2, R15
+	MOVD (7*Slot__size+Band_Data)(R1), R25
+	ADD R25, R15
+	MOVD $0, R16
+	MOVD (Evaluation_Columns)(R0), R17
+	LSL $2, R17
+	CMP $0, R17
+	BLE skip2
+again3:
+	ADD R16, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R16, R5, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R16, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 21, 1)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 21, 2)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 21, 3)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 21, 4)
+	FMOVQ 64(R2), F0
+	ADD R16, R9, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V4.S4
+	FMOVQ 80(R2), F5
+	ADD R16, R14, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 5, 5)
+	FMOVQ 80(R2), F6
+	FMOVQ 16(R26), F30
+	FMUL4(30, 6, 6)
+	FMOVQ 80(R2), F7
+	FMOVQ 32(R26), F30
+	FMUL4(30, 7, 7)
+	FMOVQ 80(R2), F8
+	FMOVQ 48(R26), F30
+	FMUL4(30, 8, 8)
+	FMOVQ 96(R2), F0
+	ADD R16, R15, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	FMOVQ 96(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V6.S4
+	FMOVQ 96(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V7.S4
+	FMOVQ 96(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V8.S4
+	FADD4(1, 5, 9)
+	FADD4(2, 6, 10)
+	FADD4(3, 7, 11)
+	FADD4(4, 8, 12)
+	VMOV V23.B16, V13.B16
+	VFMLA V22.S4, V9.S4, V13.S4
+	VMOV V23.B16, V14.B16
+	VFMLA V22.S4, V10.S4, V14.S4
+	VMOV V23.B16, V15.B16
+	VFMLA V22.S4, V11.S4, V15.S4
+	VMOV V23.B16, V16.B16
+	VFMLA V22.S4, V12.S4, V16.S4
+	VMOV V13.B16, V17.B16
+	VFMLA V5.S4, V1.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V6.S4, V2.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V7.S4, V3.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V8.S4, V4.S4, V20.S4
+	FSUB4(13, 24, 1)
+	FSUB4(14, 24, 2)
+	FSUB4(15, 24, 3)
+	FSUB4(16, 24, 4)
+	VFMLA V17.S4, V9.S4, V1.S4
+	VFMLA V18.S4, V10.S4, V2.S4
+	VFMLA V19.S4, V11.S4, V3.S4
+	VFMLA V20.S4, V12.S4, V4.S4
+	FMAXNM4(25, 1, 1)
+	FMAXNM4(25, 2, 2)
+	FMAXNM4(25, 3, 3)
+	FMAXNM4(25, 4, 4)
+	ADD R16, R7, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V17.S4, V1.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V18.S4, V2.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V19.S4, V3.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V20.S4, V4.S4
+	FMUL4(26, 1, 5)
+	FMUL4(26, 2, 6)
+	FMUL4(26, 3, 7)
+	FMUL4(26, 4, 8)
+	VMOV V1.B16, V9.B16
+	VFMLA V27.S4, V17.S4, V9.S4
+	VMOV V2.B16, V10.B16
+	VFMLA V27.S4, V18.S4, V10.S4
+	VMOV V3.B16, V11.B16
+	VFMLA V27.S4, V19.S4, V11.S4
+	VMOV V4.B16, V12.B16
+	VFMLA V27.S4, V20.S4, V12.S4
+	FDIV4(9, 5, 9)
+	FDIV4(10, 6, 10)
+	FDIV4(11, 7, 11)
+	FDIV4(12, 8, 12)
+	ADD R16, R8, R26
+	FMOVQ (R26), F30
+	FADD4(30, 9, 9)
+	FMOVQ 16(R26), F30
+	FADD4(30, 10, 10)
+	FMOVQ 32(R26), F30
+	FADD4(30, 11, 11)
+	FMOVQ 48(R26), F30
+	FADD4(30, 12, 12)
+	FMUL4(28, 9, 1)
+	FMUL4(28, 10, 2)
+	FMUL4(28, 11, 3)
+	FMUL4(28, 12, 4)
+	ADD R16, R11, R26
+	FMOVQ (R26), F5
+	ADD R16, R10, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V29.S4, V5.S4
+	ADD R16, R11, R26
+	FMOVQ 16(R26), F6
+	ADD R16, R10, R26
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V29.S4, V6.S4
+	ADD R16, R11, R26
+	FMOVQ 32(R26), F7
+	ADD R16, R10, R26
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V29.S4, V7.S4
+	ADD R16, R11, R26
+	FMOVQ 48(R26), F8
+	ADD R16, R10, R26
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V29.S4, V8.S4
+	ADD R16, R12, R26
+	FMOVQ (R26), F0
+	FMOVQ (R2), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	FMOVQ 16(R26), F0
+	VFMLA V30.S4, V0.S4, V6.S4
+	FMOVQ 32(R26), F0
+	VFMLA V30.S4, V0.S4, V7.S4
+	FMOVQ 48(R26), F0
+	VFMLA V30.S4, V0.S4, V8.S4
+	VMOV V1.B16, V13.B16
+	FMOVQ 16(R2), F30
+	VFMLA V30.S4, V5.S4, V13.S4
+	VMOV V2.B16, V14.B16
+	VFMLA V30.S4, V6.S4, V14.S4
+	VMOV V3.B16, V15.B16
+	VFMLA V30.S4, V7.S4, V15.S4
+	VMOV V4.B16, V16.B16
+	VFMLA V30.S4, V8.S4, V16.S4
+	FMOVQ 32(R2), F30
+	FMAXNM4(30, 13, 13)
+	FMAXNM4(30, 14, 14)
+	FMAXNM4(30, 15, 15)
+	FMAXNM4(30, 16, 16)
+	FADD4(5, 9, 9)
+	FADD4(6, 10, 10)
+	FADD4(7, 11, 11)
+	FADD4(8, 12, 12)
+	FMOVQ 48(R2), F30
+	FADD4(30, 9, 9)
+	FADD4(30, 10, 10)
+	FADD4(30, 11, 11)
+	FADD4(30, 12, 12)
+	FDIV4(9, 13, 9)
+	FDIV4(10, 14, 10)
+	FDIV4(11, 15, 11)
+	FDIV4(12, 16, 12)
+	ADD R16, R13, R26
+	FMOVQ (R26), F30
+	FADD4(30, 9, 9)
+	FMOVQ 16(R26), F30
+	FADD4(30, 10, 10)
+	FMOVQ 32(R26), F30
+	FADD4(30, 11, 11)
+	FMOVQ 48(R26), F30
+	FADD4(30, 12, 12)
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	ADD $64, R16
+	SUB $64, R17
+	CMP $0, R17
+	BGT again3
+skip2:
+	ADD $1, R3
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R3
+	BLT again1
+	RET
+
+// func formula59NEON(p *Evaluation)
+TEXT ·formula59NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, store r29
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (1*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F21
+	MOVD (11*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F22
+	MOVD (12*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F23
+	MOVD (14*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F24
+	MOVD (15*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F25
+	MOVD (17*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F26
+	MOVD (18*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F27
+	MOVD (20*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F28
+	MOVD (21*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (24*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD (26*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 16(R2)
+	MOVD (27*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 32(R2)
+	MOVD (28*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 48(R2)
+	MOVD (3*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 64(R2)
+	MOVD (6*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 80(R2)
+	MOVD (8*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 96(R2)
+	MOVD $0, R3
+again1:
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R5
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R3<<3, R1, R26
+	MOVD (16*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (16*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R3<<3, R1, R26
+	MOVD (19*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (19*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R3<<3, R1, R26
+	MOVD (2*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (2*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	ADD R3<<3, R1, R26
+	MOVD (22*Slot__size+Band_Rows)(R26), R10
+	LSL $2, R10
+	MOVD (22*Slot__size+Band_Data)(R1), R25
+	ADD R25, R10
+	ADD R3<<3, R1, R26
+	MOVD (23*Slot__size+Band_Rows)(R26), R11
+	LSL $2, R11
+	MOVD (23*Slot__size+Band_Data)(R1), R25
+	ADD R25, R11
+	ADD R3<<3, R1, R26
+	MOVD (25*Slot__size+Band_Rows)(R26), R12
+	LSL $2, R12
+	MOVD (25*Slot__size+Band_Data)(R1), R25
+	ADD R25, R12
+	ADD R3<<3, R1, R26
+	MOVD (29*Slot__size+Band_Rows)(R26), R13
+	LSL $2, R13
+	MOVD (29*Slot__size+Band_Data)(R1), R25
+	ADD R25, R13
+	ADD R3<<3, R1, R26
+	MOVD (5*Slot__size+Band_Rows)(R26), R14
+	LSL $2, R14
+	MOVD (5*Slot__size+Band_Data)(R1), R25
+	ADD R25, R14
+	ADD R3<<3, R1, R26
+	MOVD (7*Slot__size+Band_Rows)(R26), R15
+	LSL $2, R15
+	MOVD (7*Slot__size+Band_Data)(R1), R25
+	ADD R25, R15
+	MOVD $0, R16
+	MOVD (Evaluation_Columns)(R0), R17
+	LSL $2, R17
+	CMP $0, R17
+	BLE skip2
+again3:
+	ADD R16, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R16, R5, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R16, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 21, 1)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 21, 2)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 21, 3)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 21, 4)
+	FMOVQ 64(R2), F0
+	ADD R16, R9, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 64(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V4.S4
+	FMOVQ 80(R2), F5
+	ADD R16, R14, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 5, 5)
+	FMOVQ 80(R2), F6
+	FMOVQ 16(R26), F30
+	FMUL4(30, 6, 6)
+	FMOVQ 80(R2), F7
+	FMOVQ 32(R26), F30
+	FMUL4(30, 7, 7)
+	FMOVQ 80(R2), F8
+	FMOVQ 48(R26), F30
+	FMUL4(30, 8, 8)
+	FMOVQ 96(R2), F0
+	ADD R16, R15, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	FMOVQ 96(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V6.S4
+	FMOVQ 96(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V7.S4
+	FMOVQ 96(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V8.S4
+	FADD4(1, 5, 9)
+	FADD4(2, 6, 10)
+	FADD4(3, 7, 11)
+	FADD4(4, 8, 12)
+	VMOV V23.B16, V13.B16
+	VFMLA V22.S4, V9.S4, V13.S4
+	VMOV V23.B16, V14.B16
+	VFMLA V22.S4, V10.S4, V14.S4
+	VMOV V23.B16, V15.B16
+	VFMLA V22.S4, V11.S4, V15.S4
+	VMOV V23.B16, V16.B16
+	VFMLA V22.S4, V12.S4, V16.S4
+	VMOV V13.B16, V17.B16
+	VFMLA V5.S4, V1.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V6.S4, V2.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V7.S4, V3.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V8.S4, V4.S4, V20.S4
+	FSUB4(13, 24, 1)
+	FSUB4(14, 24, 2)
+	FSUB4(15, 24, 3)
+	FSUB4(16, 24, 4)
+	VFMLA V17.S4, V9.S4, V1.S4
+	VFMLA V18.S4, V10.S4, V2.S4
+	VFMLA V19.S4, V11.S4, V3.S4
+	VFMLA V20.S4, V12.S4, V4.S4
+	FMAXNM4(25, 1, 1)
+	FMAXNM4(25, 2, 2)
+	FMAXNM4(25, 3, 3)
+	FMAXNM4(25, 4, 4)
+	ADD R16, R7, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V17.S4, V1.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V18.S4, V2.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V19.S4, V3.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V20.S4, V4.S4
+	FMUL4(26, 1, 5)
+	FMUL4(26, 2, 6)
+	FMUL4(26, 3, 7)
+	FMUL4(26, 4, 8)
+	VMOV V1.B16, V9.B16
+	VFMLA V27.S4, V17.S4, V9.S4
+	VMOV V2.B16, V10.B16
+	VFMLA V27.S4, V18.S4, V10.S4
+	VMOV V3.B16, V11.B16
+	VFMLA V27.S4, V19.S4, V11.S4
+	VMOV V4.B16, V12.B16
+	VFMLA V27.S4, V20.S4, V12.S4
+	FDIV4(9, 5, 9)
+	FDIV4(10, 6, 10)
+	FDIV4(11, 7, 11)
+	FDIV4(12, 8, 12)
+	ADD R16, R8, R26
+	FMOVQ (R26), F30
+	FADD4(30, 9, 9)
+	FMOVQ 16(R26), F30
+	FADD4(30, 10, 10)
+	FMOVQ 32(R26), F30
+	FADD4(30, 11, 11)
+	FMOVQ 48(R26), F30
+	FADD4(30, 12, 12)
+	FMUL4(28, 9, 1)
+	FMUL4(28, 10, 2)
+	FMUL4(28, 11, 3)
+	FMUL4(28, 12, 4)
+	ADD R16, R11, R26
+	FMOVQ (R26), F5
+	ADD R16, R10, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V29.S4, V5.S4
+	ADD R16, R11, R26
+	FMOVQ 16(R26), F6
+	ADD R16, R10, R26
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V29.S4, V6.S4
+	ADD R16, R11, R26
+	FMOVQ 32(R26), F7
+	ADD R16, R10, R26
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V29.S4, V7.S4
+	ADD R16, R11, R26
+	FMOVQ 48(R26), F8
+	ADD R16, R10, R26
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V29.S4, V8.S4
+	ADD R16, R12, R26
+	FMOVQ (R26), F0
+	FMOVQ (R2), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	FMOVQ 16(R26), F0
+	VFMLA V30.S4, V0.S4, V6.S4
+	FMOVQ 32(R26), F0
+	VFMLA V30.S4, V0.S4, V7.S4
+	FMOVQ 48(R26), F0
+	VFMLA V30.S4, V0.S4, V8.S4
+	VMOV V1.B16, V13.B16
+	FMOVQ 16(R2), F30
+	VFMLA V30.S4, V5.S4, V13.S4
+	VMOV V2.B16, V14.B16
+	VFMLA V30.S4, V6.S4, V14.S4
+	VMOV V3.B16, V15.B16
+	VFMLA V30.S4, V7.S4, V15.S4
+	VMOV V4.B16, V16.B16
+	VFMLA V30.S4, V8.S4, V16.S4
+	FMOVQ 32(R2), F30
+	FMAXNM4(30, 13, 13)
+	FMAXNM4(30, 14, 14)
+	FMAXNM4(30, 15, 15)
+	FMAXNM4(30, 16, 16)
+	FADD4(5, 9, 9)
+	FADD4(6, 10, 10)
+	FADD4(7, 11, 11)
+	FADD4(8, 12, 12)
+	FMOVQ 48(R2), F30
+	FADD4(30, 9, 9)
+	FADD4(30, 10, 10)
+	FADD4(30, 11, 11)
+	FADD4(30, 12, 12)
+	FDIV4(9, 13, 9)
+	FDIV4(10, 14, 10)
+	FDIV4(11, 15, 11)
+	FDIV4(12, 16, 12)
+	ADD R16, R13, R26
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	ADD $64, R16
+	SUB $64, R17
+	CMP $0, R17
+	BGT again3
+skip2:
+	ADD $1, R3
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R3
+	BLT again1
+	RET
+
 // func formula60NEON(p *Evaluation)
 TEXT ·formula60NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, store r19
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (1*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F21
+	MOVD (11*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F22
+	MOVD (12*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F23
+	MOVD (14*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F24
+	MOVD (15*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F25
+	MOVD (17*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F26
+	MOVD (18*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F27
+	MOVD (3*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F28
+	MOVD (6*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (8*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD $0, R3
+again1:
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R5
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R3<<3, R1, R26
+	MOVD (16*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (16*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R3<<3, R1, R26
+	MOVD (19*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (19*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R3<<3, R1, R26
+	MOVD (2*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (2*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	ADD R3<<3, R1, R26
+	MOVD (5*Slot__size+Band_Rows)(R26), R10
+	LSL $2, R10
+	MOVD (5*Slot__size+Band_Data)(R1), R25
+	ADD R25, R10
+	ADD R3<<3, R1, R26
+	MOVD (7*Slot__size+Band_Rows)(R26), R11
+	LSL $2, R11
+	MOVD (7*Slot__size+Band_Data)(R1), R25
+	ADD R25, R11
+	MOVD $0, R12
+	MOVD (Evaluation_Columns)(R0), R13
+	LSL $2, R13
+	CMP $0, R13
+	BLE skip2
+again3:
+	ADD R12, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R12, R5, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R12, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 21, 1)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 21, 2)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 21, 3)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 21, 4)
+	ADD R12, R9, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V28.S4, V1.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V28.S4, V2.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V28.S4, V3.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V28.S4, V4.S4
+	ADD R12, R10, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 29, 5)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 29, 6)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 29, 7)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 29, 8)
+	FMOVQ (R2), F0
+	ADD R12, R11, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	FMOVQ (R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V6.S4
+	FMOVQ (R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V7.S4
+	FMOVQ (R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V8.S4
+	FADD4(1, 5, 9)
+	FADD4(2, 6, 10)
+	FADD4(3, 7, 11)
+	FADD4(4, 8, 12)
+	VMOV V23.B16, V13.B16
+	VFMLA V22.S4, V9.S4, V13.S4
+	VMOV V23.B16, V14.B16
+	VFMLA V22.S4, V10.S4, V14.S4
+	VMOV V23.B16, V15.B16
+	VFMLA V22.S4, V11.S4, V15.S4
+	VMOV V23.B16, V16.B16
+	VFMLA V22.S4, V12.S4, V16.S4
+	VMOV V13.B16, V17.B16
+	VFMLA V5.S4, V1.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V6.S4, V2.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V7.S4, V3.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V8.S4, V4.S4, V20.S4
+	FSUB4(13, 24, 1)
+	FSUB4(14, 24, 2)
+	FSUB4(15, 24, 3)
+	FSUB4(16, 24, 4)
+	VFMLA V17.S4, V9.S4, V1.S4
+	VFMLA V18.S4, V10.S4, V2.S4
+	VFMLA V19.S4, V11.S4, V3.S4
+	VFMLA V20.S4, V12.S4, V4.S4
+	FMAXNM4(25, 1, 1)
+	FMAXNM4(25, 2, 2)
+	FMAXNM4(25, 3, 3)
+	FMAXNM4(25, 4, 4)
+	ADD R12, R7, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V17.S4, V1.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V18.S4, V2.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V19.S4, V3.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V20.S4, V4.S4
+	FMUL4(26, 1, 5)
+	FMUL4(26, 2, 6)
+	FMUL4(26, 3, 7)
+	FMUL4(26, 4, 8)
+	VMOV V1.B16, V9.B16
+	VFMLA V27.S4, V17.S4, V9.S4
+	VMOV V2.B16, V10.B16
+	VFMLA V27.S4, V18.S4, V10.S4
+	VMOV V3.B16, V11.B16
+	VFMLA V27.S4, V19.S4, V11.S4
+	VMOV V4.B16, V12.B16
+	VFMLA V27.S4, V20.S4, V12.S4
+	FDIV4(9, 5, 9)
+	FDIV4(10, 6, 10)
+	FDIV4(11, 7, 11)
+	FDIV4(12, 8, 12)
+	ADD R12, R8, R26
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	ADD $64, R12
+	SUB $64, R13
+	CMP $0, R13
+	BGT again3
+skip2:
+	ADD $1, R3
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R3
+	BLT again1
+	RET
+
+// func formula61NEON(p *Evaluation)
+TEXT ·formula61NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
 	MOVD p+0(FP), R0
@@ -17656,8 +18007,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula61NEON(p *Evaluation)
-TEXT ·formula61NEON(SB), NOSPLIT, $0-8
+// func formula62NEON(p *Evaluation)
+TEXT ·formula62NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
 	MOVD p+0(FP), R0
@@ -17837,8 +18188,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula62NEON(p *Evaluation)
-TEXT ·formula62NEON(SB), NOSPLIT, $0-8
+// func formula63NEON(p *Evaluation)
+TEXT ·formula63NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store r3
 	MOVD p+0(FP), R0
@@ -17902,8 +18253,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula63NEON(p *Evaluation)
-TEXT ·formula63NEON(SB), NOSPLIT, $0-8
+// func formula64NEON(p *Evaluation)
+TEXT ·formula64NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load c9, add t4, store t4, load c10, add t8, store t7, load t8, muladd t8 c11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVD p+0(FP), R0
@@ -18646,8 +18997,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula64NEON(p *Evaluation)
-TEXT ·formula64NEON(SB), NOSPLIT, $0-8
+// func formula65NEON(p *Evaluation)
+TEXT ·formula65NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVD p+0(FP), R0
@@ -19411,8 +19762,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula65NEON(p *Evaluation)
-TEXT ·formula65NEON(SB), NOSPLIT, $0-8
+// func formula66NEON(p *Evaluation)
+TEXT ·formula66NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t2, load r22, less t6, mul t2, store t6, add t4, store t2, load t6, mul r22, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r23, load t4, store r24, load t6, store r25
 	MOVD p+0(FP), R0
@@ -20112,8 +20463,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula66NEON(p *Evaluation)
-TEXT ·formula66NEON(SB), NOSPLIT, $0-8
+// func formula67NEON(p *Evaluation)
+TEXT ·formula67NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul r1, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -20197,8 +20548,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula67NEON(p *Evaluation)
-TEXT ·formula67NEON(SB), NOSPLIT, $0-8
+// func formula68NEON(p *Evaluation)
+TEXT ·formula68NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul r1, select r3 r4, store r5
 	MOVD p+0(FP), R0
@@ -20314,8 +20665,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula68NEON(p *Evaluation)
-TEXT ·formula68NEON(SB), NOSPLIT, $0-8
+// func formula69NEON(p *Evaluation)
+TEXT ·formula69NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
 	MOVD p+0(FP), R0
@@ -20511,8 +20862,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula69NEON(p *Evaluation)
-TEXT ·formula69NEON(SB), NOSPLIT, $0-8
+// func formula70NEON(p *Evaluation)
+TEXT ·formula70NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 r2, add c4, log, store r5
 	MOVD p+0(FP), R0
@@ -20682,8 +21033,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula70NEON(p *Evaluation)
-TEXT ·formula70NEON(SB), NOSPLIT, $0-8
+// func formula71NEON(p *Evaluation)
+TEXT ·formula71NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 r2, max c4, store r5
 	MOVD p+0(FP), R0
@@ -20769,8 +21120,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula71NEON(p *Evaluation)
-TEXT ·formula71NEON(SB), NOSPLIT, $0-8
+// func formula72NEON(p *Evaluation)
+TEXT ·formula72NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31
 	MOVD p+0(FP), R0
@@ -21249,8 +21600,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula72NEON(p *Evaluation)
-TEXT ·formula72NEON(SB), NOSPLIT, $0-8
+// func formula73NEON(p *Evaluation)
+TEXT ·formula73NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, mul c2, store r3
 	MOVD p+0(FP), R0
@@ -21318,8 +21669,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula73NEON(p *Evaluation)
-TEXT ·formula73NEON(SB), NOSPLIT, $0-8
+// func formula74NEON(p *Evaluation)
+TEXT ·formula74NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store r2
 	MOVD p+0(FP), R0
@@ -21381,8 +21732,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula74NEON(p *Evaluation)
-TEXT ·formula74NEON(SB), NOSPLIT, $0-8
+// func formula75NEON(p *Evaluation)
+TEXT ·formula75NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35
 	MOVD p+0(FP), R0
@@ -21909,8 +22260,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula75NEON(p *Evaluation)
-TEXT ·formula75NEON(SB), NOSPLIT, $0-8
+// func formula76NEON(p *Evaluation)
+TEXT ·formula76NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35
 	MOVD p+0(FP), R0
@@ -22397,8 +22748,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula76NEON(p *Evaluation)
-TEXT ·formula76NEON(SB), NOSPLIT, $0-8
+// func formula77NEON(p *Evaluation)
+TEXT ·formula77NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1
 	MOVD p+0(FP), R0
@@ -22462,8 +22813,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula77NEON(p *Evaluation)
-TEXT ·formula77NEON(SB), NOSPLIT, $0-8
+// func formula78NEON(p *Evaluation)
+TEXT ·formula78NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1, load r2, store r3
 	MOVD p+0(FP), R0
@@ -22553,8 +22904,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula78NEON(p *Evaluation)
-TEXT ·formula78NEON(SB), NOSPLIT, $0-8
+// func formula79NEON(p *Evaluation)
+TEXT ·formula79NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19
 	MOVD p+0(FP), R0
@@ -22912,8 +23263,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula79NEON(p *Evaluation)
-TEXT ·formula79NEON(SB), NOSPLIT, $0-8
+// func formula80NEON(p *Evaluation)
+TEXT ·formula80NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16
 	MOVD p+0(FP), R0
@@ -23089,8 +23440,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula80NEON(p *Evaluation)
-TEXT ·formula80NEON(SB), NOSPLIT, $0-8
+// func formula81NEON(p *Evaluation)
+TEXT ·formula81NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7
 	MOVD p+0(FP), R0
@@ -23288,8 +23639,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula81NEON(p *Evaluation)
-TEXT ·formula81NEON(SB), NOSPLIT, $0-8
+// func formula82NEON(p *Evaluation)
+TEXT ·formula82NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -23373,8 +23724,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula82NEON(p *Evaluation)
-TEXT ·formula82NEON(SB), NOSPLIT, $0-8
+// func formula83NEON(p *Evaluation)
+TEXT ·formula83NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10
 	MOVD p+0(FP), R0
@@ -23526,8 +23877,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula83NEON(p *Evaluation)
-TEXT ·formula83NEON(SB), NOSPLIT, $0-8
+// func formula84NEON(p *Evaluation)
+TEXT ·formula84NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7
 	MOVD p+0(FP), R0
@@ -23671,8 +24022,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula84NEON(p *Evaluation)
-TEXT ·formula84NEON(SB), NOSPLIT, $0-8
+// func formula85NEON(p *Evaluation)
+TEXT ·formula85NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, square, add r3, store r3, load r4, sub r1, square, add r5, store r5
 	MOVD p+0(FP), R0
@@ -23809,8 +24160,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula85NEON(p *Evaluation)
-TEXT ·formula85NEON(SB), NOSPLIT, $0-8
+// func formula86NEON(p *Evaluation)
+TEXT ·formula86NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, square, store r3, load r4, sub r1, square, store r5
 	MOVD p+0(FP), R0
@@ -23931,8 +24282,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula86NEON(p *Evaluation)
-TEXT ·formula86NEON(SB), NOSPLIT, $0-8
+// func formula87NEON(p *Evaluation)
+TEXT ·formula87NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70
 	MOVD p+0(FP), R0
@@ -24837,8 +25188,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula87NEON(p *Evaluation)
-TEXT ·formula87NEON(SB), NOSPLIT, $0-8
+// func formula88NEON(p *Evaluation)
+TEXT ·formula88NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store r3
 	MOVD p+0(FP), R0
@@ -24916,8 +25267,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula88NEON(p *Evaluation)
-TEXT ·formula88NEON(SB), NOSPLIT, $0-8
+// func formula89NEON(p *Evaluation)
+TEXT ·formula89NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10
 	MOVD p+0(FP), R0
@@ -25052,8 +25403,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula89NEON(p *Evaluation)
-TEXT ·formula89NEON(SB), NOSPLIT, $0-8
+// func formula90NEON(p *Evaluation)
+TEXT ·formula90NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64
 	MOVD p+0(FP), R0
@@ -26948,8 +27299,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula90NEON(p *Evaluation)
-TEXT ·formula90NEON(SB), NOSPLIT, $0-8
+// func formula91NEON(p *Evaluation)
+TEXT ·formula91NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, mul c3, square, add c5, sqrt, divinto t2, store t2, load r0, add c6, sub t2, muladd c8 t2, store r9
 	MOVD p+0(FP), R0
@@ -27076,8 +27427,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula91NEON(p *Evaluation)
-TEXT ·formula91NEON(SB), NOSPLIT, $0-8
+// func formula92NEON(p *Evaluation)
+TEXT ·formula92NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r1, mul c2, addmul r3 c4, add r0, store r7
 	MOVD p+0(FP), R0

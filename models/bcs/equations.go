@@ -34,10 +34,10 @@ func (p Params) bipole(right, left op.Expr) fraction {
 	return fraction{drive.MulAdd(under, op.K(-p.Alpha*p.Alpha).Sub(weak)).Rectify(), under}
 }
 
-// feedback is Gb·Z (Eqs. 17, 19 and 20), from Y and H, times a further gain.
-func (p Params) feedback(competing op.Expr, bipole fraction, gain float64) op.Expr {
+// feedback is Gb·Z (Eqs. 17, 19 and 20), from Y and H.
+func (p Params) feedback(competing op.Expr, bipole fraction) op.Expr {
 	drive := competing.MulAdd(bipole.under, bipole.over)
-	return drive.Times(gain * p.FeedbackGain * p.CooperationSaturation).Div(bipole.under.MulAdd(op.K(p.CooperationDecay), drive))
+	return drive.Times(p.FeedbackGain * p.CooperationSaturation).Div(bipole.under.MulAdd(op.K(p.CooperationDecay), drive))
 }
 
 // permeability is P (Eq. 29), from the boundaries y at two neighbouring pixels.

@@ -56,7 +56,7 @@ func (l *loop) boundaries() *op.Image {
 	for i, r := range l.rounds {
 		competing := op.Map(coarser(l.full, factor), l.competition(excitation, l.on(factor, inhibitions[i])))
 		lobes := op.Bank(competing, r.lobes)
-		z := l.data.shrink(factor).keep(l.feedback(competing.At(), l.bipole(lobes.At(), lobes.Above(orientations)), r.gain))
+		z := l.data.shrink(factor).keep(l.feedback(competing.At(), l.bipole(lobes.At(), lobes.Above(orientations))))
 		feedback, next := op.Map(competing.Shape, z), l.factorAfter(i)
 		if l.foresees && i+1 == len(l.rounds) {
 			// Nothing then needs the feedback as an image, unless it moves to a finer grid.

@@ -28,17 +28,13 @@ type schedule struct {
 type round struct {
 	factor int // of its grid
 	lobes  []op.Kernel
-	gain   float64
 }
 
 // Shares of a kernel's peak under which the default schedule drops a tap.
 const (
 	faintSimpleTap = 0.06
-	faintLobeTap   = 0.5
+	faintLobeTap   = 0.8
 )
-
-// loopGain restores what the loop loses by rectifying the means of blocks, not each pixel.
-const loopGain = 1.12
 
 // coarseGain restores the simple cells' response to speckle that is too fine for a coarse grid.
 const coarseGain = 1.025
@@ -90,10 +86,7 @@ func (p Params) gentle() bool {
 
 // round moves the right lobes to a grid that is coarser than the cells' by a power of two.
 func (s schedule) round(lobes []op.Kernel, coarseness int) round {
-	r := round{factor: coarseness * s.cells.Factor, gain: 1}
-	if coarseness > 1 {
-		r.gain = loopGain
-	}
+	r := round{factor: coarseness * s.cells.Factor}
 	for _, lobe := range lobes {
 		for factor := 1; factor < coarseness; factor *= 2 {
 			lobe = halved(lobe)
