@@ -112,7 +112,7 @@ func (p *pipelines) compileInTime(shader gpuplan.Shader) (vk.Pipeline, error) {
 		select {
 		case err := <-done:
 			return pipeline, err
-		case <-time.After(p.vk.Patience / 25):
+		case <-time.After(p.vk.Patience / 100):
 		}
 	}
 	p.giveUp()

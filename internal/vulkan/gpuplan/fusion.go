@@ -25,6 +25,7 @@ const (
 // recipe is what a kernel would do for one pixel of an image, in all its planes.
 type recipe struct {
 	work     float64
+	shared   float64   // the part of it that serves all the planes, and so is done in full for any one
 	unrolled bool      // its planes have code of their own, so a kernel cannot loop over them
 	reads    []reading // from memory
 }
@@ -132,7 +133,7 @@ func (f *fusion) recipeOf(image *op.Image) (r recipe) {
 		inner := f.recipes[source]
 		r.reads = append(r.reads, inner.reads...)
 		if !inner.unrolled && isPlain(source) {
-			r.work += inner.work * float64(samples) / float64(source.Planes)
+			r.work += (inner.work-inner.shared)*float64(samples)/float64(source.Planes) + inner.shared*float64(places)
 			return
 		}
 		r.work, r.unrolled = r.work+inner.work*float64(places), r.unrolled || follows || inner.work > longestKernel/8
@@ -148,7 +149,11 @@ func (f *fusion) recipeOf(image *op.Image) (r recipe) {
 					samples, follows, places[[2]int{a.DX, a.DY}] = samples+1+flag(moves)*(o.Layers-1), follows || moves, true
 				}
 			}
+			before := r.work
 			read(source, samples, len(places), follows)
+			if !follows {
+				r.shared += r.work - before
+			}
 		}
 	case *op.Separable:
 		across, down := windowOf(o.X).taps, windowOf(o.Y).taps

@@ -90,17 +90,23 @@ func TestCountsOfAFusedProgram(t *testing.T) {
 func TestWhatIsFused(t *testing.T) {
 	in := square(512, 12)
 	root := func() *op.Image { return op.Map(in.Shape, in.At().Sqrt()) }
+	var scattered []op.Kernel // a pixel of its own for each plane
+	for k := range in.Planes {
+		scattered = append(scattered, []op.Tap{{DX: k, Plane: k, Weight: 1}})
+	}
+	mean := op.BoxMean(op.Map(in.WithPlanes(1), in.Plane(0).Add(in.Plane(1))), 1)
 	for name, c := range map[string]struct {
 		output *op.Image
 		passes int
 	}{
-		"a formula into a formula":          {op.Map(in.Shape, root().Near(1, 0).Plus(1)), 1},
-		"a formula into a shrinking":        {op.Shrink(root(), 2, op.Box), 1},
-		"a list of constants":               {op.Map(in.Shape, op.Stack(op.Shape{Width: 1, Height: 1, Planes: 1}, op.K(1), op.K(2)).At().Mul(in.At())), 1},
-		"a bank of many planes into a fold": {op.Fold(op.Greatest, in.WithPlanes(96), op.Bank(in, slices.Repeat([]op.Kernel{{{DX: 3, Weight: 1}}}, 96)).At()), 1},
-		"not under many taps":               {op.BoxMean(op.Map(in.Shape, in.At().Exp().Sigmoid().Log().Sqrt()), 2), 2},
-		"not into a gather":                 {op.Map(in.Shape, root().Gather(op.Y(), op.X(), op.Layer())), 2},
-		"not into a shader of its own":      {op.Blur(root(), 2), 2},
+		"a formula into a formula":            {op.Map(in.Shape, root().Near(1, 0).Plus(1)), 1},
+		"a formula into a shrinking":          {op.Shrink(root(), 2, op.Box), 1},
+		"a list of constants":                 {op.Map(in.Shape, op.Stack(op.Shape{Width: 1, Height: 1, Planes: 1}, op.K(1), op.K(2)).At().Mul(in.At())), 1},
+		"a bank of many planes into a fold":   {op.Fold(op.Greatest, in.WithPlanes(96), op.Bank(in, slices.Repeat([]op.Kernel{{{DX: 3, Weight: 1}}}, 96)).At()), 1},
+		"not under many taps":                 {op.BoxMean(op.Map(in.Shape, in.At().Exp().Sigmoid().Log().Sqrt()), 2), 2},
+		"not with shared work at many pixels": {op.Bank(op.Map(in.Shape, in.At().Mul(mean.At())), scattered), 2},
+		"not into a gather":                   {op.Map(in.Shape, root().Gather(op.Y(), op.X(), op.Layer())), 2},
+		"not into a shader of its own":        {op.Blur(root(), 2), 2},
 	} {
 		if got := len(mustPlan(t, Discrete, images{in}, c.output).Passes); got != c.passes {
 			t.Errorf("%s: %d passes, want %d", name, got, c.passes)

@@ -52,10 +52,10 @@ func (p *PhysicalDevice) Open(queues []Queues, extensions ...string) (*Device, e
 		sType: structureTypeDeviceCreateInfo, queueCreateInfoCount: uint32(len(asked)), pQueueCreateInfos: pinSlice(&pinner, asked),
 		enabledExtensionCount: uint32(len(extensions)), ppEnabledExtensionNames: pinStrings(&pinner, extensions),
 	}
-	// Drivers reset a card after seconds. A software driver compiles shaders as it runs them, on cores that may be busy.
-	d.Patience = 30 * time.Second
+	// Drivers reset a card after seconds, but some compile a shader only when it first runs, on cores that may be busy.
+	d.Patience = 2 * time.Minute
 	if p.DeviceType == PhysicalDeviceTypeCpu {
-		d.Patience *= 20
+		d.Patience *= 5
 	}
 	if slices.Contains(extensions, Inspection) {
 		d.pipelineFlags = pipelineCreateCaptureStatisticsBitKhr | pipelineCreateCaptureInternalRepresentationsBitKhr
