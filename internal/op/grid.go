@@ -35,24 +35,49 @@ func (p Profile) at(distance float64) float64 {
 // past each border, where it holds the image's mirror.
 type Grid struct{ Factor, Margin int }
 
+// Grids is a grid whose axes differ.
+type Grids struct{ X, Y Grid }
+
 // Shrink moves an image to the grid.
 func (g Grid) Shrink(source *Image, profile Profile) *Image {
-	if g == (Grid{1, 0}) {
-		return source
-	}
-	overhang := int(math.Ceil((profile.Radius - 0.5) * float64(g.Factor)))
-	taps := normalised(g.Factor+2*overhang, func(t int) float64 {
-		return profile.at((float64(t-overhang)+0.5)/float64(g.Factor) - 0.5)
-	})
-	axis := Axis{[][]float64{taps}, -overhang - g.Margin*g.Factor, g.Factor}
-	return Resample(source, CeilDiv(source.Width, g.Factor)+2*g.Margin, CeilDiv(source.Height, g.Factor)+2*g.Margin, axis, axis)
+	return Grids{g, g}.Shrink(source, profile)
 }
 
 // Grow moves an image back from the grid, to the width and height of fine.
 func (g Grid) Grow(source *Image, profile Profile, fine Shape) *Image {
-	if g == (Grid{1, 0}) {
+	return Grids{g, g}.Grow(source, profile, fine)
+}
+
+// Shrink is [Grid.Shrink].
+func (g Grids) Shrink(source *Image, profile Profile) *Image {
+	if g.same() {
 		return source
 	}
+	return Resample(source, g.X.length(source.Width), g.Y.length(source.Height), g.X.shrinking(profile), g.Y.shrinking(profile))
+}
+
+// Grow is [Grid.Grow].
+func (g Grids) Grow(source *Image, profile Profile, fine Shape) *Image {
+	if g.same() {
+		return source
+	}
+	return Resample(source, fine.Width, fine.Height, g.X.growing(profile), g.Y.growing(profile))
+}
+
+// same reports whether the grid is the image's own.
+func (g Grids) same() bool { return g == Grids{Grid{1, 0}, Grid{1, 0}} }
+
+func (g Grid) length(fine int) int { return CeilDiv(fine, g.Factor) + 2*g.Margin }
+
+func (g Grid) shrinking(profile Profile) Axis {
+	overhang := int(math.Ceil((profile.Radius - 0.5) * float64(g.Factor)))
+	taps := normalised(g.Factor+2*overhang, func(t int) float64 {
+		return profile.at((float64(t-overhang)+0.5)/float64(g.Factor) - 0.5)
+	})
+	return Axis{[][]float64{taps}, -overhang - g.Margin*g.Factor, g.Factor}
+}
+
+func (g Grid) growing(profile Profile) Axis {
 	reach := int(math.Ceil(profile.Radius - 0.5))
 	axis := Axis{First: g.Margin - reach, Step: 1}
 	for phase := range g.Factor {
@@ -61,7 +86,7 @@ func (g Grid) Grow(source *Image, profile Profile, fine Shape) *Image {
 			return profile.at(float64(t-reach) - position)
 		}))
 	}
-	return Resample(source, fine.Width, fine.Height, axis, axis)
+	return axis
 }
 
 // Shrink moves an image to a [Grid] without a margin.

@@ -17,6 +17,7 @@ import (
 	"github.com/bipole/bipole/internal/pipeline/band"
 	"github.com/bipole/bipole/internal/pipeline/tiler"
 	"github.com/bipole/bipole/internal/tile"
+	"github.com/bipole/bipole/models/internal/fill"
 	"github.com/bipole/bipole/models/internal/looks"
 )
 
@@ -43,7 +44,7 @@ func (p Params) Tiling() (tile.Spec, error) {
 	if p.Preset == clearPreset {
 		return tile.Spec{
 			Name: "enhance", Settings: p.settings(), Reads: tile.Intensity, Signed: true,
-			Halo: clearHalo, Estimator: p.clearFill().Estimator(), Plan: p.clearPlan,
+			Halo: fill.WidestHalo + surroundHalo, Estimator: p.clearFill().Estimator(), Plan: p.clearPlan,
 		}, nil
 	}
 	const patchesForAdvice = 3

@@ -11,7 +11,8 @@ import (
 // The preset clear has the paper's three ideas in another order. Boundaries that know the speckle
 // come first, intensity fills in between them, and only then is contrast normalised, against a median.
 const (
-	clearHalo = 64
+	// surroundHalo is what the surround adds to the halo of the filling-in.
+	surroundHalo = 16
 	// saturation is the contrast in dB that local contrast approaches.
 	saturation = 5
 )
@@ -50,7 +51,7 @@ func (p Params) clearPlan(survey tile.Survey) tile.Plan {
 			Stages: []tile.Stage{{Name: "surface", Image: surface}, {Name: "surround", Image: surround}, {Name: "contrast", Image: op.Map(shape, contrast)}},
 		}
 	}
-	return tile.Plan{Halo: clearHalo, Scale: filter.Scale, Found: filter.Found, Notices: filter.Notices, Build: build}
+	return tile.Plan{Halo: filter.Halo() + surroundHalo, Scale: filter.Scale, Found: filter.Found, Notices: filter.Notices, Build: build}
 }
 
 // medianSurround is the median of the data nearby. No ship moves it, and it steps where a coast does.

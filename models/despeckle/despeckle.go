@@ -41,7 +41,7 @@ func (p Params) Tiling() (tile.Spec, error) {
 	maps.DeleteFunc(spec.Settings, func(name, _ string) bool { return name != "filter" && !f.has(name) })
 	spec.Plan = func(survey tile.Survey) tile.Plan {
 		plan := p.plan(f, survey)
-		plan.Halo, plan.Scale = spec.Halo, survey.ScaleOf()
+		plan.Scale = survey.ScaleOf()
 		if survey.Mean == 0 { // black has no speckle, and no scale for grey levels
 			plan.Build = func(values, _ *op.Image) tile.Result { return tile.Result{Output: op.Map(values.Shape, values.At())} }
 		}
@@ -54,7 +54,7 @@ func (p Params) plan(f filter, survey tile.Survey) tile.Plan {
 	if f.build == nil {
 		own := p.fill().For(survey)
 		build := func(values, valid *op.Image) tile.Result { return tile.Result{Output: own.Build(values, valid)} }
-		return tile.Plan{Found: own.Found, Notices: own.Notices, Build: build}
+		return tile.Plan{Halo: own.Halo(), Found: own.Found, Notices: own.Notices, Build: build}
 	}
 	m := measured{bright: min(survey.Estimates[targetLevel]/survey.ScaleOf(), math.MaxFloat32)}
 	if f.has("looks") {
@@ -64,5 +64,5 @@ func (p Params) plan(f filter, survey tile.Survey) tile.Plan {
 	build := func(values, valid *op.Image) tile.Result {
 		return tile.Result{Output: f.build(classic.Band{Values: values, Valid: valid}, p, m)}
 	}
-	return tile.Plan{Found: m.Found, Notices: m.Notices, Build: build}
+	return tile.Plan{Halo: f.halo(p), Found: m.Found, Notices: m.Notices, Build: build}
 }

@@ -30,7 +30,7 @@ type measured struct {
 }
 
 var filters = []filter{
-	{name: "fill", uses: []string{"looks", "quality", "strength", "noise"}, reads: tile.Intensity, halo: func(Params) int { return fill.Halo }},
+	{name: "fill", uses: []string{"looks", "quality", "strength", "noise"}, reads: tile.Intensity, halo: func(Params) int { return fill.WidestHalo }},
 	{
 		name: "boxcar", uses: []string{"window"}, reads: tile.Intensity, window: 7, halo: Params.radius,
 		build: func(b classic.Band, p Params, _ measured) *op.Image { return b.Boxcar(p.radius()) },

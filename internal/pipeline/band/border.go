@@ -20,6 +20,8 @@ type runs struct {
 	Runs   []run   `json:"runs"`
 }
 
+func (r runs) of(line int) []run { return r.Runs[r.Starts[line]:r.Starts[line+1]] }
+
 // fit reports whether the runs are in order, and suit a number of lines of a length.
 func (r runs) fit(lines, length int) bool {
 	if len(r.Starts) != lines+1 || r.Starts[0] != 0 || int(r.Starts[lines]) != len(r.Runs) || !slices.IsSorted(r.Starts) {
@@ -27,7 +29,7 @@ func (r runs) fit(lines, length int) bool {
 	}
 	for line := range lines {
 		reached := 0
-		for _, run := range r.Runs[r.Starts[line]:r.Starts[line+1]] {
+		for _, run := range r.of(line) {
 			if run.first() < reached || run.end() <= run.first() || run.end() > length {
 				return false
 			}
@@ -39,7 +41,7 @@ func (r runs) fit(lines, length int) bool {
 
 // within calls visit with each part of a line's runs from first up to end.
 func (r runs) within(line, first, end int, visit func(first, end int)) {
-	all := r.Runs[r.Starts[line]:r.Starts[line+1]]
+	all := r.of(line)
 	at, _ := slices.BinarySearchFunc(all, first+1, func(r run, i int) int { return r.end() - i })
 	for ; at < len(all) && all[at].first() < end; at++ {
 		visit(max(first, all[at].first()), min(end, all[at].end()))

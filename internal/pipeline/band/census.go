@@ -36,7 +36,10 @@ func (t tally) finite() int64 { return t.positive + t.zero + t.negative }
 func (t tally) mostlyNegative() bool { return t.negative > t.positive }
 
 // cell is what is kept of each square of cellSize.
-type cell struct{ valid, zeros uint16 }
+type cell struct {
+	valid, zeros uint16
+	clipped      bool
+}
 
 // census is one pass over a band.
 type census struct {
@@ -123,7 +126,7 @@ func (c *census) countChunk(chunk image.Rectangle, samples []float32) *chunkCoun
 		for y := range bounds.Dy() {
 			t.add(count(rows[y*stride:][:bounds.Dx()], c.from, c.to))
 		}
-		c.cells[index] = cell{uint16(t.finite()), uint16(t.zero)}
+		c.cells[index] = cell{uint16(t.finite()), uint16(t.zero), t.zero > 0 && t.zero < t.finite() && isClipped(bounds.Size(), rows, stride)}
 		found.add(t)
 		if c.Scrutiny == BySpeckle {
 			found.blocks = append(found.blocks, blocksOf(index, len(c.cells), bounds.Size(), rows, stride, c.Guessed && !c.Bytes)...)

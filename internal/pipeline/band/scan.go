@@ -82,7 +82,7 @@ func (c *census) survey(found Verdict, opinion Opinion) Survey {
 
 // removeBorder takes the zero border out of the cells' counts. It returns nil if there is none.
 func (c *census) removeBorder() (found *border, pixels int64) {
-	found = c.tracer.finish()
+	found = c.tracer.finish().withoutShadows(c.cells)
 	scratch := make([]float32, min(cellSize*cellSize, c.Width*c.Height))
 	for i, bounds := range cellsOf(c.Bounds(), c.Bounds()) {
 		if zeros := int(c.cells[i].zeros); zeros > 0 {

@@ -78,7 +78,7 @@ func (s Source) readPadded(window image.Rectangle, samples []float32) error {
 
 // Footprint is the number of bytes that a survey of the band needs, beside its buffers.
 func (s Source) Footprint() int64 {
-	return 4*int64(cellCount(s.Bounds())) + 12*int64(s.Width+s.Height)
+	return 6*int64(cellCount(s.Bounds())) + 12*int64(s.Width+s.Height)
 }
 
 // cellsOf yields the index and the bounds of each of a band's cells that a window touches.

@@ -17,7 +17,6 @@ const (
 	simpleLength       = 8 // pixels
 	simpleWidth        = 0.7
 	cellsInALobe       = 3
-	surroundSize       = 4
 )
 
 // lines finds long, faint, thin features as Mingolla, Ross and Grossberg's boundary system does: a shunting
@@ -25,10 +24,9 @@ const (
 // Its planes are the most, over orientations, that both lobes find of a bright and of a dark line, and that either does.
 func lines(intensity *op.Image) *op.Image {
 	shape, centre := intensity.Shape, intensity.At()
-	surround := op.Blur(intensity, surroundSize).At()
-	contrast := op.Map(shape, centre.Div(centre.Add(surround).Plus(darkest)))
+	contrast := op.Map(shape, centre.Div(centre.Add(surroundOf(intensity)).Plus(darkest)))
 	// Its level on even ground depends on the looks.
-	contrast = op.Map(shape, contrast.At().Sub(op.BoxMean(contrast, simpleLength).At()))
+	contrast = op.Map(shape, contrast.At().Sub(surroundOf(contrast)))
 	lobes := op.Bank(op.Bank(contrast, simpleCells()), bipoleLobes())
 	// A layer takes two neighbouring orientations, which read much the same pixels, and so halves the passes over the results.
 	var found [2][]op.Expr
@@ -43,6 +41,12 @@ func lines(intensity *op.Image) *op.Image {
 		found[0][plane] = found[0][plane].Max(e)
 	}
 	return op.Fold(op.Greatest, shape.WithPlanes(orientations/2), found[0]...)
+}
+
+// surroundOf is a round mean whose σ is about 4.5 pixels, made on a coarse grid.
+func surroundOf(m *op.Image) op.Expr {
+	const factor = 4
+	return op.Grow(op.Blur(op.Shrink(m, factor, op.Box), 1), factor, op.Tent, m.Shape).At()
 }
 
 // simpleCells each take the mean along a short line.

@@ -39,16 +39,16 @@ func (p Params) estimate(sample tile.Sample) tile.Estimates {
 		found[isRepeated] = 1
 	}
 	patches := p.For(soFar).speckledPatches(sample.Patches)
-	if p.Noise == Unknown {
-		found[noiseLevel] = looks.Noise(patches) * soFar.ScaleOf()
+	speckle := looks.OversampledEstimates(patches)
+	// A picture for display is clipped to its range, whatever its noise.
+	if p.Noise == Unknown && found[isDisplay] == 0 {
+		level := looks.Noise(looks.OversamplingFrom(speckle).Thin(patches)) * soFar.ScaleOf()
+		found[noiseLevel], _ = strconv.ParseFloat(formatNoise(level), 64) // What is printed can then repeat the run.
 	}
 	if found[noiseLevel] > 0 {
-		if found[isDisplay] == 0 { // What is printed can then repeat the run.
-			found[noiseLevel], _ = strconv.ParseFloat(formatNoise(found[noiseLevel]), 64)
-		}
-		patches = p.For(soFar).speckledPatches(sample.Patches)
+		speckle = looks.OversampledEstimates(p.For(soFar).speckledPatches(sample.Patches))
 	}
-	maps.Copy(found, looks.Estimates(patches))
+	maps.Copy(found, speckle)
 	return found
 }
 

@@ -12,8 +12,11 @@ import (
 	"github.com/bipole/bipole/models/internal/looks"
 )
 
-// Halo is how far a tile must reach past the pixels that are kept.
-const Halo = 48
+// reach is how far a tile must go past the pixels that are kept, on the grid that the network works on.
+const reach = 48
+
+// WidestHalo bounds [Filter.Halo].
+const WidestHalo = reach * looks.WidestBlock
 
 // Unknown stands for a noise level that is to be estimated.
 const Unknown = -1
@@ -32,21 +35,24 @@ func Defaults() Params { return Params{Quality: boundary.Standard.Name, Strength
 // Filter is the method, set up for one band. It reads signed intensity over Scale.
 type Filter struct {
 	looks.Finding
-	params  Params
-	Scale   float64
-	noise   float64  // over Scale
-	display *display // nil for backscatter
+	params       Params
+	oversampling looks.Oversampling
+	Scale        float64
+	noise        float64  // over Scale
+	display      *display // nil for backscatter
 }
 
 // For sets the method up for a band that its [Params.Estimator] has measured.
 func (p Params) For(survey tile.Survey) *Filter {
-	f := &Filter{params: p, Scale: survey.ScaleOf()}
+	f := &Filter{params: p, Scale: survey.ScaleOf(), oversampling: looks.OversamplingFrom(survey.Estimates)}
 	speckle, known := looks.From(survey.Estimates)
 	f.Finding = looks.Choose(speckle, known, p.Looks)
 	if survey.Estimates[isDisplay] != 0 {
 		f.display = &display{f.Scale}
 	}
-	if survey.Estimates[isRepeated] != 0 {
+	if block := f.oversampling.Block; f.oversampling.Widest() > 1 {
+		f.Found["oversampled"] = fmt.Sprint(block[0], "x", block[1])
+	} else if survey.Estimates[isRepeated] != 0 {
 		f.params.Strength *= 1.15 // the steps between the blocks pass for fine texture
 	}
 	noise := p.Noise
@@ -54,7 +60,7 @@ func (p Params) For(survey tile.Survey) *Filter {
 		noise = max(survey.Estimates[noiseLevel], 0)
 	}
 	f.noise = min(noise/f.Scale, 1e4)
-	if p.Noise == Unknown && noise > 0 && f.display == nil {
+	if p.Noise == Unknown && noise > 0 {
 		f.Found["noise"] = formatNoise(noise)
 	}
 	if f.display != nil {
@@ -64,6 +70,9 @@ func (p Params) For(survey tile.Survey) *Filter {
 	}
 	return f
 }
+
+// Halo is how far a tile must reach past the pixels that are kept.
+func (f *Filter) Halo() int { return reach * f.oversampling.Widest() }
 
 // Build despeckles a tile, onto the scale that it came in. valid is 1 on data and 0 elsewhere, or nil if all is data.
 func (f *Filter) Build(values, valid *op.Image) *op.Image {
@@ -106,8 +115,14 @@ func (f *Filter) speckledPatches(patches []compute.Image) []compute.Image {
 }
 
 func (f *Filter) fill(speckled, expected, valid *op.Image, speckle looks.Speckle) *op.Image {
+	speckle = f.oversampling.Averaged(speckle)
 	speckle.Looks /= f.params.Strength * f.params.Strength
-	return With(boundary.Fitted[f.params.Quality](), speckled, expected, valid, speckle)
+	network := boundary.Fitted[f.params.Quality]()
+	if f.oversampling.Widest() == 1 {
+		return With(network, speckled, expected, valid, speckle)
+	}
+	b := newBlocks(f.oversampling.Block, valid)
+	return b.enlarge(With(network, b.mean(speckled), b.mean(expected), b.hasData(), speckle), speckled)
 }
 
 // withoutNoise has the only floor, as negative samples have by now been averaged. What speckle is left hides all under it.

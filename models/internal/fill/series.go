@@ -72,7 +72,7 @@ func (s *series) Rounds() []tile.Round {
 
 func (s *series) alone(date int) tile.Plan {
 	f := s.dates[date]
-	return tile.Plan{Halo: Halo, Scale: f.Scale, Build: func(values, valid *op.Image) tile.Result {
+	return tile.Plan{Halo: f.Halo(), Scale: f.Scale, Build: func(values, valid *op.Image) tile.Result {
 		filled := f.fill(f.speckled(values, valid), nil, valid, f.Speckle)
 		level := op.Map(values.Shape, filled.At().Times(s.gains[date]).Clamp(math.Exp(1-logBound), math.Exp(logBound-1)).Log()).At()
 		return tile.Planes(values.Shape, level, op.K(1), level.Plus(logBound), op.K(logBound).Sub(level))
@@ -132,7 +132,7 @@ func (s *series) Pool() tile.Plan {
 	for date, f := range s.dates {
 		gain, average.noise = gain+f.Scale/first.Scale/s.gains[date]/count, average.noise+f.noise*f.Scale/first.Scale/count
 	}
-	return tile.Plan{Halo: Halo, Scale: 1, Guided: func(mean, valid, totals *op.Image) tile.Result {
+	return tile.Plan{Halo: first.Halo(), Scale: 1, Guided: func(mean, valid, totals *op.Image) tile.Result {
 		// Where fewer dates count, their speckle is toned down to that of the whole stack, which the filter expects.
 		even := usual(totals).Lerp(mean.At(), totals.Plane(guardedCount).Times(1/count).Clamp(0, 1).Sqrt())
 		if valid != nil {
@@ -146,7 +146,7 @@ func (s *series) Pool() tile.Plan {
 func (s *series) Date(date int) tile.Plan {
 	f, found := s.dates[date], maps.Clone(s.dates[date].Found)
 	maps.Copy(found, s.common.Found)
-	return tile.Plan{Halo: Halo, Scale: f.Scale, Found: found, Notices: f.Notices, Guided: func(values, valid, guide *op.Image) tile.Result {
+	return tile.Plan{Halo: f.Halo(), Scale: f.Scale, Found: found, Notices: f.Notices, Guided: func(values, valid, guide *op.Image) tile.Result {
 		expected := op.Map(values.Shape, guide.At().Times(1/s.gains[date]).Max(op.K(1e-9)))
 		filled := f.fill(f.speckled(values, valid), expected, valid, s.common.Speckle)
 		return tile.Planes(values.Shape, f.encode(f.withoutNoise(filled.At())))

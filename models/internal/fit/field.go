@@ -56,12 +56,17 @@ func (r random) white(side int) field {
 	return f
 }
 
+const textureCount = 24
+
+// textureSigma is the finer of a texture's two scales.
+func textureSigma(i int) float64 { return 0.5 * math.Pow(24, float64(i)/(textureCount-1)) }
+
 // textures makes Gaussian fields of unit variance, each the sum of two scales, ever smoother.
 func (r random) textures() []field {
-	const count, side = 24, 192
-	made := make([]field, count)
+	const side = 192
+	made := make([]field, textureCount)
 	for i := range made {
-		sigma := 0.5 * math.Pow(24, float64(i)/(count-1))
+		sigma := textureSigma(i)
 		f := newField(side)
 		for _, sigma := range []float64{sigma, min(3*sigma, 16)} {
 			part := r.white(side).filter(op.Gaussian(sigma*r.logBetween(0.5, 2)), op.Gaussian(sigma))

@@ -34,12 +34,21 @@ func (s *surveyor) paint() field {
 	for s.chance(0.5) {
 		land = s.road(land, stretch)
 	}
-	swell := s.texture(s.logBetween(0.1, 0.8), len(s.textures)/2, len(s.textures))
+	if s.chance(0.13) { // the open sea or a desert, or its coast
+		waves, level := s.swell(), -s.between(0, 8)
+		if s.chance(0.2) {
+			waves = s.dunes()
+		}
+		shore, inland, offshore := s.curve(sceneSide/2, sceneSide/2, s.between(0, 2*math.Pi), sceneSide), land, s.between(-20, 4*sceneSide)
+		open := func(x, y float64) float64 { return level + waves(x, y/stretch) }
+		land = func(x, y float64) float64 { return blend(inland, open, shore(x, y/stretch)+offshore, x, y) }
+	}
+	relief := s.texture(s.logBetween(0.1, 0.8), len(s.textures)/2, len(s.textures))
 	grain := s.texture(s.logBetween(0.04, 0.5), 0, len(s.textures)/2)
 	f := newField(sceneSide)
 	for i := range f.pix {
 		x, y := float64(i%sceneSide), float64(i/sceneSide)
-		f.pix[i] = float32(land(x, y*stretch) + swell(x, y*stretch) + grain(x, y))
+		f.pix[i] = float32(land(x, y*stretch) + relief(x, y*stretch) + grain(x, y))
 	}
 	for range int(s.logBetween(1, 14)) - 1 {
 		s.building(f)
@@ -163,12 +172,18 @@ func (s *surveyor) cover(wild bool, angle float64) ground {
 			sin, cos := math.Sincos(angle)
 			return func(x, y float64) float64 { return level + furrows(x*cos+y*sin, (y*cos-x*sin)/30) }
 		}
+		if s.chance(0.03) {
+			texture = s.rows(angle)
+		}
 		return func(x, y float64) float64 { return level + texture(x, y) }
 	case kind < 0.35:
 		crowns := s.texture(s.logBetween(0.4, 2), 1, 14)
 		return func(x, y float64) float64 { return level + 1 + crowns(x, y) }
 	case kind < 0.58:
 		level, waves := -s.logBetween(3, 22), s.texture(s.logBetween(0.05, 1), 8, len(s.textures))
+		if s.chance(0.2) {
+			waves = s.swell()
+		}
 		return func(x, y float64) float64 { return level + waves(x, y) }
 	}
 	houses, density := s.texture(1, 2, 12), s.texture(0.4, 14, len(s.textures))

@@ -51,8 +51,12 @@ func (r random) newSpeckle() speckle {
 		case count > 1 && r.chance(0.5):
 			oversampling = r.between(1.7, 2.4)
 		}
+		unlike := 1.18
+		if r.chance(0.15) {
+			unlike = 1.5
+		}
 		for axis := range s.sensor {
-			s.sensor[axis] = sensor{max(1, oversampling*r.logBetween(0.85, 1.18)), r.between(0.54, 0.95)}
+			s.sensor[axis] = sensor{max(1, oversampling*r.logBetween(1/unlike, unlike)), r.between(0.54, 0.95)}
 		}
 	}
 	for range 2 * count {

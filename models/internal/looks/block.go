@@ -18,7 +18,6 @@ const (
 	// fewestPairs is the least number of differences from which a block's variance means anything.
 	fewestPairs = 48
 	fullPairs   = 2 * blockSize * (blockSize - farLag)
-	mostAtFloor = 4
 )
 
 type average struct{ sum, count float64 }
@@ -32,6 +31,7 @@ type variogram struct {
 	near   [2]average // between neighbours along x and along y
 	second average    // at a distance of 2, on both axes
 	far    average    // at farLag, on both axes
+	clipping
 }
 
 // block is a square of a patch. It holds what it is chosen by, and the rest is measured only if it is chosen.
@@ -41,17 +41,18 @@ type block struct {
 	far        average // as in a variogram
 	around     average // far, over the blocks that touch this one
 	unevenness float64
-	clipped    bool // so many samples lie at the floor that the rest are no fair sample
+	clipping
 }
 
 func (v *variogram) add(b *block) {
+	v.clipping.merge(b.clipping)
 	v.far.merge(b.far)
 	v.second.merge(b.logs.onBothAxes(b.window, 2))
 	v.near[0].merge(b.logs.differences(b.window, 1, 0))
 	v.near[1].merge(b.logs.differences(b.window, 0, 1))
 }
 
-// logPatch is log intensity, with NaN wherever there is no finite sample above the floor.
+// logPatch is log intensity, with NaN wherever there is no finite sample within the limits.
 type logPatch struct {
 	compute.Image
 	cells []average // row by row
@@ -61,21 +62,23 @@ func (p *logPatch) bounds() image.Rectangle { return image.Rect(0, 0, p.Width, p
 
 func (p *logPatch) row(y, first, end int) []float32 { return p.Pix[y*p.Width+first : y*p.Width+end] }
 
-// newLogPatch also counts the samples at the floor, in each block.
-func newLogPatch(patch compute.Image, floor float32) (logs *logPatch, atFloor []int) {
+// newLogPatch also counts the samples at the limits, in each block.
+func newLogPatch(patch compute.Image, l limits) (logs *logPatch, clipped []clipping) {
 	logs = &logPatch{Image: compute.NewImage(patch.Width, patch.Height, 1)}
 	columns := op.CeilDiv(patch.Width, blockSize)
-	atFloor = make([]int, columns*op.CeilDiv(patch.Height, blockSize))
+	clipped = make([]clipping, columns*op.CeilDiv(patch.Height, blockSize))
 	made := logs.Pix[:len(patch.Pix)]
 	for i, v := range patch.Pix {
-		switch {
-		case v > floor && hostimage.IsNormal(v):
+		if v > l.floor && v < l.ceiling && hostimage.IsNormal(v) {
 			made[i] = hostimage.Log(v)
-		case v <= floor:
-			atFloor[i/patch.Width/blockSize*columns+i%patch.Width/blockSize]++
-			fallthrough
-		default:
-			made[i] = float32(math.NaN())
+			continue
+		}
+		made[i] = float32(math.NaN())
+		switch own := &clipped[i/patch.Width/blockSize*columns+i%patch.Width/blockSize]; {
+		case v <= l.floor:
+			own.atFloor++
+		case v >= l.ceiling:
+			own.atCeiling++
 		}
 	}
 	for y := 0; y < patch.Height; y += cellSize {
@@ -83,25 +86,26 @@ func newLogPatch(patch compute.Image, floor float32) (logs *logPatch, atFloor []
 			logs.cells = append(logs.cells, logs.average(image.Rect(x, y, x+cellSize, y+cellSize).Intersect(logs.bounds())))
 		}
 	}
-	return logs, atFloor
+	return logs, clipped
 }
 
 // blocksOf returns those of a patch that can be measured.
-func blocksOf(patch compute.Image, floor float32) []*block {
-	logs, atFloor := newLogPatch(patch, floor)
+func blocksOf(patch compute.Image, l limits) []*block {
+	logs, clipped := newLogPatch(patch, l)
 	grid := image.Rect(0, 0, op.CeilDiv(patch.Width, blockSize), op.CeilDiv(patch.Height, blockSize))
-	all, measured := make([]block, len(atFloor)), make([]*block, 0, len(atFloor))
+	all, measured := make([]block, len(clipped)), make([]*block, 0, len(clipped))
 	for i := range all {
 		corner := image.Pt(i%grid.Dx(), i/grid.Dx()).Mul(blockSize)
 		window := image.Rectangle{corner, corner.Add(image.Pt(blockSize, blockSize))}.Intersect(logs.bounds())
 		if far := logs.onBothAxes(window, farLag); far.count >= fewestPairs && far.sum > 0 {
-			all[i] = block{logs: logs, window: window, far: far, unevenness: logs.unevenness(corner), clipped: atFloor[i] > mostAtFloor}
+			clipped[i].samples = window.Dx() * window.Dy()
+			all[i] = block{logs: logs, window: window, far: far, unevenness: logs.unevenness(corner), clipping: clipped[i]}
 			measured = append(measured, &all[i])
 		}
 	}
 	for _, b := range measured {
 		for _, step := range [8]image.Point{{-1, -1}, {0, -1}, {1, -1}, {-1, 0}, {1, 0}, {-1, 1}, {0, 1}, {1, 1}} {
-			if at := b.window.Min.Div(blockSize).Add(step); at.In(grid) && !all[at.Y*grid.Dx()+at.X].clipped {
+			if at := b.window.Min.Div(blockSize).Add(step); at.In(grid) && !all[at.Y*grid.Dx()+at.X].spoils() {
 				b.around.merge(all[at.Y*grid.Dx()+at.X].far)
 			}
 		}

@@ -22,8 +22,9 @@ type Finding struct {
 const looksName, correlationX, correlationY = "looks", "correlation_x", "correlation_y"
 
 // Estimates is [Estimate] by name. It is empty where the patches do not tell.
-func Estimates(patches []compute.Image) tile.Estimates {
-	speckle, known := Estimate(patches)
+func Estimates(patches []compute.Image) tile.Estimates { return named(Estimate(patches)) }
+
+func named(speckle Speckle, known bool) tile.Estimates {
 	if !known {
 		return tile.Estimates{}
 	}
@@ -47,8 +48,11 @@ func From(estimates tile.Estimates) (Speckle, bool) {
 	if !known {
 		return Speckle{Looks: 1}, false
 	}
-	correlation := func(name string) float64 { return min(max(estimates[name], 0), mostCorrelation) }
-	return Speckle{min(max(looks, Fewest), Most), [2]float64{correlation(correlationX), correlation(correlationY)}}, true
+	return Speckle{min(max(looks, Fewest), Most), [2]float64{correlationIn(estimates, correlationX), correlationIn(estimates, correlationY)}}, true
+}
+
+func correlationIn(estimates tile.Estimates, name string) float64 {
+	return min(max(estimates[name], 0), mostCorrelation)
 }
 
 // Choose takes the looks that were given, or with 0 those of an estimate.

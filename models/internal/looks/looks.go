@@ -48,12 +48,14 @@ func Estimate(patches []compute.Image) (Speckle, bool) {
 
 // evenBlocks returns the blocks that can be measured, and the most even of them added up.
 func evenBlocks(patches []compute.Image) (blocks []*block, even variogram) {
-	floor := floorOf(patches)
-	blocks = slices.Concat(hostimage.MapAll(patches, func(patch compute.Image) []*block { return blocksOf(patch, floor) })...)
+	limits := limitsOf(patches)
+	blocks = slices.Concat(hostimage.MapAll(patches, func(patch compute.Image) []*block { return blocksOf(patch, limits) })...)
 	// In a small scene, a rough estimate from a few whole blocks is better than a biased one from all.
 	enough := min(fewestBlocks, max(2, len(blocks)/10))
-	if whole := slices.DeleteFunc(slices.Clone(blocks), func(b *block) bool { return b.clipped }); len(whole) >= enough {
+	if whole := slices.DeleteFunc(slices.Clone(blocks), (*block).spoils); len(whole) >= enough {
 		blocks = whole
+	} else {
+		blocks = sortedBy(blocks, (*block).share)[:(len(blocks)+1)/2]
 	}
 	if len(blocks) == 0 {
 		return nil, variogram{}
@@ -75,27 +77,14 @@ func (b variogram) speckle() Speckle {
 }
 
 func (b variogram) speckleOf(variance float64) Speckle {
-	speckle := Speckle{Looks: OfLogVariance(variance)}
+	speckle := Speckle{Looks: b.looksOf(variance)}
 	for axis, near := range b.near {
 		if near.count > 0 {
-			speckle.Correlation[axis] = min(max(1-near.mean()/variance, 0), mostCorrelation)
+			// Without its tails, speckle seems to correlate less.
+			speckle.Correlation[axis] = min(max(1-near.mean()/variance, 0)*(1+0.6*b.share()), mostCorrelation)
 		}
 	}
 	return speckle
-}
-
-// floorOf is the least sample, or 0. Data that was clipped, or whose zeros were raised, piles up there.
-func floorOf(patches []compute.Image) float32 {
-	least := hostimage.MapAll(patches, func(patch compute.Image) float32 {
-		floor := float32(math.Inf(1))
-		for _, v := range patch.Pix {
-			if v < floor {
-				floor = v
-			}
-		}
-		return floor
-	})
-	return max(slices.Min(append(least, math.MaxFloat32)), 0)
 }
 
 // poolTypical adds up the blocks whose variance is near the median: fine texture raises it, and clipping lowers it.

@@ -74,8 +74,10 @@ func TestEstimateIgnoresScaleNoDataAndFlatFill(t *testing.T) {
 		switch x := i % side; {
 		case x < 100:
 			m.Pix[i] = 3e-20
-		case x < 140 || i%17 == 0:
+		case x < 140:
 			m.Pix[i] = []float32{float32(math.NaN()), 0, -1, float32(math.Inf(1))}[i%4]
+		case i%17 == 0:
+			m.Pix[i] = float32(math.NaN())
 		}
 	}
 	if got, ok := Estimate([]compute.Image{m}); !ok || math.Abs(got.Looks-4) > 0.4 {

@@ -15,15 +15,23 @@ type sample struct {
 	rows            []float32 // from its first pixel
 	stride          int
 	mean, deviation float64
+	brightest       float32
+	atBrightest     int // how many samples are
 	// unevenness is the share of the variance that lies between the cells. No gain or offset changes it.
 	unevenness float64
 }
 
 const cellLength, blockCells = cellSize * cellSize, blockSize * blockSize / (cellSize * cellSize)
 
-// evenSamples returns the more even half of the blocks, from dark to bright.
+// evenSamples returns the more even half of the blocks, from dark to bright. Saturated ones are left out.
 func evenSamples(patches []compute.Image) []sample {
 	samples := slices.Concat(hostimage.MapAll(patches, samplesOf)...)
+	const mostSaturated = blockSize * blockSize / 16
+	var ceiling float32
+	for _, s := range samples {
+		ceiling = max(ceiling, s.brightest)
+	}
+	samples = slices.DeleteFunc(samples, func(s sample) bool { return s.brightest == ceiling && s.atBrightest > mostSaturated })
 	samples = sortedBy(samples, func(s sample) float64 { return s.unevenness })
 	return sortedBy(samples[:(len(samples)+1)/2], meanOf)
 }
@@ -55,6 +63,11 @@ func (s *sample) measure() {
 			for _, v := range s.cellRow(cell, row) {
 				d := float64(v) - first
 				sum, squares = sum+d, squares+d*d
+				if v > s.brightest {
+					s.brightest, s.atBrightest = v, 1
+				} else if v == s.brightest {
+					s.atBrightest++
+				}
 			}
 		}
 		sum, squares = sum/cellLength, squares/cellLength

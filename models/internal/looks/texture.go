@@ -21,9 +21,9 @@ func withoutTexture(blocks []*block, usual variogram) Speckle {
 	blocks = sortedBy(blocks, func(b *block) float64 { return b.around.mean() })
 	smoothest := poolTypical(blocks[:max(fewest/4, len(blocks)/16)])
 	best := bySmoothestGround(smoothest, apparent)
-	// Interpolation takes the skew out of speckle too, so the skew tells only of a fine grain.
+	// Interpolation and clipping take the skew out of speckle too, so the skew tells only of a fine grain that has its tails.
 	// Bright points lean the other way and could cancel it all, so the smoothest ground bounds the result.
-	if apparent.fine() {
+	if apparent.fine() && !usual.cutsTails() {
 		const mostGain = 1.4
 		best.Looks = max(best.Looks, min(bySkew(blocks[:len(blocks)/2], apparent.Looks), mostGain*smoothest.speckle().Looks))
 	}

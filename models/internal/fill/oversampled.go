@@ -1,0 +1,65 @@
+package fill
+
+import (
+	"github.com/bipole/bipole/internal/op"
+)
+
+// blocks is the coarse grid on which oversampled speckle is filtered.
+type blocks struct {
+	op.Grids
+	valid, share *op.Image // a tile's mask, and its mean in each block; nil if all is data
+}
+
+func newBlocks(size [2]int, valid *op.Image) blocks {
+	b := blocks{Grids: op.Grids{X: op.Grid{Factor: size[0]}, Y: op.Grid{Factor: size[1]}}, valid: valid}
+	if valid != nil {
+		b.share = b.Shrink(valid, op.Box)
+	}
+	return b
+}
+
+// mean is that of the data in each block, and 0 in a block that has none. It takes nil to nil.
+func (b blocks) mean(m *op.Image) *op.Image {
+	switch {
+	case m == nil:
+		return nil
+	case b.valid == nil:
+		return b.Shrink(m, op.Box)
+	}
+	sums := b.Shrink(op.Map(m.Shape, m.At().Mul(b.valid.At())), op.Box)
+	return op.Map(sums.Shape, sums.At().Div(b.share.At().Max(op.K(Faintest))))
+}
+
+// hasData is the mask of the blocks.
+func (b blocks) hasData() *op.Image {
+	if b.valid == nil {
+		return nil
+	}
+	return op.Map(b.share.Shape, op.K(0).Less(b.share.At()))
+}
+
+// enlarge takes filled blocks back to the pixels. Ground is interpolated, but what a point
+// has above the ground goes to the pixels that it came from, so that it stays as sharp as it was.
+func (b blocks) enlarge(filled, speckled *op.Image) *op.Image {
+	fine := speckled.Shape
+	power := op.Map(fine, speckled.At().Rectify())
+	points := op.Map(filled.Shape, aboveGround(filled))
+	ground := b.Grow(op.Map(filled.Shape, filled.At().Sub(points.At())), op.Tent, fine).At()
+	kept := b.Grow(op.Map(filled.Shape, points.At().Div(b.mean(power).At().Plus(Faintest))), op.Box, fine).At()
+	if b.valid != nil {
+		ground = ground.Div(b.Grow(b.hasData(), op.Tent, fine).At().Max(op.K(Faintest))).Mul(b.valid.At())
+	}
+	return op.Map(fine, kept.MulAdd(power.At(), ground))
+}
+
+// aboveGround is what a pixel has over the ground round it, if it stands out from that in every direction.
+// An edge or a line has a direction in which it goes on.
+func aboveGround(m *op.Image) op.Expr {
+	const reach, faint, plain = 2, 1.5, 3 // pixels; times the ground
+	ground := op.K(Faintest)
+	for _, d := range [][2]int{{reach, 0}, {0, reach}, {reach, reach}, {reach, -reach}} {
+		ground = ground.Max(m.Near(d[0], d[1]).Min(m.Near(-d[0], -d[1])))
+	}
+	stands := m.At().Min(ground.Times(plain)).Div(ground).Plus(-faint).Times(1/(plain-faint)).Clamp(0, 1)
+	return m.At().Sub(ground).Mul(stands)
+}
