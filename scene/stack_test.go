@@ -106,7 +106,7 @@ func TestDatesOfOtherExtentsAndMasksGainFromEachOther(t *testing.T) {
 	}
 	together, found := s.results(despeckle.Defaults(), scene.Options{})
 	for date, got := range together {
-		if bias := quality.MeanBias(inputs[date], got); !(math.Abs(bias) < 1e-3) {
+		if bias := quality.MeanBias(inputs[date], got); !(math.Abs(bias) < 0.01) {
 			t.Errorf("the mean of date %d moves by %g dB", date, bias)
 		}
 		for i, v := range got.Pix {

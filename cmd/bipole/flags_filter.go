@@ -23,6 +23,7 @@ func addFilterFlags(cmd *cobra.Command, defaults despeckle.Params, others ...str
 	cliflag.Choice(cmd, &f.Filter, "filter", "the filter's `name`: "+strings.Join(names, ", "), names...)
 	cmd.Flags().IntVar(&f.Window, "window", 0, "the odd `side` of a classic filter's window (default: 7; median 3, sigma 5)")
 	cmd.Flags().Float64Var(&f.Looks, "looks", 0, "the equivalent `number` of looks (default: estimated for each band)")
+	cmd.Flags().BoolVar(&f.Joint, "joint", false, "give a file's polarisations one set of boundaries, for a clean ratio or colour composite")
 	return f
 }
 

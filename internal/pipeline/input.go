@@ -31,7 +31,7 @@ type Input struct {
 	// Verdicts has the bands whose units are not decided with the file's others, and what was decided in place of that, if anything.
 	Verdicts map[int]band.Verdict
 
-	scanned  map[int]band.Outcome // together with a band that was asked for earlier
+	scanned  map[int]band.Outcome
 	engine   *Engine
 	onSurvey func(window image.Rectangle) // hears of each that a survey reads; may be nil
 }
@@ -52,7 +52,7 @@ func (e *Engine) OpenInput(ctx context.Context, path string, depth Depth) (*Inpu
 
 // NewInput takes over an open file, of which a region is wanted, or all if that is empty.
 func (e *Engine) NewInput(file *infile.File, region image.Rectangle) (*Input, error) {
-	in := &Input{File: file, Surveys: map[int]band.Survey{}, engine: e}
+	in := &Input{File: file, Surveys: map[int]band.Survey{}, scanned: map[int]band.Outcome{}, engine: e}
 	if err := in.locate(region); err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
@@ -110,6 +110,9 @@ func (in *Input) Band(ctx context.Context, index int, model tile.Spec) (*band.Ba
 	if source.Footprint()*int64(len(in.Chosen)) > memory {
 		return nil, fmt.Errorf("%d bands of %dx%d pixels are too many to survey in %v: give more --memory, or choose --bands",
 			len(in.Chosen), source.Width, source.Height, bytesize.Size(memory))
+	}
+	if model.Estimator.Joint {
+		return in.surveyJointly(ctx, index, model)
 	}
 	scanned, err := in.scan(ctx, index, model.Reads)
 	if err != nil {

@@ -2,13 +2,14 @@ package pipeline
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/bipole/bipole/internal/pipeline/band"
 	"github.com/bipole/bipole/internal/tile"
 )
 
-// scan passes over a band, for the one quantity that the input is read as.
+// scan passes over a band once, for the one quantity that the input is read as.
 // If its units are a guess, it passes over all such bands at once, and keeps those for their turn.
 func (in *Input) scan(ctx context.Context, index int, quantity tile.Quantity) (*band.Band, error) {
 	sourceOf := func(index int) band.Source {
@@ -17,17 +18,17 @@ func (in *Input) scan(ctx context.Context, index int, quantity tile.Quantity) (*
 		return source
 	}
 	memory := in.engine.Budget.Survey
-	if in.scanned == nil {
+	if _, known := in.scanned[index]; !known {
 		together := slices.DeleteFunc(in.Backscatter(), func(index int) bool {
 			_, apart := in.Verdicts[index]
 			return apart || !in.Source(index).IsOpen()
 		})
 		if slices.Contains(together, index) {
-			in.scanned = band.ScanTogether(ctx, together, sourceOf, quantity, memory)
+			maps.Copy(in.scanned, band.ScanTogether(ctx, together, sourceOf, quantity, memory))
+		} else {
+			b, err := band.Scan(ctx, sourceOf(index), quantity, memory)
+			in.scanned[index] = band.Outcome{Band: b, Err: err}
 		}
 	}
-	if outcome, ok := in.scanned[index]; ok {
-		return outcome.Band, outcome.Err
-	}
-	return band.Scan(ctx, sourceOf(index), quantity, memory)
+	return in.scanned[index].Band, in.scanned[index].Err
 }

@@ -8,7 +8,7 @@
 package simd
 
 // The tag purego leaves the twins out, so that hot runs even while they are stale.
-//go:generate go run -tags purego ../../cpu/internal/lower/hot -o formulas.txt enhance enhance/clear despeckle despeckle/lee-sigma texture smooth segment contours stereo flow
+//go:generate go run -tags purego ../../cpu/internal/lower/hot -o formulas.txt enhance enhance/clear despeckle despeckle/joint despeckle/lee-sigma texture smooth segment contours stereo flow
 //go:generate go run ./gen
 
 const (

@@ -45,37 +45,43 @@ func Speckle(intensity compute.Image, looks float64, seed uint64) compute.Image 
 // SensorSpeckle is Speckle whose neighbours correlate as Sentinel-1's do: by a third under two looks, as in
 // single-look products, and by two thirds from there on, as in ground-range ones. looks is at least ½.
 func SensorSpeckle(intensity compute.Image, looks float64, seed uint64) compute.Image {
-	response := op.Gaussian(0.7)
+	width := 0.7
 	if looks >= 2 {
-		response = op.Gaussian(1.1)
+		width = 1.1
 	}
+	return WideSpeckle(intensity, looks, [2]float64{width, width}, seed)
+}
+
+// WideSpeckle is the speckle of a sensor whose response is a Gaussian, with a σ along x and along y.
+func WideSpeckle(intensity compute.Image, looks float64, sigma [2]float64, seed uint64) compute.Image {
+	alongX, alongY := op.Gaussian(sigma[0]), op.Gaussian(sigma[1])
 	// A look is two squared Gaussian fields. Past 16 looks, and between halves, their contrast is lowered instead.
 	fields, power := min(int(2*looks), 32), make([]float64, len(intensity.Pix))
-	rng, width, reach := generator(^seed), intensity.Width, len(response)-1
+	rng, width := generator(^seed), intensity.Width
 	for range fields {
-		rows := make([][]float64, len(power)/width+reach)
+		rows := make([][]float64, len(power)/width+len(alongY)-1)
 		for y := range rows {
-			white := make([]float64, width+reach)
+			white := make([]float64, width+len(alongX)-1)
 			for x := range white {
 				white[x] = rng.NormFloat64()
 			}
 			rows[y] = make([]float64, width)
-			for t, tap := range response {
+			for t, tap := range alongX {
 				floats.AddScaled(rows[y], tap, white[t:][:width])
 			}
 		}
 		eachRow(len(power)/width, func(y int) {
 			field := make([]float64, width)
-			for t, tap := range response {
+			for t, tap := range alongY {
 				floats.AddScaled(field, tap, rows[y+t])
 			}
 			floats.Add(power[y*width:][:width], floats.MulTo(field, field, field))
 		})
 	}
-	energy := floats.Dot(response, response)
+	energy := floats.Dot(alongX, alongX) * floats.Dot(alongY, alongY)
 	m, contrast := compute.NewImage(width, intensity.Height, intensity.Planes), math.Sqrt(float64(fields)/2/looks)
 	for i, sum := range power {
-		m.Pix[i] = intensity.Pix[i] * float32(1+contrast*(sum/(float64(fields)*energy*energy)-1))
+		m.Pix[i] = intensity.Pix[i] * float32(1+contrast*(sum/(float64(fields)*energy)-1))
 	}
 	return m
 }

@@ -33,7 +33,8 @@ type Estimates map[string]float64
 type Estimator struct {
 	// Name holds the method and every setting that changes its result. Saved estimates serve any model whose estimator has their name.
 	Name    string
-	Patches int // how many it wants at most
+	Patches int  // how many it wants at most
+	Joint   bool // it wants those of the file's other bands too
 	Run     func(Sample) Estimates
 }
 
@@ -41,6 +42,8 @@ type Estimator struct {
 type Sample struct {
 	Mean    float64
 	Patches []compute.Image // spread evenly over the data, NaN for no-data
+	// Companions are the same places in each of the file's other bands, for a joint estimator.
+	Companions [][]compute.Image
 	// Bytes says that the file holds 8-bit samples of no stated units, which were read as amplitude.
 	// They may be a picture made for display.
 	Bytes bool

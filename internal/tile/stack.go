@@ -14,7 +14,7 @@ type StackModel interface {
 // StackSpec describes such a model. It reads intensity, and is calibrated. Its Plan is that of a date by itself.
 type StackSpec struct {
 	Spec
-	Patches   int // how many places of two dates Series.Add wants at most
+	Patches   int // how many places a Series wants to see at most
 	Rounds    int // how many a Series has
 	NewSeries func() Series
 }
@@ -29,8 +29,8 @@ type Series interface {
 	// Rounds is called once, after the last Add.
 	Rounds() []Round
 	// Pool reads the last round's first plane over its second, with a Scale of 1, and all the
-	// totals as its guide. Its result is a [Pooled].
-	Pool() Plan
+	// totals as its guide. It is given patches of that quotient, and its result is a [Pooled].
+	Pool(patches []compute.Image) Plan
 	// Date filters one date.
 	Date(date int) Plan
 }

@@ -63,7 +63,16 @@ type Spec struct {
 	Estimator Estimator
 	// Plan is called once for each band that has any data.
 	Plan func(Survey) Plan
+	// Joint, unless it is nil, takes the place of Plan for a band whose file has others with data. Its plan's guide
+	// has a plane for each of those: its samples over its survey's ScaleOf, and [NoCompanion] for no-data.
+	Joint func(own Survey, others []Survey) Plan
 }
+
+// NoCompanion is less than any sample of a joint plan's guide.
+const NoCompanion = -1e30
+
+// MostJointBands bounds the bands of a file that are filtered together.
+const MostJointBands = 8
 
 // Plan is how to process the tiles of one band.
 type Plan struct {
@@ -79,7 +88,7 @@ type Plan struct {
 	// Build makes the graph for one plane of values. valid is 1 on data and 0 on
 	// no-data, where values is 0. It is nil for a tile that has no no-data.
 	Build func(values, valid *op.Image) Result
-	// Guided takes the place of Build in a [Series]. guide is the tile's window of Guide, which the pipeline supplies.
+	// Guided takes the place of Build in a [Series] and in a joint plan. guide is the tile's window of Guide, which the pipeline supplies.
 	Guided func(values, valid, guide *op.Image) Result
 	Guide  Guide
 }

@@ -44,7 +44,7 @@ func (p Params) Tiling() (tile.Spec, error) {
 	if p.Preset == clearPreset {
 		return tile.Spec{
 			Name: "enhance", Settings: p.settings(), Reads: tile.Intensity, Signed: true,
-			Halo: fill.WidestHalo + surroundHalo, Estimator: p.clearFill().Estimator(), Plan: p.clearPlan,
+			Halo: fill.WidestHalo, Estimator: p.clearFill().Estimator(), Plan: p.clearPlan,
 		}, nil
 	}
 	const patchesForAdvice = 3

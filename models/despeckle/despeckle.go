@@ -39,6 +39,10 @@ func (p Params) Tiling() (tile.Spec, error) {
 		Halo: f.halo(p), Estimator: p.estimator(f),
 	}
 	maps.DeleteFunc(spec.Settings, func(name, _ string) bool { return name != "filter" && !f.has(name) })
+	if p.Joint {
+		spec.Joint, spec.Settings["joint"] = p.fill().Jointly, "true"
+		spec.Estimator.Name, spec.Estimator.Joint = spec.Estimator.Name+", joint", true
+	}
 	spec.Plan = func(survey tile.Survey) tile.Plan {
 		plan := p.plan(f, survey)
 		plan.Scale = survey.ScaleOf()

@@ -33,6 +33,9 @@ type Params struct {
 	Spot          int     `param:"spot" range:"0,100" help:"sigma: with no more pixels in range, take the neighbours' mean"`
 	Iterations    int     `param:"iterations" range:"0,10" help:"median, sigma, geometric: passes; 0 is 3, but 1 for sigma"`
 	CompressRange bool    `param:"compress-range" help:"median, sigma, geometric: filter S/(mean + S), then undo that"`
+
+	// Joint gives the bands of a file, such as its polarisations, one set of boundaries. It is for "fill", and not for a stack.
+	Joint bool
 }
 
 // Defaults returns boundary-gated filling-in, with the looks estimated from the scene.
@@ -63,6 +66,9 @@ func (p Params) resolve() (Params, filter, error) {
 	p.Window, p.Iterations = cmp.Or(p.Window, f.window), cmp.Or(p.Iterations, f.iterations)
 	if err := param.Check(p); err != nil {
 		return p, f, err
+	}
+	if p.Joint && f.build != nil {
+		return p, f, fmt.Errorf("the filter %s takes one band at a time: --joint is for fill", f.name)
 	}
 	if _, err := p.noiseLevel(); err != nil {
 		return p, f, err

@@ -23,6 +23,9 @@ var errNeedsStack = errors.New("the filter quegan takes several dates of one pla
 // Stacking checks the parameters, and lets package scene take the dates of one place through them together.
 // The filter is "fill" or [Quegan].
 func (p Params) Stacking() (tile.StackSpec, error) {
+	if p.Joint {
+		return tile.StackSpec{}, errors.New("a stack takes each polarisation by itself: give --stack or --joint")
+	}
 	single := p
 	if p.Filter == Quegan {
 		single.Filter = "boxcar"
@@ -72,7 +75,7 @@ func (q *quegan) Rounds() []tile.Round {
 	}}}
 }
 
-func (q *quegan) Pool() tile.Plan {
+func (q *quegan) Pool([]compute.Image) tile.Plan {
 	return tile.Plan{Scale: 1, Guided: func(ratio, _, totals *op.Image) tile.Result {
 		level := totals.Plane(sumOfLocalMeans).Div(totals.Plane(dateCount).Max(op.K(1)))
 		return tile.PooledResult(ratio.Shape, tile.Pooled[op.Expr]{Guide: ratio.At(), Mean: ratio.At().Mul(level)})

@@ -32,17 +32,25 @@ func Measure(ctx context.Context, source Source, model tile.Spec, memory int64) 
 }
 
 // Estimate completes a scanned band for a model that reads its quantity. The band itself stays as it is.
-func (b *Band) Estimate(ctx context.Context, model tile.Spec) (*Band, error) {
+// A joint estimator also sees the companions, which are other bands of its size.
+func (b *Band) Estimate(ctx context.Context, model tile.Spec, companions ...*Band) (*Band, error) {
 	b = b.bind(b.Source, model)
 	b.Estimator = model.Estimator.Name
 	if model.Estimator.Run == nil || b.Valid == 0 {
 		return b, nil
 	}
-	patches, err := b.Patches(ctx, model.Estimator.Patches)
-	if err != nil {
+	places := tile.PatchWindows(b.Width, b.Height, model.Estimator.Patches, b.HasData)
+	sample := tile.Sample{Mean: b.Mean, Bytes: b.Bytes && b.Units == Amplitude, Companions: make([][]compute.Image, len(companions))}
+	var err error
+	if sample.Patches, err = b.windows(ctx, places); err != nil {
 		return nil, err
 	}
-	b.Estimates = model.Estimator.Run(tile.Sample{Mean: b.Mean, Patches: patches, Bytes: b.Bytes && b.Units == Amplitude})
+	for i, other := range companions {
+		if sample.Companions[i], err = other.bind(other.Source, model).windows(ctx, places); err != nil {
+			return nil, err
+		}
+	}
+	b.Estimates = model.Estimator.Run(sample)
 	return b, nil
 }
 
@@ -90,7 +98,10 @@ func (b *Band) Window(window image.Rectangle) (compute.Image, error) {
 
 // Patches reads at most count windows, spread evenly over the data.
 func (b *Band) Patches(ctx context.Context, count int) ([]compute.Image, error) {
-	places := tile.PatchWindows(b.Width, b.Height, count, b.HasData)
+	return b.windows(ctx, tile.PatchWindows(b.Width, b.Height, count, b.HasData))
+}
+
+func (b *Band) windows(ctx context.Context, places []image.Rectangle) ([]compute.Image, error) {
 	patches, failures := make([]compute.Image, len(places)), make([]error, len(places))
 	hostimage.InParallel(len(places), func(i int) {
 		if failures[i] = ctx.Err(); failures[i] == nil {

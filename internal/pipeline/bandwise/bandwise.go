@@ -71,7 +71,7 @@ func (f file) run(ctx context.Context) error {
 		if spec.Calibrated {
 			contents[i] = f.Task.Engine.Backscatter(f.Task.Output, surveyed.Survey)
 		}
-		if planned[i], err = f.Plan(surveyed, index, spec, contents[i].Given); err != nil {
+		if planned[i], err = f.Plan(ctx, surveyed, index, spec, contents[i].Given); err != nil {
 			return err
 		}
 		if planned[i].tiler != nil && f.Task.Stages != "" {

@@ -28,7 +28,7 @@ type Band struct {
 }
 
 // Plan fits a model's tiles to a surveyed band, and notes the band. A calibrated result is given the units.
-func (p Planner) Plan(surveyed *band.Band, index int, spec tile.Spec, units band.Units) (*Band, error) {
+func (p Planner) Plan(ctx context.Context, surveyed *band.Band, index int, spec tile.Spec, units band.Units) (*Band, error) {
 	report := pipeline.BandOf(surveyed, index, p.In.Info.Bands[index].Name)
 	b := &Band{engine: p.Task.Engine, kept: p.In.Kept}
 	if !surveyed.HasData(b.kept) {
@@ -40,8 +40,11 @@ func (p Planner) Plan(surveyed *band.Band, index int, spec tile.Spec, units band
 	if spec.Calibrated {
 		options.Units = units
 	}
-	b.tiler = tiler.New(p.Device, surveyed, spec.Plan(surveyed.ForModel()), options)
-	var err error
+	plan, err := p.planFor(ctx, surveyed, index, spec)
+	if err != nil {
+		return nil, err
+	}
+	b.tiler = tiler.New(p.Device, surveyed, plan, options)
 	if b.layout, err = b.tiler.Fit(p.Limits); err != nil {
 		return nil, p.In.InBand(index, err)
 	}
@@ -52,6 +55,23 @@ func (p Planner) Plan(surveyed *band.Band, index int, spec tile.Spec, units band
 	report.Tile = [2]int{b.layout.Tile.X, b.layout.Tile.Y}
 	p.Task.Note(report)
 	return b, nil
+}
+
+// planFor gives a joint model the file's other bands as its guide.
+func (p Planner) planFor(ctx context.Context, surveyed *band.Band, index int, spec tile.Spec) (tile.Plan, error) {
+	if spec.Joint == nil || surveyed.Mean == 0 {
+		return spec.Plan(surveyed.ForModel()), nil
+	}
+	others, err := p.In.Companions(ctx, index, spec)
+	if err != nil {
+		return tile.Plan{}, err
+	}
+	if len(others) == 0 {
+		plan := spec.Plan(surveyed.ForModel())
+		plan.Notices = append(plan.Notices, "there is no other band with data, so --joint changes nothing")
+		return plan, nil
+	}
+	return tiler.JointPlan(spec, surveyed, others), nil
 }
 
 // Stream is [tiler.Tiler.Stream]. A band without data is one tile of no-data.

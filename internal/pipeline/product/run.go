@@ -142,7 +142,7 @@ func (r *run) plan(ctx context.Context, index int, limits tiler.Limits) (stream,
 	if err != nil {
 		return stream{}, err
 	}
-	planned, err := bandwise.Planner{Task: r.Task, In: r.in, Device: r.device, Limits: limits}.Plan(surveyed, index, *r.chain.Model, band.Intensity)
+	planned, err := bandwise.Planner{Task: r.Task, In: r.in, Device: r.device, Limits: limits}.Plan(ctx, surveyed, index, *r.chain.Model, band.Intensity)
 	if err != nil {
 		return stream{}, err
 	}

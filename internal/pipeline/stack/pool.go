@@ -112,7 +112,11 @@ func (p *pooling) pool(ctx context.Context, meanBand int, s *series) error {
 	if s.guide, err = newScratch(p.Folder, p.bounds, 1); err != nil {
 		return err
 	}
-	plan := s.Pool()
+	patches, err := mean.Patches(ctx, p.spec.Patches)
+	if err != nil {
+		return err
+	}
+	plan := s.Pool(patches)
 	plan.Guide = totals.guide(planes, p.bounds.Min)
 	return p.stream(ctx, mean, plan, func(kept image.Rectangle, images []compute.Image) error {
 		pooled, window := tile.PooledOf(images), kept.Add(p.bounds.Min)

@@ -8,8 +8,8 @@ import (
 	"github.com/bipole/bipole/models/internal/looks"
 )
 
-// MostCorrelation is the highest correlation that the weights are fitted for.
-const MostCorrelation = 0.85
+// The most correlation and looks that the weights are fitted for.
+const MostCorrelation, MostLooks = 0.85, 40
 
 // Condition is what a network is told of the speckle.
 type Condition struct {

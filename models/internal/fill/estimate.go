@@ -46,9 +46,14 @@ func (p Params) estimate(sample tile.Sample) tile.Estimates {
 		found[noiseLevel], _ = strconv.ParseFloat(formatNoise(level), 64) // What is printed can then repeat the run.
 	}
 	if found[noiseLevel] > 0 {
-		speckle = looks.OversampledEstimates(p.For(soFar).speckledPatches(sample.Patches))
+		patches = p.For(soFar).speckledPatches(sample.Patches)
+		speckle = looks.OversampledEstimates(patches)
 	}
 	maps.Copy(found, speckle)
+	maps.Copy(found, looks.WaveEstimates(patches))
+	if len(sample.Companions) > 0 {
+		maps.Copy(found, looks.JointEstimates(append([][]compute.Image{sample.Patches}, sample.Companions...)))
+	}
 	return found
 }
 

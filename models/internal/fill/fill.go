@@ -3,6 +3,7 @@ package fill
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/hostimage"
@@ -15,8 +16,8 @@ import (
 // reach is how far a tile must go past the pixels that are kept, on the grid that the network works on.
 const reach = 48
 
-// WidestHalo bounds [Filter.Halo].
-const WidestHalo = reach * looks.WidestBlock
+// WidestHalo bounds that of every plan.
+const WidestHalo = (reach + patchHalo) * looks.WidestBlock
 
 // Unknown stands for a noise level that is to be estimated.
 const Unknown = -1
@@ -38,22 +39,28 @@ type Filter struct {
 	params       Params
 	oversampling looks.Oversampling
 	Scale        float64
+	waves        []looks.Wave
+	jointGain    float64  // in looks, from its companions
 	noise        float64  // over Scale
 	display      *display // nil for backscatter
 }
 
 // For sets the method up for a band that its [Params.Estimator] has measured.
 func (p Params) For(survey tile.Survey) *Filter {
-	f := &Filter{params: p, Scale: survey.ScaleOf(), oversampling: looks.OversamplingFrom(survey.Estimates)}
+	f := &Filter{params: p, Scale: survey.ScaleOf()}
 	speckle, known := looks.From(survey.Estimates)
 	f.Finding = looks.Choose(speckle, known, p.Looks)
 	if survey.Estimates[isDisplay] != 0 {
 		f.display = &display{f.Scale}
 	}
-	if block := f.oversampling.Block; f.oversampling.Widest() > 1 {
-		f.Found["oversampled"] = fmt.Sprint(block[0], "x", block[1])
-	} else if survey.Estimates[isRepeated] != 0 {
+	f.average(looks.OversamplingFrom(survey.Estimates))
+	if survey.Estimates[isRepeated] != 0 && f.oversampling.Widest() == 1 {
 		f.params.Strength *= 1.15 // the steps between the blocks pass for fine texture
+	}
+	var lengths []string
+	for _, wave := range looks.WavesFrom(survey.Estimates) {
+		f.waves, lengths = append(f.waves, wave), append(lengths, fmt.Sprintf("%.0f", wave.Length()))
+		f.Found["wavelength"] = strings.Join(lengths, ",")
 	}
 	noise := p.Noise
 	if noise == Unknown {
@@ -71,8 +78,26 @@ func (p Params) For(survey tile.Survey) *Filter {
 	return f
 }
 
+// average sets the blocks on which the network works.
+func (f *Filter) average(o looks.Oversampling) {
+	f.oversampling = o
+	delete(f.Found, "oversampled")
+	if o.Widest() > 1 {
+		f.Found["oversampled"] = fmt.Sprint(o.Block[0], "x", o.Block[1])
+	}
+}
+
 // Halo is how far a tile must reach past the pixels that are kept.
-func (f *Filter) Halo() int { return reach * f.oversampling.Widest() }
+func (f *Filter) Halo() int {
+	halo := reach * f.oversampling.Widest()
+	for _, wave := range f.waves {
+		halo = max(halo, reach*f.oversampling.Widest()/2+int(waveReach*wave.Length()))
+	}
+	return halo
+}
+
+// guidedHalo is Halo for a band that takes other dates or bands into account.
+func (f *Filter) guidedHalo() int { return max(f.Halo(), (reach+patchHalo)*f.oversampling.Widest()) }
 
 // Build despeckles a tile, onto the scale that it came in. valid is 1 on data and 0 elsewhere, or nil if all is data.
 func (f *Filter) Build(values, valid *op.Image) *op.Image {
@@ -81,7 +106,12 @@ func (f *Filter) Build(values, valid *op.Image) *op.Image {
 
 // Intensity is Build, but leaves a picture that was made for display as the intensity that it stands for.
 func (f *Filter) Intensity(values, valid *op.Image) op.Expr {
-	return f.withoutNoise(f.fill(f.speckled(values, valid), nil, valid, f.Speckle).At())
+	return f.withoutNoise(f.alone(values, valid).At())
+}
+
+// alone fills a tile in by itself, and leaves its noise in it.
+func (f *Filter) alone(values, valid *op.Image) *op.Image {
+	return f.fill(tileOf{speckled: f.speckled(values, valid), valid: valid}, f.Speckle)
 }
 
 // speckled is a tile as intensity with its noise put back, so that speckle multiplies it.
@@ -114,15 +144,47 @@ func (f *Filter) speckledPatches(patches []compute.Image) []compute.Image {
 	})
 }
 
-func (f *Filter) fill(speckled, expected, valid *op.Image, speckle looks.Speckle) *op.Image {
-	speckle = f.oversampling.Averaged(speckle)
-	speckle.Looks /= f.params.Strength * f.params.Strength
-	network := boundary.Fitted[f.params.Quality]()
+// tileOf is a band's tile, and what else is known of its ground. All but speckled may be nil.
+type tileOf struct {
+	speckled   *op.Image
+	valid      *op.Image // 1 on data, and 0 elsewhere
+	expected   *op.Image // in proportion to the ground, as far as other dates show it
+	companions []tileOf  // the file's other bands, each with a mask
+}
+
+func (f *Filter) fill(in tileOf, speckle looks.Speckle) *op.Image {
 	if f.oversampling.Widest() == 1 {
-		return With(network, speckled, expected, valid, speckle)
+		return f.fillGrains(in, speckle)
 	}
-	b := newBlocks(f.oversampling.Block, valid)
-	return b.enlarge(With(network, b.mean(speckled), b.mean(expected), b.hasData(), speckle), speckled)
+	b := newBlocks(f.oversampling.Block, in.valid)
+	return b.enlarge(f.fillGrains(b.shrink(in), f.oversampling.Averaged(speckle)), in.speckled)
+}
+
+// fillGrains takes a tile whose pixels are about as large as the grains of its speckle.
+func (f *Filter) fillGrains(in tileOf, speckle looks.Speckle) *op.Image {
+	speckle.Looks /= f.params.Strength * f.params.Strength
+	network, seen := boundary.Fitted[f.params.Quality](), in.speckled.At().Rectify()
+	if in.expected != nil {
+		seen = seen.Div(in.expected.At())
+	}
+	var conserved, filled *op.Image // the first has the band's sum
+	if in.companions == nil {
+		conserved = diffuse(network, in, seen, speckle)
+		filled = conserved
+	} else {
+		conserved, filled = fillJointly(network, in, speckle, f.jointGain)
+	}
+	if in.expected != nil || in.companions != nil {
+		filled = withPatches(filled, in, speckle)
+	}
+	for _, wave := range f.waves {
+		block := f.oversampling.Block
+		filled = withWave(filled, in, speckle, looks.Wave{X: wave.X * float64(block[0]), Y: wave.Y * float64(block[1])})
+	}
+	if filled == conserved {
+		return filled
+	}
+	return op.Map(filled.Shape, atLevelOf(conserved, filled, in.valid).At().Lerp(conserved.At(), pointShare(conserved)))
 }
 
 // withoutNoise has the only floor, as negative samples have by now been averaged. What speckle is left hides all under it.

@@ -18,6 +18,18 @@ func newBlocks(size [2]int, valid *op.Image) blocks {
 	return b
 }
 
+// shrink moves a tile to the blocks.
+func (b blocks) shrink(in tileOf) tileOf {
+	coarse := tileOf{speckled: b.mean(in.speckled), valid: b.hasData(), expected: b.mean(in.expected)}
+	if coarse.expected != nil {
+		coarse.expected = op.Map(coarse.expected.Shape, coarse.expected.At().Max(op.K(leastExpected)))
+	}
+	for _, other := range in.companions {
+		coarse.companions = append(coarse.companions, newBlocks([2]int{b.X.Factor, b.Y.Factor}, other.valid).shrink(other))
+	}
+	return coarse
+}
+
 // mean is that of the data in each block, and 0 in a block that has none. It takes nil to nil.
 func (b blocks) mean(m *op.Image) *op.Image {
 	switch {

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/op"
@@ -25,16 +26,20 @@ const (
 // Rounds is how many a series has.
 const Rounds = 2
 
-const logBound = 40
+const (
+	logBound      = 40
+	leastExpected = 1e-9
+)
 
 // series is the ratio method of Zhao and others (RABASAR, 2019), with a guard. The mean of the dates is
 // despeckled, and then what each date differs from it by. Changes are kept out of the mean, and so off the other dates.
 type series struct {
-	params   Params
-	dates    []*Filter
-	gains    []float64 // what takes each date's speckled values to the first's level
-	measured []looks.Speckle
-	common   looks.Finding
+	params Params
+	dates  []*Filter
+	gains  []float64      // what takes each date's speckled values to the first's level
+	pairs  []looks.Shared // of each date and the one before, where that could be measured
+	common looks.Shared
+	found  map[string]string
 }
 
 // Series filters the dates of one band together.
@@ -43,13 +48,14 @@ func (p Params) Series() tile.Series { return &series{params: p} }
 func (s *series) Add(survey tile.Survey, earlier, later []compute.Image) {
 	f, gain := s.params.For(survey), 1.0
 	if last := len(s.dates) - 1; last >= 0 {
+		f.average(s.dates[0].oversampling) // The dates are pooled, and so need one grid.
 		earlier, later = s.dates[last].speckledPatches(earlier), f.speckledPatches(later)
 		gain = s.gains[last] / looks.Gain(earlier, later)
 		if len(later) == 0 {
 			gain *= f.Scale / s.dates[last].Scale
 		}
-		if speckle, known := looks.Between(earlier, later); known && speckle.Looks < looks.Most {
-			s.measured = append(s.measured, speckle)
+		if pair, known := looks.Between(f.oversampling.Thin(earlier), f.oversampling.Thin(later)); known && pair.Looks < looks.Most {
+			s.pairs = append(s.pairs, pair)
 		}
 		f.Notices = append(f.Notices, looks.Misregistered(earlier, later)...)
 	}
@@ -57,23 +63,29 @@ func (s *series) Add(survey tile.Survey, earlier, later []compute.Image) {
 }
 
 func (s *series) Rounds() []tile.Round {
-	if len(s.measured) == 0 {
-		for _, f := range s.dates {
-			s.measured = append(s.measured, f.Speckle)
-		}
+	s.common.Speckle = median(s.dates, func(f *Filter) float64 { return f.Looks }).Speckle
+	if len(s.pairs) > 0 {
+		s.common = median(s.pairs, func(pair looks.Shared) float64 { return pair.Looks })
 	}
-	slices.SortFunc(s.measured, func(a, b looks.Speckle) int { return cmp.Compare(a.Looks, b.Looks) })
-	s.common = looks.Choose(s.measured[len(s.measured)/2], true, s.params.Looks)
+	chosen := looks.Choose(s.common.Speckle, true, s.params.Looks)
+	s.common.Speckle, s.found = chosen.Speckle, chosen.Found
+	if len(s.pairs) > 0 {
+		s.found["coherence"] = strconv.FormatFloat(math.Sqrt(s.common.Share), 'f', 1, 64)
+	}
 	return []tile.Round{
 		{Totals: []op.Combine{op.Total, op.Total, op.Greatest, op.Greatest}, Plan: s.alone},
 		{Totals: []op.Combine{op.Total, op.Total}, Plan: s.guarded},
 	}
 }
 
+func median[T any](items []T, measure func(T) float64) T {
+	return slices.SortedStableFunc(slices.Values(items), func(a, b T) int { return cmp.Compare(measure(a), measure(b)) })[len(items)/2]
+}
+
 func (s *series) alone(date int) tile.Plan {
 	f := s.dates[date]
 	return tile.Plan{Halo: f.Halo(), Scale: f.Scale, Build: func(values, valid *op.Image) tile.Result {
-		filled := f.fill(f.speckled(values, valid), nil, valid, f.Speckle)
+		filled := f.alone(values, valid)
 		level := op.Map(values.Shape, filled.At().Times(s.gains[date]).Clamp(math.Exp(1-logBound), math.Exp(logBound-1)).Log()).At()
 		return tile.Planes(values.Shape, level, op.K(1), level.Plus(logBound), op.K(logBound).Sub(level))
 	}}
@@ -114,18 +126,14 @@ func (s *series) guarded(date int) tile.Plan {
 
 // bound is the ratio to the usual that a square's mean passes only by so many deviations of speckle, and at least least.
 func (s *series) bound(side int, least, deviations float64) float64 {
-	samples := s.common.Looks
-	for _, correlation := range s.common.Correlation {
-		samples *= max(1, float64(side)/(1+2.5*correlation))
-	}
+	samples := samplesIn(s.common.Speckle, float64(side)/float64(s.dates[0].oversampling.Widest()))
 	// The cube root of speckle is nearly Gaussian.
 	return max(least, math.Pow(1+deviations/(3*math.Sqrt(samples)), 3))
 }
 
-func (s *series) Pool() tile.Plan {
+func (s *series) Pool(patches []compute.Image) tile.Plan {
 	first, count := s.dates[0], float64(len(s.dates))
-	speckle := s.common.Speckle
-	speckle.Looks = min(speckle.Looks*count, looks.Most)
+	speckle := s.common.OfMean(first.oversampling.Thin(patches), len(s.dates))
 	// The mean has the dates' average gain and noise.
 	average, gain := *first, 0.0
 	average.noise = 0
@@ -138,17 +146,17 @@ func (s *series) Pool() tile.Plan {
 		if valid != nil {
 			even = even.Mul(valid.At())
 		}
-		guide := first.fill(op.Map(mean.Shape, even), nil, valid, speckle).At()
+		guide := first.fill(tileOf{speckled: op.Map(mean.Shape, even), valid: valid}, speckle).At()
 		return tile.PooledResult(mean.Shape, tile.Pooled[op.Expr]{Guide: guide, Mean: average.encode(average.withoutNoise(guide.Times(gain))).Times(first.Scale)})
 	}}
 }
 
 func (s *series) Date(date int) tile.Plan {
 	f, found := s.dates[date], maps.Clone(s.dates[date].Found)
-	maps.Copy(found, s.common.Found)
-	return tile.Plan{Halo: f.Halo(), Scale: f.Scale, Found: found, Notices: f.Notices, Guided: func(values, valid, guide *op.Image) tile.Result {
-		expected := op.Map(values.Shape, guide.At().Times(1/s.gains[date]).Max(op.K(1e-9)))
-		filled := f.fill(f.speckled(values, valid), expected, valid, s.common.Speckle)
+	maps.Copy(found, s.found)
+	return tile.Plan{Halo: f.guidedHalo(), Scale: f.Scale, Found: found, Notices: f.Notices, Guided: func(values, valid, guide *op.Image) tile.Result {
+		expected := op.Map(values.Shape, guide.At().Times(1/s.gains[date]).Max(op.K(leastExpected)))
+		filled := f.fill(tileOf{speckled: f.speckled(values, valid), valid: valid, expected: expected}, s.common.Speckle)
 		return tile.Planes(values.Shape, f.encode(f.withoutNoise(filled.At())))
 	}}
 }

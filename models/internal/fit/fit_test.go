@@ -57,7 +57,7 @@ func TestTheFitComputesWhatTheProductDoes(t *testing.T) {
 		l := newLearner(fitted())
 		l.learn(e)
 		want, err := hostimage.Evaluate(t.Context(), device, func(in []*op.Image) []*op.Image {
-			return []*op.Image{fill.With(fitted(), in[0], nil, in[1], e.speckle)}
+			return []*op.Image{fill.With(fitted(), in[0], in[1], e.speckle)}
 		}, e.noisy, e.valid)
 		if err != nil {
 			t.Fatal(err)

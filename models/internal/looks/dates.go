@@ -9,8 +9,66 @@ import (
 	"github.com/bipole/bipole/internal/hostimage"
 )
 
-// Between measures the speckle that differs between two dates, from patches of the same places. Lasting texture cancels.
-func Between(earlier, later []compute.Image) (Speckle, bool) {
+// Shared is the speckle of two dates, and how much of it they have in common.
+type Shared struct {
+	Speckle
+	Share float64 // the correlation of their speckle's intensity, which is the square of their coherence
+}
+
+// Between compares patches of the same places on two dates. What lasts from one to the other is
+// texture, or else speckle of ground that has not moved. Only speckle leans towards dark.
+func Between(earlier, later []compute.Image) (Shared, bool) {
+	changing, known := changingSpeckle(earlier, later)
+	blocks, even := evenBlocks(later)
+	if !known || len(blocks) == 0 {
+		return Shared{}, false
+	}
+	own := withoutTexture(blocks, even)
+	if own.Looks >= changing.Looks || (own.fine() && !even.cutsTails() && leansLike(blocks, changing.Looks, even.speckle().Looks)) {
+		return Shared{Speckle: changing}, true
+	}
+	return Shared{own, intensityCorrelation(1-trigamma(changing.Looks)/trigamma(own.Looks), own.Looks)}, true
+}
+
+// leansLike reports whether the most even blocks have much the third cumulant of many looks, and not that of few.
+func leansLike(blocks []*block, many, few float64) bool {
+	mean, _ := leanOf(blocks[:(len(blocks)+2)/3])
+	return mean < (2*lean(many)+lean(few))/3
+}
+
+// intensityCorrelation is that of two samples of speckle whose logarithms have a correlation.
+func intensityCorrelation(ofLogs, looks float64) float64 {
+	low, high := 0.0, 1.0
+	for range 20 {
+		middle, covariance, term := (low+high)/2, 0.0, 1.0
+		for k := 1.0; k < 200; k++ {
+			term *= middle * k / (looks + k - 1)
+			covariance += term / (k * k)
+		}
+		if covariance < ofLogs*trigamma(looks) {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return low
+}
+
+// OfMean is the speckle of the mean of some dates, from patches of it. Dates that are far apart
+// share less than neighbours do, so it may have more looks than their share allows.
+func (s Shared) OfMean(patches []compute.Image, dates int) Speckle {
+	independent := min(s.Looks*float64(dates), Most)
+	mean := Speckle{min(s.Looks/(s.Share+(1-s.Share)/float64(dates)), Most), s.Correlation}
+	if measured, known := Estimate(patches); known {
+		// Shared speckle has a longer bright tail than the variance of its logarithm shows.
+		lasting := max(1-measured.Looks/independent, 0)
+		mean.Looks = min(max(mean.Looks, measured.Looks*(1-0.35*lasting/max(s.Looks, 1))), independent)
+	}
+	return mean
+}
+
+// changingSpeckle measures what differs between two dates.
+func changingSpeckle(earlier, later []compute.Image) (Speckle, bool) {
 	ratios := make([]compute.Image, len(earlier))
 	for p, patch := range earlier {
 		ratios[p] = hostimage.New(hostimage.Shape(patch))

@@ -110,8 +110,8 @@ func meanOf(s sample) float64      { return s.mean }
 func deviationOf(s sample) float64 { return s.deviation }
 
 // spread picks at most count samples, evenly.
-func spread(samples []sample, count int) []sample {
-	picked := make([]sample, min(count, len(samples)))
+func spread[T any](samples []T, count int) []T {
+	picked := make([]T, min(count, len(samples)))
 	for i := range picked {
 		picked[i] = samples[i*len(samples)/len(picked)]
 	}

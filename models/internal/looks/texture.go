@@ -51,13 +51,22 @@ func bySmoothestGround(pooled variogram, apparent Speckle) Speckle {
 
 // bySkew inverts the third cumulant of log intensity. That of speckle is ψ″(L), and texture, which leans neither way, adds little to it.
 func bySkew(blocks []*block, apparent float64) float64 {
-	cumulants := make([]float64, len(blocks))
-	hostimage.InParallel(len(blocks), func(i int) { cumulants[i] = -blocks[i].thirdCumulant() })
-	mean, deviation := stat.MeanStdDev(cumulants, nil)
-	chance := stat.StdErr(deviation, float64(len(blocks)))
-	lean := func(looks float64) float64 { return (trigamma(0.99*looks) - trigamma(1.01*looks)) / (0.02 * looks) }
+	mean, chance := leanOf(blocks)
 	if mean < 0 || mean+4*chance > lean(1.1*apparent) {
 		return apparent
 	}
 	return solve(lean, mean+chance)
+}
+
+// lean is −ψ″(L).
+func lean(looks float64) float64 {
+	return (trigamma(0.99*looks) - trigamma(1.01*looks)) / (0.02 * looks)
+}
+
+// leanOf measures that in some blocks, and gives its standard error.
+func leanOf(blocks []*block) (mean, chance float64) {
+	cumulants := make([]float64, len(blocks))
+	hostimage.InParallel(len(blocks), func(i int) { cumulants[i] = -blocks[i].thirdCumulant() })
+	mean, deviation := stat.MeanStdDev(cumulants, nil)
+	return mean, stat.StdErr(deviation, float64(len(blocks)))
 }
