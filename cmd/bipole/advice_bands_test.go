@@ -73,7 +73,7 @@ func TestAdviceOnABandLeadsToItsIntensity(t *testing.T) {
 		{"a covariance by name", []string{"C11", "C12_real"}, planes{p.power, signed}, "", exitFailed, "diagonal", "--iq", "--bands C11"},
 		{"dB named otherwise", []string{"Intensity_VV"}, planes{p.decibels}, "", exitFailed, "give --units db", "scale", "--units db"},
 		{"no such band", []string{"VV"}, planes{p.power}, "--bands HH", exitFailed, "a number from 1 to 1", "--units", "--bands 1"},
-		{"unknown units", nil, planes{p.power}, "--units power", exitUsage, "intensity", "--iq", "--units intensity"},
+		{"unknown units", nil, planes{p.power}, "--units watts", exitUsage, "intensity", "--iq", "--units intensity"},
 		{"found amplitude", nil, planes{p.amplitude, darkAmplitude}, "", exitDone, "come with it are in amplitude", "--iq", ""},
 		{"doubted amplitude", nil, planes{p.amplitude, threeLooks(2), threeLooks(5)}, "", exitDone, "say which with --units", "--iq", "--units amplitude"},
 	} {

@@ -191,7 +191,10 @@ func (b *batchFlags) request(cmd *cobra.Command, inputs []string, backscatter bo
 // plan lists this shard's jobs.
 func (b *batchFlags) plan(cmd *cobra.Command, inputs []string, tileSide int, backscatter bool) ([]batch.Job, pipeline.Options, error) {
 	options, err := b.options(tileSide)
-	if err = errors.Join(err, b.requireOutput(), b.checkFormat(cmd)); err != nil {
+	if err = errors.Join(err, misplacedOutput(cmd, inputs)); err != nil {
+		return nil, options, usage(err)
+	}
+	if err = errors.Join(b.requireOutput(), b.checkFormat(cmd)); err != nil {
 		return nil, options, usage(err)
 	}
 	request := b.request(cmd, inputs, backscatter)
@@ -244,14 +247,21 @@ func (b *batchFlags) runJobs(cmd *cobra.Command, jobs []batch.Job, engine *pipel
 // sumUp tells how a batch ended, and gives the error that sets the exit status.
 func (b *batchFlags) sumUp(cmd *cobra.Command, results []batch.Result, engine *pipeline.Engine, device *compute.Info) error {
 	count := map[batch.Status]int{}
+	var failed []string
 	for _, result := range results {
 		count[result.Status]++
+		if result.Status == batch.Failed {
+			failed = append(failed, result.Input)
+		}
 		if b.dryRun && !*b.asJSON && result.Status == batch.Pending {
 			fmt.Fprintf(cmd.OutOrStdout(), "%s -> %s\n", result.Input, result.Output)
 		}
 	}
 	if len(results) != 1 && !b.dryRun {
 		say(cmd, "%d done, %d skipped, %d failed", count[batch.Done], count[batch.Skipped], count[batch.Failed])
+	}
+	if len(results) > 1 && failed != nil {
+		warn(cmd, "failed: %s", shortList(failed))
 	}
 	if *b.asJSON {
 		made := engine.Record("")

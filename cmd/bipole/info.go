@@ -91,11 +91,13 @@ func printDescription(out io.Writer, d describe.File) {
 
 func bandFacts(b describe.Band) []string {
 	units := fmt.Sprintf("read as %s (%s)", b.Units, b.Reason)
-	if b.Guessed {
-		units += " unless its samples show otherwise, which --survey tells"
-	}
-	if b.Companion {
+	switch {
+	case b.Companion:
 		units = "not backscatter, so copied unchanged"
+	case b.Unclear:
+		units = "units unclear without --survey"
+	case b.Guessed:
+		units += " by its middle; --survey judges all of it"
 	}
 	var facts []string
 	for _, fact := range []struct {

@@ -40,24 +40,7 @@ func main() {
 
 // execute runs a command line and returns its exit status.
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	root := &cobra.Command{
-		Use:           "bipole",
-		Short:         "Enhance SAR scenes, and run other models of the visual cortex",
-		Example:       "  bipole enhance scene.tif -o enhanced.tif",
-		Version:       record.ProgramVersion(),
-		SilenceErrors: true,
-		SilenceUsage:  true,
-	}
-	root.PersistentFlags().BoolP("quiet", "q", false, "print only warnings and errors")
-	root.SetFlagErrorFunc(cliflag.Explain)
-	addCommands(root)
-	started := false
-	onStart(root, func() { started = true })
-	root.SetArgs(append([]string{}, args...))
-	root.SetOut(stdout)
-	root.SetErr(stderr)
-
-	cmd, err := root.ExecuteContextC(ctx)
+	cmd, err := runRoot(ctx, newRoot(stdout, stderr), args)
 	switch {
 	case err == nil:
 		return exitDone
@@ -66,12 +49,47 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		return exitInterrupted
 	case errors.Is(err, errReported):
 		return exitFailed
-	case !started || errors.As(err, new(usageError)):
+	case errors.As(err, new(usageError)):
 		fmt.Fprintf(stderr, "bipole: %v\nRun '%s --help' for usage.\n", gdalname.Redact(err.Error()), cmd.CommandPath())
 		return exitUsage
 	}
 	fmt.Fprintln(stderr, "bipole:", gdalname.Redact(err.Error()))
 	return exitFailed
+}
+
+// newRoot makes the commands. They keep their flags' values, so they serve one command line.
+func newRoot(stdout, stderr io.Writer) *cobra.Command {
+	root := &cobra.Command{
+		Use:               "bipole",
+		Short:             "Enhance SAR scenes, and run other models of the visual cortex",
+		Example:           "  bipole enhance scene.tif -o enhanced.tif",
+		Version:           record.ProgramVersion(),
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		PersistentPreRunE: checkOutputsAreLocal,
+	}
+	root.PersistentFlags().BoolP("quiet", "q", false, "print only warnings and errors")
+	root.SetFlagErrorFunc(cliflag.Explain)
+	addCommands(root)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	return root
+}
+
+// runRoot runs a command line, and returns the command that it named.
+func runRoot(ctx context.Context, root *cobra.Command, args []string) (*cobra.Command, error) {
+	if err := cliflag.RefuseForeign(args); err != nil {
+		cmd, _, _ := root.Find(args) // It is the root if none is named.
+		return cmd, usage(err)
+	}
+	started := false
+	onStart(root, func() { started = true })
+	root.SetArgs(append([]string{}, args...))
+	cmd, err := root.ExecuteContextC(ctx)
+	if !started {
+		return cmd, usage(err)
+	}
+	return cmd, err
 }
 
 // onStart calls notify before any command's RunE. Errors that come earlier are cobra's, about the command line.
@@ -115,6 +133,9 @@ func exactArgs(n int) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) == n {
 			return nil
+		}
+		if err := misplacedOutput(cmd, args); err != nil && len(args) == n+1 {
+			return err
 		}
 		noun := "arguments"
 		if n == 1 {

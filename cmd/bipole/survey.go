@@ -92,7 +92,7 @@ func (b *modelBatch) saveSurvey(cmd *cobra.Command, inputs []string, build engin
 	if err != nil {
 		return err
 	}
-	surveys, watcher := pipeline.NewSurveys(), batchWatcher{cmd: cmd}
+	surveys, watcher := pipeline.NewSurveys(), &batchWatcher{cmd: cmd}
 	var results []batch.Result
 	for _, job := range b.request(cmd, inputs, true).Find() {
 		result := batch.Result{Input: job.Input, Status: batch.Done}

@@ -56,7 +56,12 @@ func CheckExtension(path string, extensions ...string) error {
 func Stem(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
 
 // MakeFolder makes the folder that path is to be in.
-func MakeFolder(path string) error { return os.MkdirAll(filepath.Dir(path), 0o777) }
+func MakeFolder(path string) error {
+	if err := CheckLocal(path); err != nil {
+		return err
+	}
+	return os.MkdirAll(filepath.Dir(path), 0o777)
+}
 
 // SameName reports whether two paths spell one name, whether or not it exists.
 func SameName(a, b string) bool {

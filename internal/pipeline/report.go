@@ -1,12 +1,14 @@
 package pipeline
 
 import (
+	"encoding/json"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
 
 	"github.com/bipole/bipole/internal/pipeline/band"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/internal/tile"
 )
 
@@ -64,7 +66,7 @@ func BandOf(b *band.Band, index int, name string) Band {
 	return report
 }
 
-// AddNotices adds to what [Band.Notices] says.
+// AddNotices adds to what [Band.Doubts] says.
 func (b *Band) AddNotices(notices ...string) { b.notices = append(b.notices, notices...) }
 
 // recorded is what the output's record says of the band.
@@ -80,15 +82,22 @@ func (b Band) recorded() map[string]string {
 	return found
 }
 
-// Notices says what was done to the band that its user may not expect.
-func (b Band) Notices() []string {
-	var notices []string
+// Notices is all that the band's user may not expect.
+func (b Band) Notices() []string { return append(b.Changes(), b.Doubts()...) }
+
+// Changes says which samples were not taken as they are stored.
+func (b Band) Changes() (notices []string) {
 	if b.Border > 0 {
 		notices = append(notices, fmt.Sprintf("a zero border of %d pixels is taken as no-data (--nodata none keeps it)", b.Border))
 	}
 	if b.Floored > 0 && b.Floor > 0 {
 		notices = append(notices, fmt.Sprintf("%d zero or negative samples are raised to a floor of %.3g", b.Floored, b.Floor))
 	}
+	return notices
+}
+
+// Doubts says why the result may not be what was wanted.
+func (b Band) Doubts() (notices []string) {
 	if b.fill > 0 {
 		notices = append(notices, fmt.Sprintf("%d samples are below -200: if they are a fill, name its value with --nodata", b.fill))
 	}
@@ -96,6 +105,21 @@ func (b Band) Notices() []string {
 		notices = append(notices, "every pixel is no-data")
 	}
 	return append(notices, b.notices...)
+}
+
+// GuessedFromType reports units that nothing but the type of the samples speaks for.
+func (b Band) GuessedFromType() bool {
+	return !b.InDoubt && (b.Reason == infile.IntegerSamples || b.Reason == infile.FloatSamples)
+}
+
+// MarshalJSON adds the changes and the doubts to the fields.
+func (b Band) MarshalJSON() ([]byte, error) {
+	type fields Band
+	return json.Marshal(struct {
+		fields
+		Notices  []string `json:"notices,omitempty"`
+		Warnings []string `json:"warnings,omitempty"`
+	}{fields(b), b.Changes(), b.Doubts()})
 }
 
 // AddPlan adds what a model made of the band.

@@ -23,9 +23,20 @@ func Choice(cmd *cobra.Command, value *string, name, help string, allowed ...str
 func (c choice) String() string { return *c.value }
 func (c choice) Type() string   { return strings.Join(c.allowed, "|") }
 
+// synonyms are other tools' words for ours.
+var synonyms = map[string]string{
+	"linear": "intensity", "power": "intensity", "magnitude": "amplitude", "decibel": "db", "decibels": "db", "gtiff": "tif", "tiff": "tif",
+}
+
+var separators = strings.NewReplacer("-", "", "_", "", " ", "")
+
+// bare is a word without what differs from tool to tool: Gamma Map, gamma_map and gammamap are one.
+func bare(word string) string { return separators.Replace(strings.ToLower(strings.TrimSpace(word))) }
+
 func (c choice) Set(text string) error {
+	typed := bare(text)
 	for _, word := range c.allowed {
-		if strings.EqualFold(word, strings.TrimSpace(text)) {
+		if bare(word) == typed || word == synonyms[typed] {
 			*c.value = word
 			return nil
 		}

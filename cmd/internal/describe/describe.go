@@ -4,6 +4,7 @@ package describe
 import (
 	"context"
 	"fmt"
+	"image"
 
 	"github.com/bipole/bipole/internal/gdalname"
 	"github.com/bipole/bipole/internal/pipeline"
@@ -42,6 +43,8 @@ type Band struct {
 	Reason    string         `json:"units_from"`
 	Guessed   bool           `json:"units_need_survey"`
 	Survey    *pipeline.Band `json:"survey,omitempty"`
+	// Unclear says that Units is a guess which the middle of the image does not bear out.
+	Unclear bool `json:"-"`
 }
 
 // Read reads a file's header, and with a model its pixels too, to survey them and give what the model estimates.
@@ -84,7 +87,37 @@ func Read(ctx context.Context, path string, options infile.Options, model *tile.
 		}
 		d.Bands = append(d.Bands, b)
 	}
+	d.refineGuesses(ctx, path, options)
 	return d, nil
+}
+
+// refineGuesses judges the units that the header leaves open by the middle of the image, since floats are as often dB as intensity.
+func (d File) refineGuesses(ctx context.Context, path string, options infile.Options) {
+	const side = 512
+	var open []int
+	for i, b := range d.Bands {
+		if b.Guessed && !b.Companion && !b.Alpha {
+			d.Bands[i].Unclear, open = true, append(open, b.Number-1)
+		}
+	}
+	if open == nil {
+		return
+	}
+	corner := image.Pt(d.Width-side, d.Height-side).Div(2)
+	options.Window = image.Rect(0, 0, side, side).Add(corner).Intersect(image.Rect(0, 0, d.Width, d.Height))
+	file, err := infile.Open(ctx, path, options)
+	if err != nil { // The header is still worth telling, and the units stay unclear.
+		return
+	}
+	defer file.Close()
+	middle := func(index int) band.Source { return file.Source(index).Part(options.Window) }
+	scanned := band.ScanTogether(ctx, open, middle, tile.Amplitude, surveyMemory)
+	for i := range d.Bands {
+		b := &d.Bands[i]
+		if found := scanned[b.Number-1].Band; found != nil && found.Valid > 0 {
+			b.Units, b.Reason, b.Unclear = string(found.Units), found.Reason, found.InDoubt
+		}
+	}
 }
 
 var surveyMemory = pipeline.NewBudget(pipeline.BaseMemory).Survey

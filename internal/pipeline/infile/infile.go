@@ -103,6 +103,12 @@ func (f *File) ChooseAll() {
 	}
 }
 
+// The reasons for units that are guessed from the type of the samples.
+const (
+	IntegerSamples = "integer samples"
+	FloatSamples   = "floating-point samples"
+)
+
 // Source describes one band, by its index in Info.Bands, for a survey.
 func (f *File) Source(index int) band.Source {
 	b := f.Info.Bands[index]
@@ -122,12 +128,12 @@ func (f *File) Source(index int) band.Source {
 	case stated.Known():
 		s.Units, s.Reason = stated, "the file's metadata"
 	case strings.Contains(string(b.Type), "int"):
-		s.Units, s.Reason, s.Guessed = band.Amplitude, "integer samples", true
+		s.Units, s.Reason, s.Guessed = band.Amplitude, IntegerSamples, true
 		s.Bytes = b.Type == raster.Uint8 && !b.Scaled
 	case amplitudeProduct.MatchString(filepath.Base(f.Path)):
 		s.Units, s.Reason, s.Guessed = band.Amplitude, "the product's name", true
 	default:
-		s.Units, s.Reason, s.Guessed = band.Intensity, "floating-point samples", true
+		s.Units, s.Reason, s.Guessed = band.Intensity, FloatSamples, true
 	}
 	return s
 }
