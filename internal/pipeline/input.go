@@ -43,7 +43,11 @@ func (e *Engine) OpenInput(ctx context.Context, path string, depth Depth) (*Inpu
 	if depth == HeadersOnly {
 		options.Window = infile.HeaderWindow
 	}
-	file, err := infile.Open(ctx, path, options)
+	open := infile.Open
+	if e.Options.Open != nil {
+		open = e.Options.Open
+	}
+	file, err := open(ctx, path, options)
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +99,11 @@ func (e *Engine) surroundings(region image.Rectangle) image.Rectangle {
 }
 
 // Source is the window of a band.
-func (in *Input) Source(index int) band.Source { return in.File.Source(index).Part(in.Window) }
+func (in *Input) Source(index int) band.Source {
+	source := in.File.Source(index).Part(in.Window)
+	source.Counts = in.engine.Options.Counts[index]
+	return source
+}
 
 // Band is a source with its survey for a model. That takes a pass over it, unless Surveys has one.
 func (in *Input) Band(ctx context.Context, index int, model tile.Spec) (*band.Band, error) {

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"image"
@@ -35,6 +36,10 @@ type Options struct {
 	Surveys *Surveys
 	// Origin, if it is set, says that an input is a chunk of the scene that was surveyed, and where its first pixel lies in that.
 	Origin *image.Point
+	// Open, if it is set, takes the place of [infile.Open].
+	Open func(ctx context.Context, path string, options infile.Options) (*infile.File, error)
+	// Counts, if they are given, are those of the whole input. Its survey then reads only the patches.
+	Counts Counts
 }
 
 // Check reports options that suit no file.

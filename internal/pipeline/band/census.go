@@ -92,12 +92,19 @@ type chunkCount struct {
 	cells  []crossedCell
 }
 
-// take reads the band with the given number of workers. What they find is added in the chunks' order, whatever
-// that number. None waits for its turn: it leaves its count to the one that finishes the chunk before.
-func (c *census) take(ctx context.Context, workers int) error {
+func (c *census) start() {
 	c.cells = make([]cell, cellCount(c.Bounds()))
 	if c.ZeroBorder {
 		c.tracer = newTracer(c.Width, c.Height)
+	}
+}
+
+// take reads the band with the given number of workers. What they find is added in the chunks' order, whatever
+// that number. None waits for its turn: it leaves its count to the one that finishes the chunk before.
+func (c *census) take(ctx context.Context, workers int) error {
+	c.start()
+	if c.Counts != nil {
+		return c.addCounts()
 	}
 	var lock sync.Mutex
 	chunks, early, next := c.chunks(), map[int]*chunkCount{}, 0

@@ -44,7 +44,7 @@ func (s Source) expectedUnits(ctx context.Context) (Units, error) {
 	if s.Verdict.units.Known() {
 		return s.Verdict.units, nil
 	}
-	if !s.Guessed || s.Width*s.Height <= chunkPixels {
+	if !s.Guessed || s.Counts != nil || s.Width*s.Height <= chunkPixels {
 		return s.Units, nil
 	}
 	negative, err := s.startsNegative(ctx)

@@ -25,6 +25,8 @@ type Source struct {
 	Refusal NotBackscatter
 	// Verdict, if there is one, was reached together with other bands, and takes the place of the band's own.
 	Verdict Verdict
+	// Counts, if there are any, take the place of a pass over the band.
+	Counts Counts
 }
 
 // Scrutiny is how far a band's units are questioned.
