@@ -81,7 +81,9 @@ func (b *modelBatch) runEngine(cmd *cobra.Command, inputs []string, computes boo
 		if device, err = b.device.open(cmd); err != nil {
 			return err
 		}
-		defer device.Close()
+		if callOf(cmd) == nil {
+			defer device.Close()
+		}
 		info = new(device.Info())
 	}
 	engine, err := build(device, options)
@@ -168,17 +170,21 @@ func (b *batchFlags) checkFormat(cmd *cobra.Command) error {
 	return nil
 }
 
-func (b *batchFlags) options(tileSide int) (pipeline.Options, error) {
+func (b *batchFlags) options(cmd *cobra.Command, tileSide int) (pipeline.Options, error) {
 	memory, err := b.memory.apply()
 	options := pipeline.Options{
 		Read: b.read.Options, Write: b.WriteOptions, Memory: memory, Tile: tileSide, Overwrite: b.overwrite, Region: b.region, To: b.to, Size: b.size,
 	}
+	callOf(cmd).adjust(&options)
 	return options, errors.Join(err, options.Check())
 }
 
 // request asks for the inputs. With backscatter set, it leaves out the other layers of a product's folder.
 func (b *batchFlags) request(cmd *cobra.Command, inputs []string, backscatter bool) batch.Request {
 	request := batch.Request{Inputs: inputs, Output: b.output, Stages: b.stages, IQ: b.read.IQ, Format: b.format, Products: b.products, Unwanted: b.unwanted}
+	if callOf(cmd).hasArrays() { // They are no earlier run's results, and GDAL must not be asked what they are.
+		request.Unwanted = nil
+	}
 	if backscatter {
 		request.LeftOut = func(paths []string) {
 			b.leftOut = paths
@@ -190,7 +196,7 @@ func (b *batchFlags) request(cmd *cobra.Command, inputs []string, backscatter bo
 
 // plan lists this shard's jobs.
 func (b *batchFlags) plan(cmd *cobra.Command, inputs []string, tileSide int, backscatter bool) ([]batch.Job, pipeline.Options, error) {
-	options, err := b.options(tileSide)
+	options, err := b.options(cmd, tileSide)
 	if err = errors.Join(err, misplacedOutput(cmd, inputs)); err != nil {
 		return nil, options, usage(err)
 	}
@@ -246,6 +252,7 @@ func (b *batchFlags) runJobs(cmd *cobra.Command, jobs []batch.Job, engine *pipel
 
 // sumUp tells how a batch ended, and gives the error that sets the exit status.
 func (b *batchFlags) sumUp(cmd *cobra.Command, results []batch.Result, engine *pipeline.Engine, device *compute.Info) error {
+	callOf(cmd).finish(results, b.mean, engine)
 	count := map[batch.Status]int{}
 	var failed []string
 	for _, result := range results {

@@ -28,7 +28,7 @@ func limitThreads(threads int) {
 	}
 }
 
-// open opens the device and says which it is. The caller closes it.
+// open opens the device and says which it is. The caller closes it, unless a worker keeps it.
 func (f *deviceFlags) open(cmd *cobra.Command) (compute.Device, error) {
 	if err := f.Check(); err != nil {
 		return nil, usage(err)
@@ -38,12 +38,18 @@ func (f *deviceFlags) open(cmd *cobra.Command) (compute.Device, error) {
 	options.Warn = func(message string) { warn(cmd, "warning: %s", message) }
 	options.Say = func(message string) { say(cmd, "%s", message) }
 	options.Command, options.Settings = cmd.Name(), settingsOf(cmd)
-	device, err := backend.Open(cmd.Context(), options)
-	if err != nil {
-		return nil, err
+	open := func(options backend.Options) (compute.Device, error) {
+		device, err := backend.Open(cmd.Context(), options)
+		if err != nil {
+			return nil, err
+		}
+		say(cmd, "device: %s", backend.Describe(device.Info()))
+		return device, nil
 	}
-	say(cmd, "device: %s", backend.Describe(device.Info()))
-	return device, nil
+	if c := callOf(cmd); c != nil {
+		return c.keptDevice(options, open)
+	}
+	return open(options)
 }
 
 // settingsOf lists the words of the command line that may name a mode: the switches that are on, and the other flags' values.

@@ -4,6 +4,7 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"sync"
 
 	"github.com/spf13/cobra"
 
@@ -40,6 +41,9 @@ func putOffCollecting(size int64) {
 	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
 }
 
+// firstBudget keeps a worker, which applies one for each call, from putting off every collection.
+var firstBudget sync.Once
+
 // apply makes the garbage collector keep to the budget. It returns the bytes that were given, or 0.
 func (f *memoryFlag) apply() (int64, error) {
 	budget := int64(f.size)
@@ -51,7 +55,7 @@ func (f *memoryFlag) apply() (int64, error) {
 	}
 	if ownsProcess {
 		debug.SetMemoryLimit(budget - outsideHeap)
-		putOffCollecting((min(budget, pipeline.DefaultMemory()) - pipeline.BaseMemory) / 32)
+		firstBudget.Do(func() { putOffCollecting((min(budget, pipeline.DefaultMemory()) - pipeline.BaseMemory) / 32) })
 	}
 	return int64(f.size), nil
 }

@@ -39,8 +39,8 @@ func allCommands() (all []func() *cobra.Command) {
 
 func init() { cobra.EnableCommandSorting = false }
 
-// parametersKey is the annotation that holds a command's tables of parameters.
-const parametersKey = "parameters"
+// The annotations that hold a command's tables of parameters, and their names alone.
+const parametersKey, parameterNamesKey = "parameters", "parameter-names"
 
 // addCommands gives the root its commands, and lays out their help: usage, examples, flags, and last the parameters.
 func addCommands(root *cobra.Command) {
@@ -52,20 +52,21 @@ func addCommands(root *cobra.Command) {
 			root.AddCommand(cmd)
 		}
 	}
-	root.AddCommand(versionCommand(), manualCommand())
+	root.AddCommand(versionCommand(), manualCommand(), workerCommand())
 	root.SetUsageTemplate(strings.TrimSuffix(root.UsageTemplate(), "\n") + `{{index .Annotations "` + parametersKey + `"}}` + "\n")
 }
 
 // listParameters adds a table of parameters to the command's help.
 func listParameters(cmd *cobra.Command, title string, defaults any) {
+	if cmd.Annotations == nil {
+		cmd.Annotations = map[string]string{}
+	}
 	var text strings.Builder
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	for _, entry := range param.List(defaults) {
 		fmt.Fprintf(table, "\n  %s\t%s\t%s", entry.Name, entry.Value, entry.Help)
+		cmd.Annotations[parameterNamesKey] += " " + entry.Name
 	}
 	table.Flush()
-	if cmd.Annotations == nil {
-		cmd.Annotations = map[string]string{}
-	}
 	cmd.Annotations[parametersKey] += "\n\n" + title + ":" + text.String()
 }

@@ -20,12 +20,13 @@ type progressBar struct {
 	bar     *progressbar.ProgressBar
 	command string
 	start   time.Time
+	call    *call // hears of the progress in place of a bar; may be nil
 }
 
 func newProgressBar(cmd *cobra.Command) progressBar {
 	file, ok := cmd.ErrOrStderr().(*os.File)
 	if !ok || isQuiet(cmd) || !term.IsTerminal(int(file.Fd())) {
-		return progressBar{}
+		return progressBar{call: callOf(cmd)}
 	}
 	bar := progressbar.NewOptions(barSteps,
 		progressbar.OptionSetWriter(file), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish(),
@@ -52,6 +53,9 @@ func withProgressBar(cmd *cobra.Command) (ctx context.Context, finish func()) {
 
 // Progress moves the bar. A bar that cannot be drawn is no reason to stop the work.
 func (p progressBar) Progress(fraction float64) {
+	if p.call != nil {
+		p.call.advance(fraction)
+	}
 	if p.bar != nil {
 		_ = p.bar.Set(min(int(fraction*barSteps), barSteps-1))
 		p.bar.Describe(p.command + ": " + labelledTimes(time.Since(p.start), fraction))

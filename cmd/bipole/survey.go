@@ -80,7 +80,7 @@ func (f *surveyFlags) load(options *pipeline.Options) error {
 
 // saveSurvey surveys the inputs into one file, which is written only if it has them all.
 func (b *modelBatch) saveSurvey(cmd *cobra.Command, inputs []string, build engineMaker) error {
-	options, err := b.options(b.tile)
+	options, err := b.options(cmd, b.tile)
 	if err != nil {
 		return usage(err)
 	}
@@ -105,7 +105,7 @@ func (b *modelBatch) saveSurvey(cmd *cobra.Command, inputs []string, build engin
 		case cmd.Context().Err() != nil:
 			return cmd.Context().Err()
 		case err != nil:
-			result.Status, result.Error = batch.Failed, err.Error()
+			result.Fail(err)
 			watcher.Finished(result)
 		default:
 			surveys.Scenes = append(surveys.Scenes, found)

@@ -26,6 +26,10 @@ func newBatchWatcher(cmd *cobra.Command) *batchWatcher {
 
 // warn prints a line of an input's, under --quiet too.
 func (w *batchWatcher) warn(input, format string, args ...any) {
+	if c := callOf(w.cmd); c != nil {
+		c.tell(input, fmt.Sprintf(format, args...))
+		return
+	}
 	if w.named != input {
 		w.named = input
 		warn(w.cmd, "%s:", printable(input))
@@ -78,7 +82,9 @@ func (w *batchWatcher) Finished(r batch.Result) {
 	case r.Status == batch.Failed:
 		warn(w.cmd, "bipole: %s", r.Error)
 	case r.Warning != "":
-		warn(w.cmd, "warning: %s", keptOutput(r))
+		if callOf(w.cmd) == nil { // To Python it is an error.
+			warn(w.cmd, "warning: %s", keptOutput(r))
+		}
 	case r.Status == batch.Skipped:
 		say(w.cmd, "%s is already done; --overwrite redoes it", r.Output)
 	case r.Status == batch.Done:

@@ -138,7 +138,7 @@ func (f *finder) path(path string) (found int) {
 		return f.folder(path)
 	}
 	if errors.Is(err, fs.ErrNotExist) && !strings.Contains(strings.ToLower(filepath.ToSlash(path)), ".zip/") {
-		return f.add(path, "", errors.New("no such file or folder"))
+		return f.add(path, "", absentInput{})
 	}
 	return f.add(path, outfile.Stem(path), nil) // a path through a zip cannot be seen until it is opened
 }

@@ -31,9 +31,21 @@ type Result struct {
 	Output  string  `json:"output,omitempty"`
 	Status  Status  `json:"status"`
 	Error   string  `json:"error,omitempty"`
+	Err     error   `json:"-"` // what Error tells of
 	Warning string  `json:"warning,omitempty"`
 	Seconds float64 `json:"seconds,omitzero"`
 	pipeline.Report
+}
+
+// absentInput is the error of a job whose input is not there.
+type absentInput struct{}
+
+func (absentInput) Error() string { return "no such file or folder" }
+func (absentInput) Unwrap() error { return fs.ErrNotExist }
+
+// Fail gives the result its error.
+func (r *Result) Fail(err error) {
+	r.Status, r.Err, r.Error = Failed, err, gdalname.Redact(err.Error())
 }
 
 // Watcher hears how a batch is going, one call at a time. It hears of a file's bands and of its end with no other file between.
@@ -109,7 +121,7 @@ func (b *Batch) do(ctx context.Context, job Job, result *Result) {
 		return
 	}
 	if err != nil {
-		result.Status, result.Error = Failed, gdalname.Redact(err.Error())
+		result.Fail(err)
 	}
 	advance(1)
 	b.lock.Lock()

@@ -45,19 +45,29 @@ func Explain(cmd *cobra.Command, err error) error {
 	return fmt.Errorf("--%s %q: %w", flag.Name, value, invalid.Unwrap())
 }
 
-// nearestFlag is the flag that typed begins, or is a slip for, or "".
-func nearestFlag(flags *pflag.FlagSet, typed string) (nearest string) {
-	typed = strings.ToLower(typed)
-	least := min(1+len(typed)/3, 3)
+func nearestFlag(flags *pflag.FlagSet, typed string) string {
+	var names []string
 	flags.VisitAll(func(flag *pflag.Flag) {
-		edits := editDistance(typed, flag.Name)
-		if len(typed) >= 3 && strings.HasPrefix(flag.Name, typed) {
-			edits = min(edits, 1)
-		}
-		if edits < least && !flag.Hidden {
-			nearest, least = flag.Name, edits
+		if !flag.Hidden {
+			names = append(names, flag.Name)
 		}
 	})
+	return Nearest(names, typed)
+}
+
+// Nearest is the name that typed begins, or is a slip for, or "".
+func Nearest(names []string, typed string) (nearest string) {
+	typed = strings.ToLower(typed)
+	least := min(1+len(typed)/3, 3)
+	for _, name := range names {
+		edits := editDistance(typed, name)
+		if len(typed) >= 3 && strings.HasPrefix(name, typed) {
+			edits = min(edits, 1)
+		}
+		if edits < least {
+			nearest, least = name, edits
+		}
+	}
 	return nearest
 }
 
