@@ -6,10 +6,13 @@ GENERATED = shaders/spirv $(addprefix internal/simd/,formulas.txt $(foreach tier
 CONCURRENT = ./cpu ./gpu ./raster/... ./scene ./internal/outfile ./internal/pipeline/... ./internal/stimuli \
 	./internal/backend ./cmd/internal/batch ./cmd/bipole-view/internal/viewer
 ARM64 = qemu-aarch64 -L /usr/aarch64-linux-gnu
+# The system's own, since that has the packages which scripts/packages.sh installs.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+VENV = bin/venv
 PREFIX ?= /usr/local
 PLATFORMS = linux/amd64 linux/arm64 darwin/arm64 windows/amd64
 
-.PHONY: build demo view test test-all test-view test-arm64 race lint generate check-generated check-shaders install dist bench clean
+.PHONY: build demo view test test-all test-view test-arm64 venv test-python race lint lint-python generate check-generated check-shaders install dist bench bench-python clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -o bin/ ./cmd/bipole
@@ -42,15 +45,28 @@ test-arm64:
 	$(GO) test -exec '$(ARM64)' -short ./internal/simd ./cpu
 	for model in enhance despeckle; do $(GO) run -exec '$(ARM64)' ./cmd/bipole selftest --backend cpu --only $$model || exit 1; done
 
+# The Python package is tested as it is installed, with the command inside it.
+venv:
+	@scripts/packages.sh wheel python
+	$(PYTHON) -m venv --clear --system-site-packages --without-pip $(VENV)
+	GO=$(GO) $(VENV)/bin/python -m pip -q install --no-build-isolation --no-index ./python
+
+test-python: venv
+	cd python && ../$(VENV)/bin/python -m pytest -q
+
 # With as many threads as a workstation has, which take paths that two never do.
 race:
 	GOMAXPROCS=32 BIPOLE_TEST_ALL=1 $(GO) test -race -short -p 2 -parallel 2 $(CONCURRENT)
 
-lint: $(GOLANGCI_LINT)
+lint: $(GOLANGCI_LINT) lint-python
 	@scripts/packages.sh view
 	$(GO) vet -tags view,large ./...
 	GOARCH=arm64 $(GO) vet ./cpu/... ./internal/simd
 	$(GOLANGCI_LINT) run --allow-serial-runners ./...
+
+lint-python:
+	@scripts/packages.sh wheel python
+	cd python && $(PYTHON) -m flake8 && $(PYTHON) -m mypy --strict
 
 $(GOLANGCI_LINT):
 	GOBIN=$(@D) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
@@ -73,14 +89,17 @@ install: build
 	scripts/install.sh bin $(DESTDIR)$(PREFIX)
 
 dist: build
-	@scripts/packages.sh dist
-	GO=$(GO) scripts/dist.sh $(PLATFORMS)
+	@scripts/packages.sh dist wheel
+	GO=$(GO) PYTHON=$(PYTHON) scripts/dist.sh $(PLATFORMS)
 
 bench: build
 	@scripts/packages.sh bench
 	bin/bipole bench --all --counts
 	bin/bipole bench --only kernel/diffusion,kernel/coupled --backend reference,cpu --sizes 256 --limit 30s
 	$(GO) run ./bench
+
+bench-python: venv
+	$(VENV)/bin/python python/bench.py
 
 clean:
 	rm -rf bin dist bipole-demo-*

@@ -1,8 +1,7 @@
 #!/bin/sh
-# dist.sh PLATFORM...: fill dist/ with an archive for each platform, a .deb for each Linux one, and their checksums.
+# dist.sh PLATFORM...: fill dist/ with an archive and a wheel for each platform, a .deb for each Linux one, and their checksums.
 set -eu
 umask 022
-go=${GO:-go}
 version=$(bin/bipole version | cut -d' ' -f2)
 version=${version#v}
 work=$(mktemp -d)
@@ -10,19 +9,6 @@ trap 'rm -rf "$work"' EXIT
 rm -rf dist
 mkdir dist
 dist=$PWD/dist
-
-# The binary holds Go and other people's modules, whose licences must travel with it.
-licences() {
-	cat LICENSE
-	{
-		echo "Go $("$go" env GOROOT)"
-		"$go" list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' ./cmd/bipole
-	} | sort -u | while read -r name folder; do
-		for file in "$folder"/LICEN[CS]E*; do
-			[ ! -f "$file" ] || { printf '\n\n==== %s ====\n\n' "$name" && cat "$file"; }
-		done
-	done
-}
 
 deb() { # FOLDER ARCHITECTURE
 	root=$work/deb-$2
@@ -52,9 +38,9 @@ for platform; do
 	os=${platform%/*} architecture=${platform#*/}
 	name=bipole-$version-$os-$architecture
 	mkdir "$work/$name"
-	CGO_ENABLED=0 GOOS=$os GOARCH=$architecture "$go" build -trimpath -ldflags=-s -o "$work/$name/" ./cmd/bipole
+	GOOS=$os GOARCH=$architecture scripts/binary.sh "$work/$name"
+	GOOS=$os GOARCH=$architecture BIPOLE_BUILT=$work/$name "${PYTHON:-python3}" -m pip -q wheel --no-build-isolation --no-deps -w "$dist" ./python
 	cp -R README.md docs "$work/$name/"
-	(export CGO_ENABLED=0 GOOS="$os" GOARCH="$architecture" && licences) >"$work/$name/LICENSE"
 	if [ "$os" = windows ]; then
 		(cd "$work" && zip -qr "$dist/$name.zip" "$name")
 	else

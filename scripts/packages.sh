@@ -51,6 +51,21 @@ needs() { # prints "package: what needs it"
 		spirv-tools: the validation of the shaders
 	END
 	dist) echo "zip: the archive for Windows" ;;
+	wheel) cat <<-END ;;
+		python3-pip: building the wheel
+		python3-hatchling: building the wheel
+	END
+	python) cat <<-END ;;
+		python3-venv: installing the wheel
+		python3-numpy: the Python package
+		python3-pytest: the Python package's tests
+		python3-xarray: the Python package's tests
+		python3-rioxarray: the Python package's tests
+		python3-dask: the Python package's tests
+		python3-distributed: the Python package's tests
+		mypy: checking the Python package
+		flake8: checking the Python package
+	END
 	bench) cat <<-END ;;
 		otb-bin: the comparison with Orfeo ToolBox
 		time: the measurement of peak memory
