@@ -48,4 +48,5 @@ for platform; do
 	fi
 	[ "$os" != linux ] || deb "$work/$name" "$architecture"
 done
+chmod 644 dist/*.whl # Hatchling may leave them private.
 (cd dist && sha256sum bipole* >SHA256SUMS && cat SHA256SUMS)

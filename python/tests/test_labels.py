@@ -43,6 +43,12 @@ def test_masked_counts_are_still_amplitude(speckled):
     assert_array_equal(bipole.despeckle(rioxarray.open_rasterio("counts.tif", masked=True))[0], bipole.despeckle(counts))
 
 
+def test_a_variable_that_dask_reads_from_a_file(speckled):
+    on_map(speckled(300, 320)).rio.to_raster("one.tif")
+    result = bipole.despeckle(rioxarray.open_rasterio("one.tif", band_as_variable=True, chunks=256), filter="lee").compute()
+    assert_allclose(result.band_1, bipole.despeckle(speckled(300, 320), filter="lee"), rtol=1e-4)
+
+
 def test_a_dataset_keeps_what_is_not_backscatter(speckled):
     values = speckled(2, 3, 100, 120)
     cube = xr.Dataset({name: on_map(dates, ("time", "y", "x")) for name, dates in zip(("vv", "vh"), values)}, attrs={"orbit": 110})

@@ -35,6 +35,12 @@ def check_image(data: Any) -> None:
         raise ValueError(f"an image has at least two axes, none of them empty, and this has the shape {data.shape}")
 
 
+def as_one_band(data: Any) -> Any:
+    """Add the axis of bands. Dask would fuse an index of None into the reading of a file, and xarray's readers fail on that."""
+    axis = data.ndim - 2
+    return data.map_blocks(np.expand_dims, axis, new_axis=axis, dtype=data.dtype) if is_dask(data) else np.expand_dims(data, axis)
+
+
 def on_array(call: Call, data: Any, stack: Any, progress: Listener) -> Any:
     """The last two axes are the image. The last of the others, but for the stack's, holds the bands."""
     if not is_dask(data) and not isinstance(data, np.ma.MaskedArray):
@@ -52,7 +58,7 @@ def on_array(call: Call, data: Any, stack: Any, progress: Listener) -> Any:
     if others and data.shape[-1] <= _MOST_COLOURS < data.shape[others[-1]]:
         warn(f"the image is taken to be the last two axes of {data.shape}: if the last holds bands, use np.moveaxis(data, -1, 0)")
     order = others[:-1] + dates + others[-1:] + axes[-2:]
-    layer = data.transpose(order) if others else data[..., None, :, :]
+    layer = data.transpose(order) if others else as_one_band(data)
     (result,) = on_layers(call, [layer], [Band(data.dtype.name)] * layer.shape[-3], progress)
     return result.transpose([order.index(axis) for axis in axes]) if others else result[..., 0, :, :]
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ._arrays import check_image, holds_numbers, on_layers
+from ._arrays import as_one_band, check_image, holds_numbers, on_layers
 from ._call import Call, Listener, as_text
 from ._errors import warn
 from ._scene import Band, Scene
@@ -53,7 +53,7 @@ class _Image:
 
     def layer(self) -> Any:
         data = self.array.variable.transpose(*self.order).data
-        return data if self.band_dims else data[..., None, :, :]
+        return data if self.band_dims else as_one_band(data)
 
     def with_result(self, layer: Any, units: list[str | None]) -> xr.DataArray:
         """units has each band's, or None where that is still the input's."""
