@@ -97,6 +97,14 @@ func TestInfoDoesNotCallDecibelsIntensity(t *testing.T) {
 	}
 }
 
+func TestInfoMarksADoubt(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeSpeckle(t, "a.tif", math.Sqrt)
+	if got := mustRun(t, "info", "a.tif", "--survey").stdout; !strings.Contains(got, "warning: the speckle") {
+		t.Errorf("no warning in:\n%s", got)
+	}
+}
+
 func TestProgressLabelsItsTimes(t *testing.T) {
 	for fraction, want := range map[float64]string{0: "30s elapsed", 0.25: "30s elapsed, 1m30s left"} {
 		if got := labelledTimes(30*time.Second, fraction); got != want {

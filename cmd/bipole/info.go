@@ -79,8 +79,11 @@ func printDescription(out io.Writer, d describe.File) {
 			if len(s.Found) > 0 {
 				line("", "despeckle finds %s", record.Format(s.Found))
 			}
-			for _, notice := range s.Notices() {
-				line("", "%s", notice)
+			for _, change := range s.Changes() {
+				line("", "%s", change)
+			}
+			for _, doubt := range s.Doubts() {
+				line("", "warning: %s", doubt)
 			}
 		}
 	}

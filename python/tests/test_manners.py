@@ -25,6 +25,7 @@ ONES = np.ones((9, 9))
     (TypeError, "Did you mean 'looks'", lambda: bipole.despeckle(ONES, lokos=4)),
     (TypeError, "'lokos'", lambda: bipole.calibrate("a.zip", "b.tif", lokos=4)),
     (TypeError, "not with an array", lambda: bipole.despeckle(ONES, region=(0, 0, 4, 4))),
+    (TypeError, "only despeckle", lambda: bipole.enhance(ONES, stack=0)),
     (TypeError, "numbers", lambda: bipole.despeckle(ONES.astype(str))),
     (TypeError, "needs an output", lambda: bipole.despeckle("a.tif")),
     (TypeError, "is returned", lambda: bipole.despeckle(ONES, "b.tif")),

@@ -111,6 +111,8 @@ def enhance(data: Any, output: AnyPath | None = None, *,
 
     The other arguments are those of despeckle.
     """
+    if "stack" in keywords:
+        raise TypeError("enhance() takes each date by itself: only despeckle() has stack")
     keywords.update(preset=preset, level=level, looks=looks, units=units, nodata=nodata)
     return _run("enhance", data, output, None, progress, keywords)
 
