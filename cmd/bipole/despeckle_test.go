@@ -123,6 +123,8 @@ func TestDespeckleRefusesWhatTheFilterDoesNotUse(t *testing.T) {
 		"frost does not use looks":   "--filter frost --set looks=1",
 		"kuan does not use strength": "--set strength=2 --set filter=kuan",
 		"fill does not use window":   "--window 7",
+		"--joint is for fill":        "--filter lee --joint",
+		"--stack or --joint":         "--stack --joint",
 		"unknown parameter":          "--set radius=3",
 		"odd number":                 "--filter lee --window 4",
 		"choose from":                "--filter wiener",

@@ -20,7 +20,7 @@ func newBlocks(size [2]int, valid *op.Image) blocks {
 
 // shrink moves a tile to the blocks.
 func (b blocks) shrink(in tileOf) tileOf {
-	coarse := tileOf{speckled: b.mean(in.speckled), valid: b.hasData(), expected: b.mean(in.expected)}
+	coarse := tileOf{speckled: b.mean(in.speckled), valid: b.hasData(), expected: b.mean(in.expected), shared: in.shared}
 	if coarse.expected != nil {
 		coarse.expected = op.Map(coarse.expected.Shape, coarse.expected.At().Max(op.K(leastExpected)))
 	}

@@ -30,8 +30,8 @@ func ratioTo(filled *op.Image, in tileOf, speckle looks.Speckle) op.Expr {
 // withPatches gives a result back the small, faint patches that it lost, where the input's ratio to it, under a Gaussian,
 // lies far from 1. The network takes a lone patch on even ground for speckle, but that is just how a change looks.
 func withPatches(filled *op.Image, in tileOf, speckle looks.Speckle) *op.Image {
-	const sigma, deviations = 3, 1.75
-	shape := filled.Shape
+	const sigma = 3
+	shape, deviations := filled.Shape, 1.75+2*in.shared*in.shared // Ground that keeps its speckle has seldom changed.
 	ratio := op.Map(shape, ratioTo(filled, in, speckle))
 	// The root of a mean of speckle is nearly Gaussian.
 	missed := op.Map(shape, meanOfData(ratio, in.valid, sigma).Rectify().Sqrt().Plus(-1))

@@ -59,7 +59,8 @@ func intensityCorrelation(ofLogs, looks float64) float64 {
 func (s Shared) OfMean(patches []compute.Image, dates int) Speckle {
 	independent := min(s.Looks*float64(dates), Most)
 	mean := Speckle{min(s.Looks/(s.Share+(1-s.Share)/float64(dates)), Most), s.Correlation}
-	if measured, known := Estimate(patches); known {
+	if blocks, even := evenBlocks(patches); len(blocks) > 0 {
+		measured := even.speckle()
 		// Shared speckle has a longer bright tail than the variance of its logarithm shows.
 		lasting := max(1-measured.Looks/independent, 0)
 		mean.Looks = min(max(mean.Looks, measured.Looks*(1-0.35*lasting/max(s.Looks, 1))), independent)

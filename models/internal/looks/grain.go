@@ -1,6 +1,8 @@
 package looks
 
 import (
+	"math"
+
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/hostimage"
 	"github.com/bipole/bipole/internal/tile"
@@ -32,7 +34,8 @@ func (o Oversampling) Averaged(s Speckle) Speckle {
 	if o.Widest() == 1 {
 		return s
 	}
-	return Speckle{min(s.Looks*o.gain, Most), o.correlation}
+	// A mean of correlated samples has a longer bright tail than the variance of its logarithm shows.
+	return Speckle{min(s.Looks*math.Pow(o.gain, 0.8), Most), o.correlation}
 }
 
 // Thin keeps one pixel of each block. Its speckle has the band's looks, and a grain that is fine enough to measure.
