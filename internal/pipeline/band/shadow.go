@@ -27,7 +27,11 @@ func isClipped(size image.Point, samples []float32, stride int) bool {
 // Those stay that are shaped like the outside of a swath, which takes in a corner and has a straight rim.
 func (b *border) withoutShadows(cells []cell) *border {
 	width, height := len(b.Columns.Starts)-1, len(b.Rows.Starts)-1
-	clippedAt := func(x, y int) bool { return cells[y/cellSize*op.CeilDiv(width, cellSize)+x/cellSize].clipped }
+	// The last cell of a row or a column may be too narrow to tell.
+	cellOf := func(place, length int) int { return max(min(place, length-cellSize/2), 0) / cellSize }
+	clippedAt := func(x, y int) bool {
+		return cells[cellOf(y, height)*op.CeilDiv(width, cellSize)+cellOf(x, width)].clipped
+	}
 	return &border{
 		b.Rows.withoutShadows(width, func(y, x int) bool { return clippedAt(x, y) }),
 		b.Columns.withoutShadows(height, clippedAt),

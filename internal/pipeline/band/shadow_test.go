@@ -10,7 +10,7 @@ import (
 )
 
 func TestAShadowAtTheEdgeIsNoBorder(t *testing.T) {
-	const width, height = 300, 260
+	const width, height = 262, 260
 	outside := func(x, y int) bool { return 2*x+y < 150 }
 	for _, padded := range []bool{false, true} {
 		ground := scenetest.Speckled(width, height, 1)

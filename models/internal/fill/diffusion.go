@@ -20,7 +20,7 @@ const (
 
 // With despeckles values by a network, and nothing else. valid may be nil.
 func With(network *boundary.Network, values, valid *op.Image, speckle looks.Speckle) *op.Image {
-	return diffuse(network, tileOf{speckled: values, valid: valid}, values.At().Rectify(), speckle)
+	return diffuse(network, evidence{speckled: values, valid: valid}, values.At().Rectify(), speckle)
 }
 
 // diffuse takes one step of diffusion along each of the network's links in turn.
@@ -28,7 +28,7 @@ func With(network *boundary.Network, values, valid *op.Image, speckle looks.Spec
 // Each pixel is a vessel that holds its intensity. What evens out is the level, intensity over capacity,
 // so that a faint line or grain, which has another capacity than its surroundings, survives the flow.
 // The network looks at seen, which has the given speckle. What is expected of the ground is part of the capacity.
-func diffuse(network *boundary.Network, in tileOf, seen op.Expr, speckle looks.Speckle) *op.Image {
+func diffuse(network *boundary.Network, in evidence, seen op.Expr, speckle looks.Speckle) *op.Image {
 	values, expected, valid := in.speckled, in.expected, in.valid
 	shape, condition := values.WithPlanes(1), boundary.ConditionOf(speckle)
 	found := network.Find(boundary.Sense(op.Map(shape, seen), valid), condition)

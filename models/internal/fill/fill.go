@@ -111,7 +111,7 @@ func (f *Filter) Intensity(values, valid *op.Image) op.Expr {
 
 // alone fills a tile in by itself, and leaves its noise in it.
 func (f *Filter) alone(values, valid *op.Image) *op.Image {
-	return f.fill(tileOf{speckled: f.speckled(values, valid), valid: valid}, f.Speckle)
+	return f.fill(evidence{speckled: f.speckled(values, valid), valid: valid}, f.Speckle)
 }
 
 // speckled is a tile as intensity with its noise put back, so that speckle multiplies it.
@@ -142,51 +142,6 @@ func (f *Filter) speckledPatches(patches []compute.Image) []compute.Image {
 		}
 		return made
 	})
-}
-
-// tileOf is a band's tile, and what else is known of its ground. All but speckled may be nil.
-type tileOf struct {
-	speckled   *op.Image
-	valid      *op.Image // 1 on data, and 0 elsewhere
-	expected   *op.Image // in proportion to the ground, as far as other dates show it
-	shared     float64   // how much of its speckle those dates have too
-	companions []tileOf  // the file's other bands, each with a mask
-}
-
-func (f *Filter) fill(in tileOf, speckle looks.Speckle) *op.Image {
-	if f.oversampling.Widest() == 1 {
-		return f.fillGrains(in, speckle)
-	}
-	b := newBlocks(f.oversampling.Block, in.valid)
-	return b.enlarge(f.fillGrains(b.shrink(in), f.oversampling.Averaged(speckle)), in.speckled)
-}
-
-// fillGrains takes a tile whose pixels are about as large as the grains of its speckle.
-func (f *Filter) fillGrains(in tileOf, speckle looks.Speckle) *op.Image {
-	const caution = 0.06 // At one look it halves the false spots, and costs no accuracy.
-	speckle.Looks = (speckle.Looks - caution) / (f.params.Strength * f.params.Strength)
-	network, seen := boundary.Fitted[f.params.Quality](), in.speckled.At().Rectify()
-	if in.expected != nil {
-		seen = seen.Div(in.expected.At())
-	}
-	var conserved, filled *op.Image // the first has the band's sum
-	if in.companions == nil {
-		conserved = diffuse(network, in, seen, speckle)
-		filled = conserved
-	} else {
-		conserved, filled = fillJointly(network, in, speckle, f.jointGain)
-	}
-	if in.expected != nil || in.companions != nil {
-		filled = withPatches(filled, in, speckle)
-	}
-	for _, wave := range f.waves {
-		block := f.oversampling.Block
-		filled = withWave(filled, in, speckle, looks.Wave{X: wave.X * float64(block[0]), Y: wave.Y * float64(block[1])})
-	}
-	if filled == conserved {
-		return filled
-	}
-	return op.Map(filled.Shape, atLevelOf(conserved, filled, in.valid).At().Lerp(conserved.At(), pointShare(conserved)))
 }
 
 // withoutNoise has the only floor, as negative samples have by now been averaged. What speckle is left hides all under it.

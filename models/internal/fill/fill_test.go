@@ -13,6 +13,7 @@ import (
 	"github.com/bipole/bipole/internal/hostimage"
 	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/stimuli"
+	"github.com/bipole/bipole/internal/tile"
 	"github.com/bipole/bipole/models/internal/boundary"
 	"github.com/bipole/bipole/models/internal/looks"
 )
@@ -253,4 +254,34 @@ func TestKeepsAThinRoadAtAnyAngle(t *testing.T) {
 			t.Errorf("a road keeps %.2f of its contrast", kept/count)
 		}
 	})
+}
+
+func TestEveryStepKeepsAnyInputFinite(t *testing.T) {
+	device, err := cpu.Open(cpu.Options{Threads: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer device.Close()
+	rng := rand.New(rand.NewPCG(5, 6))
+	survey := tile.Survey{Mean: 1, Estimates: tile.Estimates{"looks": 1, "block_x": 4, "block_y": 2, "wave1_x": 0.05, "wave1_y": -0.1}}
+	for _, size := range [][2]int{{1, 1}, {1, 40}, {3, 3}, {37, 29}, {70, 66}} {
+		wild := func(noData float32) compute.Image {
+			return scene(func(int, int) float32 {
+				return []float32{0, noData, -3, 1e15, 1e-30, float32(math.Exp(8 * rng.NormFloat64()))}[rng.IntN(6)]
+			}).draw(size[0], size[1])
+		}
+		values, valid, _ := hostimage.SplitMask(wild(noData))
+		outputs, err := hostimage.Evaluate(t.Context(), device, func(in []*op.Image) []*op.Image {
+			joint := Defaults().Jointly(survey, []tile.Survey{survey})
+			return []*op.Image{Defaults().For(survey).Build(in[0], in[1]), joint.Guided(in[0], in[1], in[2]).Output}
+		}, values, valid, wild(tile.NoCompanion))
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, out := range outputs {
+			if at := slices.IndexFunc(out.Pix, func(v float32) bool { return !(v >= 0 && hostimage.Finite(v)) }); at >= 0 {
+				t.Errorf("%v: pixel %d goes from %g to %g", size, at, values.Pix[at], out.Pix[at])
+			}
+		}
+	}
 }

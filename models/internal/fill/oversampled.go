@@ -19,8 +19,8 @@ func newBlocks(size [2]int, valid *op.Image) blocks {
 }
 
 // shrink moves a tile to the blocks.
-func (b blocks) shrink(in tileOf) tileOf {
-	coarse := tileOf{speckled: b.mean(in.speckled), valid: b.hasData(), expected: b.mean(in.expected), shared: in.shared}
+func (b blocks) shrink(in evidence) evidence {
+	coarse := evidence{speckled: b.mean(in.speckled), valid: b.hasData(), expected: b.mean(in.expected), shared: in.shared}
 	if coarse.expected != nil {
 		coarse.expected = op.Map(coarse.expected.Shape, coarse.expected.At().Max(op.K(leastExpected)))
 	}
@@ -62,16 +62,4 @@ func (b blocks) enlarge(filled, speckled *op.Image) *op.Image {
 		ground = ground.Div(b.Grow(b.hasData(), op.Tent, fine).At().Max(op.K(Faintest))).Mul(b.valid.At())
 	}
 	return op.Map(fine, kept.MulAdd(power.At(), ground))
-}
-
-// aboveGround is what a pixel has over the ground round it, if it stands out from that in every direction.
-// An edge or a line has a direction in which it goes on.
-func aboveGround(m *op.Image) op.Expr {
-	const reach, faint, plain = 2, 1.5, 3 // pixels; times the ground
-	ground := op.K(Faintest)
-	for _, d := range [][2]int{{reach, 0}, {0, reach}, {reach, reach}, {reach, -reach}} {
-		ground = ground.Max(m.Near(d[0], d[1]).Min(m.Near(-d[0], -d[1])))
-	}
-	stands := m.At().Min(ground.Times(plain)).Div(ground).Plus(-faint).Times(1/(plain-faint)).Clamp(0, 1)
-	return m.At().Sub(ground).Mul(stands)
 }

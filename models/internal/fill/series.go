@@ -146,7 +146,7 @@ func (s *series) Pool(patches []compute.Image) tile.Plan {
 		if valid != nil {
 			even = even.Mul(valid.At())
 		}
-		guide := first.fill(tileOf{speckled: op.Map(mean.Shape, even), valid: valid}, speckle).At()
+		guide := first.fill(evidence{speckled: op.Map(mean.Shape, even), valid: valid}, speckle).At()
 		return tile.PooledResult(mean.Shape, tile.Pooled[op.Expr]{Guide: guide, Mean: average.encode(average.withoutNoise(guide.Times(gain))).Times(first.Scale)})
 	}}
 }
@@ -156,7 +156,7 @@ func (s *series) Date(date int) tile.Plan {
 	maps.Copy(found, s.found)
 	return tile.Plan{Halo: f.guidedHalo(), Scale: f.Scale, Found: found, Notices: f.Notices, Guided: func(values, valid, guide *op.Image) tile.Result {
 		expected := op.Map(values.Shape, guide.At().Times(1/s.gains[date]).Max(op.K(leastExpected)))
-		filled := f.fill(tileOf{speckled: f.speckled(values, valid), valid: valid, expected: expected, shared: s.common.Share}, s.common.Speckle)
+		filled := f.fill(evidence{speckled: f.speckled(values, valid), valid: valid, expected: expected, shared: s.common.Share}, s.common.Speckle)
 		return tile.Planes(values.Shape, f.encode(f.withoutNoise(filled.At())))
 	}}
 }

@@ -12,7 +12,7 @@ const waveReach = 4
 
 // withWave gives a result back what it lost of a wave, wherever the input's ratio to it has more of that than speckle has.
 // Faint crests show only over more of their length than the network sees.
-func withWave(filled *op.Image, in tileOf, speckle looks.Speckle, wave looks.Wave) *op.Image {
+func withWave(filled *op.Image, in evidence, speckle looks.Speckle, wave looks.Wave) *op.Image {
 	shape, sigma := filled.Shape, 0.6*wave.Length()
 	lost := ratioTo(filled, in, speckle).Plus(-1)
 	if in.valid != nil {

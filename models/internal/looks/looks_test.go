@@ -157,3 +157,15 @@ func TestLastingTextureIsNotCountedAsSpeckle(t *testing.T) {
 		}
 	}
 }
+
+func TestEstimateAllowsForClippedTails(t *testing.T) {
+	for _, limits := range [][2]float32{{0.4, 100}, {0, 1.5}, {0.2, 2}} {
+		m := speckle(1, 1)
+		for i, v := range m.Pix {
+			m.Pix[i] = min(max(v, limits[0]), limits[1])
+		}
+		if got, ok := Estimate([]compute.Image{m}); !ok || math.Abs(got.Looks-1) > 0.15 {
+			t.Errorf("within %v got %.2f, %v; want 1 look", limits, got, ok)
+		}
+	}
+}
