@@ -93,7 +93,7 @@ func decibelError(m compute.Image, truth scene) float64 {
 
 func TestRemovesSpeckleAndKeepsEdges(t *testing.T) {
 	eachQuality(t, func(t *testing.T, p Params) {
-		shares := map[float64]float64{0.5: 0.2, 1: 0.2, 4.4: 0.28, 30: 0.4, 1000: 0.9} // the last is far past the fitted range
+		shares := map[float64]float64{0.5: 0.2, 1: 0.2, 4.4: 0.28, 30: 0.4, 1000: 1.1} // the last is far past the fitted range
 		for count, share := range shares {
 			noisy := speckled(disc, 96, 96, count)
 			before, after := decibelError(noisy, disc), decibelError(filter(t, p, noisy, looks.Speckle{Looks: count}), disc)

@@ -29,8 +29,8 @@ type plan struct {
 func main() {
 	p := plan{batch: 8}
 	flag.Uint64Var(&p.seed, "seed", 1, "seed of the scenes, the speckle and the first weights")
-	flag.IntVar(&p.steps, "steps", 20000, "steps of descent")
-	flag.IntVar(&p.scenes, "scenes", 10000, "scenes to generate")
+	flag.IntVar(&p.steps, "steps", 36000, "steps of descent")
+	flag.IntVar(&p.scenes, "scenes", 14000, "scenes to generate")
 	flag.IntVar(&p.speckles, "speckles", 600, "fields of speckle to generate")
 	flag.Float64Var(&p.rate, "rate", 0.007, "the greatest learning rate")
 	design := flag.String("design", boundary.Standard.Name, "the network's design")
