@@ -16,7 +16,7 @@ import (
 // Calibration says what to make of a Sentinel-1 GRD product's counts.
 // The zero value gives sigma0 of every polarisation, unfiltered, with the thermal noise removed.
 type Calibration struct {
-	// Quantity is "sigma0", "beta0" or "gamma0".
+	// Quantity is "sigma0", "beta0" or "gamma0"; or, for a map with a DEM, the flattened "gamma0-terrain".
 	Quantity string
 	// Polarisations chooses bands by name, such as "VV".
 	Polarisations []string
@@ -42,6 +42,9 @@ type Map struct {
 	Bounds [4]float64
 	// Incidence adds a band of the local incidence angle, and LayoverShadow a mask of 1 for layover plus 2 for shadow.
 	Incidence, LayoverShadow bool
+	// With "gamma0-terrain", ScatteringArea adds a band of the area that beta0 was divided by,
+	// and GammaToSigma one of the factor that gives flattened sigma0.
+	ScatteringArea, GammaToSigma bool
 }
 
 // Result is what was made of a product.
@@ -63,7 +66,7 @@ func Calibrate(ctx context.Context, device compute.Device, c Calibration, input,
 
 // Geocode is [Calibrate] followed by range-Doppler terrain correction. Read.Network lets the DEM read the URLs that it names.
 func Geocode(ctx context.Context, device compute.Device, c Calibration, m Map, input, output string, options Options) (Result, error) {
-	request := warp.Request{EPSG: m.EPSG, Spacing: m.Spacing, Incidence: m.Incidence, Mask: m.LayoverShadow}
+	request := warp.Request{EPSG: m.EPSG, Spacing: m.Spacing, Incidence: m.Incidence, Mask: m.LayoverShadow, Area: m.ScatteringArea, GammaToSigma: m.GammaToSigma}
 	if b := m.Bounds; b != [4]float64{} {
 		box, err := earth.NewBox(b[0], b[1], b[2], b[3])
 		if err != nil {

@@ -23,7 +23,8 @@ type productBatch struct {
 	filter *filterFlags
 }
 
-func addProductBatch(cmd *cobra.Command, filter string) *productBatch {
+// addProductBatch takes the default filter, and any quantities beyond those of a product's tables.
+func addProductBatch(cmd *cobra.Command, filter string, quantities ...string) *productBatch {
 	defaults := productFilter()
 	defaults.Filter = filter
 	b := &productBatch{files: addTileFlags(cmd, addJobFlags(cmd, &readFlags{})), filter: addFilterFlags(cmd, defaults, noFilter)}
@@ -37,7 +38,7 @@ func addProductBatch(cmd *cobra.Command, filter string) *productBatch {
 	}
 	flags := cmd.Flags()
 	cliflag.Choice(cmd, (*string)(&b.chain.Quantity), "quantity", "the backscatter to give; gamma0 is on the ellipsoid",
-		string(sentinel1.Sigma0), string(sentinel1.Beta0), string(sentinel1.Gamma0))
+		append([]string{string(sentinel1.Sigma0), string(sentinel1.Beta0), string(sentinel1.Gamma0)}, quantities...)...)
 	flags.StringSliceVar(&b.files.read.Bands, "bands", nil, "the polarisations, as a `list` such as vv,vh (default: all)")
 	flags.BoolVar(&b.chain.KeepNoise, "keep-noise", false, "keep the thermal noise")
 	flags.BoolVar(&b.chain.KeepBorder, "keep-border", false, "keep the faint edges of products from before 2018")

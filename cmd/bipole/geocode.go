@@ -26,7 +26,7 @@ them for terrain. Maps with one CRS and spacing line up from date to date, and w
   bipole geocode products/ --dem dem.tif --bounds 11.2,46.4,11.5,46.6 --spacing 20 -o series/
   bipole geocode S1A_IW_GRDH_1SDV_20240517.zip --dem copernicus/ --enhance --preset clear -o picture.tif`,
 	}
-	products, m, flags := addProductBatch(cmd, productFilter().Filter), &product.Map{}, cmd.Flags()
+	products, m, flags := addProductBatch(cmd, productFilter().Filter, string(product.Gamma0Terrain)), &product.Map{}, cmd.Flags()
 	products.chain.Map = m
 	flags.StringVar(&m.DEM, "dem", "", "heights, as a `file`, a VRT, or a zip or folder of tiles (default: the product's own, which are coarse)")
 	flags.StringVar(&m.Geoid, "geoid", "", "the geoid that the DEM's heights are above, as a `file`, or none (default: PROJ's)")
@@ -36,6 +36,8 @@ them for terrain. Maps with one CRS and spacing line up from date to date, and w
 	flags.Var(boundsFlag{&m.Bounds}, "bounds", "map only this box, in degrees")
 	flags.BoolVar(&m.Incidence, "incidence", false, "add a band of the local incidence angle, in degrees")
 	flags.BoolVar(&m.Mask, "layover-shadow", false, "add a mask: 1 is layover, 2 shadow, and 3 both")
+	flags.BoolVar(&m.Area, "scattering-area", false, "with gamma0-terrain: add a band of the area that beta0 was divided by")
+	flags.BoolVar(&m.GammaToSigma, "gamma-to-sigma", false, "with gamma0-terrain: add a band of the factor that makes it flattened sigma0")
 	enhances := flags.Bool("enhance", false, "map the picture that enhance makes, in place of backscatter; --set then takes its parameters")
 	picture := bcs.Defaults()
 	cliflag.Choice(cmd, &picture.Preset, "preset", "for --enhance: the model as published, or the one for real scenes", "paper", "clear")

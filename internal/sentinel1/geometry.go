@@ -85,7 +85,11 @@ func (g *Geometry) delay(slant float64) float64 { return (slant - g.middle) / li
 
 // Place is where a sample lies if the ground there has the given height.
 func (g *Geometry) Place(line, pixel, height float64) earth.Place {
-	slant := g.slant(line, pixel)
+	return g.PlaceAtRange(line, g.Slant(line, pixel), height)
+}
+
+// PlaceAtRange is [Geometry.Place] for a slant range.
+func (g *Geometry) PlaceAtRange(line, slant, height float64) earth.Place {
 	position, velocity := g.orbit.at(line*g.interval + g.delay(slant))
 	right := r3.Unit(r3.Cross(velocity, position))
 	down := r3.Unit(r3.Cross(velocity, right))

@@ -44,14 +44,6 @@ type Options struct {
 	KeepBorder bool
 }
 
-// Check reports options that suit no product.
-func (o Options) Check() error {
-	if !slices.Contains([]Quantity{Sigma0, Beta0, Gamma0}, o.Quantity) {
-		return fmt.Errorf("unknown quantity %q: choose from sigma0, beta0, gamma0", string(o.Quantity))
-	}
-	return nil
-}
-
 // Product is an open product. It is safe for concurrent use.
 type Product struct {
 	Lines, Pixels int

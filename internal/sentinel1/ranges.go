@@ -72,7 +72,8 @@ func newRanges(a *annotation) (*Ranges, error) {
 	return r, nil
 }
 
-func (r *Ranges) slant(line, pixel float64) float64 {
+// Slant is the slant range of a sample, which may lie outside the image.
+func (r *Ranges) Slant(line, pixel float64) float64 {
 	below, above, weight := bracket(r.lines, line)
 	before, _ := r.conversions[below].at(pixel)
 	after, _ := r.conversions[above].at(pixel)
@@ -98,11 +99,32 @@ func (r *Ranges) ToPixels(lines, ranges []float64) {
 				from, to, perLine = r.lines[below], r.lines[above], 1/(r.lines[above]-r.lines[below])
 			}
 		}
-		steps := (ranges[i] - r.nearest) * (1.0 / rangeStep)
-		k := min(max(int(steps), 0), len(before)-2)
-		part := steps - float64(k)
+		k, part := split(ranges[i]-r.nearest, len(before))
 		a, b := before[k]+part*(before[k+1]-before[k]), after[k]+part*(after[k+1]-after[k])
 		ranges[i] = a + (line-from)*perLine*(b-a)
+	}
+}
+
+// split finds the step of a table that holds a range past its first, or the nearest step.
+func split(metres float64, entries int) (k int, part float64) {
+	steps := metres * (1.0 / rangeStep)
+	k = min(max(int(steps), 0), entries-2)
+	return k, steps - float64(k)
+}
+
+// PixelsIn is [Ranges.ToPixels] for one line, and quicker.
+func (r *Ranges) PixelsIn(line float64, ranges, pixels []float64) {
+	below, above, weight := bracket(r.lines, line)
+	before, after, nearest := r.pixels[below], r.pixels[above], r.nearest
+	var from, to, start, slope float64
+	for i, slant := range ranges[:len(pixels)] {
+		if !(slant >= from && slant < to) {
+			k, _ := split(slant-nearest, len(before))
+			from = nearest + float64(k)*rangeStep
+			to, start = from+rangeStep, before[k]+weight*(after[k]-before[k])
+			slope = (before[k+1] + weight*(after[k+1]-before[k+1]) - start) * (1.0 / rangeStep)
+		}
+		pixels[i] = start + slope*(slant-from)
 	}
 }
 

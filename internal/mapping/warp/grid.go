@@ -20,14 +20,19 @@ const (
 	widestBounds     = 1000e3 // metres; wider ones are cut to the scene
 )
 
+// Bounds on any height above the ellipsoid, in metres.
+const lowestGround, highestGround = -600.0, 9000.0
+
 // Request says what map to make. The zero value is the whole scene at its own spacing, in the UTM zone of its middle.
 type Request struct {
 	EPSG    int
 	Spacing float64 // in metres; for EPSG:4326, a value under 1 is in degrees
 	Bounds  *earth.Box
 	Region  image.Rectangle // the part of the image to map; if it is empty, all
-	// Incidence and Mask each add a layer, in this order.
-	Incidence, Mask bool
+	// Flatten divides the image, which must be beta0, by its scattering area.
+	Flatten bool
+	// These each add a layer, in this order. The last two need Flatten.
+	Incidence, Mask, Area, GammaToSigma bool
 }
 
 // Check reports a request that suits no scene.
@@ -122,21 +127,25 @@ func reach(radar *sentinel1.Geometry, ground *terrain.Ground, part image.Rectang
 
 // heightsOf bounds the ground's height within gap metres of a sample. Each bound narrows down where the sample lies, and so the next.
 func heightsOf(radar *sentinel1.Geometry, ground *terrain.Ground, line, pixel, gap float64) (low, high float64, err error) {
-	low, high = -600, 9000
-	for range 3 {
+	low, high = lowestGround, highestGround
+	for i := 0; i < 3 && err == nil; i++ {
 		box := earth.Around([]earth.Place{radar.Place(line, pixel, low), radar.Place(line, pixel, high)}).Grow(gap)
-		mesh := terrain.MeshOver(box)
-		span, err := ground.Span(mesh)
-		if err != nil {
-			return 0, 0, err
-		}
-		base, err := ground.Base(mesh)
-		if err != nil {
-			return 0, 0, err
-		}
-		low, high = span.Low+base[0]-5, span.High+base[0]+5
+		low, high, err = heightsUnder(ground, terrain.MeshOver(box))
 	}
-	return low, high, nil
+	return low, high, err
+}
+
+// heightsUnder bounds the heights of a mesh above the ellipsoid.
+func heightsUnder(ground *terrain.Ground, mesh *terrain.Mesh) (low, high float64, err error) {
+	span, err := ground.Span(mesh)
+	if err != nil {
+		return 0, 0, err
+	}
+	base, err := ground.Base(mesh)
+	if err != nil {
+		return 0, 0, err
+	}
+	return span.Low + base[0] - 5, span.High + base[0] + 5, nil
 }
 
 // NewGrid lays out the map of a request that has been checked. Bounds are kept whole, so that each date gives the same grid.

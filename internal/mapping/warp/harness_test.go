@@ -87,7 +87,7 @@ func mapOf(t *testing.T, plan *warp.Plan, windows []image.Rectangle, sample func
 	t.Helper()
 	m := compute.Image{Width: plan.Width, Height: plan.Height, Planes: 1, Pix: slices.Repeat([]float32{float32(math.NaN())}, plan.Width*plan.Height)}
 	made := map[image.Rectangle]bool{}
-	pass := plan.NewPass(false, 3, func(tile warp.Tile) error {
+	pass := plan.NewPass(nil, false, 3, func(tile warp.Tile) error {
 		if made[tile.Window] {
 			t.Errorf("the tile %v is made twice", tile.Window)
 		}

@@ -1,6 +1,7 @@
 package warp
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -68,6 +69,19 @@ func (l *lattice) lines() field {
 
 func (l *lattice) ranges() field {
 	return l.field(func(k, i int) float64 { return l.solved[k][i].Range })
+}
+
+// lookAngles are from the direction of the Earth's centre, in radians.
+func (l *lattice) lookAngles() field {
+	return l.field(func(k, i int) float64 {
+		radar := l.solved[k][i].Radar
+		return math.Acos(r3.Cos(radar, r3.Sub(radar, l.points[k][i])))
+	})
+}
+
+// tanIncidence is that of level ground at a node.
+func (l *lattice) tanIncidence(node int) float64 {
+	return tanIncidence(l.Places[node], l.points[0][node], l.solved[0][node].Radar)
 }
 
 // seen is false if part of the lattice lies behind the radar, and so far from its swath.

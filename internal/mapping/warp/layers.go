@@ -3,6 +3,7 @@ package warp
 import (
 	"image"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -18,11 +19,18 @@ func (r Request) Layers() (bands []raster.Band) {
 	if r.Mask {
 		bands = append(bands, raster.Band{Name: "layover_shadow_mask"})
 	}
+	if r.Area {
+		bands = append(bands, raster.Band{Name: "scattering_area"})
+	}
+	if r.GammaToSigma {
+		bands = append(bands, raster.Band{Name: "gamma_to_sigma_ratio"})
+	}
 	return bands
 }
 
-// layersOf makes the requested layers of a window, which are no-data where its values are.
-func (p *Plan) layersOf(window image.Rectangle, l *lattice, values []float32) (layers [][]float32, err error) {
+// layersOf makes the requested layers of a window, from its planes before they are flattened. They are no-data where the power is.
+func (p *Plan) layersOf(window image.Rectangle, l *lattice, planes [][]float32) (layers [][]float32, err error) {
+	values := planes[powerPlane]
 	add := func(wanted bool, layerOf func(image.Rectangle, *lattice) ([]float32, error)) {
 		if wanted && err == nil {
 			var layer []float32
@@ -37,6 +45,21 @@ func (p *Plan) layersOf(window image.Rectangle, l *lattice, values []float32) (l
 	}
 	add(p.request.Incidence, p.incidence)
 	add(p.request.Mask, p.mask)
+	add(p.request.Area, func(image.Rectangle, *lattice) ([]float32, error) {
+		areas := make([]float32, len(values))
+		for i, a := range planes[areaPlane] {
+			areas[i] = max(a, 0) // Shadow is what is left of a sum.
+		}
+		return areas, nil
+	})
+	add(p.request.GammaToSigma, func(image.Rectangle, *lattice) ([]float32, error) {
+		ratios := slices.Clone(planes[areaPlane])
+		blankShadow(ratios, planes[areaPlane], l)
+		for i, ground := range planes[groundPlane] {
+			ratios[i] /= ground
+		}
+		return ratios, nil
+	})
 	return layers, err
 }
 

@@ -49,8 +49,7 @@ func (s sweep) within(margin, firstRow int) func(x, y float64) earth.Place {
 
 // margin is how far off ground can be, and still lay over the tile or shade it.
 func (s sweep) margin(ground *terrain.Ground, l *lattice) (int, error) {
-	cos := r3.Cos(l.Places[0].Up(), r3.Sub(l.solved[0][0].Radar, l.points[0][0]))
-	tan := math.Sqrt(1-cos*cos) / cos
+	tan := l.tanIncidence(0)
 	perMetre := 1.1 * max(tan, 1/tan) / s.metres
 	margin := int(9500 * perMetre)
 	for range 3 {
@@ -87,10 +86,7 @@ func (p *Plan) mask(window image.Rectangle, l *lattice) ([]float32, error) {
 		if err != nil {
 			return nil, err
 		}
-		rangeField, lookField := strip.ranges(), strip.field(func(k, i int) float64 {
-			radar := strip.solved[k][i].Radar
-			return math.Acos(r3.Cos(radar, r3.Sub(radar, strip.points[k][i])))
-		})
+		rangeField, lookField := strip.ranges(), strip.lookAngles()
 		for y := range strip.Height {
 			rangeField.row(y, reliefs[y*width:], ranges)
 			lookField.row(y, reliefs[y*width:], looks)

@@ -23,6 +23,7 @@ type Tile struct {
 // Pass makes one band of the map. It is safe for concurrent use.
 type Pass struct {
 	*Plan
+	seams   *Seams
 	layers  bool
 	threads int
 	emit    func(Tile) error
@@ -38,16 +39,35 @@ type waiting struct {
 	pixels int
 }
 
+// The planes that are taken from the image to the map.
+const (
+	powerPlane  = iota
+	areaPlane   // the scattering area
+	groundPlane // the same ground's own area
+)
+
+// planes is how many a pass has, with the layers or without.
+func (p *Plan) planes(layers bool) int {
+	switch {
+	case !p.request.Flatten:
+		return 1
+	case layers && p.request.GammaToSigma:
+		return 3
+	}
+	return 2
+}
+
 // piece is a window of the image, averaged over its looks.
 type piece struct {
 	window image.Rectangle // in looks
-	values []float32
+	values []float32       // plane after plane
 	users  int
 }
 
 // NewPass starts a band, with the requested layers or without. Each Add makes tiles on some threads, and emit is called concurrently.
-func (p *Plan) NewPass(layers bool, threads int, emit func(Tile) error) *Pass {
-	return &Pass{Plan: p, layers: layers, threads: threads, emit: emit, waiting: make([]waiting, len(p.tiles))}
+// The slices of a mosaic share their seams, and pass one after another.
+func (p *Plan) NewPass(seams *Seams, layers bool, threads int, emit func(Tile) error) *Pass {
+	return &Pass{Plan: p, seams: seams, layers: layers, threads: threads, emit: emit, waiting: make([]waiting, len(p.tiles))}
 }
 
 // inLooks takes a window of the image to the squares that are averaged.
@@ -65,8 +85,11 @@ func (s *Pass) Add(ctx context.Context, window image.Rectangle, samples []float3
 	users := s.touching(window)
 	added := &piece{window: s.inLooks(window), users: len(users)}
 	if samples != nil && len(users) > 0 {
-		added.values = s.buffer(area(added.window))
-		average(samples, window.Size(), s.looks, added.values)
+		added.values = s.buffer(s.planes(s.layers) * area(added.window))
+		average(samples, window.Size(), s.looks, added.values[:area(added.window)])
+		if err := s.findAreas(ctx, window, samples, added); err != nil {
+			return err
+		}
 	}
 
 	var ready []int
@@ -76,7 +99,8 @@ func (s *Pass) Add(ctx context.Context, window image.Rectangle, samples []float3
 		if added.values != nil {
 			w.pieces = append(w.pieces, added)
 		}
-		if w.pixels += area(s.tiles[i].needs.Intersect(window)); w.pixels == area(s.tiles[i].needs) && w.pieces != nil {
+		w.pixels += area(s.tiles[i].needs.Intersect(window))
+		if w.pixels == area(s.tiles[i].needs) && (w.pieces != nil || s.tiles[i].earlier) {
 			ready = append(ready, i)
 		}
 	}
@@ -90,15 +114,56 @@ func (s *Pass) Add(ctx context.Context, window image.Rectangle, samples []float3
 	return group.Wait()
 }
 
+// findAreas fills a piece's planes of area, if it has any. They are no-data where the samples are, so that both are averaged alike.
+func (s *Pass) findAreas(ctx context.Context, window image.Rectangle, samples []float32, into *piece) error {
+	kinds := s.planes(s.layers) - 1
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(s.threads)
+	for top := 0; top < window.Dy() && kinds > 0; top += stripLines {
+		group.Go(func() error {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			part := image.Rect(window.Min.X, window.Min.Y+top, window.Max.X, min(window.Min.Y+top+stripLines, window.Max.Y))
+			own := areaWorkspaces.Get().(*areaWorkspace)
+			defer areaWorkspaces.Put(own)
+			planes, err := own.areasOf(s.Plan, part, kinds)
+			for kind, plane := range planes {
+				for i, v := range samples[top*window.Dx():][:len(plane)] {
+					if v != v {
+						plane[i] = nan
+					}
+				}
+				first := (areaPlane+kind)*area(into.window) + top/s.looks*into.window.Dx()
+				average(plane, part.Size(), s.looks, into.values[first:][:area(s.inLooks(part))])
+			}
+			return err
+		})
+	}
+	return group.Wait()
+}
+
 func (s *Pass) makeTile(ctx context.Context, i int) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
 	own := workspaces.Get().(*workspace)
 	defer workspaces.Put(own)
-	own.gather(s.inLooks(s.tiles[i].needs), s.waiting[i].pieces)
+	t, gathered := s.tiles[i], &own.source
+	if t.later {
+		gathered = new(source)
+	}
+	gathered.gather(s, s.inLooks(t.needs), s.waiting[i].pieces)
 	s.release(&s.waiting[i])
-	made, err := s.resample(s.tiles[i].window, own)
+	if t.later {
+		s.seams.keep(t.window, gathered)
+		return nil
+	}
+	sources := []*source{gathered}
+	if t.earlier {
+		sources = append(sources, s.seams.take(t.window)...)
+	}
+	made, err := s.resample(t.window, sources, own)
 	if err != nil || made.Values == nil {
 		return err
 	}

@@ -42,11 +42,14 @@ type Plan struct {
 	looks, samples int
 	tiles          []tile // by the first line that they need
 	tallest        int    // of the tiles' needs
+	atSeams        int64  // the most samples of a plane that wait for a later slice
 }
 
 type tile struct {
 	window image.Rectangle // of the map
 	needs  image.Rectangle // of the image; its corners are multiples of looks, or the image's
+	// In a mosaic, an earlier or a later slice may have a part of the tile too.
+	earlier, later bool
 }
 
 // NewPlan cuts a grid into tiles, and finds what each needs of an image on the given ground.
@@ -74,7 +77,7 @@ func NewPlan(ctx context.Context, radar *sentinel1.Geometry, ground *terrain.Gro
 				}
 				if !needs.Empty() {
 					lock.Lock()
-					p.tiles, p.Needs, p.tallest = append(p.tiles, tile{window, needs}), p.Needs.Union(needs), max(p.tallest, needs.Dy())
+					p.tiles, p.Needs, p.tallest = append(p.tiles, tile{window: window, needs: needs}), p.Needs.Union(needs), max(p.tallest, needs.Dy())
 					p.Covered = p.Covered || covered
 					lock.Unlock()
 				}
@@ -140,7 +143,8 @@ func (p *Plan) farOff(window image.Rectangle) bool {
 
 // Holds bounds the bytes that a [Pass] keeps, if the image comes row by row in windows of the given height.
 func (p *Plan) Holds(height int) int64 {
-	return 4 * int64(p.Needs.Dx()) * int64(min(p.tallest+height, p.Needs.Dy())) / int64(p.looks*p.looks)
+	samples := int64(p.Needs.Dx())*int64(min(p.tallest+height, p.Needs.Dy()))/int64(p.looks*p.looks) + p.atSeams
+	return 4 * samples * int64(p.planes(true))
 }
 
 // touching lists the tiles that need part of a window of the image.

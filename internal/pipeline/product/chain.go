@@ -2,12 +2,12 @@
 package product
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"maps"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -20,6 +20,9 @@ import (
 	"github.com/bipole/bipole/internal/sentinel1"
 	"github.com/bipole/bipole/internal/tile"
 )
+
+// Gamma0Terrain is gamma0 that is flattened by the terrain's own area. No table of a product holds it.
+const Gamma0Terrain sentinel1.Quantity = "gamma0-terrain"
 
 // Chain is what is done to a Sentinel-1 product, in this order: calibration,
 // the model, subtraction of noise, terrain correction, and a floor.
@@ -49,14 +52,35 @@ func (c Chain) Check(options pipeline.Options) error {
 		return errors.New("a product is no chunk of another, and has no origin")
 	case options.Surveys != nil && c.Model == nil:
 		return errors.New("a survey is for a filter: name one with --filter")
+	case !slices.Contains([]sentinel1.Quantity{sentinel1.Sigma0, sentinel1.Beta0, sentinel1.Gamma0, Gamma0Terrain}, c.Quantity):
+		return fmt.Errorf("unknown quantity %q: choose from sigma0, beta0, gamma0, gamma0-terrain", string(c.Quantity))
+	case c.Map == nil && c.flattens():
+		return errors.New("gamma0-terrain is made on a map: use geocode, with --dem")
 	case c.Map == nil:
-		return c.Options.Check()
+		return nil
+	case c.flattens() && c.Map.DEM == "":
+		return errors.New("terrain is flattened by a DEM: give --dem too")
+	case c.flattens() && !c.calibrated():
+		return errors.New("a picture is not backscatter, and cannot be flattened: make the gamma0-terrain map, and enhance that")
+	case !c.flattens() && (c.Map.Area || c.Map.GammaToSigma):
+		return errors.New("the scattering area and the gamma-to-sigma ratio come of flattening: give --quantity gamma0-terrain too")
 	case c.Map.DEM == "" && c.Map.Geoid != "" && !strings.EqualFold(c.Map.Geoid, terrain.NoGeoid):
 		return errors.New("a geoid is for a DEM's heights: give --dem too")
 	case c.Map.DEM == "" && c.Map.Mask:
 		return errors.New("layover and shadow are found from a DEM: give --dem too")
 	}
-	return cmp.Or(c.Options.Check(), c.Map.Check())
+	return c.Map.Check()
+}
+
+func (c Chain) flattens() bool { return c.Quantity == Gamma0Terrain }
+
+// reading is what is read of a product. Flattening starts from beta0, since ESA's gamma0 departs from the geometry.
+func (c Chain) reading() sentinel1.Options {
+	options := c.Options
+	if c.flattens() {
+		options.Quantity = sentinel1.Beta0
+	}
+	return options
 }
 
 func (c Chain) calibrated() bool { return c.Model == nil || c.Model.Calibrated }
@@ -82,6 +106,8 @@ func (c Chain) settings() map[string]string {
 		given("spacing", m.Spacing != 0, m.Spacing)
 		given("incidence", m.Incidence, true)
 		given("layover-shadow", m.Mask, true)
+		given("scattering-area", m.Area, true)
+		given("gamma-to-sigma", m.GammaToSigma, true)
 		if b := m.Bounds; b != nil {
 			settings["bounds"] = fmt.Sprint(b.West, ",", b.South, ",", b.East, ",", b.North)
 		}

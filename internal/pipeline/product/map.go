@@ -28,9 +28,9 @@ type mapping struct {
 // layOut finds the ground under the product, and plans its map. For headers alone it reads no heights.
 func (r *run) layOut(ctx context.Context, memory int64) (*mapping, error) {
 	request, dem := r.chain.Map.Request, r.chain.dem
-	request.Region = r.Engine.Options.Region
+	request.Region, request.Flatten = r.Engine.Options.Region, r.chain.flattens()
 	if len(request.Layers()) > 0 && pipeline.IsPicture(r.Output) {
-		return nil, errors.New("a PNG shows backscatter alone: write a .tif for the incidence angle or the mask")
+		return nil, errors.New("a PNG shows backscatter alone: write a .tif for the other bands")
 	}
 	radar, err := r.product.Geometry()
 	if err != nil {
@@ -111,7 +111,7 @@ func (r *run) limits() (tiler.Limits, error) {
 		}
 	}
 	limits.Held, limits.Tallest, limits.BusySink = plan.Holds(height), tiler.UsualSide, true
-	limits.Memory, limits.Worker = all-limits.Held, limits.Worker+warp.WorkerBytes
+	limits.Memory, limits.Worker = all-limits.Held, limits.Worker+plan.WorkerBytes()
 	if least := limits.Worker + pipeline.WindowBytes; limits.Memory < least {
 		return limits, fmt.Errorf("the rows that wait for the map take %v, and the memory budget leaves %v: give more --memory, or --bounds",
 			bytesize.Size(limits.Held), bytesize.Size(max(all-least, 0)))

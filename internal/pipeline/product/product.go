@@ -23,7 +23,7 @@ func (p *product) Info() raster.Info {
 	block := p.Channels[0].Block()
 	info := raster.Info{Width: p.Pixels, Height: p.Lines, BlockWidth: block.X, BlockHeight: block.Y, Georeference: p.Georeference, Metadata: p.Metadata}
 	for _, c := range p.Channels {
-		name := strings.ToUpper(string(p.quantity[:1])) + string(p.quantity[1:]) + "_" + c.Polarisation
+		name := strings.ToUpper(string(p.quantity[:1])) + strings.ReplaceAll(string(p.quantity[1:]), "-", "_") + "_" + c.Polarisation
 		info.Bands = append(info.Bands, raster.Band{Name: name, Unit: string(band.Intensity), Type: raster.Float32, NoData: new(math.NaN())})
 	}
 	return info

@@ -32,7 +32,7 @@ func open(ctx context.Context, t *pipeline.Task, chain *Chain, device compute.De
 	if chain.dem != nil {
 		forDEM = memory / 4
 	}
-	safe, err := sentinel1.Open(ctx, t.Input, chain.Options, memory-forDEM)
+	safe, err := sentinel1.Open(ctx, t.Input, chain.reading(), memory-forDEM)
 	if err != nil {
 		return pipeline.Opened{}, err
 	}
@@ -181,7 +181,7 @@ func (r *run) correct(ctx context.Context, power stream, writer *bandWriter) err
 		return writer.write(window.Sub(r.in.Kept.Min), samples)
 	}
 	if r.mapping != nil {
-		pass := r.mapping.plan.NewPass(writer.band == 0, power.threads, writer.writeTile)
+		pass := r.mapping.plan.NewPass(nil, writer.band == 0, power.threads, writer.writeTile)
 		wanted = func(window image.Rectangle) bool { return pass.Wants(inImage(window)) }
 		deliver = func(window image.Rectangle, samples []float32) error { return pass.Add(ctx, inImage(window), samples) }
 	}
