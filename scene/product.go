@@ -61,23 +61,46 @@ type Result struct {
 // The device may be nil if there is no filter. The output is written as by [Process].
 // Of the options, Units, Bands, MinValid, Read and Stages must be left unset.
 func Calibrate(ctx context.Context, device compute.Device, c Calibration, input, output string, options Options) (Result, error) {
-	return runChain(ctx, device, c, nil, input, output, options)
+	return runChain(ctx, device, c, nil, pipeline.Job{Input: input, Output: output}, options)
 }
 
 // Geocode is [Calibrate] followed by range-Doppler terrain correction. Read.Network lets the DEM read the URLs that it names.
 func Geocode(ctx context.Context, device compute.Device, c Calibration, m Map, input, output string, options Options) (Result, error) {
-	request := warp.Request{EPSG: m.EPSG, Spacing: m.Spacing, Incidence: m.Incidence, Mask: m.LayoverShadow, Area: m.ScatteringArea, GammaToSigma: m.GammaToSigma}
+	settings, err := m.forChain()
+	if err != nil {
+		return Result{}, err
+	}
+	return runChain(ctx, device, c, settings, pipeline.Job{Input: input, Output: output}, options)
+}
+
+// Mosaic is [Geocode] for consecutive slices of one pass, in any order, which it joins into one map. It refuses any other products.
+func Mosaic(ctx context.Context, device compute.Device, c Calibration, m Map, inputs []string, output string, options Options) (Result, error) {
+	settings, err := m.forChain()
+	if err != nil {
+		return Result{}, err
+	}
+	settings.Mosaic = true
+	if inputs, err = sentinel1.OneRun(inputs); err != nil {
+		return Result{}, err
+	}
+	return runChain(ctx, device, c, settings, pipeline.Job{Input: inputs[0], Joined: inputs[1:], Output: output}, options)
+}
+
+func (m Map) forChain() (*product.Map, error) {
+	request := warp.Request{
+		EPSG: m.EPSG, Spacing: m.Spacing, Incidence: m.Incidence, Mask: m.LayoverShadow, Area: m.ScatteringArea, GammaToSigma: m.GammaToSigma,
+	}
 	if b := m.Bounds; b != [4]float64{} {
 		box, err := earth.NewBox(b[0], b[1], b[2], b[3])
 		if err != nil {
-			return Result{}, err
+			return nil, err
 		}
 		request.Bounds = &box
 	}
-	return runChain(ctx, device, c, &product.Map{Request: request, DEM: m.DEM, Geoid: m.Geoid}, input, output, options)
+	return &product.Map{Request: request, DEM: m.DEM, Geoid: m.Geoid}, nil
 }
 
-func runChain(ctx context.Context, device compute.Device, c Calibration, m *product.Map, input, output string, options Options) (Result, error) {
+func runChain(ctx context.Context, device compute.Device, c Calibration, m *product.Map, job pipeline.Job, options Options) (Result, error) {
 	if c.Filter != nil && device == nil {
 		return Result{}, errors.New("a filter needs a device")
 	}
@@ -85,7 +108,7 @@ func runChain(ctx context.Context, device compute.Device, c Calibration, m *prod
 	if err != nil {
 		return Result{}, err
 	}
-	return run(ctx, engine, pipeline.Job{Input: input, Output: output})
+	return run(ctx, engine, job)
 }
 
 func (c Calibration) engine(device compute.Device, m *product.Map, options Options) (*pipeline.Engine, error) {

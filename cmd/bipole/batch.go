@@ -105,6 +105,7 @@ type batchFlags struct {
 	// headersOnly keeps a dry run from reading pixels and from opening a device.
 	headersOnly bool
 	products    bool // each input is a whole Sentinel-1 product
+	mosaic      bool // and consecutive ones share an output
 	region      image.Rectangle
 	to          band.Units
 	format      string
@@ -181,7 +182,7 @@ func (b *batchFlags) options(cmd *cobra.Command, tileSide int) (pipeline.Options
 
 // request asks for the inputs. With backscatter set, it leaves out the other layers of a product's folder.
 func (b *batchFlags) request(cmd *cobra.Command, inputs []string, backscatter bool) batch.Request {
-	request := batch.Request{Inputs: inputs, Output: b.output, Stages: b.stages, IQ: b.read.IQ, Format: b.format, Products: b.products, Unwanted: b.unwanted}
+	request := batch.Request{Inputs: inputs, Output: b.output, Stages: b.stages, IQ: b.read.IQ, Format: b.format, Products: b.products, Mosaic: b.mosaic, Unwanted: b.unwanted}
 	if callOf(cmd).hasArrays() { // They are no earlier run's results, and GDAL must not be asked what they are.
 		request.Unwanted = nil
 	}
@@ -261,7 +262,7 @@ func (b *batchFlags) sumUp(cmd *cobra.Command, results []batch.Result, engine *p
 			failed = append(failed, result.Input)
 		}
 		if b.dryRun && !*b.asJSON && result.Status == batch.Pending {
-			fmt.Fprintf(cmd.OutOrStdout(), "%s -> %s\n", result.Input, result.Output)
+			fmt.Fprintf(cmd.OutOrStdout(), "%s -> %s\n", strings.Join(append([]string{result.Input}, result.Joined...), " + "), result.Output)
 		}
 	}
 	if len(results) != 1 && !b.dryRun {

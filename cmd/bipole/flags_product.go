@@ -73,7 +73,7 @@ func (b *productBatch) run(cmd *cobra.Command, inputs []string, model tile.Model
 		}
 		b.chain.Model = &spec
 	}
-	if err := b.chain.Check(pipeline.Options{To: b.files.to}); err != nil {
+	if err := b.chain.Check(pipeline.Options{To: b.files.to, Region: b.files.region}); err != nil {
 		return usage(err)
 	}
 	return b.files.runEngine(cmd, inputs, model != nil, func(device compute.Device, options pipeline.Options) (*pipeline.Engine, error) {

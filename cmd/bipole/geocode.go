@@ -24,6 +24,7 @@ them for terrain. Maps with one CRS and spacing line up from date to date, and w
 --bounds they have one grid. Inputs are SAFE folders or zips, or folders or globs of them.`,
 		Example: `  bipole geocode S1A_IW_GRDH_1SDV_20240517.zip --dem copernicus/ --to db --cog -o maps/
   bipole geocode products/ --dem dem.tif --bounds 11.2,46.4,11.5,46.6 --spacing 20 -o series/
+  bipole geocode products/ --dem copernicus/ --quantity gamma0-terrain --mosaic --stac -o passes/
   bipole geocode S1A_IW_GRDH_1SDV_20240517.zip --dem copernicus/ --enhance --preset clear -o picture.tif`,
 	}
 	products, m, flags := addProductBatch(cmd, productFilter().Filter, string(product.Gamma0Terrain)), &product.Map{}, cmd.Flags()
@@ -38,11 +39,13 @@ them for terrain. Maps with one CRS and spacing line up from date to date, and w
 	flags.BoolVar(&m.Mask, "layover-shadow", false, "add a mask: 1 is layover, 2 shadow, and 3 both")
 	flags.BoolVar(&m.Area, "scattering-area", false, "with gamma0-terrain: add a band of the area that beta0 was divided by")
 	flags.BoolVar(&m.GammaToSigma, "gamma-to-sigma", false, "with gamma0-terrain: add a band of the factor that makes it flattened sigma0")
+	flags.BoolVar(&m.Mosaic, "mosaic", false, "join consecutive slices of one pass into one map; other passes get maps of their own")
 	enhances := flags.Bool("enhance", false, "map the picture that enhance makes, in place of backscatter; --set then takes its parameters")
 	picture := bcs.Defaults()
 	cliflag.Choice(cmd, &picture.Preset, "preset", "for --enhance: the model as published, or the one for real scenes", "paper", "clear")
 	cmd.RunE = func(cmd *cobra.Command, inputs []string) (err error) {
 		var model tile.Model
+		products.files.mosaic = m.Mosaic
 		switch {
 		case flags.Changed("spacing") && m.Spacing == 0:
 			return usagef("--spacing is 0: give the side of a pixel in metres")

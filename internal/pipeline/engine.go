@@ -30,15 +30,32 @@ type Work struct {
 // Opened is an input that is ready for its work. The engine closes it.
 type Opened struct {
 	*Input
+	More []*Input    // those that are joined to it in one output
 	Grid raster.Info // of the output
 	// Run makes the output through [Task.CreateOutput]. The engine commits it.
 	Run func(context.Context) error
 }
 
+func (o Opened) inputs() []*Input { return append([]*Input{o.Input}, o.More...) }
+
+func (o Opened) files() (files []string) {
+	for _, in := range o.inputs() {
+		files = append(files, in.Files()...)
+	}
+	return files
+}
+
+func (o Opened) close() {
+	for _, in := range o.inputs() {
+		in.Close()
+	}
+}
+
 // Job is one file's paths, and who hears of it. The functions may be nil, and are called one at a time.
 type Job struct {
 	Input, Output string
-	Stages        string // a folder for the model's stages, or empty
+	Joined        []string // the slices that follow Input in a mosaic
+	Stages        string   // a folder for the model's stages, or empty
 	Depth         Depth
 	Surveyed      func(Band)
 	Progress      func(fraction float64)

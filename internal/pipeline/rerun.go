@@ -23,13 +23,13 @@ func FilesBehind(ctx context.Context, input string, options raster.ReadOptions) 
 	return reader.Files(), nil
 }
 
-func (e *Engine) filesBehind(ctx context.Context, input string) ([]string, error) {
-	opened, err := e.work.Open(ctx, e.newTask(Job{Input: input, Depth: HeadersOnly}))
+func (e *Engine) filesBehind(ctx context.Context, job Job) ([]string, error) {
+	opened, err := e.work.Open(ctx, e.newTask(Job{Input: job.Input, Joined: job.Joined, Depth: HeadersOnly}))
 	if err != nil {
 		return nil, err
 	}
-	defer opened.Close()
-	return opened.Files(), nil
+	defer opened.close()
+	return opened.files(), nil
 }
 
 // DependOn makes every output depend on some files beside its own input's, as they are now. Call it before any job.
@@ -48,7 +48,7 @@ func (e *Engine) Inspect(ctx context.Context, job Job) (warning string, err erro
 	metadata, wanted := reader.Info().Metadata, e.Record(job.Input)
 	var unreadable error
 	if job.Input != "" { // the mean of a stack has no one input
-		wanted.Files, unreadable = e.filesBehind(ctx, job.Input)
+		wanted.Files, unreadable = e.filesBehind(ctx, job)
 	}
 	warning = wanted.Difference(metadata)
 	switch {

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/bipole/bipole/internal/outfile"
+	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/raster"
 )
 
@@ -20,10 +21,12 @@ type Task struct {
 	Engine *Engine
 	Report Report
 
-	input  *Input
+	input  Opened
 	output *Output
 
 	inputTurn, outputTurn, deviceTurn hold
+
+	toSurvey, toPass float64 // pixels, of all bands
 
 	lock             sync.Mutex
 	surveyed, passed float64 // shares of the pixels of all bands
@@ -50,12 +53,16 @@ func (t *Task) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	closeInput := sync.OnceFunc(func() { opened.Close() })
+	closeInput := sync.OnceFunc(opened.close)
 	defer closeInput()
-	t.input, opened.onSurvey = opened.Input, t.advanceSurvey
+	t.input = opened
+	for _, in := range opened.inputs() {
+		in.onSurvey = t.advanceSurvey
+		t.toSurvey, t.toPass = t.toSurvey+pixelsOf(in.Window, in), t.toPass+pixelsOf(in.Kept, in)
+	}
 	written := e.shrunk(opened.Grid)
 	t.Report = Report{Width: written.Width, Height: written.Height}
-	if err := e.CheckOutput(t.Output, opened.Grid, opened.Files()); err != nil || t.Depth == HeadersOnly {
+	if err := e.CheckOutput(t.Output, opened.Grid, opened.files()); err != nil || t.Depth == HeadersOnly {
 		return err
 	}
 
@@ -67,9 +74,12 @@ func (t *Task) run(ctx context.Context) error {
 		return err
 	}
 	t.deviceTurn.release()
-	if t.Depth == FullRun {
-		if err := opened.Verify(ctx); err != nil {
-			return err
+	for _, in := range opened.inputs() {
+		if t.Depth != FullRun {
+			break
+		}
+		if err := in.Verify(ctx); err != nil {
+			return infile.Blame(in.Path, err)
 		}
 	}
 	closeInput()
@@ -89,7 +99,7 @@ func (t *Task) CreateOutput(ctx context.Context, grid raster.Info, contents []Co
 		return nil, err
 	}
 	made := t.Engine.Record(t.Input)
-	made.Files, made.Stages = t.input.Files(), stages
+	made.Files, made.Stages = t.input.files(), stages
 	for _, b := range t.Report.Bands {
 		made.Bands = append(made.Bands, b.recorded())
 	}
@@ -112,17 +122,21 @@ func (t *Task) TellBands() {
 }
 
 // Advance counts a window of one band as done.
-func (t *Task) Advance(window image.Rectangle) { t.advance(&t.passed, window, t.input.Kept) }
+func (t *Task) Advance(window image.Rectangle) { t.advance(&t.passed, window, t.toPass) }
 
-func (t *Task) advanceSurvey(window image.Rectangle) { t.advance(&t.surveyed, window, t.input.Window) }
+func (t *Task) advanceSurvey(window image.Rectangle) { t.advance(&t.surveyed, window, t.toSurvey) }
 
-func (t *Task) advance(share *float64, window, all image.Rectangle) {
+// pixelsOf counts a window in all the chosen bands.
+func pixelsOf(window image.Rectangle, in *Input) float64 {
+	return float64(window.Dx()) * float64(window.Dy()) * float64(len(in.Chosen))
+}
+
+func (t *Task) advance(share *float64, window image.Rectangle, all float64) {
 	if t.Progress == nil {
 		return
 	}
 	t.lock.Lock()
 	defer t.lock.Unlock()
-	area := func(r image.Rectangle) float64 { return float64(r.Dx()) * float64(r.Dy()) }
-	*share = min(*share+area(window)/area(all)/float64(len(t.input.Chosen)), 1)
+	*share = min(*share+float64(window.Dx())*float64(window.Dy())/all, 1)
 	t.Progress(surveyShare*max(t.surveyed, t.passed) + tilesShare*t.passed)
 }

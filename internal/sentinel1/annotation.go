@@ -4,6 +4,7 @@ import (
 	"encoding/xml"
 	"maps"
 	"strings"
+	"time"
 
 	"github.com/bipole/bipole/raster"
 )
@@ -11,16 +12,9 @@ import (
 // annotation is what is used of annotation/*.xml.
 type annotation struct {
 	XMLName xml.Name `xml:"product"`
-	Header  struct {
-		Mission string `xml:"missionId"`
-		Type    string `xml:"productType"`
-		Mode    string `xml:"mode"`
-		Start   string `xml:"startTime"`
-		Stop    string `xml:"stopTime"`
-		Orbit   string `xml:"absoluteOrbitNumber"`
-	} `xml:"adsHeader"`
-	Pass  string `xml:"generalAnnotation>productInformation>pass"`
-	Orbit []struct {
+	Header  header   `xml:"adsHeader"`
+	Pass    string   `xml:"generalAnnotation>productInformation>pass"`
+	Orbit   []struct {
 		Time     instant `xml:"time"`
 		Position xyz     `xml:"position"`
 		Velocity xyz     `xml:"velocity"`
@@ -47,17 +41,44 @@ type annotation struct {
 	} `xml:"coordinateConversion>coordinateConversionList>coordinateConversion"`
 }
 
+// header opens each of a product's XML files.
+type header struct {
+	Mission string `xml:"missionId"`
+	Type    string `xml:"productType"`
+	Mode    string `xml:"mode"`
+	Start   string `xml:"startTime"`
+	Stop    string `xml:"stopTime"`
+	Orbit   string `xml:"absoluteOrbitNumber"`
+}
+
+// source is the satellite and its mode.
+func (h header) source() string {
+	return strings.TrimSpace(h.Mission) + " " + strings.TrimSpace(h.Mode)
+}
+
+// times are zero if they cannot be read, which only what needs them refuses.
+func (h header) times() (start, stop time.Time) {
+	var first, last instant
+	if first.UnmarshalText([]byte(h.Start)) != nil || last.UnmarshalText([]byte(h.Stop)) != nil {
+		return start, stop
+	}
+	return first.utc, last.utc
+}
+
 type xyz struct {
 	X number `xml:"x"`
 	Y number `xml:"y"`
 	Z number `xml:"z"`
 }
 
+// StopTime is the key of the last line's time in [Product.Metadata].
+const StopTime = "ACQUISITION_STOP_TIME"
+
 func (a *annotation) metadata() map[string]string {
 	h := a.Header
 	metadata := map[string]string{
 		"MISSION_ID": h.Mission, "MODE": h.Mode, "ORBIT_NUMBER": h.Orbit, "ORBIT_DIRECTION": strings.ToUpper(a.Pass),
-		"ACQUISITION_START_TIME": h.Start, "ACQUISITION_STOP_TIME": h.Stop,
+		"ACQUISITION_START_TIME": h.Start, StopTime: h.Stop,
 	}
 	for key, value := range metadata {
 		metadata[key] = strings.TrimSpace(value)

@@ -24,16 +24,17 @@ type border struct {
 	counts *raster.Reader
 	noise  *noise // or nil
 	size   image.Point
-	edges  [4]edge
+	edges  [4]edge // left, right, top, bottom
 }
 
 // edge is one side of the image. In its own terms, X is the depth from it and Y runs along it.
 type edge struct {
 	turned, far bool // it is the top or the bottom; it is the right or the bottom
+	joined      bool // to another slice
 	strips      []func() ([]int, error)
 }
 
-func (p *Product) findBorder(ctx context.Context, images map[string]string, processor float64, memory int64) error {
+func (p *Product) findBorder(ctx context.Context, images map[string]string, processor float64, options Options, memory int64) error {
 	if processor >= cleanProcessor {
 		return nil
 	}
@@ -57,6 +58,7 @@ func (p *Product) findBorder(ctx context.Context, images map[string]string, proc
 		return err
 	}
 	b := newBorder(counts, n, image.Pt(p.Pixels, p.Lines))
+	b.edges[2].joined, b.edges[3].joined = options.JoinedAtStart, options.JoinedAtEnd
 	for _, c := range p.Channels {
 		c.border = b
 	}
@@ -166,7 +168,7 @@ func (b *border) mask(window image.Rectangle, samples []float32) error {
 	for i := range b.edges {
 		e := &b.edges[i]
 		part := e.inward(window, b.size)
-		for along := part.Min.Y; along < part.Max.Y && part.Min.X < deepestBorder; along++ {
+		for along := part.Min.Y; along < part.Max.Y && part.Min.X < deepestBorder && !e.joined; along++ {
 			depths, err := e.strips[along/borderStrip]()
 			if err != nil {
 				return err

@@ -42,6 +42,8 @@ type Options struct {
 	Bands      []string
 	KeepNoise  bool
 	KeepBorder bool
+	// An end that meets another slice has no border, however dark its ground is.
+	JoinedAtStart, JoinedAtEnd bool
 }
 
 // Product is an open product. It is safe for concurrent use.
@@ -127,7 +129,7 @@ func (p *Product) load(ctx context.Context, options Options, memory int64) error
 	if options.KeepBorder {
 		return nil
 	}
-	return p.findBorder(ctx, images, m.processor, memory)
+	return p.findBorder(ctx, images, m.processor, options, memory)
 }
 
 func checkKind(kind string) error {

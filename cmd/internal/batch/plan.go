@@ -17,8 +17,9 @@ import (
 // Job is one input and where its results go.
 type Job struct {
 	Input, Output string
-	Stages        string // a folder, or empty
-	Err           error  // why it cannot be done
+	Joined        []string // the slices that follow Input in a mosaic
+	Stages        string   // a folder, or empty
+	Err           error    // why it cannot be done
 
 	absolute, stem string
 }
@@ -32,6 +33,8 @@ type Request struct {
 	Format string   // the extension of the outputs in a folder, without its dot; tif if it is empty
 	// Products makes each Sentinel-1 product one input, in place of the rasters in it.
 	Products bool
+	// Mosaic makes one job of each run of consecutive slices.
+	Mosaic bool
 	// LeftOut, if it is set, asks for only the backscatter of a product's folder, and hears of any other files.
 	LeftOut func(paths []string)
 	// Unwanted, if it is set, picks the inputs to drop from all that were found.
@@ -59,6 +62,12 @@ func (r Request) Find() []Job {
 // Plan is Find with the outputs named. The error is one of usage.
 func (r Request) Plan() ([]Job, error) {
 	jobs := r.Find()
+	if r.Mosaic {
+		var err error
+		if jobs, err = joinSlices(jobs, outfile.IsFolder(r.Output)); err != nil {
+			return nil, err
+		}
+	}
 	if outfile.IsFolder(r.Output) {
 		nameOutputs(jobs, r.Output, r.Stages, "."+cmp.Or(r.Format, "tif"))
 	} else if len(jobs) > 1 {
@@ -162,7 +171,7 @@ func protectInputs(jobs []Job, behind func(input string) []string) {
 		return job.Err == nil && (resolve(job.Output) != "" || job.Stages != "" && resolve(job.Stages) != "")
 	})
 	for _, job := range jobs {
-		paths := []string{job.Input}
+		paths := append([]string{job.Input}, job.Joined...)
 		if atRisk && behind != nil {
 			paths = append(paths, behind(job.Input)...)
 		}

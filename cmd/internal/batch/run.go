@@ -27,13 +27,14 @@ const (
 
 // Result is the outcome of a job. Its JSON is part of the command's output.
 type Result struct {
-	Input   string  `json:"input"`
-	Output  string  `json:"output,omitempty"`
-	Status  Status  `json:"status"`
-	Error   string  `json:"error,omitempty"`
-	Err     error   `json:"-"` // what Error tells of
-	Warning string  `json:"warning,omitempty"`
-	Seconds float64 `json:"seconds,omitzero"`
+	Input   string   `json:"input"`
+	Joined  []string `json:"joined,omitempty"`
+	Output  string   `json:"output,omitempty"`
+	Status  Status   `json:"status"`
+	Error   string   `json:"error,omitempty"`
+	Err     error    `json:"-"` // what Error tells of
+	Warning string   `json:"warning,omitempty"`
+	Seconds float64  `json:"seconds,omitzero"`
 	pipeline.Report
 }
 
@@ -73,7 +74,7 @@ func (b *Batch) Run(ctx context.Context) []Result {
 	var group errgroup.Group
 	group.SetLimit(pipeline.FilesUnderWay())
 	for i, job := range b.Jobs {
-		results[i] = Result{Input: gdalname.Public(job.Input), Output: job.Output, Status: Pending}
+		results[i] = Result{Input: gdalname.Public(job.Input), Joined: job.Joined, Output: job.Output, Status: Pending}
 		if ctx.Err() == nil {
 			group.Go(func() error {
 				b.do(ctx, job, &results[i])
@@ -94,7 +95,7 @@ func (b *Batch) do(ctx context.Context, job Job, result *Result) {
 		b.Watcher.Progress(b.progress / float64(len(b.Jobs)))
 	}
 	var untold []pipeline.Band // wait for the file's end, since another file is under way
-	work := pipeline.Job{Input: job.Input, Output: job.Output, Stages: job.Stages, Depth: b.Depth, Progress: advance}
+	work := pipeline.Job{Input: job.Input, Joined: job.Joined, Output: job.Output, Stages: job.Stages, Depth: b.Depth, Progress: advance}
 	work.Surveyed = func(band pipeline.Band) {
 		if len(b.Jobs) > 1 {
 			untold = append(untold, band)

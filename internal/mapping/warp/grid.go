@@ -85,11 +85,13 @@ func (g Grid) place(column, row float64) earth.Place {
 	return g.projection.Place((g.left+column)*g.step, (g.top-row)*g.step)
 }
 
-// Footprint is the box that a scene lies in, on the product's own coarse terrain.
-func (r Request) Footprint(radar *sentinel1.Geometry) earth.Box {
+// Footprint is the box that a scene's slices lie in, on the products' own coarse terrain.
+func (r Request) Footprint(radars ...*sentinel1.Geometry) earth.Box {
 	var places []earth.Place
-	for _, edge := range outline(r.part(radar)) {
-		places = append(places, radar.Place(edge[0], edge[1], radar.CoarseHeight(edge[0], edge[1])))
+	for _, radar := range radars {
+		for _, edge := range outline(r.part(radar)) {
+			places = append(places, radar.Place(edge[0], edge[1], radar.CoarseHeight(edge[0], edge[1])))
+		}
 	}
 	return centred(earth.Around(places))
 }
@@ -149,18 +151,22 @@ func heightsUnder(ground *terrain.Ground, mesh *terrain.Mesh) (low, high float64
 }
 
 // NewGrid lays out the map of a request that has been checked. Bounds are kept whole, so that each date gives the same grid.
-func NewGrid(radar *sentinel1.Geometry, ground *terrain.Ground, r Request) (g Grid, err error) {
+func NewGrid(scene Scene, r Request) (g Grid, err error) {
 	g.request = r
-	box := r.Footprint(radar)
+	box := r.Footprint(scene.Radars()...)
 	var places []earth.Place
 	if r.Bounds == nil {
-		if places, err = reach(radar, ground, r.part(radar)); err != nil {
-			return g, err
+		for _, s := range scene {
+			own, err := reach(s.Radar, s.Ground, r.part(s.Radar))
+			if err != nil {
+				return g, err
+			}
+			places = append(places, own...)
 		}
 	} else {
 		cut, ok := r.Bounds.Within(box.Grow(20e3))
 		if !ok {
-			return g, boundsMiss(radar, r)
+			return g, boundsMiss(scene, r)
 		}
 		box = *r.Bounds
 		if width, height := box.Size(); max(width, height) > widestBounds {
@@ -175,7 +181,7 @@ func NewGrid(radar *sentinel1.Geometry, ground *terrain.Ground, r Request) (g Gr
 	if g.projection, err = earth.ByCode(g.EPSG); err != nil {
 		return g, err
 	}
-	g.metres, g.step = r.steps(radar.Spacing)
+	g.metres, g.step = r.steps(scene[0].Radar.Spacing)
 	left, right, bottom, top := math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
 	for _, p := range places {
 		x, y := g.projection.Project(p.Near(middle.Lon))
@@ -195,8 +201,8 @@ func NewGrid(radar *sentinel1.Geometry, ground *terrain.Ground, r Request) (g Gr
 	return g, nil
 }
 
-func boundsMiss(radar *sentinel1.Geometry, r Request) error {
-	box, part, subject := r.Footprint(radar), r.part(radar), "the scene"
+func boundsMiss(scene Scene, r Request) error {
+	box, subject := r.Footprint(scene.Radars()...), "the scene"
 	if !r.Region.Empty() {
 		subject = "the scene's --region"
 	}
@@ -204,7 +210,10 @@ func boundsMiss(radar *sentinel1.Geometry, r Request) error {
 		return fmt.Errorf("the bounds %v miss %s, which lies within %v (west, south, east, north)", *r.Bounds, subject, box)
 	}
 	var corners []string
-	for _, at := range []image.Point{part.Min, {part.Max.X, part.Min.Y}, part.Max, {part.Min.X, part.Max.Y}} {
+	for corner := range 4 {
+		radar := scene[corner/2*(len(scene)-1)].Radar // The last two are the last slice's.
+		part := r.part(radar)
+		at := []image.Point{part.Min, {part.Max.X, part.Min.Y}, part.Max, {part.Min.X, part.Max.Y}}[corner]
 		line, pixel := float64(at.Y)-0.5, float64(at.X)-0.5
 		p := radar.Place(line, pixel, radar.CoarseHeight(line, pixel))
 		corners = append(corners, fmt.Sprintf("(%.3f, %.3f)", p.Lon, p.Lat))

@@ -52,11 +52,12 @@ func newSite(t *testing.T, p safe.Product) site {
 func (s site) plan(t *testing.T, request warp.Request) *warp.Plan {
 	t.Helper()
 	must(t, request.Check())
-	grid, err := warp.NewGrid(s.geometry, s.ground, request)
+	scene := warp.Scene{{Radar: s.geometry, Ground: s.ground}}
+	grid, err := warp.NewGrid(scene, request)
 	must(t, err)
-	plan, err := warp.NewPlan(t.Context(), s.geometry, s.ground, grid)
+	plans, err := warp.NewPlans(t.Context(), scene, grid)
 	must(t, err)
-	return plan
+	return plans[0]
 }
 
 // seenAt is the line and pixel at which the generator sees the centre of a pixel of the map.

@@ -27,7 +27,7 @@ const (
 	mostLooks   = 16  // divides the sides of the windows in which the image comes
 )
 
-// Plan is a map, and what each of its tiles needs of the image.
+// Plan is a map, and what each of its tiles needs of one image.
 //
 // For a coarse map, power is averaged twice: over squares of looks×looks in the image,
 // which are at most a third of a pixel, and then over samples×samples points in each pixel.
@@ -52,8 +52,47 @@ type tile struct {
 	earlier, later bool
 }
 
-// NewPlan cuts a grid into tiles, and finds what each needs of an image on the given ground.
-func NewPlan(ctx context.Context, radar *sentinel1.Geometry, ground *terrain.Ground, grid Grid) (*Plan, error) {
+// Scene is an image, or consecutive slices of one pass with one spacing.
+type Scene []Slice
+
+// Slice is an image's geometry, and the ground under it.
+type Slice struct {
+	Radar  *sentinel1.Geometry
+	Ground *terrain.Ground
+}
+
+// Radars lists the slices' geometries.
+func (s Scene) Radars() (radars []*sentinel1.Geometry) {
+	for _, slice := range s {
+		radars = append(radars, slice.Radar)
+	}
+	return radars
+}
+
+// NewPlans cuts a grid into tiles, and finds what each needs of each slice. One that lies off the map has a nil plan.
+func NewPlans(ctx context.Context, scene Scene, grid Grid) ([]*Plan, error) {
+	plans := make([]*Plan, len(scene))
+	var used []*Plan
+	for i, s := range scene {
+		p, err := newPlan(ctx, s.Radar, s.Ground, grid)
+		if err != nil {
+			return nil, err
+		}
+		if len(p.tiles) > 0 {
+			plans[i], used = p, append(used, p)
+		}
+	}
+	switch {
+	case len(used) > 0:
+		join(used)
+		return plans, nil
+	case grid.request.Bounds != nil:
+		return nil, boundsMiss(scene, grid.request)
+	}
+	return nil, errors.New("no part of the scene lies on the map")
+}
+
+func newPlan(ctx context.Context, radar *sentinel1.Geometry, ground *terrain.Ground, grid Grid) (*Plan, error) {
 	p := &Plan{Grid: grid, radar: radar, ground: ground, looks: 1}
 	ratio := grid.metres / radar.Spacing
 	for p.looks < mostLooks && 6*float64(p.looks) <= ratio {
@@ -87,13 +126,6 @@ func NewPlan(ctx context.Context, radar *sentinel1.Geometry, ground *terrain.Gro
 	}
 	if err := group.Wait(); err != nil {
 		return nil, err
-	}
-	switch {
-	case len(p.tiles) > 0:
-	case p.request.Bounds != nil:
-		return nil, boundsMiss(radar, p.request)
-	default:
-		return nil, errors.New("no part of the scene lies on the map")
 	}
 	slices.SortFunc(p.tiles, func(a, b tile) int { return cmp.Compare(a.needs.Min.Y, b.needs.Min.Y) })
 	return p, nil

@@ -5,9 +5,9 @@ import (
 	"sync"
 )
 
-// Join tells the plans of a mosaic's slices, which have one grid and one spacing, which tiles they share.
+// join tells the plans of a mosaic's slices, which have one grid and one spacing, which tiles they share.
 // Their images are not stacked, since their columns differ by a pixel or two. Each is resampled by its own geometry.
-func Join(plans []*Plan) {
+func join(plans []*Plan) {
 	latest := map[image.Rectangle]*tile{}
 	var before int64
 	for _, p := range plans {

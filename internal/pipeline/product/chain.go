@@ -37,8 +37,9 @@ type Chain struct {
 // Map is the terrain correction.
 type Map struct {
 	warp.Request
-	DEM   string // a file, a VRT, a zip or a folder; if it is empty, the product's own heights serve
-	Geoid string // a file or terrain.NoGeoid; if it is empty, one is looked for
+	DEM    string // a file, a VRT, a zip or a folder; if it is empty, the product's own heights serve
+	Geoid  string // a file or terrain.NoGeoid; if it is empty, one is looked for
+	Mosaic bool   // jobs may join slices
 }
 
 // Check reports a chain that suits no product, with the given options.
@@ -62,6 +63,10 @@ func (c Chain) Check(options pipeline.Options) error {
 		return errors.New("terrain is flattened by a DEM: give --dem too")
 	case c.flattens() && !c.calibrated():
 		return errors.New("a picture is not backscatter, and cannot be flattened: make the gamma0-terrain map, and enhance that")
+	case c.Map.Mosaic && !c.calibrated():
+		return errors.New("each slice's picture would have a level of its own: make the mosaic, and enhance that")
+	case c.Map.Mosaic && !options.Region.Empty():
+		return errors.New("a region is a part of one image: give a mosaic --bounds")
 	case !c.flattens() && (c.Map.Area || c.Map.GammaToSigma):
 		return errors.New("the scattering area and the gamma-to-sigma ratio come of flattening: give --quantity gamma0-terrain too")
 	case c.Map.DEM == "" && c.Map.Geoid != "" && !strings.EqualFold(c.Map.Geoid, terrain.NoGeoid):

@@ -16,7 +16,9 @@ import (
 type product struct {
 	*sentinel1.Product
 	quantity sentinel1.Quantity
-	ground   *terrain.Ground // nil without a DEM
+	// The first product of a map answers for these.
+	ground *terrain.Ground // nil without a DEM
+	unread []string        // the files of slices that lie off the map
 }
 
 func (p *product) Info() raster.Info {
@@ -34,10 +36,18 @@ func (p *product) Read(index int, window image.Rectangle, samples []float32) err
 }
 
 func (p *product) Files() []string {
+	files := append(p.Product.Files(), p.unread...)
 	if p.ground == nil {
-		return p.Product.Files()
+		return files
 	}
-	return append(p.Product.Files(), p.ground.Files()...)
+	return append(files, p.ground.Files()...)
+}
+
+func (p *product) polarisations() (names []string) {
+	for _, c := range p.Channels {
+		names = append(names, c.Polarisation)
+	}
+	return names
 }
 
 func (p *product) Close() error {

@@ -4,72 +4,76 @@ import (
 	"context"
 	"errors"
 	"image"
-	"slices"
+	"maps"
 
 	"github.com/bipole/bipole/compute"
+	"github.com/bipole/bipole/internal/mapping/warp"
 	"github.com/bipole/bipole/internal/pipeline"
 	"github.com/bipole/bipole/internal/pipeline/band"
 	"github.com/bipole/bipole/internal/pipeline/bandwise"
-	"github.com/bipole/bipole/internal/pipeline/infile"
 	"github.com/bipole/bipole/internal/pipeline/tiler"
 	"github.com/bipole/bipole/internal/sentinel1"
 	"github.com/bipole/bipole/raster"
 )
 
-// run is one product under way.
+// run is one output under way.
 type run struct {
 	*pipeline.Task
 	chain   *Chain
 	device  compute.Device
-	product *product
+	slices  []*slice // in the order of time
 	mapping *mapping // nil in the radar's geometry
-	in      *pipeline.Input
 }
 
-// open reads a product's metadata, and lays out its map.
-func open(ctx context.Context, t *pipeline.Task, chain *Chain, device compute.Device) (pipeline.Opened, error) {
+// open reads the products' metadata, and lays out their map.
+func open(ctx context.Context, t *pipeline.Task, chain *Chain, device compute.Device) (opened pipeline.Opened, err error) {
 	memory, forDEM := t.Engine.Budget.Reader, int64(0)
 	if chain.dem != nil {
 		forDEM = memory / 4
 	}
-	safe, err := sentinel1.Open(ctx, t.Input, chain.reading(), memory-forDEM)
-	if err != nil {
-		return pipeline.Opened{}, err
+	r := &run{Task: t, chain: chain, device: device}
+	err = r.openSlices(ctx, memory-forDEM)
+	if err == nil && chain.Map != nil {
+		err = r.layOut(ctx, forDEM)
 	}
-	r := &run{Task: t, chain: chain, device: device, product: &product{Product: safe, quantity: chain.Quantity}}
-	region := t.Engine.Options.Region
-	if chain.Map != nil {
-		if r.mapping, err = r.layOut(ctx, forDEM); err != nil {
-			return pipeline.Opened{}, errors.Join(err, r.product.Close())
+	var inputs []*pipeline.Input
+	var closing error
+	for _, s := range r.slices {
+		if err != nil {
+			closing = errors.Join(closing, s.Close())
+		} else if err = r.blame(s, r.openInput(s)); err == nil { // A failure closes it.
+			inputs = append(inputs, s.in)
 		}
-		if r.mapping.plan != nil {
-			region = r.mapping.plan.Needs
-		}
 	}
-	file, err := infile.Over(r.product, t.Input, infile.Options{})
 	if err != nil {
-		return pipeline.Opened{}, err
+		for _, in := range inputs {
+			closing = errors.Join(closing, in.Close())
+		}
+		return opened, errors.Join(err, closing)
 	}
-	if r.in, err = t.Engine.NewInput(file, region); err != nil {
-		return pipeline.Opened{}, err
-	}
-	if pipeline.IsPicture(t.Output) {
-		r.in.ChooseForPicture()
-	}
-	return pipeline.Opened{Input: r.in, Grid: r.grid(), Run: r.run}, nil
+	return pipeline.Opened{Input: inputs[0], More: inputs[1:], Grid: r.grid(), Run: r.run}, nil
 }
+
+// chosen lists the polarisations that are written, by their index in each slice.
+func (r *run) chosen() []int { return r.slices[0].in.Chosen }
 
 // grid describes what the chain makes of the bands.
 func (r *run) grid() raster.Info {
-	info := r.in.Grid()
+	first, last := r.slices[0], r.slices[len(r.slices)-1]
+	info := first.in.Grid()
 	if !r.chain.calibrated() {
-		for i, index := range r.in.Chosen {
-			info.Bands[i].Name = "Enhanced_" + r.product.Channels[index].Polarisation
+		for i, index := range r.chosen() {
+			info.Bands[i].Name = "Enhanced_" + first.Channels[index].Polarisation
 		}
 	}
 	if m := r.mapping; m != nil {
 		info.Width, info.Height, info.Georeference = m.grid.Width, m.grid.Height, m.grid.Georeference()
 		info.Bands = append(info.Bands, r.chain.Map.Layers()...)
+		info.Metadata = maps.Clone(info.Metadata)
+		info.Metadata["TERRAIN_HEIGHTS"], info.Metadata["TERRAIN_GEOID"] = m.heights, m.geoid
+		if stop, ok := last.Metadata[sentinel1.StopTime]; ok {
+			info.Metadata[sentinel1.StopTime] = stop
+		}
 	}
 	return info
 }
@@ -77,7 +81,7 @@ func (r *run) grid() raster.Info {
 func (r *run) contents() []pipeline.Content {
 	var contents []pipeline.Content
 	for i, b := range r.grid().Bands {
-		if i < len(r.in.Chosen) && r.chain.calibrated() {
+		if i < len(r.chosen()) && r.chain.calibrated() {
 			contents = append(contents, r.Engine.Backscatter(r.Output, band.Survey{Units: band.Intensity}))
 		} else {
 			contents = append(contents, pipeline.Content{Unit: b.Unit})
@@ -88,41 +92,59 @@ func (r *run) contents() []pipeline.Content {
 
 // run takes each polarisation through the chain. What it tells of a band is counted in the output.
 func (r *run) run(ctx context.Context) error {
-	limits, err := r.limits()
+	if first := r.slices[0]; r.Depth == pipeline.FullRun || r.chain.Model != nil {
+		defer first.Unpack(ctx, first.in.Window.Max.Y)()
+	}
+	streams, err := r.planSlices(ctx)
 	if err != nil {
 		return err
-	}
-	if r.Depth == pipeline.FullRun || r.chain.Model != nil {
-		defer r.product.Unpack(ctx, r.in.Window.Max.Y)()
-	}
-	streams := make([]stream, len(r.in.Chosen))
-	for i, index := range r.in.Chosen {
-		if streams[i], err = r.plan(ctx, index, limits); err != nil {
-			return err
-		}
 	}
 	out, err := r.CreateOutput(ctx, r.grid(), r.contents())
 	if err != nil {
 		return err
 	}
-	r.Report.Notices = r.product.Notices
+	for _, s := range r.slices {
+		r.Report.Notices = append(r.Report.Notices, unsaid(r.Report.Notices, s.Notices)...)
+	}
 	if r.mapping != nil {
-		r.Report.Notices = slices.Concat(r.product.Notices, r.mapping.notices)
+		r.Report.Notices = append(r.Report.Notices, r.mapping.notices...)
 		r.Report.Heights, r.Report.Geoid = r.mapping.heights, r.mapping.geoid
 	}
 	if r.Depth == pipeline.DryRun {
 		r.Report.Bands = nil
 		return nil
 	}
-	for i, index := range r.in.Chosen {
-		writer := r.newBandWriter(out, i)
-		if err := r.correct(ctx, streams[i], writer); err != nil {
-			return r.in.InBand(index, err)
+	for i, index := range r.chosen() {
+		writer, seams := r.newBandWriter(out, i), new(warp.Seams)
+		for k, s := range r.slices {
+			if err := r.correct(ctx, s, streams[k][i], seams, writer); err != nil {
+				return r.blame(s, s.in.InBand(index, err))
+			}
 		}
 		writer.report()
 	}
 	r.TellBands()
 	return nil
+}
+
+// planSlices gives a stream for each slice and polarisation.
+func (r *run) planSlices(ctx context.Context) ([][]stream, error) {
+	streams := make([][]stream, len(r.slices))
+	for k, s := range r.slices {
+		limits, err := r.limits(s)
+		if err != nil {
+			return nil, err
+		}
+		for _, index := range r.chosen() {
+			planned, err := r.plan(ctx, s, index, limits)
+			if err != nil {
+				return nil, r.blame(s, err)
+			}
+			streams[k] = append(streams[k], planned)
+		}
+		r.mergeBands(len(r.chosen()))
+	}
+	return streams, nil
 }
 
 // stream is a polarisation's power.
@@ -133,16 +155,16 @@ type stream struct {
 }
 
 // plan notes a polarisation, and fits the chain's model to it if there is one.
-func (r *run) plan(ctx context.Context, index int, limits tiler.Limits) (stream, error) {
+func (r *run) plan(ctx context.Context, s *slice, index int, limits tiler.Limits) (stream, error) {
 	if r.chain.Model == nil {
-		r.Note(pipeline.Band{Name: r.in.Info.Bands[index].Name, Units: string(band.Intensity)})
-		return r.unfiltered(r.in.Source(index), limits), nil
+		r.Note(pipeline.Band{Name: s.in.Info.Bands[index].Name, Units: string(band.Intensity)})
+		return r.unfiltered(s, index, limits), nil
 	}
-	surveyed, err := r.in.Band(ctx, index, *r.chain.Model)
+	surveyed, err := s.in.Band(ctx, index, *r.chain.Model)
 	if err != nil {
 		return stream{}, err
 	}
-	planned, err := bandwise.Planner{Task: r.Task, In: r.in, Device: r.device, Limits: limits}.Plan(ctx, surveyed, index, *r.chain.Model, band.Intensity)
+	planned, err := bandwise.Planner{Task: r.Task, In: s.in, Device: r.device, Limits: limits}.Plan(ctx, surveyed, index, *r.chain.Model, band.Intensity)
 	if err != nil {
 		return stream{}, err
 	}
@@ -156,9 +178,10 @@ func (r *run) plan(ctx context.Context, index int, limits tiler.Limits) (stream,
 	}}, nil
 }
 
-func (r *run) unfiltered(source band.Source, limits tiler.Limits) stream {
+func (r *run) unfiltered(s *slice, index int, limits tiler.Limits) stream {
+	source := s.in.Source(index)
 	return stream{threads: 1, each: func(ctx context.Context, wanted func(image.Rectangle) bool, take func(image.Rectangle, []float32) error) error {
-		return r.Engine.EachWindow(ctx, r.in, limits, func(window image.Rectangle, samples []float32) error {
+		return r.Engine.EachWindow(ctx, s.in, limits, func(window image.Rectangle, samples []float32) error {
 			if wanted != nil && !wanted(window) {
 				return take(window, nil)
 			}
@@ -171,24 +194,24 @@ func (r *run) unfiltered(source band.Source, limits tiler.Limits) stream {
 }
 
 // correct subtracts the noise from a stream, which was filtered while its speckle was still multiplicative, and maps and writes it.
-func (r *run) correct(ctx context.Context, power stream, writer *bandWriter) error {
-	inImage := func(window image.Rectangle) image.Rectangle { return window.Add(r.in.Window.Min) }
+func (r *run) correct(ctx context.Context, s *slice, power stream, seams *warp.Seams, writer *bandWriter) error {
+	inImage := func(window image.Rectangle) image.Rectangle { return window.Add(s.in.Window.Min) }
 	var wanted func(image.Rectangle) bool
 	deliver := func(window image.Rectangle, samples []float32) error {
 		if samples == nil {
 			return nil
 		}
-		return writer.write(window.Sub(r.in.Kept.Min), samples)
+		return writer.write(window.Sub(s.in.Kept.Min), samples)
 	}
 	if r.mapping != nil {
-		pass := r.mapping.plan.NewPass(nil, writer.band == 0, power.threads, writer.writeTile)
+		pass := s.plan.NewPass(seams, writer.band == 0, power.threads, writer.writeTile)
 		wanted = func(window image.Rectangle) bool { return pass.Wants(inImage(window)) }
 		deliver = func(window image.Rectangle, samples []float32) error { return pass.Add(ctx, inImage(window), samples) }
 	}
 	return power.each(ctx, wanted, func(window image.Rectangle, samples []float32) error {
 		defer r.Advance(window)
 		if samples != nil {
-			writer.channel.Denoise(inImage(window), samples)
+			s.Channels[r.chosen()[writer.band]].Denoise(inImage(window), samples)
 		}
 		return deliver(window, samples)
 	})

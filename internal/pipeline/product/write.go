@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/bipole/bipole/internal/mapping/warp"
@@ -17,11 +18,11 @@ const denoisedFloor, plainFloor = 1e-5, 1e-10
 
 // bandWriter floors one polarisation of the output, counts it, and writes it.
 type bandWriter struct {
-	run     *run
-	out     *pipeline.Output
-	band    int // of the output
-	channel *sentinel1.Channel
-	floor   float64
+	run      *run
+	out      *pipeline.Output
+	band     int                  // of the output
+	channels []*sentinel1.Channel // of each slice
+	floor    float64
 
 	counting            sync.Mutex
 	sum                 float64
@@ -29,10 +30,13 @@ type bandWriter struct {
 }
 
 func (r *run) newBandWriter(out *pipeline.Output, outputBand int) *bandWriter {
-	w := &bandWriter{run: r, out: out, band: outputBand, channel: r.product.Channels[r.in.Chosen[outputBand]], floor: plainFloor}
+	w := &bandWriter{run: r, out: out, band: outputBand, floor: plainFloor}
+	for _, s := range r.slices {
+		w.channels = append(w.channels, s.Channels[r.chosen()[outputBand]])
+	}
 	if !r.chain.calibrated() {
 		w.floor = -math.MaxFloat32
-	} else if w.channel.Denoises() {
+	} else if slices.ContainsFunc(w.channels, (*sentinel1.Channel).Denoises) {
 		w.floor = denoisedFloor
 	}
 	return w
@@ -64,7 +68,7 @@ func (w *bandWriter) writeTile(made warp.Tile) error {
 	w.sea += int64(made.Sea)
 	w.counting.Unlock()
 	for i, layer := range made.Layers {
-		if err := w.out.Write(len(w.run.in.Chosen)+i, made.Window, layer); err != nil {
+		if err := w.out.Write(len(w.run.chosen())+i, made.Window, layer); err != nil {
 			return err
 		}
 	}
@@ -75,8 +79,10 @@ func (w *bandWriter) writeTile(made warp.Tile) error {
 func (w *bandWriter) report() {
 	chain, report := w.run.chain, &w.run.Report
 	b := &report.Bands[w.band]
-	b.Number, b.Reason = w.channel.Number, "calibrated to "+string(chain.Quantity)
-	b.AddNotices(w.channel.Notices...)
+	b.Number, b.Reason = w.channels[0].Number, "calibrated to "+string(chain.Quantity)
+	for _, c := range w.channels {
+		b.AddNotices(unsaid(b.Notices(), c.Notices)...)
+	}
 	b.Valid, b.Floored, b.Floor, b.Mean, b.MeanUnits = w.valid, w.floored, 0, 0, ""
 	if chain.calibrated() {
 		b.Mean, b.MeanUnits = float64(float32(w.sum/float64(max(w.valid, 1)))), string(band.Intensity)

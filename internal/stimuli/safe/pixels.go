@@ -4,6 +4,8 @@ import (
 	"image"
 	"math"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/internal/mapping/earth"
 	"github.com/bipole/bipole/internal/stimuli"
@@ -60,11 +62,14 @@ func (r *Radar) sigma0() compute.Image {
 		}
 	} else {
 		// Each bit of ground adds its echo where it is seen, so slopes that face the radar are bright.
-		reach, step := 0.7*r.Spacing*float64(max(r.Lines, r.Pixels)), r.Spacing/2
+		reach, step := r.Spacing*(0.7*float64(max(r.Lines, r.Pixels))+float64(r.Later)), r.Spacing/2
 		for north := -reach; north < reach; north += step {
 			for east := -reach; east < reach; east += step {
 				line, pixel := locate(east, north)
 				x, y, power := math.Floor(pixel), math.Floor(line), r.Backscatter(east, north)/4
+				if r.Gamma0 {
+					power *= r.presented(east, north)
+				}
 				for _, corner := range [][2]float64{{x, y}, {x + 1, y}, {x, y + 1}, {x + 1, y + 1}} {
 					add(int(corner[0]), int(corner[1]), power*(1-math.Abs(pixel-corner[0]))*(1-math.Abs(line-corner[1])))
 				}
@@ -82,6 +87,14 @@ func (r *Radar) sigma0() compute.Image {
 		}
 	}
 	return m
+}
+
+// presented is the area that the ground shows the radar, for each unit of its area on a map.
+func (r *Radar) presented(east, north float64) float64 {
+	at := func(east, north float64) r3.Vec { return r.Place(east, north).At(r.Height(east, north)) }
+	_, ray := r.closest(at(east, north))
+	normal := r3.Cross(r3.Sub(at(east+0.5, north), at(east-0.5, north)), r3.Sub(at(east, north+0.5), at(east, north-0.5)))
+	return max(-r3.Dot(normal, r3.Unit(ray)), 0)
 }
 
 // counts is one polarisation's image.

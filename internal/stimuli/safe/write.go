@@ -24,7 +24,16 @@ func Name(polarisation string) string {
 // Write makes the product as a SAFE folder, replacing the files of an earlier one.
 func (p Product) Write(folder string) error {
 	r := p.Radar()
-	sigma0, points := r.sigma0(), r.controlPoints()
+	sigma0, info := r.sigma0(), raster.Info{Width: p.Pixels, Height: p.Lines, Georeference: raster.ByControlPoints(r.controlPoints())}
+	return p.WriteWith(folder, func(path, polarisation string) error {
+		return save(path, info, raster.Uint16, r.counts(sigma0, polarisation))
+	})
+}
+
+// WriteWith is Write with images of the caller's own, which need not fit in memory.
+func (p Product) WriteWith(folder string, writeImage func(path, polarisation string) error) error {
+	r := p.Radar()
+	points := r.controlPoints()
 	err := errors.Join(os.MkdirAll(filepath.Join(folder, "annotation", "calibration"), 0o777), os.MkdirAll(filepath.Join(folder, "measurement"), 0o777))
 	write := func(name, text string) {
 		if err == nil {
@@ -38,8 +47,7 @@ func (p Product) Write(folder string) error {
 		write("annotation/calibration/calibration-"+name+".xml", r.calibration())
 		write("annotation/calibration/noise-"+name+".xml", r.noise())
 		if err == nil {
-			info := raster.Info{Width: p.Pixels, Height: p.Lines, Georeference: raster.ByControlPoints(points)}
-			err = save(filepath.Join(folder, "measurement", name+".tiff"), info, raster.Uint16, r.counts(sigma0, polarisation))
+			err = writeImage(filepath.Join(folder, "measurement", name+".tiff"), polarisation)
 		}
 	}
 	return err
@@ -69,7 +77,8 @@ func knots(size int) []float64 {
 	return []float64{0, float64(size / 5), float64(size / 2), float64(size - 1)}
 }
 
-func stamp(seconds float64) string {
+func (r *Radar) stamp(seconds float64) string {
+	seconds += float64(r.Later) * r.interval
 	return firstLine.Add(time.Duration(seconds * 1e9)).Round(time.Microsecond).Format("2006-01-02T15:04:05.000000")
 }
 
@@ -102,19 +111,19 @@ func (r *Radar) annotation(polarisation string, points []raster.ControlPoint) st
 	var orbit, conversions string
 	for t := -65.0; t < duration+70; t += 10 {
 		position, velocity := r.state(r.start + t)
-		orbit += element("orbit", element("time", stamp(t)), vector("position", position), vector("velocity", velocity))
+		orbit += element("orbit", element("time", r.stamp(t)), vector("position", position), vector("velocity", velocity))
 	}
 	for record := range int(duration/recordGap) + 3 {
 		constant, linear, square := r.conversion(record)
-		conversions += element("coordinateConversion", element("azimuthTime", stamp(float64(record)*recordGap)),
+		conversions += element("coordinateConversion", element("azimuthTime", r.stamp(float64(record)*recordGap)),
 			element("gr0", r.Spacing*float64(r.Pixels-1)/2), element("grsrCoefficients", constant, linear, square))
 	}
 	return element("product",
 		element("adsHeader", element("missionId", "S1A"), element("productType", "GRD"), element("polarisation", polarisation),
-			element("mode", "IW"), element("startTime", stamp(0)), element("stopTime", stamp(duration))),
+			element("mode", "IW"), element("startTime", r.stamp(0)), element("stopTime", r.stamp(duration))),
 		element("generalAnnotation", element("productInformation", element("pass", pass)), element("orbitList", orbit)),
 		element("imageAnnotation",
-			element("imageInformation", element("productFirstLineUtcTime", stamp(0)), element("rangePixelSpacing", r.Spacing),
+			element("imageInformation", element("productFirstLineUtcTime", r.stamp(0)), element("rangePixelSpacing", r.Spacing),
 				element("azimuthTimeInterval", r.interval), element("numberOfSamples", r.Pixels), element("numberOfLines", r.Lines)),
 			element("processingInformation", element("thermalNoiseCorrectionPerformed", false))),
 		element("geolocationGrid", element("geolocationGridPointList", each(points, func(p raster.ControlPoint) string {
