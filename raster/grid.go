@@ -37,6 +37,13 @@ func ByGrid(grid Grid) (g Georeference) {
 	return g
 }
 
+// ByGeographicGrid places a raster on a grid of longitude and latitude, on any datum.
+func ByGeographicGrid(grid Grid) (g Georeference) {
+	g.reference.SetGeographic(grid.EPSG)
+	g.reference.SetTransform(grid.Transform)
+	return g
+}
+
 // ControlPoint ties a place in a raster, from the outer corner of its first pixel, to one in EPSG:4326.
 type ControlPoint struct{ Column, Row, Lon, Lat, Height float64 }
 

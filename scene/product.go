@@ -34,9 +34,9 @@ type Map struct {
 	DEM string
 	// Geoid is a file, or "none" for a DEM whose heights are above the ellipsoid. If it is empty, PROJ's is used.
 	Geoid string
-	// EPSG is 4326, a UTM zone or a polar stereographic CRS.
+	// EPSG is the code of the CRS. Those that docs/sentinel1.md does not list need GDAL on PATH.
 	EPSG int
-	// Spacing is in metres. With EPSG 4326, a value under 1 is in degrees.
+	// Spacing is in metres. With longitude and latitude, a value under 1 is in degrees.
 	Spacing float64
 	// Bounds is west, south, east and north, in degrees.
 	Bounds [4]float64

@@ -282,7 +282,7 @@ func TestGeocodeRefuses(t *testing.T) {
 		"not west,south,east,north": {Bounds: [4]float64{11, 47, 12, 46}},
 		"misses the scene":          {DEM: acquire(t, elsewhere).dem, Geoid: "none"},
 		"not georeferenced":         {DEM: filepath.Join(a.path, "measurement")},
-		"EPSG:3857 is not":          {EPSG: 3857},
+		"EPSG:102100 cannot":        {EPSG: 102100},
 		"another part of the world": {EPSG: 3031},
 		"EPSG:32611 is for":         {EPSG: 32611},
 		"the spacing is":            {Spacing: 0.0001},

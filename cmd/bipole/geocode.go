@@ -32,7 +32,7 @@ them for terrain. Maps with one CRS and spacing line up from date to date, and w
 	flags.StringVar(&m.DEM, "dem", "", "heights, as a `file`, a VRT, or a zip or folder of tiles (default: the product's own, which are coarse)")
 	flags.StringVar(&m.Geoid, "geoid", "", "the geoid that the DEM's heights are above, as a `file`, or none (default: PROJ's)")
 	flags.BoolVar(&products.files.read.Network, "network", false, "let a DEM, such as a VRT, read the URLs that it names")
-	flags.Var(crsFlag{&m.EPSG}, "crs", "4326, a UTM zone, or polar stereographic (default: the zone of the map's middle)")
+	flags.Var(crsFlag{&m.EPSG}, "crs", "the map's coordinate system; rarer ones need GDAL (default: the UTM zone of its middle)")
 	flags.Float64Var(&m.Spacing, "spacing", 0, "the side of a pixel, in `metres` (default: the product's own)")
 	flags.Var(boundsFlag{&m.Bounds}, "bounds", "map only this box, in degrees")
 	flags.BoolVar(&m.Incidence, "incidence", false, "add a band of the local incidence angle, in degrees")
@@ -100,11 +100,10 @@ func (f crsFlag) String() string {
 }
 
 func (f crsFlag) Set(text string) (err error) {
-	if *f.code, err = strconv.Atoi(strings.TrimPrefix(strings.ToUpper(strings.TrimSpace(text)), "EPSG:")); err != nil {
+	if *f.code, err = strconv.Atoi(strings.TrimPrefix(strings.ToUpper(strings.TrimSpace(text)), "EPSG:")); err != nil || *f.code == 0 {
 		return errors.New("give an EPSG code, such as EPSG:32633")
 	}
-	_, err = earth.ByCode(*f.code)
-	return err
+	return nil
 }
 
 // boundsFlag is --bounds.

@@ -123,7 +123,8 @@ func TestTheDemosCommandMakesItsMap(t *testing.T) {
 func TestGeocodeSaysWhatIsWrong(t *testing.T) {
 	inProducts(t)
 	for flags, want := range map[string]string{
-		"--crs EPSG:3857": "not supported", "--crs utm": "give an EPSG code", "--bounds 1,2,3": "give west,south,east,north",
+		"--crs EPSG:1": "cannot be used", "--quantity gamma0-terrain": "give --dem too", "--scattering-area": "gamma0-terrain too",
+		"--mosaic --enhance": "enhance that", "--mosaic --region 0,0,9,9": "--bounds", "--crs utm": "give an EPSG code", "--bounds 1,2,3": "give west,south,east,north",
 		"--spacing 0": "--spacing is 0", "--spacing -5": "the spacing is -5", "--geoid egm.gtx": "give --dem too",
 		"--enhance --to db": "not backscatter", "--enhance --filter lee": "takes the place", "--filter none --window 5": "for a filter",
 		"--filter lee --set damping=1": "does not use damping", "--units db": "unknown flag",

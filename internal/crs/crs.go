@@ -1,4 +1,5 @@
 // Package crs reads what a coordinate reference system says of itself: its map, its datum and its heights.
+// It also takes places to any such map, through GDAL where that is not built in.
 package crs
 
 import (
@@ -13,8 +14,8 @@ const LonLat = 4326
 
 // System is what a definition says. A vertical CRS has only Heights.
 type System struct {
-	// Twin is the EPSG code of the same map on WGS 84. It is 0 unless the map is longitude and latitude,
-	// UTM or a usual polar stereographic one, on a datum that lies within about two metres of WGS 84.
+	// Twin is the EPSG code of the same map on WGS 84. It is 0 unless the map is one
+	// that package earth has, on a datum that lies within about two metres of WGS 84.
 	Twin    int
 	WGS84   bool // the datum is that itself, and no one realisation of it
 	Heights Heights

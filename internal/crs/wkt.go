@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/bipole/bipole/internal/mapping/earth"
 )
 
 // FromWKT reads well-known text of either version, or Esri's. It goes by the numbers, since a CRS's own name may say anything.
@@ -39,13 +41,18 @@ func projectedTwin(projected *node) int {
 		}
 		return value
 	}
-	latitude := given("latitudeoforigin", "latitudeofnaturalorigin", "latitudeofstandardparallel", "standardparallel1")
-	meridian := given("centralmeridian", "longitudeofnaturalorigin", "longitudeoforigin")
+	latitude := given("latitudeoforigin", "latitudeofnaturalorigin", "latitudeofcenter", "latitudeofstandardparallel", "standardparallel1")
+	meridian := given("centralmeridian", "longitudeofnaturalorigin", "longitudeoforigin", "longitudeofcenter")
 	scale := cmp.Or(given("scalefactor", "scalefactoratnaturalorigin"), 1)
 	east, north := given("falseeasting"), given("falsenorthing")
 	switch method := plain(projected.find("PROJECTION", "METHOD").name()); {
 	case method == "transversemercator" && scale == 0.9996 && latitude == 0 && east == 5e5 && (north == 0 || north == 1e7):
 		return utmCode((meridian+183)/6, north != 0)
+	case (method == "mercatorauxiliarysphere" || method == "popularvisualisationpseudomercator") &&
+		[5]float64{latitude, meridian, east, north, given("auxiliaryspheretype")} == [5]float64{}:
+		return earth.WebMercator
+	case method == "lambertazimuthalequalarea" && [4]float64{latitude, meridian, east, north} == [4]float64{52, 10, 4321e3, 3210e3}:
+		return earth.EuropeLAEA
 	case strings.Contains(method, "stereographic") && strings.Contains(method, "pol") && scale == 1 && east == 0 && north == 0:
 		return map[[2]float64]int{{70, -45}: 3413, {71, 0}: 3995, {-71, 0}: 3031, {-70, 0}: 3976}[[2]float64{latitude, meridian}]
 	}

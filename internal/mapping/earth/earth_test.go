@@ -18,6 +18,8 @@ func TestProjectionsMatchGDAL(t *testing.T) {
 	for code, places := range map[int][]Place{
 		32633: {{15, 0}, {12.5, 41.9}, {24, 60}, {40, 83}, {9, -5}},
 		32701: {{-177, -40}, {178.5, -17}, {-175, -79}},
+		3857:  {{0, 0}, {-120, 49}, {170, -60}, {20, 84}},
+		3035:  {{10, 52}, {-9, 38}, {30, 70}, {-22, 64}, {34, 35}},
 		3413:  north, 3995: north, 32661: north, 3031: south, 3976: south, 32761: south,
 	} {
 		var input strings.Builder

@@ -8,8 +8,12 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// LonLat is the EPSG code of longitude and latitude.
-const LonLat = 4326
+// EPSG's codes.
+const (
+	LonLat      = 4326
+	WebMercator = 3857
+	EuropeLAEA  = 3035
+)
 
 // Projection takes places to a map's coordinates, and back.
 type Projection interface {
@@ -24,6 +28,10 @@ func ByCode(code int) (Projection, error) {
 		return degrees{}, nil
 	case (code/100 == 326 || code/100 == 327) && zone >= 1 && zone <= 60:
 		return utm{meridian: float64(6*zone - 183), northing: float64(code/100-326) * 1e7}, nil
+	case code == WebMercator:
+		return webMercator{}, nil
+	case code == EuropeLAEA:
+		return equalArea{middle: Place{10, 52}, easting: 4321e3, northing: 3210e3}, nil
 	case code == 3413:
 		return polarTrueAt(70, -45), nil
 	case code == 3995:
@@ -37,8 +45,7 @@ func ByCode(code int) (Projection, error) {
 	case code == 32761 || code == 5042:
 		return universalPolar(-1), nil
 	}
-	return nil, fmt.Errorf("EPSG:%d is not supported: use EPSG:4326, a UTM zone (32601 to 32660, 32701 to 32760) "+
-		"or polar stereographic (3413, 3995, 3031, 3976, 32661, 32761)", code)
+	return nil, fmt.Errorf("EPSG:%d is not built in", code)
 }
 
 // CodeFor is the UTM zone of a place, or past UTM's range the usual polar stereographic map.
@@ -58,8 +65,10 @@ func CodeFor(p Place) int {
 // Suits reports whether a projection is of use at a place: its metres are about those on the ground, and a zone is on that side of the Earth.
 func Suits(projection Projection, p Place) bool {
 	switch own := projection.(type) {
-	case degrees:
+	case degrees, *Table:
 		return true
+	case webMercator:
+		return math.Abs(p.Lat) < 85.06
 	case utm:
 		if math.Abs(p.Near(own.meridian).Lon-own.meridian) > 90 && math.Abs(p.Lat) < 80 {
 			return false
@@ -74,6 +83,17 @@ type degrees struct{}
 
 func (degrees) Project(p Place) (x, y float64) { return p.Lon, p.Lat }
 func (degrees) Place(x, y float64) Place       { return Place{x, y} }
+
+// webMercator takes the ellipsoid's latitudes for a sphere's.
+type webMercator struct{}
+
+func (webMercator) Project(p Place) (x, y float64) {
+	return p.Lon * Degree, Radius * math.Asinh(math.Tan(p.Lat*radian))
+}
+
+func (webMercator) Place(x, y float64) Place {
+	return Place{x / Degree, math.Atan(math.Sinh(y/Radius)) / radian}
+}
 
 var eccentricity = math.Sqrt(e2)
 
@@ -152,4 +172,51 @@ func (s polar) Project(p Place) (x, y float64) {
 func (s polar) Place(x, y float64) Place {
 	x, y = x-s.offset, y-s.offset
 	return Place{s.meridian + math.Atan2(x, -s.sign*y)/radian, s.sign * fromIsometric(math.Log(s.equator/math.Hypot(x, y)))}
+}
+
+// equalArea is Lambert's azimuthal projection, by way of the sphere that has the ellipsoid's area.
+type equalArea struct {
+	middle            Place
+	easting, northing float64
+}
+
+// zoneArea is the area between the equator and a latitude, given by its sine, over π times the radius squared.
+func zoneArea(sin float64) float64 {
+	return (1 - e2) * (sin/(1-e2*sin*sin) + math.Atanh(eccentricity*sin)/eccentricity)
+}
+
+// authalic gives the sine and cosine of a latitude on that sphere.
+func authalic(lat float64) (sin, cos float64) {
+	sin = zoneArea(math.Sin(lat*radian)) / zoneArea(1)
+	return sin, math.Sqrt(max(1-sin*sin, 0))
+}
+
+// radii are the sphere's, stretched each way so that the middle is true to scale.
+func (a equalArea) radii() (east, north float64) {
+	_, cos := authalic(a.middle.Lat)
+	east = Place{Lat: a.middle.Lat}.At(0).X / cos
+	return east, Radius * Radius * zoneArea(1) / 2 / east
+}
+
+func (a equalArea) Project(p Place) (x, y float64) {
+	sin0, cos0 := authalic(a.middle.Lat)
+	sin, cos := authalic(p.Lat)
+	sinLon, cosLon := math.Sincos((p.Lon - a.middle.Lon) * radian)
+	east, north := a.radii()
+	k := math.Sqrt(2 / (1 + sin0*sin + cos0*cos*cosLon))
+	return a.easting + east*k*cos*sinLon, a.northing + north*k*(cos0*sin-sin0*cos*cosLon)
+}
+
+func (a equalArea) Place(x, y float64) Place {
+	east, north := a.radii()
+	x, y = (x-a.easting)/east, (y-a.northing)/north
+	sin0, cos0 := authalic(a.middle.Lat)
+	chord2 := x*x + y*y
+	up, k := 1-chord2/2, math.Sqrt(1-chord2/4)
+	area := (up*sin0 + k*y*cos0) * zoneArea(1)
+	sin := area / zoneArea(1)
+	for range 3 { // Newton's steps
+		sin += (area - zoneArea(sin)) * (1 - e2*sin*sin) * (1 - e2*sin*sin) / (2 * (1 - e2))
+	}
+	return Place{a.middle.Lon + math.Atan2(k*x, up*cos0-k*y*sin0)/radian, math.Asin(min(sin, 1)) / radian}
 }

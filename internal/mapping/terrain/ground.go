@@ -83,7 +83,8 @@ func (d *DEM) openSheets(ctx context.Context, g *Ground, scene earth.Box, memory
 		return ok
 	}
 	const margin = 30e3
-	candidates := 0
+	boxes := map[*tile]*earth.Box{} // of those that are opened
+	candidates, others := 0, &projections{scene: scene, known: map[string]crs.Projection{}}
 	for _, t := range d.tiles {
 		if reaches(t.box, margin) {
 			candidates++
@@ -93,7 +94,10 @@ func (d *DEM) openSheets(ctx context.Context, g *Ground, scene earth.Box, memory
 		if !reaches(t.box, margin) {
 			continue
 		}
-		s, err := openSheet(ctx, *t, raster.ReadOptions{Memory: memory / int64(min(candidates, 64)), Network: d.network})
+		s, err := openSheet(ctx, *t, others, raster.ReadOptions{Memory: memory / int64(min(candidates, 64)), Network: d.network})
+		if errors.Is(err, errFarOff) {
+			continue
+		}
 		if err != nil && t.beside != nil && ctx.Err() == nil {
 			g.Notices = append(g.Notices, fmt.Sprintf("a file that is named as a layer of the DEM is left out: %v", err))
 			continue
@@ -101,11 +105,14 @@ func (d *DEM) openSheets(ctx context.Context, g *Ground, scene earth.Box, memory
 		if err != nil {
 			return fmt.Errorf("the DEM %w", cmp.Or(ctx.Err(), err))
 		}
-		t.box = new(s.box)
+		if !s.local {
+			t.box = new(s.box)
+		}
+		boxes[t] = &s.box
 		switch {
 		case !reaches(&s.box, margin):
 			s.Close()
-		case t.beside != nil && t.beside.box != nil && sameGround(*t.beside.box, s.box):
+		case boxes[t.beside] != nil && sameGround(*boxes[t.beside], s.box):
 			g.layers = append(g.layers, s.files...)
 			s.Close()
 		default:
@@ -150,7 +157,7 @@ func (g *Ground) openGeoid(ctx context.Context, path string, options raster.Read
 			return err
 		}
 	}
-	s, err := openSheet(ctx, tile{path: path}, options)
+	s, err := openSheet(ctx, tile{path: path}, nil, options)
 	if err != nil {
 		return fmt.Errorf("the geoid %w", err)
 	}

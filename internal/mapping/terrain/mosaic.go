@@ -29,7 +29,7 @@ func (m mosaic) views(mesh *Mesh) []view {
 			continue
 		}
 		turns, nearest := []float64{0}, box.Middle().Near(s.box.Middle().Lon).Lon-box.Middle().Lon
-		if s.geographic {
+		if s.wraps {
 			turns = []float64{nearest, nearest - 360, nearest + 360}
 		}
 		for _, turn := range turns {

@@ -7,11 +7,9 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/bipole/bipole/internal/crs"
-	"github.com/bipole/bipole/internal/mapping/earth"
 	"github.com/bipole/bipole/raster"
 )
 
@@ -29,7 +27,7 @@ func referenceOf(ctx context.Context, place raster.Georeference) (r reference) {
 	definition := place.Definition()
 	r.System, r.heightCode = crs.FromWKT(definition), grid.HeightEPSG
 	named := crs.FromName(definition)
-	if twin := commonTwin(grid.EPSG); twin != 0 {
+	if twin := crs.CommonTwin(grid.EPSG); twin != 0 {
 		r.Twin = twin
 		r.Heights = cmp.Or(r.Heights, commonHeights(grid.EPSG))
 	} else if r.Twin == 0 && grid.EPSG != 0 {
@@ -55,22 +53,6 @@ func referenceOf(ctx context.Context, place raster.Georeference) (r reference) {
 		r.witness = "its CRS"
 	}
 	return r
-}
-
-// commonTwin is [crs.System.Twin] for the codes that need no GDAL.
-func commonTwin(code int) int {
-	switch {
-	case slices.Contains([]int{4979, 4258, 4937, 4269, 6318, 4617, 4283, 7844, 4674, 6668, 4167}, code):
-		return earth.LonLat
-	case code >= 25828 && code <= 25838, code >= 26901 && code <= 26923: // ETRS89, NAD83
-		return 32600 + code%100
-	case code >= 28348 && code <= 28358, code >= 7846 && code <= 7859: // GDA94, GDA2020
-		return 32700 + code%100
-	}
-	if _, err := earth.ByCode(code); err != nil {
-		return 0
-	}
-	return code
 }
 
 func commonHeights(code int) crs.Heights {

@@ -31,14 +31,17 @@ type sheet struct {
 	size       image.Point
 	read       func(window image.Rectangle, heights []float32) error
 	projection earth.Projection
-	geographic bool
+	unit       float64 // of its coordinates, in metres
+	wraps      bool    // they repeat with each turn of longitude
+	local      bool    // the projection and the box hold only round one scene
 	transform  [6]float64
 	box        earth.Box
 
 	cells sync.Map // of Span, by the cell's corner
 }
 
-func openSheet(ctx context.Context, t tile, options raster.ReadOptions) (*sheet, error) {
+// openSheet takes only the built-in projections if others is nil.
+func openSheet(ctx context.Context, t tile, others *projections, options raster.ReadOptions) (*sheet, error) {
 	if strings.HasSuffix(strings.ToLower(t.path), ".gtx") {
 		return openGTX(t.path)
 	}
@@ -55,6 +58,7 @@ func openSheet(ctx context.Context, t tile, options raster.ReadOptions) (*sheet,
 		t.listed.impose(s)
 	}
 	grid, ok := info.Georeference.Grid()
+	definition := definitionOf(info.Georeference, s.files)
 	switch {
 	case record.Command(info.Metadata) == "geocode":
 		err = errors.New("it is a map that geocode made, not heights: keep outputs out of the DEM's folder")
@@ -62,10 +66,14 @@ func openSheet(ctx context.Context, t tile, options raster.ReadOptions) (*sheet,
 		err = errors.New("it is not georeferenced, as a file of heights must be")
 	case grid.EPSG == 0 && info.Georeference.Definition() == "":
 		err = errors.New("it does not say what its coordinates are: name its CRS with gdal_translate -a_srs")
-	case s.Twin == 0:
-		err = fmt.Errorf("its coordinates (%s) are not known to be geographic, UTM or polar stereographic, on WGS 84: reproject it with %s", info.Georeference, s.reprojection())
-	default:
+	case s.Twin != 0:
 		err = s.place(s.Twin, grid.Transform)
+	case others == nil || definition == "":
+		err = fmt.Errorf("its coordinates (%s) are not understood: reproject it with %s", info.Georeference, s.reprojection())
+	default:
+		if err = others.place(ctx, s, definition, grid.Transform); err != nil {
+			err = fmt.Errorf("its CRS (%s) cannot be used: %w; or reproject it with %s", info.Georeference, err, s.reprojection())
+		}
 	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", s.name, err), r.Close())
@@ -78,15 +86,17 @@ func (s *sheet) place(code int, t [6]float64) (err error) {
 	if s.projection, err = earth.ByCode(code); err != nil {
 		return err
 	}
-	s.geographic, s.transform = code == earth.LonLat, t
-	var outline []earth.Place
-	for _, p := range (earth.Box{East: float64(s.size.X), North: float64(s.size.Y)}).Outline() {
-		outline = append(outline, s.projection.Place(t[0]+p.Lon*t[1]+p.Lat*t[2], t[3]+p.Lon*t[4]+p.Lat*t[5]))
+	s.wraps, s.unit, s.transform = code == earth.LonLat || code == earth.WebMercator, 1, t
+	if code == earth.LonLat {
+		s.unit = earth.Degree
 	}
+	outline := s.outline(earth.Box{East: float64(s.size.X), North: float64(s.size.Y)})
 	s.box = earth.Around(outline)
-	if s.geographic { // it may span more than half a turn
-		across, down := t[1]*float64(s.size.X), t[2]*float64(s.size.Y)
-		s.box.West, s.box.East = t[0]+min(across, 0)+min(down, 0), t[0]+max(across, 0)+max(down, 0)
+	if s.wraps { // it may span more than half a turn
+		s.box.West, s.box.East = outline[0].Lon, outline[0].Lon
+		for _, p := range outline {
+			s.box.West, s.box.East = min(s.box.West, p.Lon), max(s.box.East, p.Lon)
+		}
 	} else if pole := (earth.Place{Lat: math.Copysign(90, s.box.North)}); s.holds(s.cell(pole)) {
 		s.box = earth.Box{West: -180, South: min(s.box.South, pole.Lat), East: 180, North: max(s.box.North, pole.Lat)}
 	}
@@ -94,6 +104,15 @@ func (s *sheet) place(code int, t [6]float64) (err error) {
 		return errors.New("its coordinates lie off the Earth")
 	}
 	return nil
+}
+
+// outline lists places round a box of columns and rows.
+func (s *sheet) outline(cells earth.Box) (places []earth.Place) {
+	t := &s.transform
+	for _, p := range cells.Outline() {
+		places = append(places, s.projection.Place(t[0]+p.Lon*t[1]+p.Lat*t[2], t[3]+p.Lon*t[4]+p.Lat*t[5]))
+	}
+	return places
 }
 
 // cell is the column and row of a place, whole at the centres of cells.
@@ -110,13 +129,7 @@ func (s *sheet) holds(column, row float64) bool {
 }
 
 // cellMetres is the distance between rows.
-func (s *sheet) cellMetres() float64 {
-	cell := math.Hypot(s.transform[2], s.transform[5])
-	if s.geographic {
-		return cell * earth.Degree
-	}
-	return cell
-}
+func (s *sheet) cellMetres() float64 { return math.Hypot(s.transform[2], s.transform[5]) * s.unit }
 
 func (s *sheet) bounds() image.Rectangle { return image.Rectangle{Max: s.size} }
 

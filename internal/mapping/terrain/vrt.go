@@ -98,7 +98,7 @@ func statedHeights(srs string) crs.Heights {
 		return crs.FromWKT(srs).Heights
 	}
 	code, _ := strconv.Atoi(codes[strings.LastIndexAny(codes, "+:")+1:]) // 0 has no heights
-	if common := commonHeights(code); common.Above != "" || commonTwin(code) != 0 {
+	if common := commonHeights(code); common.Above != "" || crs.CommonTwin(code) != 0 {
 		return common
 	}
 	system, _ := crs.FromCode(context.Background(), code)
@@ -164,10 +164,15 @@ func listVRT(path string, network bool) (tiles []*tile) {
 	for _, source := range sources {
 		r, place := source.To, sheet{}
 		place.size.X, place.size.Y = 1, 1
+		found := &tile{path: source.File.Name, listed: &listed{heights, unit, gapsAmong(source.NoData, noData)}}
+		tiles = append(tiles, found)
+		if epsg == 0 { // Where it lies is found when it is opened.
+			continue
+		}
 		if place.place(epsg, [6]float64{t[0] + r.X*t[1], r.Width * t[1], 0, t[3] + r.Y*t[5], 0, r.Height * t[5]}) != nil {
 			return nil
 		}
-		tiles = append(tiles, &tile{path: source.File.Name, box: new(place.box), listed: &listed{heights, unit, gapsAmong(source.NoData, noData)}})
+		found.box = new(place.box)
 	}
 	return tiles
 }

@@ -2,11 +2,15 @@ package warp
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"image"
 	"math"
 	"strings"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/bipole/bipole/internal/crs"
 	"github.com/bipole/bipole/internal/mapping/earth"
 	"github.com/bipole/bipole/internal/mapping/terrain"
 	"github.com/bipole/bipole/internal/sentinel1"
@@ -26,7 +30,7 @@ const lowestGround, highestGround = -600.0, 9000.0
 // Request says what map to make. The zero value is the whole scene at its own spacing, in the UTM zone of its middle.
 type Request struct {
 	EPSG    int
-	Spacing float64 // in metres; for EPSG:4326, a value under 1 is in degrees
+	Spacing float64 // in metres; for longitude and latitude, a value under 1 is in degrees
 	Bounds  *earth.Box
 	Region  image.Rectangle // the part of the image to map; if it is empty, all
 	// Flatten divides the image, which must be beta0, by its scattering area.
@@ -37,25 +41,36 @@ type Request struct {
 
 // Check reports a request that suits no scene.
 func (r Request) Check() error {
-	if _, err := earth.ByCode(cmp.Or(r.EPSG, earth.LonLat)); err != nil {
+	system, err := r.system(context.Background())
+	if err != nil {
 		return err
 	}
-	if metres, _ := r.steps(finest); !(metres >= finest && metres <= coarsest) {
+	if metres, _ := r.steps(system, finest); !(metres >= finest && metres <= coarsest) {
 		return fmt.Errorf("the spacing is %g: it must be from %d to %g metres, or in degrees with EPSG:4326", r.Spacing, finest, coarsest)
 	}
 	return nil
 }
 
-// steps is the spacing on the ground, and in the map's units.
-func (r Request) steps(byDefault float64) (metres, units float64) {
-	switch spacing := cmp.Or(r.Spacing, byDefault); {
-	case r.EPSG != earth.LonLat:
-		return spacing, spacing
-	case spacing < 1:
-		return spacing * earth.Degree, spacing
-	default:
-		return spacing, spacing / earth.Degree
+// system is the CRS, or for the default one a UTM zone, which has the same unit.
+func (r Request) system(ctx context.Context) (*crs.Map, error) {
+	const firstZone, lastInGeoTIFF = 32601, 32766
+	if r.EPSG < 0 || r.EPSG > lastInGeoTIFF {
+		return nil, fmt.Errorf("EPSG:%d cannot be used: a GeoTIFF holds codes from 1 to %d", r.EPSG, lastInGeoTIFF)
 	}
+	system, err := crs.MapByCode(ctx, cmp.Or(r.EPSG, firstZone))
+	if err != nil {
+		return nil, fmt.Errorf("EPSG:%d cannot be used: %w", r.EPSG, err)
+	}
+	return system, nil
+}
+
+// steps is the spacing in metres, and in the map's units.
+func (r Request) steps(system *crs.Map, byDefault float64) (metres, units float64) {
+	spacing := cmp.Or(r.Spacing, byDefault)
+	if system.Geographic && spacing < 1 {
+		return spacing * system.Unit, spacing
+	}
+	return spacing, spacing / system.Unit
 }
 
 // part is the part of an image that is mapped.
@@ -70,6 +85,7 @@ type Grid struct {
 	Notices       []string
 
 	request      Request
+	geographic   bool
 	projection   earth.Projection
 	left, top    float64 // in pixels from the projection's origin
 	step, metres float64 // a pixel's side in the map's units, and on the ground
@@ -77,7 +93,11 @@ type Grid struct {
 
 // Georeference is the grid as a file holds it.
 func (g Grid) Georeference() raster.Georeference {
-	return raster.ByGrid(raster.Grid{EPSG: g.EPSG, Transform: [6]float64{g.left * g.step, g.step, 0, g.top * g.step, 0, -g.step}})
+	grid := raster.Grid{EPSG: g.EPSG, Transform: [6]float64{g.left * g.step, g.step, 0, g.top * g.step, 0, -g.step}}
+	if g.geographic {
+		return raster.ByGeographicGrid(grid)
+	}
+	return raster.ByGrid(grid)
 }
 
 // place takes a column and a row from the grid's outer corner.
@@ -151,7 +171,7 @@ func heightsUnder(ground *terrain.Ground, mesh *terrain.Mesh) (low, high float64
 }
 
 // NewGrid lays out the map of a request that has been checked. Bounds are kept whole, so that each date gives the same grid.
-func NewGrid(scene Scene, r Request) (g Grid, err error) {
+func NewGrid(ctx context.Context, scene Scene, r Request) (g Grid, err error) {
 	g.request = r
 	box := r.Footprint(scene.Radars()...)
 	var places []earth.Place
@@ -177,17 +197,14 @@ func NewGrid(scene Scene, r Request) (g Grid, err error) {
 	}
 
 	middle := box.Middle()
-	g.EPSG = cmp.Or(r.EPSG, earth.CodeFor(middle))
-	if g.projection, err = earth.ByCode(g.EPSG); err != nil {
+	if err := g.project(ctx, box, scene[0].Radar.Spacing); err != nil {
 		return g, err
 	}
-	g.metres, g.step = r.steps(scene[0].Radar.Spacing)
 	left, right, bottom, top := math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
 	for _, p := range places {
 		x, y := g.projection.Project(p.Near(middle.Lon))
 		if !earth.Suits(g.projection, p) {
-			return g, fmt.Errorf("EPSG:%d is for another part of the world than the scene, which lies in %v: leave out --crs, or give EPSG:%d",
-				g.EPSG, box, earth.CodeFor(middle))
+			return g, g.unsuited(box)
 		}
 		left, right, bottom, top = min(left, x/g.step), max(right, x/g.step), min(bottom, y/g.step), max(top, y/g.step)
 	}
@@ -199,6 +216,38 @@ func NewGrid(scene Scene, r Request) (g Grid, err error) {
 	}
 	g.Width, g.Height = int(width), int(height)
 	return g, nil
+}
+
+// project settles the CRS of a map of a box, and its spacing.
+func (g *Grid) project(ctx context.Context, box earth.Box, ownSpacing float64) error {
+	r, middle := g.request, box.Middle()
+	r.EPSG = cmp.Or(r.EPSG, earth.CodeFor(middle))
+	g.EPSG = r.EPSG
+	system, err := r.system(ctx)
+	if err != nil {
+		return err
+	}
+	if !system.IsFor(box) {
+		return g.unsuited(box)
+	}
+	projection, err := system.Over(ctx, box)
+	if err = cmp.Or(err, projection.CheckDatum(box)); err != nil {
+		return fmt.Errorf("EPSG:%d cannot be used: %w; give --bounds where it holds, or leave out --crs", g.EPSG, err)
+	}
+	g.projection, g.geographic = projection.Projection, system.Geographic
+	g.metres, g.step = r.steps(system, ownSpacing)
+	// The metres of a map such as Mercator's are far from the ground's.
+	x, y := g.projection.Project(middle)
+	to := func(x, y float64) float64 { return r3.Norm(r3.Sub(g.projection.Place(x, y).At(0), middle.At(0))) }
+	if side := max(to(x+g.step, y), to(x, y+g.step)); side < 0.7*g.metres || side > 1.1*g.metres {
+		g.metres = side
+	}
+	return nil
+}
+
+func (g Grid) unsuited(box earth.Box) error {
+	return fmt.Errorf("EPSG:%d is for another part of the world than the scene, which lies in %v: leave out --crs, or give EPSG:%d",
+		g.EPSG, box, earth.CodeFor(box.Middle()))
 }
 
 func boundsMiss(scene Scene, r Request) error {

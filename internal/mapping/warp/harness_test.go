@@ -53,7 +53,7 @@ func (s site) plan(t *testing.T, request warp.Request) *warp.Plan {
 	t.Helper()
 	must(t, request.Check())
 	scene := warp.Scene{{Radar: s.geometry, Ground: s.ground}}
-	grid, err := warp.NewGrid(scene, request)
+	grid, err := warp.NewGrid(t.Context(), scene, request)
 	must(t, err)
 	plans, err := warp.NewPlans(t.Context(), scene, grid)
 	must(t, err)

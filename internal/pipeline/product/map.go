@@ -45,7 +45,7 @@ func (r *run) layOut(ctx context.Context, memory int64) (err error) {
 		}
 	}
 	r.mapping = &mapping{}
-	if r.mapping.grid, err = gridFor(scene, request, r.Engine.Options.Size); err != nil || r.Depth == pipeline.HeadersOnly {
+	if r.mapping.grid, err = gridFor(ctx, scene, request, r.Engine.Options.Size); err != nil || r.Depth == pipeline.HeadersOnly {
 		return err
 	}
 	return r.planMap(ctx, scene, request)
@@ -110,14 +110,14 @@ func doubtsOf(scene warp.Scene, request warp.Request) ([]string, error) {
 }
 
 // gridFor is the grid of a request. A picture of a size needs no finer one than twice that.
-func gridFor(scene warp.Scene, request warp.Request, size int) (warp.Grid, error) {
-	grid, err := warp.NewGrid(scene, request)
+func gridFor(ctx context.Context, scene warp.Scene, request warp.Request, size int) (warp.Grid, error) {
+	grid, err := warp.NewGrid(ctx, scene, request)
 	longer := max(grid.Width, grid.Height)
 	if err != nil || size == 0 || request.Spacing != 0 || longer <= 4*size {
 		return grid, err
 	}
 	request.Spacing = scene[0].Radar.Spacing * float64(min(longer/(2*size), 100))
-	return warp.NewGrid(scene, request)
+	return warp.NewGrid(ctx, scene, request)
 }
 
 // limits sets aside the memory for the rows of the image that wait for a map. Lower tiles make fewer wait.
