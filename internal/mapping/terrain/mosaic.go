@@ -89,38 +89,48 @@ var scratches = sync.Pool{New: func() any { return new(scratch) }}
 func (m mosaic) sample(mesh *Mesh, heights []float32) error {
 	own := scratches.Get().(*scratch)
 	defer scratches.Put(own)
-	own.weights = resize(own.weights, len(heights))
-	clear(own.weights)
-	clear(heights)
+	own.weights = own.weights[:0]
 	for _, v := range m.views(mesh) {
 		own.patch = resize(own.patch, v.window.Dx()*v.window.Dy())
 		if err := v.readPatch(v.window, v.shrink, own.patch); err != nil {
 			return err
 		}
-		if whole := v.add(mesh, own.patch, heights, own.weights); whole {
+		if len(own.weights) == 0 {
+			if !slices.ContainsFunc(own.patch, func(h float32) bool { return h != h }) {
+				v.eachWalk(mesh, own.patch, func(w walk, first, end int) { w.fill(heights[first:end]) })
+				return nil
+			}
+			own.weights = resize(own.weights, len(heights))
+			clear(own.weights)
+			clear(heights)
+		}
+		whole := true
+		v.eachWalk(mesh, own.patch, func(w walk, first, end int) { whole = w.add(heights[first:end], own.weights[first:end]) && whole })
+		if whole {
 			return nil
 		}
 	}
-	for i, weight := range own.weights {
-		heights[i] /= weight // no weight gives NaN
+	for i := range heights {
+		if len(own.weights) == 0 {
+			heights[i] = nan
+		} else {
+			heights[i] /= own.weights[i] // no weight gives NaN
+		}
 	}
 	return nil
 }
 
-// add adds a patch to the weighted sums, and reports whether every weight is now 1.
-func (v view) add(mesh *Mesh, patch, sums, weights []float32) (whole bool) {
+// eachWalk visits the mesh's samples from each node to the next, with their indices.
+func (v view) eachWalk(mesh *Mesh, patch []float32, visit func(w walk, first, end int)) {
 	fixed := func(value, slope float64) (Fixed, Fixed) { return Fixed(value * FixedOne), Fixed(slope * FixedOne) }
-	whole = true
 	for y := range mesh.Height {
 		for x := 0; x < mesh.Width; x += mesh.Step {
 			w := walk{patch: patch, stride: v.window.Dx()}
 			w.column, w.across = fixed(mesh.Span(v.columns, x, y))
 			w.row, w.down = fixed(mesh.Span(v.rows, x, y))
-			first := y*mesh.Width + x
-			whole = w.add(sums[first:][:min(mesh.Step, mesh.Width-x)], weights[first:]) && whole
+			visit(w, y*mesh.Width+x, y*mesh.Width+min(x+mesh.Step, mesh.Width))
 		}
 	}
-	return whole
 }
 
 // walk is a straight line of samples in a patch.
@@ -130,6 +140,18 @@ type walk struct {
 	column, row, across, down Fixed
 }
 
+// fill is for a patch without holes.
+func (w *walk) fill(heights []float32) {
+	patch, stride, column, row, across, down := w.patch, w.stride, w.column, w.row, w.across, w.down
+	for i := range heights {
+		x, fx := column.Split()
+		y, fy := row.Split()
+		column, row = column+across, row+down
+		heights[i] = Bilinear(patch[y*stride+x:], stride, fx, fy)
+	}
+}
+
+// add adds to weighted sums, and reports whether every weight is now 1.
 func (w *walk) add(sums, weights []float32) (whole bool) {
 	whole, weights = true, weights[:len(sums)]
 	patch, stride, column, row := w.patch, w.stride, w.column, w.row
@@ -140,14 +162,12 @@ func (w *walk) add(sums, weights []float32) (whole bool) {
 		if weights[i] == 1 {
 			continue
 		}
-		at := y*stride + x
-		nw, ne, sw, se := patch[at], patch[at+1], patch[at+stride], patch[at+stride+1]
-		north, south := nw+fx*(ne-nw), sw+fx*(se-sw)
-		if h := north + fy*(south-north); h == h {
+		cell := patch[y*stride+x:]
+		if h := Bilinear(cell, stride, fx, fy); h == h {
 			sums[i], weights[i] = h, 1
 			continue
 		}
-		sum, weight := Blend(nw, ne, sw, se, fx, fy)
+		sum, weight := Blend(cell, stride, fx, fy)
 		sums[i], weights[i], whole = sums[i]+sum, weights[i]+weight, false
 	}
 	return whole

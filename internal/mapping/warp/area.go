@@ -33,20 +33,23 @@ type strip struct {
 	across, along      float64 // metres between columns, and between rows
 }
 
-// profile is the ground that one line, which need not be whole, cuts through a strip.
+// profile is the ground that one line cuts through a strip.
 type profile struct {
-	reliefs, rises        []float32 // rises are from one row to the next
-	ranges, looks, pixels []float64
-	areas                 []float64 // from the column before, for each metre of track
+	pixels []float64
+	// areas are from the column before, for each metre of track: across the line of sight, and of the lit ground itself.
+	areas       [2][]float64
+	first, last int // the columns outside these are seen outside the window
 }
 
 // areaWorkspace holds one strip's buffers.
 type areaWorkspace struct {
 	strip
-	profile
-	planes   [2][]float32
-	steps    [2][2][]float64 // for each kind of area, and each of two profiles
-	perMetre []float32       // one over each pixel's depth in slant range
+	heights, rises []float32 // of one line; rises are from one row to the next
+	slants, angles []float64
+	profiles       [2]profile
+	steps          [2][]float64
+	perMetre       []float32 // one over each pixel's depth in slant range
+	planes         [2][]float32
 }
 
 var areaWorkspaces = sync.Pool{New: func() any { return new(areaWorkspace) }}
@@ -119,76 +122,97 @@ func (s *strip) read(p *Plan, window image.Rectangle) error {
 	return p.ground.Relief(&s.Mesh, s.reliefs, nil)
 }
 
-// cut fills the reliefs, ranges and look angles of a line's profile.
-func (s *strip) cut(line float64, c *profile) {
-	width, row := s.Width, line-float64(s.top)
-	c.reliefs, c.rises, c.areas = resize(c.reliefs, width), resize(c.rises, width), resize(c.areas, width)
-	c.ranges, c.looks, c.pixels = resize(c.ranges, width), resize(c.looks, width), resize(c.pixels, width)
-	all, reliefs, rises := s.reliefs, c.reliefs[:width], c.rises[:width]
-	level, perMetre, last := float32(row)-s.lean, s.leanPerMetre, s.Height-2
-	for x, rough := range all[int(row)*width:][:width] {
+// cut finds the heights, slant ranges and look angles of the ground that a line sees.
+func (w *areaWorkspace) cut(line int) {
+	width, row := w.Width, line-w.top
+	w.heights, w.rises, w.slants, w.angles = resize(w.heights, width), resize(w.rises, width), resize(w.slants, width), resize(w.angles, width)
+	all, heights, rises := w.reliefs, w.heights[:width], w.rises[:width]
+	level, perMetre, last := float32(row)-w.lean, w.leanPerMetre, w.Height-2
+	for x, rough := range all[row*width:][:width] {
 		at := level - perMetre*rough
 		y := min(max(int(at), 0), last)
 		before := all[y*width+x]
 		rise := all[(y+1)*width+x] - before
-		reliefs[x], rises[x] = before+(at-float32(y))*rise, rise
+		heights[x], rises[x] = before+(at-float32(y))*rise, rise
 	}
-	s.ranges.row(int(row), reliefs, c.ranges)
-	s.looks.row(int(row), reliefs, c.looks)
+	w.ranges.row(row, heights, w.slants)
+	w.looks.row(row, heights, w.angles)
 }
 
 // present finds the areas across the line of sight: slant range times the rise of the look angle above all that came before.
-func (c *profile) present() {
-	ranges, areas, highest := c.ranges[:len(c.looks)], c.areas[:len(c.looks)], c.looks[0]
-	for i, look := range c.looks {
+func (w *areaWorkspace) present(areas []float64) {
+	slants, highest := w.slants[:len(areas)], w.angles[0]
+	for i, look := range w.angles[:len(areas)] {
 		areas[i] = 0
 		if look > highest {
-			areas[i], highest = ranges[i]*(look-highest), look
+			areas[i], highest = slants[i]*(look-highest), look
 		}
 	}
 }
 
-// unproject replaces the presented areas by those of the lit ground itself.
-func (c *profile) unproject(s *strip) {
-	for i := 1; i < len(c.areas); i++ {
-		if c.areas[i] > 0 {
-			shown, deep := c.ranges[i]*(c.looks[i]-c.looks[i-1]), c.ranges[i]-c.ranges[i-1]
-			sideways := s.across * float64(c.rises[i-1]+c.rises[i]) / (2 * s.along)
-			c.areas[i] *= math.Sqrt(shown*shown+deep*deep+sideways*sideways) / shown
+// unproject takes presented areas to those of the lit ground itself.
+func (w *areaWorkspace) unproject(presented, areas []float64) {
+	clear(areas)
+	for i := 1; i < len(areas); i++ {
+		if presented[i] > 0 {
+			shown, deep := w.slants[i]*(w.angles[i]-w.angles[i-1]), w.slants[i]-w.slants[i-1]
+			sideways := w.across * float64(w.rises[i-1]+w.rises[i]) / (2 * w.along)
+			areas[i] = presented[i] * math.Sqrt(shown*shown+deep*deep+sideways*sideways) / shown
 		}
 	}
 }
 
-// spread shares each area evenly between its two pixels, and weighs that by a triangle round each sample from left on.
-// The sum of steps up to k+1 is then what sample k gets. Only the ends of a stretch are marked, so a long one costs no more.
-func (c *profile) spread(left int, steps []float64) {
+// follow makes the profile of a line of a window.
+func (w *areaWorkspace) follow(p *Plan, window image.Rectangle, line, kinds int, c *profile) {
+	w.cut(line)
+	c.pixels, c.areas[0], c.areas[1] = resize(c.pixels, w.Width), resize(c.areas[0], w.Width), resize(c.areas[1], w.Width)
+	p.radar.PixelsIn(float64(line), w.slants, c.pixels)
+	w.present(c.areas[0])
+	if kinds > 1 {
+		w.unproject(c.areas[0], c.areas[1])
+	}
+	c.first, c.last = 0, w.Width-1
+	for left := float64(window.Min.X - 1); c.first < c.last && c.pixels[c.first+1] < left; {
+		c.first++
+	}
+	for right := float64(window.Max.X); c.last > c.first && c.pixels[c.last-1] > right; {
+		c.last--
+	}
+}
+
+// spread takes the ground a part of the way from profile a to b. It shares each area evenly between its two pixels,
+// and weighs that by a triangle round each sample from left on. The sum of steps up to k+1 is then what sample k gets.
+// Only the ends of a stretch are marked, so a long one costs no more.
+func spread(a, b *profile, part float64, kind, left int, steps []float64) {
 	clear(steps)
 	const shortest = 1e-6 // pixels; a slope that faces the radar squarely has no length in range
+	first, last := min(a.first, b.first), max(a.last, b.last)
 	origin, end := float64(left-1), float64(len(steps)-3)
-	from, density := c.pixels[0]-origin, 0.0
-	areas := c.areas[:len(c.pixels)]
-	for i := 1; i < len(areas); i++ {
-		to := c.pixels[i] - origin
-		if math.Abs(to-from) < shortest {
-			to = from + shortest
+	from, density := a.pixels[first]+part*(b.pixels[first]-a.pixels[first])-origin, 0.0
+	pixelsA := a.pixels[first+1 : last+1]
+	pixelsB, areasA, areasB := b.pixels[first+1:][:len(pixelsA)], a.areas[kind][first+1:][:len(pixelsA)], b.areas[kind][first+1:][:len(pixelsA)]
+	for i, pixel := range pixelsA {
+		to := pixel + part*(pixelsB[i]-pixel) - origin
+		length := to - from
+		if length*length < shortest*shortest {
+			to, length = from+shortest, shortest
 		}
-		next := areas[i] / (to - from) // negative where the ground lays over, and so is met from its far end
-		change := next - density
-		switch {
+		next := (areasA[i] + part*(areasB[i]-areasA[i])) / length // negative where the ground lays over, and so is met from its far end
+		switch change := next - density; {
 		case from <= 0:
 			steps[0] += change
 		case from < end:
 			k := int(from)
-			part, near := from-float64(k), steps[k:k+3]
-			first, third := change*0.5*(1-part)*(1-part), change*0.5*part*part
-			near[0], near[1], near[2] = near[0]+first, near[1]+(change-first-third), near[2]+third
+			past, near := from-float64(k), steps[k:k+3]
+			before, after := change*0.5*(1-past)*(1-past), change*0.5*past*past
+			near[0], near[1], near[2] = near[0]+before, near[1]+(change-before-after), near[2]+after
 		}
 		from, density = to, next
 	}
 }
 
 // areasOf gives the scattering area of a few lines of the image and, as a second kind, the area of their lit ground.
-// Two profiles lie between each line and the next, since one a line would stripe steep slopes.
+// The ground is taken twice between each line and the next, since once would stripe steep slopes.
 func (w *areaWorkspace) areasOf(p *Plan, window image.Rectangle, kinds int) ([][]float32, error) {
 	if err := w.read(p, window); err != nil {
 		return nil, err
@@ -198,38 +222,31 @@ func (w *areaWorkspace) areasOf(p *Plan, window image.Rectangle, kinds int) ([][
 		planes[kind] = resize(planes[kind], area(window))
 		clear(planes[kind])
 	}
-	w.perMetre = resize(w.perMetre, width)
+	w.perMetre, w.steps[0], w.steps[1] = resize(w.perMetre, width), resize(w.steps[0], width+4), resize(w.steps[1], width+4)
 	for x := range w.perMetre {
 		line, pixel := float64(window.Min.Y+window.Dy()/2), float64(window.Min.X+x)
 		w.perMetre[x] = float32(1 / (p.radar.Slant(line, pixel+0.5) - p.radar.Slant(line, pixel-0.5)))
 	}
-	for y := -1; y < window.Dy(); y++ {
-		for half, offset := range [2]float64{0.25, 0.75} {
-			line := float64(window.Min.Y+y) + offset
-			w.cut(line, &w.profile)
-			p.radar.PixelsIn(line, w.profile.ranges, w.pixels)
-			w.present()
-			for kind := range planes {
-				if kind == 1 {
-					w.unproject(&w.strip)
-				}
-				w.steps[kind][half] = resize(w.steps[kind][half], width+4)
-				w.spread(window.Min.X, w.steps[kind][half])
-			}
-		}
+	above, below := &w.profiles[0], &w.profiles[1]
+	w.follow(p, window, window.Min.Y-1, kinds, above)
+	for y := range window.Dy() + 1 {
+		w.follow(p, window, window.Min.Y+y, kinds, below)
 		for kind, plane := range planes {
-			if y >= 0 {
-				addLine(plane[y*width:][:width], w.steps[kind][0], w.steps[kind][1], w.perMetre)
+			spread(above, below, 0.25, kind, window.Min.X, w.steps[0])
+			spread(above, below, 0.75, kind, window.Min.X, w.steps[1])
+			if y > 0 {
+				addLine(plane[(y-1)*width:][:width], w.steps[0], w.steps[1], w.perMetre)
 			}
-			if y+1 < window.Dy() {
-				addLine(plane[(y+1)*width:][:width], w.steps[kind][1], w.steps[kind][0], w.perMetre)
+			if y < window.Dy() {
+				addLine(plane[y*width:][:width], w.steps[1], w.steps[0], w.perMetre)
 			}
 		}
+		above, below = below, above
 	}
 	return planes, nil
 }
 
-// addLine adds the steps of the profiles a quarter and three quarters of a line away, weighed by a triangle.
+// addLine adds the steps of the ground a quarter and three quarters of a line away, weighed by a triangle.
 func addLine(areas []float32, near, far []float64, perMetre []float32) {
 	sum := 0.375*near[0] + 0.125*far[0]
 	near, far, perMetre = near[1:][:len(areas)], far[1:][:len(areas)], perMetre[:len(areas)]

@@ -24,8 +24,15 @@ type workspace struct {
 	reliefs       []float32
 	gaps          []bool
 	lines, pixels []float64    // of one row
+	cells         []cell       // likewise
 	fine, weights [3][]float32 // of the samples, for each plane; only seams have weights
 	planes        [3][]float32 // of the map's pixels
+}
+
+// cell is where a sample lies in a source: past an index, by parts of a column and of a row.
+type cell struct {
+	index  int32
+	fx, fy float32
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
@@ -69,8 +76,9 @@ func (s *Pass) resample(window image.Rectangle, sources []*source, w *workspace)
 	}
 	if len(sources) == 1 {
 		w.eachRow(s.Plan, l, func(first int) {
+			w.locate(sources[0])
 			for k := range planes {
-				w.interpolate(sources[0], k, w.fine[k][first:][:l.Width], nil)
+				w.interpolate(sources[0], k, w.fine[k][first:][:l.Width])
 			}
 		})
 	} else if err := w.blend(window, sources, len(planes)); err != nil {
@@ -128,8 +136,13 @@ func (w *workspace) blend(window image.Rectangle, sources []*source, planes int)
 			return err
 		}
 		w.eachRow(from.plan, l, func(first int) {
+			w.locate(from)
 			for k := range planes {
-				w.interpolate(from, k, w.fine[k][first:][:l.Width], w.weights[k][first:][:l.Width])
+				for i, at := range w.cells {
+					sum, weight := terrain.Blend(from.plane(k)[at.index:], from.window.Dx(), at.fx, at.fy)
+					w.fine[k][first+i] += sum
+					w.weights[k][first+i] += weight
+				}
 			}
 		})
 	}
@@ -149,30 +162,31 @@ func weighted(sum, weight float32) float32 {
 	return sum / weight
 }
 
-// interpolate is bilinear in a plane, at the row's lines and pixels. Given weights, it adds to those and to weighted sums in values.
-func (w *workspace) interpolate(from *source, plane int, values, weights []float32) {
-	source, stride, scale := from.plane(plane), from.window.Dx(), terrain.FixedOne/float64(from.plan.looks)
+// locate finds the cells of the row's lines and pixels. Those outside a source are put on its rim.
+func (w *workspace) locate(from *source) {
+	stride, scale := from.window.Dx(), terrain.FixedOne/float64(from.plan.looks)
 	left, top := scale/2-terrain.FixedOne*(0.5+float64(from.window.Min.X)), scale/2-terrain.FixedOne*(0.5+float64(from.window.Min.Y))
 	width, height := uint(stride-1), uint(from.window.Dy()-1)
-	lines, pixels := w.lines[:len(values)], w.pixels[:len(values)]
-	for i := range values {
+	w.cells = resize(w.cells, len(w.lines))
+	cells, pixels := w.cells[:len(w.lines)], w.pixels[:len(w.lines)]
+	for i, line := range w.lines {
 		column, fx := terrain.Fixed(pixels[i]*scale + left).Split()
-		row, fy := terrain.Fixed(lines[i]*scale + top).Split()
+		row, fy := terrain.Fixed(line*scale + top).Split()
+		cells[i] = cell{int32(row*stride + column), fx, fy}
 		if uint(column) >= width || uint(row) >= height {
-			if weights == nil {
-				values[i] = nan
-			}
-			continue
+			cells[i] = cell{}
 		}
-		at := row*stride + column
-		nw, ne, sw, se := source[at], source[at+1], source[at+stride], source[at+stride+1]
-		north, south := nw+fx*(ne-nw), sw+fx*(se-sw)
-		if value := north + fy*(south-north); value == value && weights == nil {
-			values[i] = value
-		} else if sum, weight := terrain.Blend(nw, ne, sw, se, fx, fy); weights == nil {
-			values[i] = weighted(sum, weight)
-		} else {
-			values[i], weights[i] = values[i]+sum, weights[i]+weight
+	}
+}
+
+// interpolate is bilinear in a plane, at the row's cells.
+func (w *workspace) interpolate(from *source, plane int, values []float32) {
+	source, stride := from.plane(plane), from.window.Dx()
+	for i, at := range w.cells[:len(values)] {
+		value := terrain.Bilinear(source[at.index:], stride, at.fx, at.fy)
+		if value != value {
+			value = weighted(terrain.Blend(source[at.index:], stride, at.fx, at.fy))
 		}
+		values[i] = value
 	}
 }

@@ -28,7 +28,9 @@ type run struct {
 // open reads the products' metadata, and lays out their map.
 func open(ctx context.Context, t *pipeline.Task, chain *Chain, device compute.Device) (opened pipeline.Opened, err error) {
 	memory, forDEM := t.Engine.Budget.Reader, int64(0)
-	if chain.dem != nil {
+	if chain.flattens() { // Two parts of the DEM are then read by turns: the image's, and the map's.
+		forDEM = memory / 2
+	} else if chain.dem != nil {
 		forDEM = memory / 4
 	}
 	r := &run{Task: t, chain: chain, device: device}
