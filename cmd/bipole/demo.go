@@ -23,7 +23,8 @@ func demoCommand() *cobra.Command {
 presets. It writes bipole-demo-before.png, bipole-demo-paper.png, bipole-demo-after.png (the
 preset clear) and bipole-demo-side-by-side.png, replacing those of an earlier run.
 
-With --geocode it generates a Sentinel-1 product of 4.4 looks and its DEM instead, and maps it.`,
+With --geocode it generates a Sentinel-1 product of 4.4 looks and its DEM instead, and maps
+and flattens it.`,
 		Example: "  bipole demo\n  bipole demo --looks 1 --size 1024 --rasters -o pictures/\n  bipole demo --geocode",
 		Args:    cobra.NoArgs,
 	}

@@ -18,19 +18,21 @@ import (
 	"github.com/bipole/bipole/scene"
 )
 
-// demoProduct is the demo's landscape draped over hills, which bend it as the radar sees it.
+// demoProduct is the demo's landscape draped over hills, which bend and shade it as the radar sees it.
 func demoProduct(side int, looks float64, seed uint64) safe.Product {
 	p, wide := safe.Usual(), side*3/2
 	land := stimuli.Landscape(wide, wide, seed)
 	p.Lines, p.Pixels, p.Looks, p.Seed, p.Polarisations = side, side, looks, seed, []string{"VV"}
-	p.Height = func(east, north float64) float64 { return 600 + 130*math.Sin(east/700+1)*math.Cos(north/520) }
+	p.Gamma0, p.Height = true, func(east, north float64) float64 {
+		return 600 + 130*math.Sin(east/700+1)*math.Cos(north/520) + 55*math.Sin(east/170+1.2*math.Sin(north/330))
+	}
 	p.Backscatter = func(east, north float64) float64 {
 		return float64(land.At(wide/2+int(math.Floor(east/p.Spacing)), wide/2+int(math.Floor(-north/p.Spacing)), 0))
 	}
 	return p
 }
 
-// geocodeDemo generates a product and its DEM, and draws it before and after terrain correction.
+// geocodeDemo generates a product and its DEM, and draws it before and after terrain correction, and flattened.
 func geocodeDemo(cmd *cobra.Command, device compute.Device, folder string, side int, looks float64, seed uint64) error {
 	if !cmd.Flags().Changed("looks") {
 		looks = 4.4
@@ -52,25 +54,30 @@ func geocodeDemo(cmd *cobra.Command, device compute.Device, folder string, side 
 		return err
 	}
 	m := scene.Map{DEM: dem, Geoid: terrain.NoGeoid}
-	if _, err := scene.Geocode(cmd.Context(), device, scene.Calibration{Filter: productFilter()}, m, product, path("-map.tif"), options); err != nil {
-		return err
+	for _, made := range [][2]string{{"sigma0", "-map.tif"}, {"gamma0-terrain", "-flattened.tif"}} {
+		c := scene.Calibration{Quantity: made[0], Filter: productFilter()}
+		if _, err := scene.Geocode(cmd.Context(), device, c, m, product, path(made[1]), options); err != nil {
+			return err
+		}
 	}
 
-	before, err := drawDecibels("calibrate: as the radar saw it", path("-calibrated.tif"))
-	if err != nil {
+	var panels []picture.Panel
+	for _, shown := range [][2]string{
+		{"calibrate: as the radar saw it", "-calibrated.tif"}, {"geocode: despeckled, and on the map", "-map.tif"}, {"gamma0-terrain: flattened", "-flattened.tif"},
+	} {
+		panel, err := drawDecibels(shown[0], path(shown[1]))
+		if err != nil {
+			return err
+		}
+		panels = append(panels, panel)
+	}
+	if err := picture.SavePNG(path("-geocode.png"), picture.Sheet(len(panels), panels...)); err != nil {
 		return err
 	}
-	after, err := drawDecibels("geocode: despeckled, and on the map", path("-map.tif"))
-	if err != nil {
-		return err
-	}
-	if err := picture.SavePNG(path("-geocode.png"), picture.Sheet(2, before, after)); err != nil {
-		return err
-	}
-	for _, ending := range []string{".SAFE", "-dem.tif", "-calibrated.tif", "-map.tif", "-geocode.png"} {
+	for _, ending := range []string{".SAFE", "-dem.tif", "-calibrated.tif", "-map.tif", "-flattened.tif", "-geocode.png"} {
 		say(cmd, "wrote %s", path(ending))
 	}
-	say(cmd, "to make the map yourself: bipole geocode %s --dem %s --geoid none --to db -o map.tif", shell.Quote(product), shell.Quote(dem))
+	say(cmd, "to make the last map yourself: bipole geocode %s --dem %s --geoid none --quantity gamma0-terrain --to db -o map.tif", shell.Quote(product), shell.Quote(dem))
 	return nil
 }
 
