@@ -45,6 +45,8 @@ type Map struct {
 	// With "gamma0-terrain", ScatteringArea adds a band of the area that beta0 was divided by,
 	// and GammaToSigma one of the factor that gives flattened sigma0.
 	ScatteringArea, GammaToSigma bool
+	// STAC writes a STAC item beside the map, with .stac.json in place of its extension.
+	STAC bool
 }
 
 // Result is what was made of a product.
@@ -97,7 +99,7 @@ func (m Map) forChain() (*product.Map, error) {
 		}
 		request.Bounds = &box
 	}
-	return &product.Map{Request: request, DEM: m.DEM, Geoid: m.Geoid}, nil
+	return &product.Map{Request: request, DEM: m.DEM, Geoid: m.Geoid, STAC: m.STAC}, nil
 }
 
 func runChain(ctx context.Context, device compute.Device, c Calibration, m *product.Map, job pipeline.Job, options Options) (Result, error) {

@@ -40,6 +40,7 @@ them for terrain. Maps with one CRS and spacing line up from date to date, and w
 	flags.BoolVar(&m.Area, "scattering-area", false, "with gamma0-terrain: add a band of the area that beta0 was divided by")
 	flags.BoolVar(&m.GammaToSigma, "gamma-to-sigma", false, "with gamma0-terrain: add a band of the factor that makes it flattened sigma0")
 	flags.BoolVar(&m.Mosaic, "mosaic", false, "join consecutive slices of one pass into one map; other passes get maps of their own")
+	flags.BoolVar(&m.STAC, "stac", false, "write a STAC item beside each map, as NAME.stac.json")
 	enhances := flags.Bool("enhance", false, "map the picture that enhance makes, in place of backscatter; --set then takes its parameters")
 	picture := bcs.Defaults()
 	cliflag.Choice(cmd, &picture.Preset, "preset", "for --enhance: the model as published, or the one for real scenes", "paper", "clear")

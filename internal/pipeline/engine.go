@@ -23,6 +23,8 @@ type Work struct {
 	Command  string
 	Settings map[string]string // all that changes the result, beside the options
 	Model    *tile.Spec        // or nil, if no device computes
+	// Sidecar, if it is set, names the file that describes an output. The work gives its text to [Output.Describe].
+	Sidecar func(output string) string
 	// Open reads a task's input as far as it must to know the output's grid.
 	Open func(context.Context, *Task) (Opened, error)
 }

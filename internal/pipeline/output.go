@@ -52,6 +52,7 @@ type Target struct {
 type Output struct {
 	contents []Content
 	writers  []*raster.Writer // the output's, then the stages'; none in a dry run
+	sidecar  *outfile.File    // nil if there is none
 	picture  *quicklook       // nil unless the output is one
 }
 
@@ -62,6 +63,11 @@ func (e *Engine) CheckOutput(path string, grid raster.Info, inputs []string) err
 	}
 	if err := outfile.CheckFolder(path); err != nil {
 		return err
+	}
+	if e.work.Sidecar != nil {
+		if err := outfile.Check(e.work.Sidecar(path), e.Options.Overwrite, inputs...); err != nil {
+			return err
+		}
 	}
 	return raster.Check(path, e.shrunk(grid), e.Options.Write)
 }
@@ -104,7 +110,20 @@ func (e *Engine) CreateOutput(target Target, depth Depth) (*Output, error) {
 			return nil, err
 		}
 	}
+	if e.work.Sidecar != nil {
+		var err error
+		if o.sidecar, err = outfile.Create(e.work.Sidecar(target.Path)); err != nil {
+			o.Abort()
+			return nil, err
+		}
+	}
 	return o, nil
+}
+
+// Describe writes the sidecar, in a full run of a work that has one.
+func (o *Output) Describe(text []byte) error {
+	_, err := o.sidecar.Write(text)
+	return err
 }
 
 func stagePath(folder, stage string) string { return filepath.Join(folder, stage+".tif") }
@@ -173,6 +192,7 @@ func (o *Output) WriteStage(stage, outputBand int, window image.Rectangle, sampl
 }
 
 // Commit makes the output appear after its stages, since a rerun takes it to mean that all is done.
+// The sidecar comes last, so that it never describes what is not there.
 func (o *Output) Commit(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
@@ -187,6 +207,9 @@ func (o *Output) Commit(ctx context.Context) error {
 			return err
 		}
 	}
+	if o.sidecar != nil {
+		return o.sidecar.Commit()
+	}
 	return nil
 }
 
@@ -197,5 +220,8 @@ func (o *Output) Abort() {
 	}
 	for _, writer := range o.writers {
 		writer.Abort()
+	}
+	if o.sidecar != nil {
+		o.sidecar.Abort()
 	}
 }

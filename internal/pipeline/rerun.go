@@ -57,14 +57,21 @@ func (e *Engine) Inspect(ctx context.Context, job Job) (warning string, err erro
 		warning = fmt.Sprintf("its input can no longer be read (%v)", unreadable)
 	case job.Stages != "" && !hasStages(job.Stages, record.Stages(metadata)):
 		warning = "its stages are not all in " + job.Stages
+	case e.work.Sidecar != nil && !exists(e.work.Sidecar(job.Output)):
+		warning = "it lacks " + e.work.Sidecar(job.Output)
 	}
 	return strings.ToValidUTF8(warning, "?"), ctx.Err()
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
 }
 
 // hasStages reports whether a folder holds the stages that a record names, or any file if it names none.
 func hasStages(folder string, stages []string) bool {
 	for _, stage := range stages {
-		if _, err := os.Stat(stagePath(folder, stage)); err != nil {
+		if !exists(stagePath(folder, stage)) {
 			return false
 		}
 	}

@@ -11,28 +11,38 @@ import (
 
 // annotation is what is used of annotation/*.xml.
 type annotation struct {
-	XMLName xml.Name `xml:"product"`
-	Header  header   `xml:"adsHeader"`
-	Pass    string   `xml:"generalAnnotation>productInformation>pass"`
-	Orbit   []struct {
+	XMLName   xml.Name `xml:"product"`
+	Header    header   `xml:"adsHeader"`
+	Pass      string   `xml:"generalAnnotation>productInformation>pass"`
+	Frequency string   `xml:"generalAnnotation>productInformation>radarFrequency"`
+	Heading   string   `xml:"generalAnnotation>productInformation>platformHeading"`
+	Orbit     []struct {
 		Time     instant `xml:"time"`
 		Position xyz     `xml:"position"`
 		Velocity xyz     `xml:"velocity"`
 	} `xml:"generalAnnotation>orbitList>orbit"`
 	Image struct {
-		Start    instant `xml:"productFirstLineUtcTime"`
-		Interval number  `xml:"azimuthTimeInterval"`
-		Spacing  number  `xml:"rangePixelSpacing"`
-		Pixels   int     `xml:"numberOfSamples"`
-		Lines    int     `xml:"numberOfLines"`
+		Start          instant `xml:"productFirstLineUtcTime"`
+		Interval       number  `xml:"azimuthTimeInterval"`
+		Spacing        number  `xml:"rangePixelSpacing"`
+		AzimuthSpacing string  `xml:"azimuthPixelSpacing"`
+		Pixels         int     `xml:"numberOfSamples"`
+		Lines          int     `xml:"numberOfLines"`
 	} `xml:"imageAnnotation>imageInformation"`
-	Denoised bool `xml:"imageAnnotation>processingInformation>thermalNoiseCorrectionPerformed"`
-	Grid     []struct {
-		Line   number `xml:"line"`
-		Pixel  number `xml:"pixel"`
-		Lat    number `xml:"latitude"`
-		Lon    number `xml:"longitude"`
-		Height number `xml:"height"`
+	Denoised    bool   `xml:"imageAnnotation>processingInformation>thermalNoiseCorrectionPerformed"`
+	OrbitSource string `xml:"imageAnnotation>processingInformation>orbitSource"`
+	Beams       []struct {
+		Name         string `xml:"swath"`
+		RangeLooks   string `xml:"rangeProcessing>numberOfLooks"`
+		AzimuthLooks string `xml:"azimuthProcessing>numberOfLooks"`
+	} `xml:"imageAnnotation>processingInformation>swathProcParamsList>swathProcParams"`
+	Grid []struct {
+		Line      number `xml:"line"`
+		Pixel     number `xml:"pixel"`
+		Lat       number `xml:"latitude"`
+		Lon       number `xml:"longitude"`
+		Height    number `xml:"height"`
+		Incidence string `xml:"incidenceAngle"`
 	} `xml:"geolocationGrid>geolocationGridPointList>geolocationGridPoint"`
 	Conversions []struct {
 		Time         instant `xml:"azimuthTime"`

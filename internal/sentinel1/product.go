@@ -6,11 +6,9 @@ package sentinel1
 import (
 	"cmp"
 	"context"
-	"encoding/xml"
 	"errors"
 	"fmt"
 	"image"
-	"io"
 	"path"
 	"slices"
 	"strconv"
@@ -54,6 +52,7 @@ type Product struct {
 	Channels     []*Channel
 	Georeference raster.Georeference // the control points of the image
 	Metadata     map[string]string   // of the acquisition, under the names that GDAL gives them
+	Acquisition  Acquisition
 	Notices      []string
 
 	folder  *folder
@@ -105,6 +104,7 @@ func (p *Product) load(ctx context.Context, options Options, memory int64) error
 		return err
 	}
 	p.Lines, p.Pixels, p.Metadata = a.Image.Lines, a.Image.Pixels, a.metadata()
+	p.Acquisition = newAcquisition(&a, m)
 	p.Geometry = func() (*Geometry, error) {
 		g, err := newGeometry(&a)
 		if err != nil {
@@ -270,55 +270,6 @@ func (p *Product) Close() error {
 	err := p.folder.close()
 	for _, r := range p.readers {
 		err = errors.Join(err, r.Close())
-	}
-	return err
-}
-
-// manifest is what is used of manifest.safe. All of it may be unknown, since a product can do without.
-type manifest struct {
-	kind          string
-	polarisations []string
-	processor     float64 // the version of the IPF
-}
-
-func readManifest(f *folder) (m manifest, err error) {
-	if _, ok := f.files[manifestName]; !ok {
-		return m, nil
-	}
-	err = f.read(manifestName, func(d *xml.Decoder) error {
-		for seen := false; ; {
-			token, err := d.Token()
-			if errors.Is(err, io.EOF) && seen {
-				return nil
-			}
-			if start, ok := token.(xml.StartElement); ok {
-				seen, err = true, m.note(d, start)
-			}
-			if err != nil {
-				return err
-			}
-		}
-	})
-	return m, err
-}
-
-func (m *manifest) note(d *xml.Decoder, start xml.StartElement) error {
-	var element struct {
-		Name    string `xml:"name,attr"`
-		Version string `xml:"version,attr"`
-		Text    string `xml:",chardata"`
-	}
-	if !slices.Contains([]string{"software", "productType", "transmitterReceiverPolarisation"}, start.Name.Local) {
-		return nil
-	}
-	err := d.DecodeElement(&element, &start)
-	switch text := strings.TrimSpace(element.Text); {
-	case start.Name.Local == "productType":
-		m.kind = cmp.Or(m.kind, text)
-	case slices.Contains(polarisations, text):
-		m.polarisations = append(m.polarisations, text)
-	case strings.Contains(element.Name, "IPF") && m.processor == 0: // later ones made the product's sources
-		m.processor, _ = strconv.ParseFloat(element.Version, 64) // 0 is unknown
 	}
 	return err
 }

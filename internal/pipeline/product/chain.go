@@ -17,6 +17,7 @@ import (
 	"github.com/bipole/bipole/internal/mapping/warp"
 	"github.com/bipole/bipole/internal/pipeline"
 	"github.com/bipole/bipole/internal/pipeline/bandwise"
+	"github.com/bipole/bipole/internal/pipeline/product/stac"
 	"github.com/bipole/bipole/internal/sentinel1"
 	"github.com/bipole/bipole/internal/tile"
 )
@@ -40,6 +41,7 @@ type Map struct {
 	DEM    string // a file, a VRT, a zip or a folder; if it is empty, the product's own heights serve
 	Geoid  string // a file or terrain.NoGeoid; if it is empty, one is looked for
 	Mosaic bool   // jobs may join slices
+	STAC   bool   // an item is written beside each map
 }
 
 // Check reports a chain that suits no product, with the given options.
@@ -129,6 +131,9 @@ func NewEngine(device compute.Device, chain Chain, options pipeline.Options) (*p
 	work := pipeline.Work{Command: "calibrate", Settings: chain.settings(), Model: chain.Model}
 	if chain.Map != nil {
 		work.Command = "geocode"
+	}
+	if chain.Map != nil && chain.Map.STAC {
+		work.Sidecar = stac.PathOf
 	}
 	if chain.Map != nil && chain.Map.DEM != "" {
 		var err error

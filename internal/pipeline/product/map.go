@@ -10,6 +10,7 @@ import (
 	"github.com/bipole/bipole/internal/mapping/terrain"
 	"github.com/bipole/bipole/internal/mapping/warp"
 	"github.com/bipole/bipole/internal/op"
+	"github.com/bipole/bipole/internal/outfile"
 	"github.com/bipole/bipole/internal/pipeline"
 	"github.com/bipole/bipole/internal/pipeline/bytesize"
 	"github.com/bipole/bipole/internal/pipeline/tiler"
@@ -19,6 +20,7 @@ import (
 // mapping is a map, as it is laid out.
 type mapping struct {
 	grid           warp.Grid
+	outline        warp.Outline // of its data, if a STAC item is wanted
 	notices        []string
 	heights, geoid string // those that are used
 }
@@ -29,6 +31,9 @@ func (r *run) layOut(ctx context.Context, memory int64) (err error) {
 	request.Region, request.Flatten = r.Engine.Options.Region, r.chain.flattens()
 	if len(request.Layers()) > 0 && pipeline.IsPicture(r.Output) {
 		return errors.New("a PNG shows backscatter alone: write a .tif for the other bands")
+	}
+	if r.chain.Map.STAC && r.Output != "" && outfile.CheckExtension(r.Output, ".tif", ".tiff") != nil {
+		return errors.New("a STAC item describes a GeoTIFF: write a .tif, or leave out --stac")
 	}
 	scene, err := r.coarseScene()
 	if err != nil {

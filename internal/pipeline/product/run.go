@@ -126,7 +126,14 @@ func (r *run) run(ctx context.Context) error {
 		writer.report()
 	}
 	r.TellBands()
-	return nil
+	if r.mapping == nil || !r.chain.Map.STAC {
+		return nil
+	}
+	item, err := r.item()
+	if err != nil {
+		return err
+	}
+	return out.Describe(item)
 }
 
 // planSlices gives a stream for each slice and polarisation.

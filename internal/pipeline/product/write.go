@@ -67,6 +67,9 @@ func (w *bandWriter) writeTile(made warp.Tile) error {
 	w.counting.Lock()
 	w.sea += int64(made.Sea)
 	w.counting.Unlock()
+	if w.run.chain.Map.STAC {
+		w.run.mapping.outline.Add(made)
+	}
 	for i, layer := range made.Layers {
 		if err := w.out.Write(len(w.run.chosen())+i, made.Window, layer); err != nil {
 			return err
