@@ -99,6 +99,9 @@ func (g *Geometry) PlaceAtRange(line, slant, height float64) earth.Place {
 		sin, cos := math.Sincos(look)
 		var reached float64
 		place, reached = earth.Under(r3.Add(position, r3.Add(r3.Scale(slant*cos, down), r3.Scale(slant*sin, right))))
+		if math.Abs(height-reached) < 1e-6 {
+			break
+		}
 		look += (height - reached) / (slant * r3.Dot(place.Up(), r3.Sub(r3.Scale(cos, right), r3.Scale(sin, down))))
 	}
 	return place

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -192,6 +193,15 @@ func (g *Ground) Describe() (heights, geoid string) {
 
 // HasRelief reports whether there is a DEM.
 func (g *Ground) HasRelief() bool { return g.dem != nil }
+
+// FinestCell is the least distance between the rows of any of the DEM's files, in metres.
+func (g *Ground) FinestCell() float64 {
+	finest := math.Inf(1)
+	for _, s := range g.dem {
+		finest = min(finest, s.cellMetres())
+	}
+	return finest
+}
 
 // Base is the smooth part of the height, at each node of a mesh.
 func (g *Ground) Base(mesh *Mesh) ([]float64, error) {

@@ -34,11 +34,22 @@ func MeshOver(box earth.Box) *Mesh {
 // Across is the number of nodes in a row.
 func (m *Mesh) Across() int { return (m.Width+m.Step-1)/m.Step + 1 }
 
-// Span takes a value at each node, and returns it at the sample (x, y), where x is a multiple of
-// Step, with how much it grows from each sample to the next until the next multiple.
-func (m *Mesh) Span(nodes []float64, x, y int) (value, slope float64) {
-	across := m.Across()
-	top, weight := nodes[y/m.Step*across+x/m.Step:], float64(y%m.Step)/float64(m.Step)
-	left, right := top[0]+weight*(top[across]-top[0]), top[1]+weight*(top[across+1]-top[1])
-	return left, (right - left) / float64(m.Step)
+// Row is a row of samples, between two of nodes.
+type Row struct {
+	above, below    int // the first node of each
+	weight, perStep float64
+}
+
+// Row finds the nodes of a row.
+func (m *Mesh) Row(y int) Row {
+	above := y / m.Step * m.Across()
+	return Row{above, above + m.Across(), float64(y%m.Step) / float64(m.Step), 1 / float64(m.Step)}
+}
+
+// Span takes a value at each node, and returns it at the sample k·Step of the row,
+// with how much it grows from each sample to the next until the next multiple.
+func (r Row) Span(nodes []float64, k int) (value, slope float64) {
+	top, bottom := nodes[r.above+k:], nodes[r.below+k:]
+	left, right := top[0]+r.weight*(bottom[0]-top[0]), top[1]+r.weight*(bottom[1]-top[1])
+	return left, (right - left) * r.perStep
 }

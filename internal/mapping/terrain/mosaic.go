@@ -110,12 +110,11 @@ func (m mosaic) sample(mesh *Mesh, heights []float32) error {
 			return nil
 		}
 	}
-	for i := range heights {
-		if len(own.weights) == 0 {
-			heights[i] = nan
-		} else {
-			heights[i] /= own.weights[i] // no weight gives NaN
-		}
+	if len(own.weights) == 0 {
+		fillNaN(heights)
+	}
+	for i, weight := range own.weights {
+		heights[i] /= weight // no weight gives NaN
 	}
 	return nil
 }
@@ -124,10 +123,11 @@ func (m mosaic) sample(mesh *Mesh, heights []float32) error {
 func (v view) eachWalk(mesh *Mesh, patch []float32, visit func(w walk, first, end int)) {
 	fixed := func(value, slope float64) (Fixed, Fixed) { return Fixed(value * FixedOne), Fixed(slope * FixedOne) }
 	for y := range mesh.Height {
-		for x := 0; x < mesh.Width; x += mesh.Step {
+		row := mesh.Row(y)
+		for k, x := 0, 0; x < mesh.Width; k, x = k+1, x+mesh.Step {
 			w := walk{patch: patch, stride: v.window.Dx()}
-			w.column, w.across = fixed(mesh.Span(v.columns, x, y))
-			w.row, w.down = fixed(mesh.Span(v.rows, x, y))
+			w.column, w.across = fixed(row.Span(v.columns, k))
+			w.row, w.down = fixed(row.Span(v.rows, k))
 			visit(w, y*mesh.Width+x, y*mesh.Width+min(x+mesh.Step, mesh.Width))
 		}
 	}

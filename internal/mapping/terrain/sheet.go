@@ -151,6 +151,9 @@ func (s *sheet) readPatch(window image.Rectangle, shrink int, heights []float32)
 	if shrink == 1 && inside == window {
 		return s.readMetres(window, heights)
 	}
+	if shrink == 1 {
+		return s.readPadded(window, inside, heights)
+	}
 	clear(heights)
 	counts, rows := make([]float32, len(heights)), max(1, 1<<18/max(inside.Dx(), 1))
 	buffer := make([]float32, min(rows, inside.Dy())*inside.Dx())
@@ -172,6 +175,30 @@ func (s *sheet) readPatch(window image.Rectangle, shrink int, heights []float32)
 		heights[i] /= count // no sample gives NaN
 	}
 	return nil
+}
+
+// readPadded fills heights with a window of which only a part, or none, is inside the file.
+func (s *sheet) readPadded(window, inside image.Rectangle, heights []float32) error {
+	if !inside.Empty() {
+		if err := s.readMetres(inside, heights); err != nil {
+			return err
+		}
+	}
+	end := len(heights)
+	for y := inside.Dy() - 1; y >= 0; y-- { // from the last, so that none is written over
+		start := (inside.Min.Y-window.Min.Y+y)*window.Dx() + inside.Min.X - window.Min.X
+		copy(heights[start:][:inside.Dx()], heights[y*inside.Dx():])
+		fillNaN(heights[start+inside.Dx() : end])
+		end = start
+	}
+	fillNaN(heights[:end])
+	return nil
+}
+
+func fillNaN(heights []float32) {
+	for i := range heights {
+		heights[i] = nan
+	}
 }
 
 // span bounds the heights in a window, from squares that are each read once.

@@ -18,23 +18,24 @@ import (
 // is too small for it: in mountains, the ground that lays over a tile is several times as wide as the tile.
 
 const (
-	stripLines = 128  // of the image, whose ground is read at once
+	stripLines = 256  // of the image, whose ground is read at once
 	leastArea  = 0.05 // of level ground's; less is shadow
 )
 
-// strip is the ground under some lines of the image. Its rows are those lines on the ellipsoid, and its columns run away from the radar.
+// strip is the ground under some lines of the image. Its rows follow every line or every second one, and its columns run away from the radar.
 type strip struct {
 	*lattice
-	top           int // the line of its first row
+	top, stride   int // the line of its first row, and the lines from row to row
 	reliefs       []float32
 	ranges, looks field
-	// The plane of a line leans from the vertical, so high ground is seen up to three lines from its foot.
+	// The plane of a line leans from the vertical, so ground is seen up to a third of a line off its row for each km of height. These are in rows.
 	lean, leanPerMetre float32
 	across, along      float64 // metres between columns, and between rows
 }
 
 // profile is the ground that one line cuts through a strip.
 type profile struct {
+	line   int
 	pixels []float64
 	// areas are from the column before, for each metre of track: across the line of sight, and of the lit ground itself.
 	areas       [2][]float64
@@ -65,16 +66,14 @@ func (p *Plan) columnUnder(line, pixel int, height float64) float64 {
 	return p.radar.Pixel(float64(p.radar.Lines/2), p.radar.RangeDoppler(foot).Range)
 }
 
-// feet places the samples of a strip, given as a window of columns and lines.
-func (p *Plan) feet(window image.Rectangle) func(x, y float64) earth.Place {
-	return func(x, y float64) earth.Place {
-		return p.radar.PlaceAtRange(float64(window.Min.Y)+y, p.footRange(float64(window.Min.X)+x), 0)
-	}
+// foot places a column of a strip in a line, on the ellipsoid.
+func (p *Plan) foot(column, line float64) earth.Place {
+	return p.radar.PlaceAtRange(line, p.footRange(column), 0)
 }
 
 // groundOf bounds the columns and lines of the ground that echoes into a window of the image, or shades what would.
-// Each bound on its heights narrows it down, and so the next.
-func (p *Plan) groundOf(window image.Rectangle) (ground image.Rectangle, err error) {
+// Each bound on its heights narrows it down, and so the next. It also gives the height half way between those.
+func (p *Plan) groundOf(window image.Rectangle) (ground image.Rectangle, middle float64, err error) {
 	const slack, mostLean = 8, 0.004 // columns; metres along the track for each of height
 	far := p.radar.Place(float64(window.Min.Y), float64(window.Max.X), 0)
 	tan := tanIncidence(far, far.At(0), p.radar.RangeDoppler(far.At(0)).Radar)
@@ -83,16 +82,17 @@ func (p *Plan) groundOf(window image.Rectangle) (ground image.Rectangle, err err
 		first := min(p.columnUnder(window.Min.Y, window.Min.X, low), p.columnUnder(window.Max.Y, window.Min.X, low))
 		last := max(p.columnUnder(window.Min.Y, window.Max.X, high), p.columnUnder(window.Max.Y, window.Max.X, high))
 		first -= 1.05 * (high - low) * tan / p.radar.Spacing
-		rim := 3 + int(max(high, -low)*mostLean/p.radar.Spacing)
+		rim := 4 + int(max(high, -low)*mostLean/p.radar.Spacing)
 		ground = image.Rect(int(first)-slack, window.Min.Y-rim, int(last)+slack, window.Max.Y+rim)
 		if round == 3 {
-			return ground, nil
+			return ground, (low + high) / 2, nil
 		}
-		corners := terrain.NewMesh(ground.Dx(), ground.Dx(), ground.Dx(), func(x, y float64) earth.Place {
-			return p.feet(ground)(x, y*float64(ground.Dy())/float64(ground.Dx()))
+		side := ground.Dx()
+		corners := terrain.NewMesh(side, side, side, func(x, y float64) earth.Place {
+			return p.foot(float64(ground.Min.X)+x, float64(ground.Min.Y)+y*float64(ground.Dy())/float64(side))
 		})
 		if low, high, err = heightsUnder(p.ground, &corners); err != nil {
-			return ground, err
+			return ground, 0, err
 		}
 	}
 }
@@ -105,26 +105,35 @@ func tanIncidence(place earth.Place, point, radar r3.Vec) float64 {
 
 // read finds the ground of a window of the image.
 func (s *strip) read(p *Plan, window image.Rectangle) error {
-	ground, err := p.groundOf(window)
+	ground, height, err := p.groundOf(window)
 	if err != nil {
 		return err
 	}
-	if s.lattice, err = p.newLattice(ground.Dx(), ground.Dy(), p.feet(ground)); err != nil {
+	s.stride = 1
+	if p.ground.FinestCell() >= 2.5*p.radar.Spacing { // The DEM has nothing more to tell between the rows.
+		s.stride = 2
+	}
+	s.top = ground.Min.Y &^ (s.stride - 1)
+	left, top, stride := float64(ground.Min.X), float64(s.top), float64(s.stride)
+	// Rows are put where ground of the middle height is seen in their lines, so that little is left to interpolate.
+	shift := top - p.radar.RangeDoppler(p.foot(left, top).At(height)).Line
+	s.lattice, err = p.newLattice(ground.Dx(), (ground.Max.Y-s.top)/s.stride+1, func(x, y float64) earth.Place { return p.foot(left+x, top+shift+y*stride) })
+	if err != nil {
 		return err
 	}
-	s.top, s.ranges, s.looks = ground.Min.Y, s.lattice.ranges(), s.lookAngles()
+	s.ranges, s.looks = s.lattice.ranges(), s.lookAngles()
 	middle := s.Across() / 2
-	s.lean = float32(s.solved[0][middle].Line - float64(s.top))
-	s.leanPerMetre = float32((s.solved[1][middle].Line - s.solved[0][middle].Line) / heightStep)
+	s.lean = float32((s.solved[0][middle].Line - top) / stride)
+	s.leanPerMetre = float32((s.solved[1][middle].Line - s.solved[0][middle].Line) / stride / heightStep)
 	s.across = r3.Norm(r3.Sub(s.points[0][middle], s.points[0][middle-1])) / nodeStep
 	s.along = r3.Norm(r3.Sub(s.points[0][middle], s.points[0][middle+s.Across()])) / nodeStep
-	s.reliefs = resize(s.reliefs, area(ground))
+	s.reliefs = resize(s.reliefs, s.Width*s.Height)
 	return p.ground.Relief(&s.Mesh, s.reliefs, nil)
 }
 
-// cut finds the heights, slant ranges and look angles of the ground that a line sees.
+// cut finds the heights, slant ranges and look angles of the ground that the line of a row sees.
 func (w *areaWorkspace) cut(line int) {
-	width, row := w.Width, line-w.top
+	width, row := w.Width, (line-w.top)/w.stride
 	w.heights, w.rises, w.slants, w.angles = resize(w.heights, width), resize(w.rises, width), resize(w.slants, width), resize(w.angles, width)
 	all, heights, rises := w.reliefs, w.heights[:width], w.rises[:width]
 	level, perMetre, last := float32(row)-w.lean, w.leanPerMetre, w.Height-2
@@ -165,6 +174,7 @@ func (w *areaWorkspace) unproject(presented, areas []float64) {
 // follow makes the profile of a line of a window.
 func (w *areaWorkspace) follow(p *Plan, window image.Rectangle, line, kinds int, c *profile) {
 	w.cut(line)
+	c.line = line
 	c.pixels, c.areas[0], c.areas[1] = resize(c.pixels, w.Width), resize(c.areas[0], w.Width), resize(c.areas[1], w.Width)
 	p.radar.PixelsIn(float64(line), w.slants, c.pixels)
 	w.present(c.areas[0])
@@ -180,11 +190,12 @@ func (w *areaWorkspace) follow(p *Plan, window image.Rectangle, line, kinds int,
 	}
 }
 
-// spread takes the ground a part of the way from profile a to b. It shares each area evenly between its two pixels,
+// spread takes the ground at a line between profiles a and b. It shares each area evenly between its two pixels,
 // and weighs that by a triangle round each sample from left on. The sum of steps up to k+1 is then what sample k gets.
 // Only the ends of a stretch are marked, so a long one costs no more.
-func spread(a, b *profile, part float64, kind, left int, steps []float64) {
+func spread(a, b *profile, line float64, kind, left int, steps []float64) {
 	clear(steps)
+	part := (line - float64(a.line)) / float64(b.line-a.line)
 	const shortest = 1e-6 // pixels; a slope that faces the radar squarely has no length in range
 	first, last := min(a.first, b.first), max(a.last, b.last)
 	origin, end := float64(left-1), float64(len(steps)-3)
@@ -213,14 +224,13 @@ func spread(a, b *profile, part float64, kind, left int, steps []float64) {
 
 // areasOf gives the scattering area of a few lines of the image and, as a second kind, the area of their lit ground.
 // The ground is taken twice between each line and the next, since once would stripe steep slopes.
-func (w *areaWorkspace) areasOf(p *Plan, window image.Rectangle, kinds int) ([][]float32, error) {
+func (w *areaWorkspace) areasOf(p *Plan, window image.Rectangle, kinds int) (areas [][]float32, err error) {
 	if err := w.read(p, window); err != nil {
 		return nil, err
 	}
 	width, planes := window.Dx(), w.planes[:kinds]
 	for kind := range planes {
-		planes[kind] = resize(planes[kind], area(window))
-		clear(planes[kind])
+		planes[kind] = resize(planes[kind], area(window)+2*width) // with a line to spare at each end
 	}
 	w.perMetre, w.steps[0], w.steps[1] = resize(w.perMetre, width), resize(w.steps[0], width+4), resize(w.steps[1], width+4)
 	for x := range w.perMetre {
@@ -228,31 +238,33 @@ func (w *areaWorkspace) areasOf(p *Plan, window image.Rectangle, kinds int) ([][
 		w.perMetre[x] = float32(1 / (p.radar.Slant(line, pixel+0.5) - p.radar.Slant(line, pixel-0.5)))
 	}
 	above, below := &w.profiles[0], &w.profiles[1]
-	w.follow(p, window, window.Min.Y-1, kinds, above)
+	w.follow(p, window, (window.Min.Y-1)&^(w.stride-1), kinds, below)
 	for y := range window.Dy() + 1 {
-		w.follow(p, window, window.Min.Y+y, kinds, below)
-		for kind, plane := range planes {
-			spread(above, below, 0.25, kind, window.Min.X, w.steps[0])
-			spread(above, below, 0.75, kind, window.Min.X, w.steps[1])
-			if y > 0 {
-				addLine(plane[(y-1)*width:][:width], w.steps[0], w.steps[1], w.perMetre)
-			}
-			if y < window.Dy() {
-				addLine(plane[y*width:][:width], w.steps[1], w.steps[0], w.perMetre)
-			}
+		line := window.Min.Y + y - 1
+		if line >= below.line {
+			above, below = below, above
+			w.follow(p, window, above.line+w.stride, kinds, below)
 		}
-		above, below = below, above
+		for kind := range planes {
+			spread(above, below, float64(line)+0.25, kind, window.Min.X, w.steps[0])
+			spread(above, below, float64(line)+0.75, kind, window.Min.X, w.steps[1])
+			w.addLines(planes[kind][y*width:][:width], planes[kind][(y+1)*width:][:width])
+		}
 	}
-	return planes, nil
+	for _, plane := range planes {
+		areas = append(areas, plane[width:][:area(window)])
+	}
+	return areas, nil
 }
 
-// addLine adds the steps of the ground a quarter and three quarters of a line away, weighed by a triangle.
-func addLine(areas []float32, near, far []float64, perMetre []float32) {
-	sum := 0.375*near[0] + 0.125*far[0]
-	near, far, perMetre = near[1:][:len(areas)], far[1:][:len(areas)], perMetre[:len(areas)]
-	for x := range areas {
-		sum += 0.375*near[x] + 0.125*far[x]
-		areas[x] += float32(sum) * perMetre[x]
+// addLines ends one line and starts the next with the steps of the ground between them, weighed by a triangle round each.
+func (w *areaWorkspace) addLines(before, after []float32) {
+	upper, lower := w.steps[0][0], w.steps[1][0]
+	uppers, lowers, perMetre, after := w.steps[0][1:][:len(before)], w.steps[1][1:][:len(before)], w.perMetre[:len(before)], after[:len(before)]
+	for x := range before {
+		upper, lower = upper+uppers[x], lower+lowers[x]
+		a, b := float32(upper), float32(lower)
+		before[x], after[x] = (before[x]+0.375*a+0.125*b)*perMetre[x], 0.125*a+0.375*b
 	}
 }
 

@@ -91,10 +91,11 @@ func (l *lattice) seen() bool {
 
 // row gives the field's values along a row of samples with the given reliefs.
 func (f field) row(y int, reliefs []float32, values []float64) {
-	for x := 0; x < f.Width; x += f.Step {
-		a, da := f.Span(f.terms[0], x, y)
-		b, db := f.Span(f.terms[1], x, y)
-		c, dc := f.Span(f.terms[2], x, y)
+	row := f.Row(y)
+	for k, x := 0, 0; x < f.Width; k, x = k+1, x+f.Step {
+		a, da := row.Span(f.terms[0], k)
+		b, db := row.Span(f.terms[1], k)
+		c, dc := row.Span(f.terms[2], k)
 		reliefs := reliefs[x:min(x+f.Step, f.Width)]
 		values := values[x:][:len(reliefs)]
 		for i, relief := range reliefs {
