@@ -96,18 +96,22 @@ func TestISCESaysItInTheHeaderOrTheName(t *testing.T) {
 	s.expect(t, "dem.wgs84.tif")
 }
 
-func TestTheAdvisedReprojectionKeepsTheHeights(t *testing.T) {
+func TestOtherSystemsAndTheAdvisedReprojectionKeepTheHeights(t *testing.T) {
 	s := newSite(t)
 	s.Height = func(_, _ float64) float64 { return 900 } // Resampling leaves level ground as it is.
 	s.writeAll(t)
 	for i, c := range [][2]string{{"geoid.tif", ""}, {"geoid.tif", "+5773"}, {"feet.tif", "+8228"}, {"ellipsoid.tif", "3D"}} {
-		given, mended, system := fmt.Sprint("given", i, ".tif"), fmt.Sprint("mended", i, ".tif"), "EPSG:3857"+c[1]
+		given, mended, system := fmt.Sprint("given", i, ".tif"), fmt.Sprint("mended", i, ".tif"), "EPSG:3395"+c[1]
 		if c[1] == "3D" {
-			system = "+proj=merc +a=6378137 +b=6378137 +nadgrids=@null +vunits=m"
+			system = "+proj=merc +datum=WGS84 +vunits=m"
 		}
-		s.run("gdalwarp", "-r", "bilinear", "-t_srs", "EPSG:3857", c[0], "warped"+given)
+		s.run("gdalwarp", "-r", "bilinear", "-t_srs", "EPSG:3395", c[0], "warped"+given)
 		s.run("gdal_translate", "-a_srs", system, "warped"+given, given)
+		s.expect(t, given)
+		path := os.Getenv("PATH")
+		t.Setenv("PATH", "")
 		_, err := under(t, s.Product, given, s.geoid)
+		t.Setenv("PATH", path)
 		_, advice, ok := strings.Cut(fmt.Sprint(err), "reproject it with gdalwarp")
 		if !ok {
 			t.Fatalf("%s: got %v", system, err)

@@ -62,7 +62,7 @@ func (r *Radar) sigma0() compute.Image {
 		}
 	} else {
 		// Each bit of ground adds its echo where it is seen, so slopes that face the radar are bright.
-		reach, step := r.Spacing*(0.7*float64(max(r.Lines, r.Pixels))+float64(r.Later)), r.Spacing/2
+		reach, step := 0.7*r.Spacing*float64(max(r.Before+r.Lines+r.After, r.Pixels)), r.Spacing/2
 		for north := -reach; north < reach; north += step {
 			for east := -reach; east < reach; east += step {
 				line, pixel := locate(east, north)

@@ -23,7 +23,7 @@ type Product struct {
 	Early         bool    // from before IPF 2.90, with the old table of noise and Rim samples of border noise
 	Looks         float64 // of the speckle; 0 is none
 	Seed          uint64
-	Later         int  // lines by which it starts later in the pass, as another slice does
+	Before, After int  // lines of the pass that are in other slices; Middle is the middle of them all
 	Gamma0        bool // Backscatter is gamma0, and slopes echo by the area that they present; none may hide another
 
 	// These take metres east and north of Middle.
@@ -80,7 +80,7 @@ func (p Product) Radar() *Radar {
 	r := &Radar{Product: p, ahead: ahead, above: r3.Unit(r3.Add(up, r3.Scale(0.075, r3.Cross(up, ahead)))), interval: p.Spacing / 6780}
 	middle := p.Middle.At(p.Height(0, 0))
 	t, ray := r.closest(middle)
-	r.start, r.slant, r.Incidence = t+r.interval*(float64(p.Later)-float64(p.Lines-1)/2), r3.Norm(ray), math.Acos(-r3.Cos(ray, up))
+	r.start, r.slant, r.Incidence = t+r.interval*float64(p.Before-p.After-p.Lines+1)/2, r3.Norm(ray), math.Acos(-r3.Cos(ray, up))
 	return r
 }
 

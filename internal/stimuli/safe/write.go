@@ -78,7 +78,7 @@ func knots(size int) []float64 {
 }
 
 func (r *Radar) stamp(seconds float64) string {
-	seconds += float64(r.Later) * r.interval
+	seconds += float64(r.Before) * r.interval
 	return firstLine.Add(time.Duration(seconds * 1e9)).Round(time.Microsecond).Format("2006-01-02T15:04:05.000000")
 }
 
