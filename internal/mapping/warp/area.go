@@ -4,11 +4,6 @@ import (
 	"image"
 	"math"
 	"sync"
-
-	"gonum.org/v1/gonum/spatial/r3"
-
-	"github.com/bipole/bipole/internal/mapping/earth"
-	"github.com/bipole/bipole/internal/mapping/terrain"
 )
 
 // The scattering area of a sample is what its lit ground presents across the line of sight, over the sample's own area
@@ -21,17 +16,6 @@ const (
 	stripLines = 256  // of the image, whose ground is read at once
 	leastArea  = 0.05 // of level ground's; less is shadow
 )
-
-// strip is the ground under some lines of the image. Its rows follow every line or every second one, and its columns run away from the radar.
-type strip struct {
-	*lattice
-	top, stride   int // the line of its first row, and the lines from row to row
-	reliefs       []float32
-	ranges, looks field
-	// The plane of a line leans from the vertical, so ground is seen up to a third of a line off its row for each km of height. These are in rows.
-	lean, leanPerMetre float32
-	across, along      float64 // metres between columns, and between rows
-}
 
 // profile is the ground that one line cuts through a strip.
 type profile struct {
@@ -54,82 +38,6 @@ type areaWorkspace struct {
 }
 
 var areaWorkspaces = sync.Pool{New: func() any { return new(areaWorkspace) }}
-
-// footRange is the slant range of a column of any strip. It keeps to one line's conversion, since those jump.
-func (p *Plan) footRange(column float64) float64 {
-	return p.radar.Slant(float64(p.radar.Lines/2), column)
-}
-
-// columnUnder is the column of a strip in which ground of a height lies, if it is seen at a sample.
-func (p *Plan) columnUnder(line, pixel int, height float64) float64 {
-	foot := p.radar.Place(float64(line), float64(pixel), height).At(0)
-	return p.radar.Pixel(float64(p.radar.Lines/2), p.radar.RangeDoppler(foot).Range)
-}
-
-// foot places a column of a strip in a line, on the ellipsoid.
-func (p *Plan) foot(column, line float64) earth.Place {
-	return p.radar.PlaceAtRange(line, p.footRange(column), 0)
-}
-
-// groundOf bounds the columns and lines of the ground that echoes into a window of the image, or shades what would.
-// Each bound on its heights narrows it down, and so the next. It also gives the height half way between those.
-func (p *Plan) groundOf(window image.Rectangle) (ground image.Rectangle, middle float64, err error) {
-	const slack, mostLean = 8, 0.004 // columns; metres along the track for each of height
-	far := p.radar.Place(float64(window.Min.Y), float64(window.Max.X), 0)
-	tan := tanIncidence(far, far.At(0), p.radar.RangeDoppler(far.At(0)).Radar)
-	low, high := lowestGround, highestGround
-	for round := 0; ; round++ {
-		first := min(p.columnUnder(window.Min.Y, window.Min.X, low), p.columnUnder(window.Max.Y, window.Min.X, low))
-		last := max(p.columnUnder(window.Min.Y, window.Max.X, high), p.columnUnder(window.Max.Y, window.Max.X, high))
-		first -= 1.05 * (high - low) * tan / p.radar.Spacing
-		rim := 4 + int(max(high, -low)*mostLean/p.radar.Spacing)
-		ground = image.Rect(int(first)-slack, window.Min.Y-rim, int(last)+slack, window.Max.Y+rim)
-		if round == 3 {
-			return ground, (low + high) / 2, nil
-		}
-		side := ground.Dx()
-		corners := terrain.NewMesh(side, side, side, func(x, y float64) earth.Place {
-			return p.foot(float64(ground.Min.X)+x, float64(ground.Min.Y)+y*float64(ground.Dy())/float64(side))
-		})
-		if low, high, err = heightsUnder(p.ground, &corners); err != nil {
-			return ground, 0, err
-		}
-	}
-}
-
-// tanIncidence is the tangent of the angle between the vertical at a point and the direction to the radar.
-func tanIncidence(place earth.Place, point, radar r3.Vec) float64 {
-	cos := r3.Cos(place.Up(), r3.Sub(radar, point))
-	return math.Sqrt(1-cos*cos) / cos
-}
-
-// read finds the ground of a window of the image.
-func (s *strip) read(p *Plan, window image.Rectangle) error {
-	ground, height, err := p.groundOf(window)
-	if err != nil {
-		return err
-	}
-	s.stride = 1
-	if p.ground.FinestCell() >= 2.5*p.radar.Spacing { // The DEM has nothing more to tell between the rows.
-		s.stride = 2
-	}
-	s.top = ground.Min.Y &^ (s.stride - 1)
-	left, top, stride := float64(ground.Min.X), float64(s.top), float64(s.stride)
-	// Rows are put where ground of the middle height is seen in their lines, so that little is left to interpolate.
-	shift := top - p.radar.RangeDoppler(p.foot(left, top).At(height)).Line
-	s.lattice, err = p.newLattice(ground.Dx(), (ground.Max.Y-s.top)/s.stride+1, func(x, y float64) earth.Place { return p.foot(left+x, top+shift+y*stride) })
-	if err != nil {
-		return err
-	}
-	s.ranges, s.looks = s.lattice.ranges(), s.lookAngles()
-	middle := s.Across() / 2
-	s.lean = float32((s.solved[0][middle].Line - top) / stride)
-	s.leanPerMetre = float32((s.solved[1][middle].Line - s.solved[0][middle].Line) / stride / heightStep)
-	s.across = r3.Norm(r3.Sub(s.points[0][middle], s.points[0][middle-1])) / nodeStep
-	s.along = r3.Norm(r3.Sub(s.points[0][middle], s.points[0][middle+s.Across()])) / nodeStep
-	s.reliefs = resize(s.reliefs, s.Width*s.Height)
-	return p.ground.Relief(&s.Mesh, s.reliefs, nil)
-}
 
 // cut finds the heights, slant ranges and look angles of the ground that the line of a row sees.
 func (w *areaWorkspace) cut(line int) {

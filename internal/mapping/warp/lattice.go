@@ -84,6 +84,12 @@ func (l *lattice) tanIncidence(node int) float64 {
 	return tanIncidence(l.Places[node], l.points[0][node], l.solved[0][node].Radar)
 }
 
+// tanIncidence is the tangent of the angle between the vertical at a point and the direction to the radar.
+func tanIncidence(place earth.Place, point, radar r3.Vec) float64 {
+	cos := r3.Cos(place.Up(), r3.Sub(radar, point))
+	return math.Sqrt(1-cos*cos) / cos
+}
+
 // seen is false if part of the lattice lies behind the radar, and so far from its swath.
 func (l *lattice) seen() bool {
 	return !slices.ContainsFunc(l.solved[0], func(s sentinel1.RangeDoppler) bool { return !s.Right })
