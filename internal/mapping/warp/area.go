@@ -33,8 +33,9 @@ type areaWorkspace struct {
 	slants, angles []float64
 	profiles       [2]profile
 	steps          [2][]float64
-	perMetre       []float32 // one over each pixel's depth in slant range
-	planes         [2][]float32
+	begun          [2][]float64 // the next line, for each kind of area
+	perMetre       []float64    // one over each pixel's depth in slant range
+	planes         [2][]float32 // before they are averaged
 }
 
 var areaWorkspaces = sync.Pool{New: func() any { return new(areaWorkspace) }}
@@ -123,56 +124,56 @@ func spread(a, b *profile, line float64, kind, left int, steps []float64) {
 		case from < end:
 			k := int(from)
 			past, near := from-float64(k), steps[k:k+3]
-			before, after := change*0.5*(1-past)*(1-past), change*0.5*past*past
+			after := 0.5 * change * past * past
+			before := after + change*(0.5-past)
 			near[0], near[1], near[2] = near[0]+before, near[1]+(change-before-after), near[2]+after
 		}
 		from, density = to, next
 	}
 }
 
-// areasOf gives the scattering area of a few lines of the image and, as a second kind, the area of their lit ground.
+// findAreas fills planes[0] with the scattering area of a few lines of the image, and any planes[1] with the area of their lit ground.
 // The ground is taken twice between each line and the next, since once would stripe steep slopes.
-func (w *areaWorkspace) areasOf(p *Plan, window image.Rectangle, kinds int) (areas [][]float32, err error) {
+func (w *areaWorkspace) findAreas(p *Plan, window image.Rectangle, planes [][]float32) error {
 	if err := w.read(p, window); err != nil {
-		return nil, err
+		return err
 	}
-	width, planes := window.Dx(), w.planes[:kinds]
-	for kind := range planes {
-		planes[kind] = resize(planes[kind], area(window)+2*width) // with a line to spare at each end
+	width := window.Dx()
+	for i := range 2 {
+		w.steps[i], w.begun[i] = resize(w.steps[i], width+4), resize(w.begun[i], width)
 	}
-	w.perMetre, w.steps[0], w.steps[1] = resize(w.perMetre, width), resize(w.steps[0], width+4), resize(w.steps[1], width+4)
+	w.perMetre = resize(w.perMetre, width)
+	line, left := float64(window.Min.Y+window.Dy()/2), float64(window.Min.X)-0.5
+	near := p.radar.Slant(line, left)
 	for x := range w.perMetre {
-		line, pixel := float64(window.Min.Y+window.Dy()/2), float64(window.Min.X+x)
-		w.perMetre[x] = float32(1 / (p.radar.Slant(line, pixel+0.5) - p.radar.Slant(line, pixel-0.5)))
+		far := p.radar.Slant(line, left+float64(x+1))
+		w.perMetre[x], near = 1/(far-near), far
 	}
 	above, below := &w.profiles[0], &w.profiles[1]
-	w.follow(p, window, (window.Min.Y-1)&^(w.stride-1), kinds, below)
-	for y := range window.Dy() + 1 {
-		line := window.Min.Y + y - 1
+	w.follow(p, window, (window.Min.Y-1)&^(w.stride-1), len(planes), below)
+	for y := -1; y < window.Dy(); y++ {
+		line := window.Min.Y + y
 		if line >= below.line {
 			above, below = below, above
-			w.follow(p, window, above.line+w.stride, kinds, below)
+			w.follow(p, window, above.line+w.stride, len(planes), below)
 		}
-		for kind := range planes {
+		for kind, plane := range planes {
 			spread(above, below, float64(line)+0.25, kind, window.Min.X, w.steps[0])
 			spread(above, below, float64(line)+0.75, kind, window.Min.X, w.steps[1])
-			w.addLines(planes[kind][y*width:][:width], planes[kind][(y+1)*width:][:width])
+			w.endLine(w.begun[kind], plane[max(y, 0)*width:][:width]) // The line before the first is written over.
 		}
 	}
-	for _, plane := range planes {
-		areas = append(areas, plane[width:][:area(window)])
-	}
-	return areas, nil
+	return nil
 }
 
-// addLines ends one line and starts the next with the steps of the ground between them, weighed by a triangle round each.
-func (w *areaWorkspace) addLines(before, after []float32) {
+// endLine ends the line that is begun, and begins the next, with the steps of the ground between them. A triangle round each line weighs those.
+func (w *areaWorkspace) endLine(begun []float64, areas []float32) {
 	upper, lower := w.steps[0][0], w.steps[1][0]
-	uppers, lowers, perMetre, after := w.steps[0][1:][:len(before)], w.steps[1][1:][:len(before)], w.perMetre[:len(before)], after[:len(before)]
-	for x := range before {
+	uppers, lowers, perMetre, begun := w.steps[0][1:][:len(areas)], w.steps[1][1:][:len(areas)], w.perMetre[:len(areas)], begun[:len(areas)]
+	for x := range areas {
 		upper, lower = upper+uppers[x], lower+lowers[x]
-		a, b := float32(upper), float32(lower)
-		before[x], after[x] = (before[x]+0.375*a+0.125*b)*perMetre[x], 0.125*a+0.375*b
+		areas[x] = float32((begun[x] + 0.375*upper + 0.125*lower) * perMetre[x])
+		begun[x] = 0.125*upper + 0.375*lower
 	}
 }
 

@@ -87,7 +87,7 @@ func (s *Pass) Add(ctx context.Context, window image.Rectangle, samples []float3
 	if samples != nil && len(users) > 0 {
 		added.values = s.buffer(s.planes(s.layers) * area(added.window))
 		average(samples, window.Size(), s.looks, added.values[:area(added.window)])
-		if err := s.findAreas(ctx, window, samples, added); err != nil {
+		if err := s.addAreas(ctx, window, samples, added); err != nil {
 			return err
 		}
 	}
@@ -114,8 +114,8 @@ func (s *Pass) Add(ctx context.Context, window image.Rectangle, samples []float3
 	return group.Wait()
 }
 
-// findAreas fills a piece's planes of area, if it has any. They are no-data where the samples are, so that both are averaged alike.
-func (s *Pass) findAreas(ctx context.Context, window image.Rectangle, samples []float32, into *piece) error {
+// addAreas fills a piece's planes of area, if it has any. They are no-data where the samples are, so that both are averaged alike.
+func (s *Pass) addAreas(ctx context.Context, window image.Rectangle, samples []float32, into *piece) error {
 	kinds := s.planes(s.layers) - 1
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(s.threads)
@@ -127,15 +127,26 @@ func (s *Pass) findAreas(ctx context.Context, window image.Rectangle, samples []
 			part := image.Rect(window.Min.X, window.Min.Y+top, window.Max.X, min(window.Min.Y+top+stripLines, window.Max.Y))
 			own := areaWorkspaces.Get().(*areaWorkspace)
 			defer areaWorkspaces.Put(own)
-			planes, err := own.areasOf(s.Plan, part, kinds)
+			var planes, means [][]float32
+			for kind := range kinds {
+				first := (areaPlane+kind)*area(into.window) + top/s.looks*into.window.Dx()
+				means = append(means, into.values[first:][:area(s.inLooks(part))])
+				planes = append(planes, means[kind])
+				if s.looks > 1 {
+					own.planes[kind] = resize(own.planes[kind], area(part))
+					planes[kind] = own.planes[kind]
+				}
+			}
+			err := own.findAreas(s.Plan, part, planes)
 			for kind, plane := range planes {
 				for i, v := range samples[top*window.Dx():][:len(plane)] {
 					if v != v {
 						plane[i] = nan
 					}
 				}
-				first := (areaPlane+kind)*area(into.window) + top/s.looks*into.window.Dx()
-				average(plane, part.Size(), s.looks, into.values[first:][:area(s.inLooks(part))])
+				if s.looks > 1 {
+					average(plane, part.Size(), s.looks, means[kind])
+				}
 			}
 			return err
 		})

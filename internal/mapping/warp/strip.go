@@ -100,4 +100,3 @@ func (s *strip) read(p *Plan, window image.Rectangle) error {
 	s.reliefs = resize(s.reliefs, s.Width*s.Height)
 	return p.ground.Relief(&s.Mesh, s.reliefs, nil)
 }
-
