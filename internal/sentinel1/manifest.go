@@ -76,7 +76,9 @@ func (m *manifest) note(d *xml.Decoder, start xml.StartElement) error {
 	case "resource":
 		m.orbitFile = cmp.Or(m.orbitFile, orbitFile(attribute("name")))
 	case "nssdcIdentifier":
-		m.designator = cmp.Or(m.designator, text())
+		if name := text(); !strings.HasPrefix(name, "0000") { // Early products hold a placeholder.
+			m.designator = cmp.Or(m.designator, name)
+		}
 	case "relativeOrbitNumber":
 		m.relativeOrbit = cmp.Or(m.relativeOrbit, int(stated(text())))
 	}

@@ -121,6 +121,16 @@ func TestOtherSystemsAndTheAdvisedReprojectionKeepTheHeights(t *testing.T) {
 	}
 }
 
+func TestAVRTMayHoldTheCRSOfItsSource(t *testing.T) {
+	s := newSite(t)
+	s.run("gdalwarp", "-r", "bilinear", "-et", "0", "-tr", "10", "10", "-t_srs", "EPSG:6875", "geoid.tif", "italian.tif")
+	s.run("gdal_translate", "-co", "PROFILE=BASELINE", "-co", "TFW=YES", "--config", "GDAL_PAM_ENABLED", "NO", "italian.tif", "bare.tif")
+	s.run("gdalbuildvrt", "-a_srs", "EPSG:6875", "named.vrt", "bare.tif")
+	s.run("gdalbuildvrt", "plain.vrt", "italian.tif")
+	s.expect(t, "named.vrt")
+	s.expect(t, "plain.vrt")
+}
+
 func TestWhatIsMissingOrContradictedIsNamed(t *testing.T) {
 	s := newSite(t)
 	s.run("gdal_translate", "-co", "PROFILE=BASELINE", "-co", "TFW=YES", "--config", "GDAL_PAM_ENABLED", "NO", "geoid.tif", "bare.tif")

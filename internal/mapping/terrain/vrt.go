@@ -178,7 +178,7 @@ func listVRT(path string, network bool) (tiles []*tile) {
 }
 
 // leavesAsItIs reports whether the VRT gives a source the place, the kind of height and the no-data that the file itself does.
-// epsg is the twin of its CRS on WGS 84.
+// epsg is the twin of its CRS on WGS 84, or 0.
 func (vrt *vrtFile) leavesAsItIs(source vrtSource, t []float64) (epsg int, ok bool) {
 	r, err := raster.OpenContext(context.Background(), source.File.Name, raster.ReadOptions{Window: image.Rect(0, 0, 1, 1)})
 	if err != nil {
@@ -198,5 +198,6 @@ func (vrt *vrtFile) leavesAsItIs(source vrtSource, t []float64) (epsg int, ok bo
 	declared := info.Bands[0].NoData
 	sameGaps := err != nil || math.IsNaN(noData) || noData <= lowest || (declared != nil && *declared == noData)
 	stated := referenceOf(context.Background(), info.Georeference)
+	placed = placed && (stated.Twin != 0 || grid.EPSG != 0) // Else only the VRT may say what the CRS is.
 	return stated.Twin, placed && sameGaps && names(grid.EPSG) && names(4979) == stated.ellipsoidal()
 }
