@@ -18,7 +18,7 @@ func decibels(ratio float64) float64 { return 10 * math.Log10(ratio) }
 func ridges() safe.Product {
 	p := safe.Usual()
 	p.Lines, p.Pixels, p.Gamma0 = 280, 300, true
-	p.Height = func(east, north float64) float64 { return 2500 + 90*math.Sin(east/170+north/330) }
+	p.Height = func(east, north float64) float64 { return 3200 + 70*math.Sin(east/170+north/170) }
 	p.Backscatter = func(_, _ float64) float64 { return safe.Ground }
 	return p
 }
@@ -92,7 +92,15 @@ func TestLayoverAddsAreasAndShadowIsNoData(t *testing.T) {
 	if power, mask := got.at(0, p.Place(640, 0)), got.at(1, p.Place(640, 0)); !math.IsNaN(power) || mask != 2 {
 		t.Errorf("shadow has a power of %g and a mask of %g", power, mask)
 	}
-	// The cause may lie outside the bounds, and outside the part of the image that is read.
+	// The cause may lie in another window of the image.
+	boxcar := despeckle.Defaults()
+	boxcar.Filter, boxcar.Window = "boxcar", 3
+	for i, area := range a.geocode(t, scene.Calibration{Quantity: flattened, Filter: boxcar}, m, scene.Options{Tile: 32}).planes[2].Pix {
+		if want := got.planes[2].Pix[i]; math.Abs(float64(area-want)) > 0.1*float64(want)+0.1 {
+			t.Fatalf("in small tiles, the area of pixel %d is %g, want %g", i, area, want)
+		}
+	}
+	// Or outside the bounds.
 	for east, want := range map[float64]float64{-760: folded, 670: 0} {
 		low, high := p.Place(east-20, -20), p.Place(east+20, 20)
 		m.Bounds = [4]float64{low.Lon, low.Lat, high.Lon, high.Lat}

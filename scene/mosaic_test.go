@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/bipole/bipole/internal/stimuli/safe"
+	"github.com/bipole/bipole/models/despeckle"
 	"github.com/bipole/bipole/scene"
 )
 
@@ -29,7 +30,7 @@ func (a acquisition) mosaic(t *testing.T, paths []string, c scene.Calibration, m
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "map.tif")
 	m.DEM, m.Geoid = a.dem, "none"
-	result, err := scene.Mosaic(t.Context(), nil, c, m, paths, path, scene.Options{})
+	result, err := scene.Mosaic(t.Context(), cpuDevice(t), c, m, paths, path, scene.Options{})
 	succeed(t, err)
 	return readBack(t, path, result)
 }
@@ -55,6 +56,26 @@ func TestAMosaicIsTheMapOfTheUncutImage(t *testing.T) {
 	want, got := a.geocode(t, scene.Calibration{}, scene.Map{}, scene.Options{}), a.mosaic(t, paths, scene.Calibration{}, scene.Map{})
 	if share := float64(got.Result.Bands[0].Valid) / float64(want.Result.Bands[0].Valid); math.Abs(share-1) > 0.002 {
 		t.Errorf("without bounds the mosaic has %g of the pixels", share)
+	}
+}
+
+func TestTheFilterSeesAcrossASeam(t *testing.T) {
+	// The ground steps from dark to bright where the slices meet, so a mean over one side alone would keep the step.
+	p, boxcar := safe.Usual(), despeckle.Defaults()
+	p.Lines, p.Pixels, p.Polarisations, boxcar.Filter, boxcar.Window = 160, 200, []string{"VV"}, "boxcar", 11
+	radar := p.Radar()
+	p.Backscatter = func(east, north float64) float64 {
+		if line, _ := radar.Locate(p.Place(east, north), 0); line > 79.5 {
+			return 0.4
+		}
+		return 0.1
+	}
+	a, c := acquire(t, p), scene.Calibration{Filter: boxcar}
+	want, got := a.geocode(t, c, scene.Map{}, scene.Options{}), a.mosaic(t, slicesOf(t, p, 80, 80), c, scene.Map{})
+	for north := -300.0; north < 300; north += 10 {
+		if at := p.Place(100, north); !(math.Abs(decibels(got.at(0, at)/want.at(0, at))) < 0.1) {
+			t.Errorf("%g m north of the middle the mosaic is %g, want %g", north, got.at(0, at), want.at(0, at))
+		}
 	}
 }
 

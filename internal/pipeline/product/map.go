@@ -63,6 +63,7 @@ func (r *run) coarseScene() (scene warp.Scene, err error) {
 		if err != nil {
 			return nil, r.blame(s, err)
 		}
+		s.radar = radar
 		scene = append(scene, warp.Slice{Radar: radar, Ground: terrain.Coarse(radar.CoarseHeightAt)})
 		if first := scene[0].Radar; radar.Spacing != first.Spacing {
 			return nil, fmt.Errorf("its pixels are of %g m, and those of %s of %g m: join slices of one resolution", first.Spacing, s.path, radar.Spacing)

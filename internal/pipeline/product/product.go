@@ -15,7 +15,8 @@ import (
 // product is read as a file whose bands are calibrated power.
 type product struct {
 	*sentinel1.Product
-	quantity sentinel1.Quantity
+	quantity      sentinel1.Quantity
+	before, after rim // the file has these lines too
 	// The first product of a map answers for these.
 	ground *terrain.Ground // nil without a DEM
 	unread []string        // the files of slices that lie off the map
@@ -23,7 +24,7 @@ type product struct {
 
 func (p *product) Info() raster.Info {
 	block := p.Channels[0].Block()
-	info := raster.Info{Width: p.Pixels, Height: p.Lines, BlockWidth: block.X, BlockHeight: block.Y, Georeference: p.Georeference, Metadata: p.Metadata}
+	info := raster.Info{Width: p.Pixels, Height: p.before.lines + p.Lines + p.after.lines, BlockWidth: block.X, BlockHeight: block.Y, Georeference: p.Georeference, Metadata: p.Metadata}
 	for _, c := range p.Channels {
 		name := strings.ToUpper(string(p.quantity[:1])) + strings.ReplaceAll(string(p.quantity[1:]), "-", "_") + "_" + c.Polarisation
 		info.Bands = append(info.Bands, raster.Band{Name: name, Unit: string(band.Intensity), Type: raster.Float32, NoData: new(math.NaN())})
@@ -32,8 +33,26 @@ func (p *product) Info() raster.Info {
 }
 
 func (p *product) Read(index int, window image.Rectangle, samples []float32) error {
+	window = window.Sub(p.origin())
+	for _, part := range []struct {
+		top, end int
+		read     func(int, image.Rectangle, []float32) error
+	}{{-p.before.lines, 0, p.before.read}, {0, p.Lines, p.readOwn}, {p.Lines, p.Lines + p.after.lines, p.after.read}} {
+		if lines := window.Intersect(image.Rect(0, part.top, p.Pixels, part.end)); !lines.Empty() {
+			if err := part.read(index, lines, samples[(lines.Min.Y-window.Min.Y)*window.Dx():][:lines.Dx()*lines.Dy()]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (p *product) readOwn(index int, window image.Rectangle, samples []float32) error {
 	return p.Channels[index].Read(window, samples)
 }
+
+// origin is where the image's first sample lies in the file.
+func (p *product) origin() image.Point { return image.Pt(0, p.before.lines) }
 
 func (p *product) Files() []string {
 	files := append(p.Product.Files(), p.unread...)

@@ -38,6 +38,9 @@ func open(ctx context.Context, t *pipeline.Task, chain *Chain, device compute.De
 	if err == nil && chain.Map != nil {
 		err = r.layOut(ctx, forDEM)
 	}
+	if err == nil {
+		r.lendRims()
+	}
 	var inputs []*pipeline.Input
 	var closing error
 	for _, s := range r.slices {
@@ -204,7 +207,7 @@ func (r *run) unfiltered(s *slice, index int, limits tiler.Limits) stream {
 
 // correct subtracts the noise from a stream, which was filtered while its speckle was still multiplicative, and maps and writes it.
 func (r *run) correct(ctx context.Context, s *slice, power stream, seams *warp.Seams, writer *bandWriter) error {
-	inImage := func(window image.Rectangle) image.Rectangle { return window.Add(s.in.Window.Min) }
+	inImage := func(window image.Rectangle) image.Rectangle { return window.Add(s.in.Window.Min).Sub(s.origin()) }
 	var wanted func(image.Rectangle) bool
 	deliver := func(window image.Rectangle, samples []float32) error {
 		if samples == nil {

@@ -16,9 +16,10 @@ import (
 // slice is one of a run's products. Only a mosaic has more than one.
 type slice struct {
 	*product
-	path string
-	plan *warp.Plan // nil in the radar's geometry, or if only the headers are read
-	in   *pipeline.Input
+	path  string
+	radar *sentinel1.Geometry // nil unless it is mapped
+	plan  *warp.Plan          // nil in the radar's geometry, or if only the headers are read
+	in    *pipeline.Input
 }
 
 // blame names a slice in an error. The engine names the job's first.
@@ -66,7 +67,7 @@ func (r *run) dropUnplanned() (err error) {
 func (r *run) openInput(s *slice) error {
 	region := r.Engine.Options.Region
 	if s.plan != nil {
-		region = s.plan.Needs
+		region = s.plan.Needs.Add(s.origin())
 	}
 	file, err := infile.Over(s.product, s.path, infile.Options{})
 	if err != nil {
