@@ -52,6 +52,9 @@ func newAcquisition(a *annotation, m manifest) Acquisition {
 		RangeSpacing: float64(a.Image.Spacing), AzimuthSpacing: stated(a.Image.AzimuthSpacing),
 		Facility: m.facility, Processed: m.processed,
 	}
+	if strings.HasPrefix(q.Mode, "S") { // Stripmap products name their beam.
+		q.Mode = "SM"
+	}
 	q.Start = a.Image.Start.utc
 	q.Stop = q.Start.Add(time.Duration(float64(a.Image.Lines-1) * float64(a.Image.Interval) * float64(time.Second))).Round(time.Microsecond)
 	if m.processor != 0 {
