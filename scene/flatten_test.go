@@ -110,6 +110,19 @@ func TestLayoverAddsAreasAndShadowIsNoData(t *testing.T) {
 	}
 }
 
+func TestTheEdgeOfADEMIsNoCliff(t *testing.T) {
+	p := safe.Usual()
+	p.Polarisations, p.Height = []string{"VV"}, func(_, _ float64) float64 { return 1000 }
+	a := acquire(t, p)
+	succeed(t, p.WriteDEM(a.dem, p.DEMGrid(80, 30), image.Rect(0, 0, 80, 80), 0))
+	got := a.geocode(t, scene.Calibration{Quantity: flattened}, scene.Map{ScatteringArea: true}, scene.Options{})
+	for east := -1100.0; east <= 1100; east += 100 {
+		if area := got.at(1, p.Place(east, 0)); !(math.Abs(area*math.Tan(p.Radar().Incidence)-1) < 0.01) {
+			t.Errorf("%g m east of the middle, level ground has an area of %g", east, area)
+		}
+	}
+}
+
 func TestADEMOfAnyCellGivesNoStripes(t *testing.T) {
 	p := ridges()
 	p.Polarisations, p.Backscatter = []string{"VV"}, nil

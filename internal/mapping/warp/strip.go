@@ -14,6 +14,7 @@ type strip struct {
 	*lattice
 	top, stride   int // the line of its first row, and the lines from row to row
 	reliefs       []float32
+	gaps          []bool
 	ranges, looks field
 	// The plane of a line leans from the vertical, so ground is seen up to a third of a line off its row for each km of height. These are in rows.
 	lean, leanPerMetre float32
@@ -97,6 +98,36 @@ func (s *strip) read(p *Plan, window image.Rectangle) error {
 	s.leanPerMetre = float32((s.solved[1][middle].Line - s.solved[0][middle].Line) / stride / heightStep)
 	s.across = r3.Norm(r3.Sub(s.points[0][middle], s.points[0][middle-1])) / nodeStep
 	s.along = r3.Norm(r3.Sub(s.points[0][middle], s.points[0][middle+s.Across()])) / nodeStep
-	s.reliefs = resize(s.reliefs, s.Width*s.Height)
-	return p.ground.Relief(&s.Mesh, s.reliefs, nil)
+	s.reliefs, s.gaps = resize(s.reliefs, s.Width*s.Height), resize(s.gaps, s.Width*s.Height)
+	gaps := s.gaps
+	if span, err := p.ground.Span(&s.Mesh); err == nil && !span.Holes {
+		gaps = nil
+	}
+	err = p.ground.Relief(&s.Mesh, s.reliefs, gaps)
+	for first := 0; first < len(gaps); first += s.Width {
+		bridge(s.reliefs[first:][:s.Width], gaps[first:][:s.Width])
+	}
+	return err
+}
+
+// bridge takes a row straight across its gaps, and level past its ends. At sea level they would
+// make cliffs round a DEM that is cut out of mountains, and those would lay over kilometres of it.
+func bridge(reliefs []float32, gaps []bool) {
+	known := -1
+	for i := range len(gaps) + 1 {
+		if i < len(gaps) && gaps[i] {
+			continue
+		}
+		for x := known + 1; x < i; x++ {
+			switch {
+			case known >= 0 && i < len(gaps):
+				reliefs[x] = reliefs[known] + (reliefs[i]-reliefs[known])*float32(x-known)/float32(i-known)
+			case known >= 0:
+				reliefs[x] = reliefs[known]
+			case i < len(gaps):
+				reliefs[x] = reliefs[i]
+			}
+		}
+		known = i
+	}
 }
