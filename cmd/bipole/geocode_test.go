@@ -111,7 +111,7 @@ func TestTheDemosCommandMakesItsMap(t *testing.T) {
 	t.Chdir(t.TempDir())
 	_, line, _ := strings.Cut(mustRun(t, strings.Fields("demo --geocode --size 96 --backend cpu")...).stderr, "yourself: bipole ")
 	mustRun(t, append(strings.Fields(strings.ReplaceAll(line, "'", "")), "--backend", "cpu")...)
-	_, _, want := middleOf(t, "bipole-demo-map.tif")
+	_, _, want := middleOf(t, "bipole-demo-flattened.tif")
 	if _, _, got := middleOf(t, "map.tif"); !slices.Equal(got, want) || want[0] < -20 || want[0] > -3 {
 		t.Errorf("the command gives a median of %v dB, and the demo %v", got, want)
 	}
