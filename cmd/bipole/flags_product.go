@@ -55,8 +55,8 @@ func productFilter() despeckle.Params {
 // despeckler is the filter that the flags ask for, or nil.
 func (b *productBatch) despeckler(cmd *cobra.Command) (tile.Model, error) {
 	if b.filter.Filter == noFilter {
-		if len(b.filter.set.assignments) > 0 || cmd.Flags().Changed("window") {
-			return nil, usagef("--window and --set are for a filter: name one with --filter")
+		if len(b.filter.set.assignments) > 0 || cmd.Flags().Changed("window") || b.filter.Joint {
+			return nil, usagef("--window, --joint and --set are for a filter: name one with --filter")
 		}
 		return nil, nil
 	}

@@ -69,8 +69,8 @@ them for terrain. Maps with one CRS and spacing line up from date to date, and w
 
 // enhancer is the model of geocode --enhance.
 func enhancer(cmd *cobra.Command, products *productBatch, params bcs.Params) (tile.Model, error) {
-	if cmd.Flags().Changed("filter") || cmd.Flags().Changed("window") {
-		return nil, usagef("--enhance takes the place of the filter: leave out --filter and --window")
+	if cmd.Flags().Changed("filter") || cmd.Flags().Changed("window") || products.filter.Joint {
+		return nil, usagef("--enhance takes the place of the filter: leave out --filter, --window and --joint")
 	}
 	set := products.filter.set
 	assigned := set.assignments

@@ -30,6 +30,13 @@ def test_chunks_give_the_whole_arrays_numbers(keywords, chunks, swath):
     assert_allclose(result.compute(), bipole.despeckle(swath, **keywords), rtol=SEAMS)
 
 
+def test_joint_bands_of_oversampled_speckle_do_not_depend_on_the_chunks(speckled):
+    enlarged = speckled(2, 200, 220).repeat(4, axis=1).repeat(3, axis=2)
+    whole = bipole.despeckle(enlarged, joint=True, units="intensity")
+    assert_allclose(bipole.despeckle(da.from_array(enlarged, chunks=300), joint=True, units="intensity").compute(), whole, rtol=SEAMS)
+    assert not np.allclose(bipole.despeckle(enlarged, units="intensity"), whole, rtol=SEAMS)
+
+
 def test_enhance_scales_every_chunk_by_the_whole_mean(swath):
     want = bipole.enhance(swath[0])
     assert_allclose(bipole.enhance(da.from_array(swath[0], chunks=256)).compute(), want, atol=SEAMS * np.nanstd(want))
