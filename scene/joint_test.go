@@ -15,6 +15,7 @@ import (
 	"github.com/bipole/bipole/internal/lab/quality"
 	"github.com/bipole/bipole/internal/lab/scenetest"
 	"github.com/bipole/bipole/internal/stimuli"
+	"github.com/bipole/bipole/internal/stimuli/safe"
 	"github.com/bipole/bipole/models/despeckle"
 	"github.com/bipole/bipole/scene"
 )
@@ -125,5 +126,33 @@ func TestJointSaysWhenItHasTooFewBandsOrTooMany(t *testing.T) {
 	scenetest.Near(t, got.Plane(0), mustFilterBands(t, false, scene.Options{}, m), 0)
 	if _, _, err := filterBands(t, true, scene.Options{}, m, m, m, m, m, m, m, m, m); err == nil || !strings.Contains(err.Error(), "at most 8") {
 		t.Errorf("nine bands give %v", err)
+	}
+}
+
+func TestAProductsPolarisationsAreFilteredTogetherAlsoInAMosaic(t *testing.T) {
+	p := safe.Usual()
+	p.Lines, p.Pixels, p.Looks = 200, 220, 4
+	p.Backscatter = func(east, north float64) float64 {
+		if math.Sin(east/60)*math.Sin(north/45) > 0 {
+			return 0.9
+		}
+		return 0.3
+	}
+	a, paths := acquire(t, p), slicesOf(t, p, 110, 90)
+	low, high := p.Place(-600, -600), p.Place(600, 600)
+	m := scene.Map{Bounds: [4]float64{low.Lon, low.Lat, high.Lon, high.Lat}}
+	for name, mapped := range map[string]func(scene.Calibration) output{
+		"one product": func(c scene.Calibration) output { return a.geocode(t, c, m, scene.Options{}) },
+		"a mosaic":    func(c scene.Calibration) output { return a.mosaic(t, paths, c, m) },
+	} {
+		ratioError := func(joint bool) float64 {
+			filter := despeckle.Defaults()
+			filter.Joint = joint
+			got := mapped(scene.Calibration{Filter: filter})
+			return errorInDB(dimmed(got.planes[0]), got.planes[1])
+		}
+		if joint, apart := ratioError(true), ratioError(false); !(joint < 0.5*apart) {
+			t.Errorf("%s: the ratio errs by %.2f dB, and by %.2f with the bands apart", name, joint, apart)
+		}
 	}
 }
