@@ -8520,6 +8520,110 @@ skip4:
 
 // func formula20AVX2(p *Evaluation)
 TEXT ·formula20AVX2(SB), NOSPLIT, $0-8
+	// load r0, abs, add c2, divinto r3, max c4, min c5, store r6
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (2*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y5
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y6
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y7
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (6*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Y1
+	VPAND constants<>+0(SB), Y1, Y1
+	VMOVUPS 32(DI)(R10*1), Y2
+	VPAND constants<>+0(SB), Y2, Y2
+	VMOVUPS 64(DI)(R10*1), Y3
+	VPAND constants<>+0(SB), Y3, Y3
+	VMOVUPS 96(DI)(R10*1), Y4
+	VPAND constants<>+0(SB), Y4, Y4
+	VADDPS Y5, Y1, Y1
+	VADDPS Y5, Y2, Y2
+	VADDPS Y5, Y3, Y3
+	VADDPS Y5, Y4, Y4
+	VMOVUPS (R8)(R10*1), Y0
+	VDIVPS Y1, Y0, Y1
+	VMOVUPS 32(R8)(R10*1), Y0
+	VDIVPS Y2, Y0, Y2
+	VMOVUPS 64(R8)(R10*1), Y0
+	VDIVPS Y3, Y0, Y3
+	VMOVUPS 96(R8)(R10*1), Y0
+	VDIVPS Y4, Y0, Y4
+	VMAXPS Y6, Y1, Y1
+	VMAXPS Y6, Y2, Y2
+	VMAXPS Y6, Y3, Y3
+	VMAXPS Y6, Y4, Y4
+	VMINPS Y7, Y1, Y1
+	VMINPS Y7, Y2, Y2
+	VMINPS Y7, Y3, Y3
+	VMINPS Y7, Y4, Y4
+	VMOVUPS Y1, (R9)(R10*1)
+	VMOVUPS Y2, 32(R9)(R10*1)
+	VMOVUPS Y3, 64(R9)(R10*1)
+	VMOVUPS Y4, 96(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+	CMPQ R11, $64
+	JGT again3
+skip2:
+	CMPQ R11, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Y1
+	VPAND constants<>+0(SB), Y1, Y1
+	VMOVUPS 32(DI)(R10*1), Y2
+	VPAND constants<>+0(SB), Y2, Y2
+	VADDPS Y5, Y1, Y1
+	VADDPS Y5, Y2, Y2
+	VMOVUPS (R8)(R10*1), Y0
+	VDIVPS Y1, Y0, Y1
+	VMOVUPS 32(R8)(R10*1), Y0
+	VDIVPS Y2, Y0, Y2
+	VMAXPS Y6, Y1, Y1
+	VMAXPS Y6, Y2, Y2
+	VMINPS Y7, Y1, Y1
+	VMINPS Y7, Y2, Y2
+	VMOVUPS Y1, (R9)(R10*1)
+	VMOVUPS Y2, 32(R9)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula21AVX2(p *Evaluation)
+TEXT ·formula21AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, add r2, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8589,8 +8693,105 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula21AVX2(p *Evaluation)
-TEXT ·formula21AVX2(SB), NOSPLIT, $0-8
+// func formula22AVX2(p *Evaluation)
+TEXT ·formula22AVX2(SB), NOSPLIT, $0-8
+	// load r0, abs, mul c2, add c3, max c4, min c5, store r6
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (2*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y4
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y5
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y6
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y7
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (6*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Y0
+	VPAND constants<>+0(SB), Y0, Y0
+	VMOVUPS 32(DI)(R9*1), Y1
+	VPAND constants<>+0(SB), Y1, Y1
+	VMOVUPS 64(DI)(R9*1), Y2
+	VPAND constants<>+0(SB), Y2, Y2
+	VMOVUPS 96(DI)(R9*1), Y3
+	VPAND constants<>+0(SB), Y3, Y3
+	VMULPS Y4, Y0, Y0
+	VMULPS Y4, Y1, Y1
+	VMULPS Y4, Y2, Y2
+	VMULPS Y4, Y3, Y3
+	VADDPS Y5, Y0, Y0
+	VADDPS Y5, Y1, Y1
+	VADDPS Y5, Y2, Y2
+	VADDPS Y5, Y3, Y3
+	VMAXPS Y6, Y0, Y0
+	VMAXPS Y6, Y1, Y1
+	VMAXPS Y6, Y2, Y2
+	VMAXPS Y6, Y3, Y3
+	VMINPS Y7, Y0, Y0
+	VMINPS Y7, Y1, Y1
+	VMINPS Y7, Y2, Y2
+	VMINPS Y7, Y3, Y3
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS Y1, 32(R8)(R9*1)
+	VMOVUPS Y2, 64(R8)(R9*1)
+	VMOVUPS Y3, 96(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+	CMPQ R10, $64
+	JGT again3
+skip2:
+	CMPQ R10, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Y0
+	VPAND constants<>+0(SB), Y0, Y0
+	VMOVUPS 32(DI)(R9*1), Y1
+	VPAND constants<>+0(SB), Y1, Y1
+	VMULPS Y4, Y0, Y0
+	VMULPS Y4, Y1, Y1
+	VADDPS Y5, Y0, Y0
+	VADDPS Y5, Y1, Y1
+	VMAXPS Y6, Y0, Y0
+	VMAXPS Y6, Y1, Y1
+	VMINPS Y7, Y0, Y0
+	VMINPS Y7, Y1, Y1
+	VMOVUPS Y0, (R8)(R9*1)
+	VMOVUPS Y1, 32(R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula23AVX2(p *Evaluation)
+TEXT ·formula23AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, mul c2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8662,8 +8863,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula22AVX2(p *Evaluation)
-TEXT ·formula22AVX2(SB), NOSPLIT, $0-8
+// func formula24AVX2(p *Evaluation)
+TEXT ·formula24AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8727,8 +8928,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula23AVX2(p *Evaluation)
-TEXT ·formula23AVX2(SB), NOSPLIT, $0-8
+// func formula25AVX2(p *Evaluation)
+TEXT ·formula25AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9008,8 +9209,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula24AVX2(p *Evaluation)
-TEXT ·formula24AVX2(SB), NOSPLIT, $0-8
+// func formula26AVX2(p *Evaluation)
+TEXT ·formula26AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17, load r18, sub r19, mul t1, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9331,8 +9532,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula25AVX2(p *Evaluation)
-TEXT ·formula25AVX2(SB), NOSPLIT, $0-8
+// func formula27AVX2(p *Evaluation)
+TEXT ·formula27AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load c16, less y17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9652,8 +9853,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula26AVX2(p *Evaluation)
-TEXT ·formula26AVX2(SB), NOSPLIT, $0-8
+// func formula28AVX2(p *Evaluation)
+TEXT ·formula28AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load c16, less y17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20, load r21, sub r22, mul t1, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10015,8 +10216,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula27AVX2(p *Evaluation)
-TEXT ·formula27AVX2(SB), NOSPLIT, $0-8
+// func formula29AVX2(p *Evaluation)
+TEXT ·formula29AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load y16, less c17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10336,8 +10537,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula28AVX2(p *Evaluation)
-TEXT ·formula28AVX2(SB), NOSPLIT, $0-8
+// func formula30AVX2(p *Evaluation)
+TEXT ·formula30AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load y16, less c17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20, load r21, sub r22, mul t1, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10699,8 +10900,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula29AVX2(p *Evaluation)
-TEXT ·formula29AVX2(SB), NOSPLIT, $0-8
+// func formula31AVX2(p *Evaluation)
+TEXT ·formula31AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load y14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10983,8 +11184,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula30AVX2(p *Evaluation)
-TEXT ·formula30AVX2(SB), NOSPLIT, $0-8
+// func formula32AVX2(p *Evaluation)
+TEXT ·formula32AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load y14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17, load r18, sub r19, mul t1, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11309,8 +11510,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula31AVX2(p *Evaluation)
-TEXT ·formula31AVX2(SB), NOSPLIT, $0-8
+// func formula33AVX2(p *Evaluation)
+TEXT ·formula33AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, addmul t1 c4, add c5, divinto c6, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11413,8 +11614,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula32AVX2(p *Evaluation)
-TEXT ·formula32AVX2(SB), NOSPLIT, $0-8
+// func formula34AVX2(p *Evaluation)
+TEXT ·formula34AVX2(SB), NOSPLIT, $0-8
 	// load r0, add c1, max c3, max c4, log, mul c5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11606,8 +11807,400 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula33AVX2(p *Evaluation)
-TEXT ·formula33AVX2(SB), NOSPLIT, $0-8
+// func formula35AVX2(p *Evaluation)
+TEXT ·formula35AVX2(SB), NOSPLIT, $0-8
+	// load r0, add r1, add r2, store t3, load r4, add r5, add r6, store t7, min t3, store t8, load t3, max t7, store t3, addmul t8 c9, store t7, load r10, add r11, add r12, store t13, load r14, add r15, add r16, store t17, min t13, store t18, load t13, max t17, store t13, addmul t18 c19, max t7, max r20, store r20, load t8, mul c21, store t7, addmul t3 c22, store t8, load t18, mul c23, store t17, addmul t13 c24, max t8, max r25, store r25, load t3, max t13, max r26, store r26, load t7, max t17, max r27, store r27
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (19*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (21*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (22*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (23*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (24*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (1*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (1*Slot__size+Band_Data)(BX), R9
+	MOVQ (10*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (10*Slot__size+Band_Data)(BX), R10
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (11*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (11*Slot__size+Slot_address)(BX)
+	MOVQ (12*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (12*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (12*Slot__size+Slot_address)(BX)
+	MOVQ (14*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (14*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (14*Slot__size+Slot_address)(BX)
+	MOVQ (15*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (15*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (15*Slot__size+Slot_address)(BX)
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (26*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (26*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (26*Slot__size+Slot_address)(BX)
+	MOVQ (27*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (27*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (27*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (5*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (5*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (5*Slot__size+Slot_address)(BX)
+	MOVQ (6*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (6*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (6*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R9)(R11*1), Y1
+	VADDPS (R8)(R11*1), Y1, Y1
+	VMOVUPS 32(R9)(R11*1), Y2
+	VADDPS 32(R8)(R11*1), Y2, Y2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y1, Y1
+	VADDPS 32(R13)(R11*1), Y2, Y2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	MOVQ (5*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y3
+	VADDPS (R13)(R11*1), Y3, Y3
+	VMOVUPS 32(R14)(R11*1), Y4
+	VADDPS 32(R13)(R11*1), Y4, Y4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y3, Y3
+	VADDPS 32(R13)(R11*1), Y4, Y4
+	VMINPS Y1, Y3, Y5
+	VMINPS Y2, Y4, Y6
+	VMAXPS Y3, Y1, Y1
+	VMAXPS Y4, Y2, Y2
+	VMOVUPS Y1, Y3
+	VFMADD231PS 64(CX), Y5, Y3
+	VMOVUPS Y2, Y4
+	VFMADD231PS 64(CX), Y6, Y4
+	MOVQ (11*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y7
+	VADDPS (R10)(R11*1), Y7, Y7
+	VMOVUPS 32(R13)(R11*1), Y8
+	VADDPS 32(R10)(R11*1), Y8, Y8
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y7, Y7
+	VADDPS 32(R13)(R11*1), Y8, Y8
+	MOVQ (14*Slot__size+Slot_address)(BX), R13
+	MOVQ (15*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y9
+	VADDPS (R13)(R11*1), Y9, Y9
+	VMOVUPS 32(R14)(R11*1), Y10
+	VADDPS 32(R13)(R11*1), Y10, Y10
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y9, Y9
+	VADDPS 32(R13)(R11*1), Y10, Y10
+	VMINPS Y7, Y9, Y11
+	VMINPS Y8, Y10, Y12
+	VMAXPS Y9, Y7, Y7
+	VMAXPS Y10, Y8, Y8
+	VMOVUPS Y7, Y9
+	VFMADD231PS Y13, Y11, Y9
+	VMOVUPS Y8, Y10
+	VFMADD231PS Y13, Y12, Y10
+	VMAXPS Y3, Y9, Y9
+	VMAXPS Y4, Y10, Y10
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Y9, Y9
+	VMAXPS 32(R13)(R11*1), Y10, Y10
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y9, (R13)(R11*1)
+	VMOVUPS Y10, 32(R13)(R11*1)
+	VMULPS Y14, Y5, Y5
+	VMULPS Y14, Y6, Y6
+	VMOVUPS Y5, Y3
+	VFMADD231PS Y15, Y1, Y3
+	VMOVUPS Y6, Y4
+	VFMADD231PS Y15, Y2, Y4
+	VMULPS (CX), Y11, Y11
+	VMULPS (CX), Y12, Y12
+	VMOVUPS Y11, Y9
+	VFMADD231PS 32(CX), Y7, Y9
+	VMOVUPS Y12, Y10
+	VFMADD231PS 32(CX), Y8, Y10
+	VMAXPS Y3, Y9, Y9
+	VMAXPS Y4, Y10, Y10
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Y9, Y9
+	VMAXPS 32(R13)(R11*1), Y10, Y10
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y9, (R13)(R11*1)
+	VMOVUPS Y10, 32(R13)(R11*1)
+	VMAXPS Y7, Y1, Y1
+	VMAXPS Y8, Y2, Y2
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Y1, Y1
+	VMAXPS 32(R13)(R11*1), Y2, Y2
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, (R13)(R11*1)
+	VMOVUPS Y2, 32(R13)(R11*1)
+	VMAXPS Y11, Y5, Y5
+	VMAXPS Y12, Y6, Y6
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Y5, Y5
+	VMAXPS 32(R13)(R11*1), Y6, Y6
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+	CMPQ R12, $0
+	JGT again3
+skip2:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula36AVX2(p *Evaluation)
+TEXT ·formula36AVX2(SB), NOSPLIT, $0-8
+	// load r0, add r1, add r2, store t3, load r4, add r5, add r6, store t7, min t3, store t8, load t3, max t7, store t3, addmul t8 c9, store t7, load r10, add r11, add r12, store t13, load r14, add r15, add r16, store t17, min t13, store t18, load t13, max t17, store t13, addmul t18 c19, max t7, store r20, load t8, mul c21, store t7, addmul t3 c22, store t8, load t18, mul c23, store t17, addmul t13 c24, max t8, store r25, load t3, max t13, store r26, load t7, max t17, store r27
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (19*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (21*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (22*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (23*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (24*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (9*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (1*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (1*Slot__size+Band_Data)(BX), R9
+	MOVQ (10*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (10*Slot__size+Band_Data)(BX), R10
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (11*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (11*Slot__size+Slot_address)(BX)
+	MOVQ (12*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (12*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (12*Slot__size+Slot_address)(BX)
+	MOVQ (14*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (14*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (14*Slot__size+Slot_address)(BX)
+	MOVQ (15*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (15*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (15*Slot__size+Slot_address)(BX)
+	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (26*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (26*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (26*Slot__size+Slot_address)(BX)
+	MOVQ (27*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (27*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (27*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (5*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (5*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (5*Slot__size+Slot_address)(BX)
+	MOVQ (6*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (6*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (6*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMOVUPS (R9)(R11*1), Y1
+	VADDPS (R8)(R11*1), Y1, Y1
+	VMOVUPS 32(R9)(R11*1), Y2
+	VADDPS 32(R8)(R11*1), Y2, Y2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y1, Y1
+	VADDPS 32(R13)(R11*1), Y2, Y2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	MOVQ (5*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y3
+	VADDPS (R13)(R11*1), Y3, Y3
+	VMOVUPS 32(R14)(R11*1), Y4
+	VADDPS 32(R13)(R11*1), Y4, Y4
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y3, Y3
+	VADDPS 32(R13)(R11*1), Y4, Y4
+	VMINPS Y1, Y3, Y5
+	VMINPS Y2, Y4, Y6
+	VMAXPS Y3, Y1, Y1
+	VMAXPS Y4, Y2, Y2
+	VMOVUPS Y1, Y3
+	VFMADD231PS 64(CX), Y5, Y3
+	VMOVUPS Y2, Y4
+	VFMADD231PS 64(CX), Y6, Y4
+	MOVQ (11*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y7
+	VADDPS (R10)(R11*1), Y7, Y7
+	VMOVUPS 32(R13)(R11*1), Y8
+	VADDPS 32(R10)(R11*1), Y8, Y8
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y7, Y7
+	VADDPS 32(R13)(R11*1), Y8, Y8
+	MOVQ (14*Slot__size+Slot_address)(BX), R13
+	MOVQ (15*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y9
+	VADDPS (R13)(R11*1), Y9, Y9
+	VMOVUPS 32(R14)(R11*1), Y10
+	VADDPS 32(R13)(R11*1), Y10, Y10
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y9, Y9
+	VADDPS 32(R13)(R11*1), Y10, Y10
+	VMINPS Y7, Y9, Y11
+	VMINPS Y8, Y10, Y12
+	VMAXPS Y9, Y7, Y7
+	VMAXPS Y10, Y8, Y8
+	VMOVUPS Y7, Y9
+	VFMADD231PS Y13, Y11, Y9
+	VMOVUPS Y8, Y10
+	VFMADD231PS Y13, Y12, Y10
+	VMAXPS Y3, Y9, Y9
+	VMAXPS Y4, Y10, Y10
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y9, (R13)(R11*1)
+	VMOVUPS Y10, 32(R13)(R11*1)
+	VMULPS Y14, Y5, Y5
+	VMULPS Y14, Y6, Y6
+	VMOVUPS Y5, Y3
+	VFMADD231PS Y15, Y1, Y3
+	VMOVUPS Y6, Y4
+	VFMADD231PS Y15, Y2, Y4
+	VMULPS (CX), Y11, Y11
+	VMULPS (CX), Y12, Y12
+	VMOVUPS Y11, Y9
+	VFMADD231PS 32(CX), Y7, Y9
+	VMOVUPS Y12, Y10
+	VFMADD231PS 32(CX), Y8, Y10
+	VMAXPS Y3, Y9, Y9
+	VMAXPS Y4, Y10, Y10
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y9, (R13)(R11*1)
+	VMOVUPS Y10, 32(R13)(R11*1)
+	VMAXPS Y7, Y1, Y1
+	VMAXPS Y8, Y2, Y2
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y1, (R13)(R11*1)
+	VMOVUPS Y2, 32(R13)(R11*1)
+	VMAXPS Y11, Y5, Y5
+	VMAXPS Y12, Y6, Y6
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y5, (R13)(R11*1)
+	VMOVUPS Y6, 32(R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+	CMPQ R12, $0
+	JGT again3
+skip2:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula37AVX2(p *Evaluation)
+TEXT ·formula37AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, add r3, add r4, add r5, add r6, add r7, add r8, muladd c9 r10, mul c11, max c12, min c13, exp, add c14, divinto c15, muladd c16 c17, mul r18, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11939,8 +12532,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula34AVX2(p *Evaluation)
-TEXT ·formula34AVX2(SB), NOSPLIT, $0-8
+// func formula38AVX2(p *Evaluation)
+TEXT ·formula38AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, add r3, store t2, load r4, add c5, square, divinto t2, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12042,8 +12635,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula35AVX2(p *Evaluation)
-TEXT ·formula35AVX2(SB), NOSPLIT, $0-8
+// func formula39AVX2(p *Evaluation)
+TEXT ·formula39AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12118,8 +12711,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula36AVX2(p *Evaluation)
-TEXT ·formula36AVX2(SB), NOSPLIT, $0-8
+// func formula40AVX2(p *Evaluation)
+TEXT ·formula40AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, muladd c3 c4, divinto c5, store r6, load r0, add r7, muladd c9 c10, divinto c11, store r12, load c13, store r14
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12269,8 +12862,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula37AVX2(p *Evaluation)
-TEXT ·formula37AVX2(SB), NOSPLIT, $0-8
+// func formula41AVX2(p *Evaluation)
+TEXT ·formula41AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r20, muladd r21 r20, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12524,8 +13117,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula38AVX2(p *Evaluation)
-TEXT ·formula38AVX2(SB), NOSPLIT, $0-8
+// func formula42AVX2(p *Evaluation)
+TEXT ·formula42AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r4, muladd r20 r4, store r21
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12775,8 +13368,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula39AVX2(p *Evaluation)
-TEXT ·formula39AVX2(SB), NOSPLIT, $0-8
+// func formula43AVX2(p *Evaluation)
+TEXT ·formula43AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, sqrt, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12857,8 +13450,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula40AVX2(p *Evaluation)
-TEXT ·formula40AVX2(SB), NOSPLIT, $0-8
+// func formula44AVX2(p *Evaluation)
+TEXT ·formula44AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12922,8 +13515,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula41AVX2(p *Evaluation)
-TEXT ·formula41AVX2(SB), NOSPLIT, $0-8
+// func formula45AVX2(p *Evaluation)
+TEXT ·formula45AVX2(SB), NOSPLIT, $0-8
 	// load r0, add y1, store t2, mul c3, floor, muladd c5 t2, subfrom c6, mul c7, store r8, load r0, add y1, store t2, mul c9, floor, muladd c10 t2, mul c11, store r12
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13082,8 +13675,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula42AVX2(p *Evaluation)
-TEXT ·formula42AVX2(SB), NOSPLIT, $0-8
+// func formula46AVX2(p *Evaluation)
+TEXT ·formula46AVX2(SB), NOSPLIT, $0-8
 	// load r0, div c1, store t2, mul r0, max c4, divinto r5, add c6, max c7, store t3, load c1, add c8, max c10, divinto c1, mul t3, max c12, divinto c13, add c14, mul c15, store t3, subfrom c16, mul r17, addmul t3 t2, store r18
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13301,8 +13894,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula43AVX2(p *Evaluation)
-TEXT ·formula43AVX2(SB), NOSPLIT, $0-8
+// func formula47AVX2(p *Evaluation)
+TEXT ·formula47AVX2(SB), NOSPLIT, $0-8
 	// load r0, div r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13369,8 +13962,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula44AVX2(p *Evaluation)
-TEXT ·formula44AVX2(SB), NOSPLIT, $0-8
+// func formula48AVX2(p *Evaluation)
+TEXT ·formula48AVX2(SB), NOSPLIT, $0-8
 	// load r0, less r1, select c3 c4, min r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13471,8 +14064,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula45AVX2(p *Evaluation)
-TEXT ·formula45AVX2(SB), NOSPLIT, $0-8
+// func formula49AVX2(p *Evaluation)
+TEXT ·formula49AVX2(SB), NOSPLIT, $0-8
 	// load r0, log, store t1, load r2, mul c3, addmul t1 c5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13657,8 +14250,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula46AVX2(p *Evaluation)
-TEXT ·formula46AVX2(SB), NOSPLIT, $0-8
+// func formula50AVX2(p *Evaluation)
+TEXT ·formula50AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, divinto c3, subfrom c4, mul c5, min c6, store t2, load r7, sub r8, muladd t2 r8, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13780,8 +14373,115 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula47AVX2(p *Evaluation)
-TEXT ·formula47AVX2(SB), NOSPLIT, $0-8
+// func formula51AVX2(p *Evaluation)
+TEXT ·formula51AVX2(SB), NOSPLIT, $0-8
+	// load r0, max c1, divinto r3, max c4, min c5, mul r6, store r7
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y5
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y6
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y7
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (6*Slot__size+Band_Data)(BX), R9
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (7*Slot__size+Band_Data)(BX), R10
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Y1
+	VMAXPS Y5, Y1, Y1
+	VMOVUPS 32(DI)(R11*1), Y2
+	VMAXPS Y5, Y2, Y2
+	VMOVUPS 64(DI)(R11*1), Y3
+	VMAXPS Y5, Y3, Y3
+	VMOVUPS 96(DI)(R11*1), Y4
+	VMAXPS Y5, Y4, Y4
+	VMOVUPS (R8)(R11*1), Y0
+	VDIVPS Y1, Y0, Y1
+	VMOVUPS 32(R8)(R11*1), Y0
+	VDIVPS Y2, Y0, Y2
+	VMOVUPS 64(R8)(R11*1), Y0
+	VDIVPS Y3, Y0, Y3
+	VMOVUPS 96(R8)(R11*1), Y0
+	VDIVPS Y4, Y0, Y4
+	VMAXPS Y6, Y1, Y1
+	VMAXPS Y6, Y2, Y2
+	VMAXPS Y6, Y3, Y3
+	VMAXPS Y6, Y4, Y4
+	VMINPS Y7, Y1, Y1
+	VMINPS Y7, Y2, Y2
+	VMINPS Y7, Y3, Y3
+	VMINPS Y7, Y4, Y4
+	VMULPS (R9)(R11*1), Y1, Y1
+	VMULPS 32(R9)(R11*1), Y2, Y2
+	VMULPS 64(R9)(R11*1), Y3, Y3
+	VMULPS 96(R9)(R11*1), Y4, Y4
+	VMOVUPS Y1, (R10)(R11*1)
+	VMOVUPS Y2, 32(R10)(R11*1)
+	VMOVUPS Y3, 64(R10)(R11*1)
+	VMOVUPS Y4, 96(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Y1
+	VMAXPS Y5, Y1, Y1
+	VMOVUPS 32(DI)(R11*1), Y2
+	VMAXPS Y5, Y2, Y2
+	VMOVUPS (R8)(R11*1), Y0
+	VDIVPS Y1, Y0, Y1
+	VMOVUPS 32(R8)(R11*1), Y0
+	VDIVPS Y2, Y0, Y2
+	VMAXPS Y6, Y1, Y1
+	VMAXPS Y6, Y2, Y2
+	VMINPS Y7, Y1, Y1
+	VMINPS Y7, Y2, Y2
+	VMULPS (R9)(R11*1), Y1, Y1
+	VMULPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS Y1, (R10)(R11*1)
+	VMOVUPS Y2, 32(R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula52AVX2(p *Evaluation)
+TEXT ·formula52AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, mul r3, mul r4, add r5, store r6, load r7, add r3, store r8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13907,8 +14607,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula48AVX2(p *Evaluation)
-TEXT ·formula48AVX2(SB), NOSPLIT, $0-8
+// func formula53AVX2(p *Evaluation)
+TEXT ·formula53AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, mul r3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13983,8 +14683,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula49AVX2(p *Evaluation)
-TEXT ·formula49AVX2(SB), NOSPLIT, $0-8
+// func formula54AVX2(p *Evaluation)
+TEXT ·formula54AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, sqrt, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14056,8 +14756,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula50AVX2(p *Evaluation)
-TEXT ·formula50AVX2(SB), NOSPLIT, $0-8
+// func formula55AVX2(p *Evaluation)
+TEXT ·formula55AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14123,8 +14823,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula51AVX2(p *Evaluation)
-TEXT ·formula51AVX2(SB), NOSPLIT, $0-8
+// func formula56AVX2(p *Evaluation)
+TEXT ·formula56AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, store t2, divinto r3, store t4, mul r3, max c6, divinto r7, add c8, max c9, store t5, load t2, add c10, max c12, divinto t2, mul t5, max c13, divinto c14, add c15, mul c16, store t2, subfrom c17, mul r18, addmul t2 t4, store t2, load r0, select t2 r18, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14256,8 +14956,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula52AVX2(p *Evaluation)
-TEXT ·formula52AVX2(SB), NOSPLIT, $0-8
+// func formula57AVX2(p *Evaluation)
+TEXT ·formula57AVX2(SB), NOSPLIT, $0-8
 	// load r0, max r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14321,8 +15021,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula53AVX2(p *Evaluation)
-TEXT ·formula53AVX2(SB), NOSPLIT, $0-8
+// func formula58AVX2(p *Evaluation)
+TEXT ·formula58AVX2(SB), NOSPLIT, $0-8
 	// load r0, min r1, max c3, store t2, load r4, min r5, max t2, store t2, load r7, min r8, max t2, store t2, load r9, min r10, max t2, store t2, mul c11, min r12, div t2, add c13, mul c14, max c15, min c16, store t6, load r12, sub t2, mul t6, store t2, load r12, abs, add c17, divinto t2, mul c18, max c19, min c20, store t2, load r12, sub r21, muladd t2 r21, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14653,8 +15353,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula54AVX2(p *Evaluation)
-TEXT ·formula54AVX2(SB), NOSPLIT, $0-8
+// func formula59AVX2(p *Evaluation)
+TEXT ·formula59AVX2(SB), NOSPLIT, $0-8
 	// load r0, min r1, max c3, store t2, load r4, min r5, max t2, store t2, load r7, min r8, max t2, store t2, load r9, min r10, max t2, store t2, mul c11, min r12, div t2, add c13, mul c14, max c15, min c16, store t6, load r12, sub t2, mul t6, store t2, load r12, abs, add c17, divinto t2, mul c18, max c19, min c20, store t2, load r21, abs, add c22, mul c23, max t2, max c24, min c25, store t2, load r26, add c27, divinto r28, mul r29, max c30, min c31, exp, mul r12, store t6, subfrom r32, muladd t2 t6, store r34
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15240,8 +15940,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula55AVX2(p *Evaluation)
-TEXT ·formula55AVX2(SB), NOSPLIT, $0-8
+// func formula60AVX2(p *Evaluation)
+TEXT ·formula60AVX2(SB), NOSPLIT, $0-8
 	// load r0, min r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15305,8 +16005,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula56AVX2(p *Evaluation)
-TEXT ·formula56AVX2(SB), NOSPLIT, $0-8
+// func formula61AVX2(p *Evaluation)
+TEXT ·formula61AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15426,8 +16126,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula57AVX2(p *Evaluation)
-TEXT ·formula57AVX2(SB), NOSPLIT, $0-8
+// func formula62AVX2(p *Evaluation)
+TEXT ·formula62AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, add r3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15496,8 +16196,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula58AVX2(p *Evaluation)
-TEXT ·formula58AVX2(SB), NOSPLIT, $0-8
+// func formula63AVX2(p *Evaluation)
+TEXT ·formula63AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15749,8 +16449,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula59AVX2(p *Evaluation)
-TEXT ·formula59AVX2(SB), NOSPLIT, $0-8
+// func formula64AVX2(p *Evaluation)
+TEXT ·formula64AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15994,8 +16694,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula60AVX2(p *Evaluation)
-TEXT ·formula60AVX2(SB), NOSPLIT, $0-8
+// func formula65AVX2(p *Evaluation)
+TEXT ·formula65AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16209,8 +16909,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula61AVX2(p *Evaluation)
-TEXT ·formula61AVX2(SB), NOSPLIT, $0-8
+// func formula66AVX2(p *Evaluation)
+TEXT ·formula66AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16353,508 +17053,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula62AVX2(p *Evaluation)
-TEXT ·formula62AVX2(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, max r32, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, max r37, store r37, load t6, max t22, max r38, store r38, load t13, max t29, max r39, store r39
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (Evaluation_Spare)(AX), CX
-	MOVQ (1*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y13
-	MOVQ (10*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y14
-	MOVQ (12*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y15
-	MOVQ (15*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, (CX)
-	MOVQ (17*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 32(CX)
-	MOVQ (19*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 64(CX)
-	MOVQ (21*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 96(CX)
-	MOVQ (24*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 128(CX)
-	MOVQ (26*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 160(CX)
-	MOVQ (28*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 192(CX)
-	MOVQ (3*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 224(CX)
-	MOVQ (31*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 256(CX)
-	MOVQ (33*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 288(CX)
-	MOVQ (34*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 320(CX)
-	MOVQ (35*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 352(CX)
-	MOVQ (36*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 384(CX)
-	MOVQ (5*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 416(CX)
-	MOVQ (8*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 448(CX)
-	MOVQ $0, DX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
-	SHLQ $2, DI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
-	SHLQ $2, R8
-	ADDQ (0*Slot__size+Band_Data)(BX), R8
-	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R9
-	SHLQ $2, R9
-	ADDQ (11*Slot__size+Band_Data)(BX), R9
-	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R10
-	SHLQ $2, R10
-	ADDQ (16*Slot__size+Band_Data)(BX), R10
-	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (18*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (18*Slot__size+Slot_address)(BX)
-	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (23*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (23*Slot__size+Slot_address)(BX)
-	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (25*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (25*Slot__size+Slot_address)(BX)
-	MOVQ (27*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (27*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (27*Slot__size+Slot_address)(BX)
-	MOVQ (32*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (32*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (32*Slot__size+Slot_address)(BX)
-	MOVQ (37*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (37*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (37*Slot__size+Slot_address)(BX)
-	MOVQ (38*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (38*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (38*Slot__size+Slot_address)(BX)
-	MOVQ (39*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (39*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (39*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $0
-	JLE skip2
-again3:
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 (DI)(R11*1)
-	VMULPS (R8)(R11*1), Y13, Y1
-	VMULPS 32(R8)(R11*1), Y13, Y2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 224(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 224(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 416(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 416(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 448(CX), Y3
-	VMULPS (R13)(R11*1), Y3, Y3
-	VMOVUPS 448(CX), Y4
-	VMULPS 32(R13)(R11*1), Y4, Y4
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y14, Y3
-	VFMADD231PS 32(R13)(R11*1), Y14, Y4
-	VFMADD231PS (R9)(R11*1), Y15, Y3
-	VFMADD231PS 32(R9)(R11*1), Y15, Y4
-	VMINPS Y1, Y3, Y5
-	VMINPS Y2, Y4, Y6
-	VMAXPS Y3, Y1, Y1
-	VMAXPS Y4, Y2, Y2
-	VMOVUPS Y1, Y3
-	VFMADD231PS (CX), Y5, Y3
-	VMOVUPS Y2, Y4
-	VFMADD231PS (CX), Y6, Y4
-	VMOVUPS 32(CX), Y7
-	VMULPS (R10)(R11*1), Y7, Y7
-	VMOVUPS 32(CX), Y8
-	VMULPS 32(R10)(R11*1), Y8, Y8
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 64(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y7
-	VMOVUPS 64(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y8
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 96(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y7
-	VMOVUPS 96(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y8
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 128(CX), Y9
-	VMULPS (R13)(R11*1), Y9, Y9
-	VMOVUPS 128(CX), Y10
-	VMULPS 32(R13)(R11*1), Y10, Y10
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 160(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y9
-	VMOVUPS 160(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y10
-	MOVQ (27*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 192(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y9
-	VMOVUPS 192(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y10
-	VMINPS Y7, Y9, Y11
-	VMINPS Y8, Y10, Y12
-	VMAXPS Y9, Y7, Y7
-	VMAXPS Y10, Y8, Y8
-	VMOVUPS Y7, Y9
-	VFMADD231PS 256(CX), Y11, Y9
-	VMOVUPS Y8, Y10
-	VFMADD231PS 256(CX), Y12, Y10
-	VMAXPS Y3, Y9, Y9
-	VMAXPS Y4, Y10, Y10
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Y9, Y9
-	VMAXPS 32(R13)(R11*1), Y10, Y10
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y9, (R13)(R11*1)
-	VMOVUPS Y10, 32(R13)(R11*1)
-	VMULPS 288(CX), Y5, Y5
-	VMULPS 288(CX), Y6, Y6
-	VMOVUPS Y5, Y3
-	VFMADD231PS 320(CX), Y1, Y3
-	VMOVUPS Y6, Y4
-	VFMADD231PS 320(CX), Y2, Y4
-	VMULPS 352(CX), Y11, Y11
-	VMULPS 352(CX), Y12, Y12
-	VMOVUPS Y11, Y9
-	VFMADD231PS 384(CX), Y7, Y9
-	VMOVUPS Y12, Y10
-	VFMADD231PS 384(CX), Y8, Y10
-	VMAXPS Y3, Y9, Y9
-	VMAXPS Y4, Y10, Y10
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Y9, Y9
-	VMAXPS 32(R13)(R11*1), Y10, Y10
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y9, (R13)(R11*1)
-	VMOVUPS Y10, 32(R13)(R11*1)
-	VMAXPS Y7, Y1, Y1
-	VMAXPS Y8, Y2, Y2
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Y1, Y1
-	VMAXPS 32(R13)(R11*1), Y2, Y2
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y1, (R13)(R11*1)
-	VMOVUPS Y2, 32(R13)(R11*1)
-	VMAXPS Y11, Y5, Y5
-	VMAXPS Y12, Y6, Y6
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Y5, Y5
-	VMAXPS 32(R13)(R11*1), Y6, Y6
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y5, (R13)(R11*1)
-	VMOVUPS Y6, 32(R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
-	ADDQ $1, DX
-	CMPQ DX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula63AVX2(p *Evaluation)
-TEXT ·formula63AVX2(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, store r37, load t6, max t22, store r38, load t13, max t29, store r39
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (Evaluation_Spare)(AX), CX
-	MOVQ (1*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y13
-	MOVQ (10*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y14
-	MOVQ (12*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y15
-	MOVQ (15*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, (CX)
-	MOVQ (17*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 32(CX)
-	MOVQ (19*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 64(CX)
-	MOVQ (21*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 96(CX)
-	MOVQ (24*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 128(CX)
-	MOVQ (26*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 160(CX)
-	MOVQ (28*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 192(CX)
-	MOVQ (3*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 224(CX)
-	MOVQ (31*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 256(CX)
-	MOVQ (33*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 288(CX)
-	MOVQ (34*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 320(CX)
-	MOVQ (35*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 352(CX)
-	MOVQ (36*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 384(CX)
-	MOVQ (5*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 416(CX)
-	MOVQ (8*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 448(CX)
-	MOVQ $0, DX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
-	SHLQ $2, DI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
-	SHLQ $2, R8
-	ADDQ (0*Slot__size+Band_Data)(BX), R8
-	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R9
-	SHLQ $2, R9
-	ADDQ (11*Slot__size+Band_Data)(BX), R9
-	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R10
-	SHLQ $2, R10
-	ADDQ (16*Slot__size+Band_Data)(BX), R10
-	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (18*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (18*Slot__size+Slot_address)(BX)
-	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (23*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (23*Slot__size+Slot_address)(BX)
-	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (25*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (25*Slot__size+Slot_address)(BX)
-	MOVQ (27*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (27*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (27*Slot__size+Slot_address)(BX)
-	MOVQ (32*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (32*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (32*Slot__size+Slot_address)(BX)
-	MOVQ (37*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (37*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (37*Slot__size+Slot_address)(BX)
-	MOVQ (38*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (38*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (38*Slot__size+Slot_address)(BX)
-	MOVQ (39*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (39*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (39*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $0
-	JLE skip2
-again3:
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 (DI)(R11*1)
-	VMULPS (R8)(R11*1), Y13, Y1
-	VMULPS 32(R8)(R11*1), Y13, Y2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 224(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 224(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 416(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 416(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 448(CX), Y3
-	VMULPS (R13)(R11*1), Y3, Y3
-	VMOVUPS 448(CX), Y4
-	VMULPS 32(R13)(R11*1), Y4, Y4
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y14, Y3
-	VFMADD231PS 32(R13)(R11*1), Y14, Y4
-	VFMADD231PS (R9)(R11*1), Y15, Y3
-	VFMADD231PS 32(R9)(R11*1), Y15, Y4
-	VMINPS Y1, Y3, Y5
-	VMINPS Y2, Y4, Y6
-	VMAXPS Y3, Y1, Y1
-	VMAXPS Y4, Y2, Y2
-	VMOVUPS Y1, Y3
-	VFMADD231PS (CX), Y5, Y3
-	VMOVUPS Y2, Y4
-	VFMADD231PS (CX), Y6, Y4
-	VMOVUPS 32(CX), Y7
-	VMULPS (R10)(R11*1), Y7, Y7
-	VMOVUPS 32(CX), Y8
-	VMULPS 32(R10)(R11*1), Y8, Y8
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 64(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y7
-	VMOVUPS 64(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y8
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 96(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y7
-	VMOVUPS 96(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y8
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 128(CX), Y9
-	VMULPS (R13)(R11*1), Y9, Y9
-	VMOVUPS 128(CX), Y10
-	VMULPS 32(R13)(R11*1), Y10, Y10
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 160(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y9
-	VMOVUPS 160(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y10
-	MOVQ (27*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 192(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y9
-	VMOVUPS 192(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y10
-	VMINPS Y7, Y9, Y11
-	VMINPS Y8, Y10, Y12
-	VMAXPS Y9, Y7, Y7
-	VMAXPS Y10, Y8, Y8
-	VMOVUPS Y7, Y9
-	VFMADD231PS 256(CX), Y11, Y9
-	VMOVUPS Y8, Y10
-	VFMADD231PS 256(CX), Y12, Y10
-	VMAXPS Y3, Y9, Y9
-	VMAXPS Y4, Y10, Y10
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y9, (R13)(R11*1)
-	VMOVUPS Y10, 32(R13)(R11*1)
-	VMULPS 288(CX), Y5, Y5
-	VMULPS 288(CX), Y6, Y6
-	VMOVUPS Y5, Y3
-	VFMADD231PS 320(CX), Y1, Y3
-	VMOVUPS Y6, Y4
-	VFMADD231PS 320(CX), Y2, Y4
-	VMULPS 352(CX), Y11, Y11
-	VMULPS 352(CX), Y12, Y12
-	VMOVUPS Y11, Y9
-	VFMADD231PS 384(CX), Y7, Y9
-	VMOVUPS Y12, Y10
-	VFMADD231PS 384(CX), Y8, Y10
-	VMAXPS Y3, Y9, Y9
-	VMAXPS Y4, Y10, Y10
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y9, (R13)(R11*1)
-	VMOVUPS Y10, 32(R13)(R11*1)
-	VMAXPS Y7, Y1, Y1
-	VMAXPS Y8, Y2, Y2
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y1, (R13)(R11*1)
-	VMOVUPS Y2, 32(R13)(R11*1)
-	VMAXPS Y11, Y5, Y5
-	VMAXPS Y12, Y6, Y6
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y5, (R13)(R11*1)
-	VMOVUPS Y6, 32(R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
-	ADDQ $1, DX
-	CMPQ DX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula64AVX2(p *Evaluation)
-TEXT ·formula64AVX2(SB), NOSPLIT, $0-8
+// func formula67AVX2(p *Evaluation)
+TEXT ·formula67AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, add r30, store r30
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17049,8 +17249,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula65AVX2(p *Evaluation)
-TEXT ·formula65AVX2(SB), NOSPLIT, $0-8
+// func formula68AVX2(p *Evaluation)
+TEXT ·formula68AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, store r30
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17242,8 +17442,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula66AVX2(p *Evaluation)
-TEXT ·formula66AVX2(SB), NOSPLIT, $0-8
+// func formula69AVX2(p *Evaluation)
+TEXT ·formula69AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, add r29, store r29
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17431,8 +17631,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula67AVX2(p *Evaluation)
-TEXT ·formula67AVX2(SB), NOSPLIT, $0-8
+// func formula70AVX2(p *Evaluation)
+TEXT ·formula70AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, store r29
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17617,8 +17817,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula68AVX2(p *Evaluation)
-TEXT ·formula68AVX2(SB), NOSPLIT, $0-8
+// func formula71AVX2(p *Evaluation)
+TEXT ·formula71AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17739,8 +17939,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula69AVX2(p *Evaluation)
-TEXT ·formula69AVX2(SB), NOSPLIT, $0-8
+// func formula72AVX2(p *Evaluation)
+TEXT ·formula72AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17912,8 +18112,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula70AVX2(p *Evaluation)
-TEXT ·formula70AVX2(SB), NOSPLIT, $0-8
+// func formula73AVX2(p *Evaluation)
+TEXT ·formula73AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18115,8 +18315,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula71AVX2(p *Evaluation)
-TEXT ·formula71AVX2(SB), NOSPLIT, $0-8
+// func formula74AVX2(p *Evaluation)
+TEXT ·formula74AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, max c5, min c6, exp, store r7, store r8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18337,8 +18537,103 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula72AVX2(p *Evaluation)
-TEXT ·formula72AVX2(SB), NOSPLIT, $0-8
+// func formula75AVX2(p *Evaluation)
+TEXT ·formula75AVX2(SB), NOSPLIT, $0-8
+	// load r0, mul c1, min c3, muladd r4 c5, square, mul r6, store r7
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y5
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y6
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Y7
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (4*Slot__size+Band_Data)(BX), R8
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (6*Slot__size+Band_Data)(BX), R9
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (7*Slot__size+Band_Data)(BX), R10
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $64
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (DI)(R11*1), Y5, Y1
+	VMULPS 32(DI)(R11*1), Y5, Y2
+	VMULPS 64(DI)(R11*1), Y5, Y3
+	VMULPS 96(DI)(R11*1), Y5, Y4
+	VMINPS Y6, Y1, Y1
+	VMINPS Y6, Y2, Y2
+	VMINPS Y6, Y3, Y3
+	VMINPS Y6, Y4, Y4
+	VFMADD132PS (R8)(R11*1), Y7, Y1
+	VFMADD132PS 32(R8)(R11*1), Y7, Y2
+	VFMADD132PS 64(R8)(R11*1), Y7, Y3
+	VFMADD132PS 96(R8)(R11*1), Y7, Y4
+	VMULPS Y1, Y1, Y1
+	VMULPS Y2, Y2, Y2
+	VMULPS Y3, Y3, Y3
+	VMULPS Y4, Y4, Y4
+	VMULPS (R9)(R11*1), Y1, Y1
+	VMULPS 32(R9)(R11*1), Y2, Y2
+	VMULPS 64(R9)(R11*1), Y3, Y3
+	VMULPS 96(R9)(R11*1), Y4, Y4
+	VMOVUPS Y1, (R10)(R11*1)
+	VMOVUPS Y2, 32(R10)(R11*1)
+	VMOVUPS Y3, 64(R10)(R11*1)
+	VMOVUPS Y4, 96(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+	CMPQ R12, $64
+	JGT again3
+skip2:
+	CMPQ R12, $0
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS (DI)(R11*1), Y5, Y1
+	VMULPS 32(DI)(R11*1), Y5, Y2
+	VMINPS Y6, Y1, Y1
+	VMINPS Y6, Y2, Y2
+	VFMADD132PS (R8)(R11*1), Y7, Y1
+	VFMADD132PS 32(R8)(R11*1), Y7, Y2
+	VMULPS Y1, Y1, Y1
+	VMULPS Y2, Y2, Y2
+	VMULPS (R9)(R11*1), Y1, Y1
+	VMULPS 32(R9)(R11*1), Y2, Y2
+	VMOVUPS Y1, (R10)(R11*1)
+	VMOVUPS Y2, 32(R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip4:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula76AVX2(p *Evaluation)
+TEXT ·formula76AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, sqrt, store t2, load r3, sub r4, muladd t2 r4, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18428,8 +18723,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula73AVX2(p *Evaluation)
-TEXT ·formula73AVX2(SB), NOSPLIT, $0-8
+// func formula77AVX2(p *Evaluation)
+TEXT ·formula77AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18489,8 +18784,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula74AVX2(p *Evaluation)
-TEXT ·formula74AVX2(SB), NOSPLIT, $0-8
+// func formula78AVX2(p *Evaluation)
+TEXT ·formula78AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load c9, add t4, store t4, load c10, add t8, store t7, load t8, muladd t8 c11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18866,8 +19161,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula75AVX2(p *Evaluation)
-TEXT ·formula75AVX2(SB), NOSPLIT, $0-8
+// func formula79AVX2(p *Evaluation)
+TEXT ·formula79AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19253,8 +19548,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula76AVX2(p *Evaluation)
-TEXT ·formula76AVX2(SB), NOSPLIT, $0-8
+// func formula80AVX2(p *Evaluation)
+TEXT ·formula80AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t2, load r22, less t6, mul t2, store t6, add t4, store t2, load t6, mul r22, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r23, load t4, store r24, load t6, store r25
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19609,8 +19904,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula77AVX2(p *Evaluation)
-TEXT ·formula77AVX2(SB), NOSPLIT, $0-8
+// func formula81AVX2(p *Evaluation)
+TEXT ·formula81AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19685,8 +19980,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula78AVX2(p *Evaluation)
-TEXT ·formula78AVX2(SB), NOSPLIT, $0-8
+// func formula82AVX2(p *Evaluation)
+TEXT ·formula82AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul r1, select r3 r4, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19780,8 +20075,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula79AVX2(p *Evaluation)
-TEXT ·formula79AVX2(SB), NOSPLIT, $0-8
+// func formula83AVX2(p *Evaluation)
+TEXT ·formula83AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19848,8 +20143,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula80AVX2(p *Evaluation)
-TEXT ·formula80AVX2(SB), NOSPLIT, $0-8
+// func formula84AVX2(p *Evaluation)
+TEXT ·formula84AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20077,8 +20372,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula81AVX2(p *Evaluation)
-TEXT ·formula81AVX2(SB), NOSPLIT, $0-8
+// func formula85AVX2(p *Evaluation)
+TEXT ·formula85AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, add c4, log, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20263,8 +20558,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula82AVX2(p *Evaluation)
-TEXT ·formula82AVX2(SB), NOSPLIT, $0-8
+// func formula86AVX2(p *Evaluation)
+TEXT ·formula86AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, max c4, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20341,8 +20636,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula83AVX2(p *Evaluation)
-TEXT ·formula83AVX2(SB), NOSPLIT, $0-8
+// func formula87AVX2(p *Evaluation)
+TEXT ·formula87AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20562,8 +20857,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula84AVX2(p *Evaluation)
-TEXT ·formula84AVX2(SB), NOSPLIT, $0-8
+// func formula88AVX2(p *Evaluation)
+TEXT ·formula88AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, mul c2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20635,8 +20930,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula85AVX2(p *Evaluation)
-TEXT ·formula85AVX2(SB), NOSPLIT, $0-8
+// func formula89AVX2(p *Evaluation)
+TEXT ·formula89AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20700,8 +20995,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula86AVX2(p *Evaluation)
-TEXT ·formula86AVX2(SB), NOSPLIT, $0-8
+// func formula90AVX2(p *Evaluation)
+TEXT ·formula90AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20980,8 +21275,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula87AVX2(p *Evaluation)
-TEXT ·formula87AVX2(SB), NOSPLIT, $0-8
+// func formula91AVX2(p *Evaluation)
+TEXT ·formula91AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21245,8 +21540,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula88AVX2(p *Evaluation)
-TEXT ·formula88AVX2(SB), NOSPLIT, $0-8
+// func formula92AVX2(p *Evaluation)
+TEXT ·formula92AVX2(SB), NOSPLIT, $0-8
 	// load r0, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21304,8 +21599,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula89AVX2(p *Evaluation)
-TEXT ·formula89AVX2(SB), NOSPLIT, $0-8
+// func formula93AVX2(p *Evaluation)
+TEXT ·formula93AVX2(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21381,8 +21676,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula90AVX2(p *Evaluation)
-TEXT ·formula90AVX2(SB), NOSPLIT, $0-8
+// func formula94AVX2(p *Evaluation)
+TEXT ·formula94AVX2(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21694,8 +21989,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula91AVX2(p *Evaluation)
-TEXT ·formula91AVX2(SB), NOSPLIT, $0-8
+// func formula95AVX2(p *Evaluation)
+TEXT ·formula95AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21874,8 +22169,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula92AVX2(p *Evaluation)
-TEXT ·formula92AVX2(SB), NOSPLIT, $0-8
+// func formula96AVX2(p *Evaluation)
+TEXT ·formula96AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22094,8 +22389,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula93AVX2(p *Evaluation)
-TEXT ·formula93AVX2(SB), NOSPLIT, $0-8
+// func formula97AVX2(p *Evaluation)
+TEXT ·formula97AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22170,8 +22465,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula94AVX2(p *Evaluation)
-TEXT ·formula94AVX2(SB), NOSPLIT, $0-8
+// func formula98AVX2(p *Evaluation)
+TEXT ·formula98AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22317,8 +22612,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula95AVX2(p *Evaluation)
-TEXT ·formula95AVX2(SB), NOSPLIT, $0-8
+// func formula99AVX2(p *Evaluation)
+TEXT ·formula99AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22436,8 +22731,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula96AVX2(p *Evaluation)
-TEXT ·formula96AVX2(SB), NOSPLIT, $0-8
+// func formula100AVX2(p *Evaluation)
+TEXT ·formula100AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, add r3, store r3, load r4, sub r1, square, add r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22557,8 +22852,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula97AVX2(p *Evaluation)
-TEXT ·formula97AVX2(SB), NOSPLIT, $0-8
+// func formula101AVX2(p *Evaluation)
+TEXT ·formula101AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store r3, load r4, sub r1, square, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22664,8 +22959,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula98AVX2(p *Evaluation)
-TEXT ·formula98AVX2(SB), NOSPLIT, $0-8
+// func formula102AVX2(p *Evaluation)
+TEXT ·formula102AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -23153,8 +23448,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula99AVX2(p *Evaluation)
-TEXT ·formula99AVX2(SB), NOSPLIT, $0-8
+// func formula103AVX2(p *Evaluation)
+TEXT ·formula103AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -23221,8 +23516,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula100AVX2(p *Evaluation)
-TEXT ·formula100AVX2(SB), NOSPLIT, $0-8
+// func formula104AVX2(p *Evaluation)
+TEXT ·formula104AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -23356,8 +23651,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula101AVX2(p *Evaluation)
-TEXT ·formula101AVX2(SB), NOSPLIT, $0-8
+// func formula105AVX2(p *Evaluation)
+TEXT ·formula105AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -25035,8 +25330,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula102AVX2(p *Evaluation)
-TEXT ·formula102AVX2(SB), NOSPLIT, $0-8
+// func formula106AVX2(p *Evaluation)
+TEXT ·formula106AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, mul c3, square, add c5, sqrt, divinto t2, store t2, load r0, add c6, sub t2, muladd c8 t2, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -25159,8 +25454,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula103AVX2(p *Evaluation)
-TEXT ·formula103AVX2(SB), NOSPLIT, $0-8
+// func formula107AVX2(p *Evaluation)
+TEXT ·formula107AVX2(SB), NOSPLIT, $0-8
 	// load r1, mul c2, addmul r3 c4, add r0, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX

@@ -11737,6 +11737,131 @@ skip5:
 
 // func formula20AVX512(p *Evaluation)
 TEXT ·formula20AVX512(SB), NOSPLIT, $0-8
+	// load r0, abs, add c2, divinto r3, max c4, min c5, store r6
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (2*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z5
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z6
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (6*Slot__size+Band_Data)(BX), R9
+	MOVQ $0, R10
+	MOVQ (Evaluation_Columns)(AX), R11
+	SHLQ $2, R11
+	CMPQ R11, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	PREFETCHT1 128(DX)(R10*1)
+	PREFETCHT1 128(SI)(R10*1)
+	PREFETCHT1 192(DX)(R10*1)
+	PREFETCHT1 192(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMOVUPS 64(DI)(R10*1), Z2
+	VPANDD constants<>+0(SB), Z2, Z2
+	VMOVUPS 128(DI)(R10*1), Z3
+	VPANDD constants<>+0(SB), Z3, Z3
+	VMOVUPS 192(DI)(R10*1), Z4
+	VPANDD constants<>+0(SB), Z4, Z4
+	VADDPS Z5, Z1, Z1
+	VADDPS Z5, Z2, Z2
+	VADDPS Z5, Z3, Z3
+	VADDPS Z5, Z4, Z4
+	VMOVUPS (R8)(R10*1), Z0
+	VDIVPS Z1, Z0, Z1
+	VMOVUPS 64(R8)(R10*1), Z0
+	VDIVPS Z2, Z0, Z2
+	VMOVUPS 128(R8)(R10*1), Z0
+	VDIVPS Z3, Z0, Z3
+	VMOVUPS 192(R8)(R10*1), Z0
+	VDIVPS Z4, Z0, Z4
+	VMAXPS Z6, Z1, Z1
+	VMAXPS Z6, Z2, Z2
+	VMAXPS Z6, Z3, Z3
+	VMAXPS Z6, Z4, Z4
+	VMINPS Z7, Z1, Z1
+	VMINPS Z7, Z2, Z2
+	VMINPS Z7, Z3, Z3
+	VMINPS Z7, Z4, Z4
+	VMOVUPS Z1, (R9)(R10*1)
+	VMOVUPS Z2, 64(R9)(R10*1)
+	VMOVUPS Z3, 128(R9)(R10*1)
+	VMOVUPS Z4, 192(R9)(R10*1)
+	ADDQ $256, R10
+	SUBQ $256, R11
+	CMPQ R11, $192
+	JGT again3
+skip2:
+	CMPQ R11, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	PREFETCHT1 64(DX)(R10*1)
+	PREFETCHT1 64(SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMOVUPS 64(DI)(R10*1), Z2
+	VPANDD constants<>+0(SB), Z2, Z2
+	VADDPS Z5, Z1, Z1
+	VADDPS Z5, Z2, Z2
+	VMOVUPS (R8)(R10*1), Z0
+	VDIVPS Z1, Z0, Z1
+	VMOVUPS 64(R8)(R10*1), Z0
+	VDIVPS Z2, Z0, Z2
+	VMAXPS Z6, Z1, Z1
+	VMAXPS Z6, Z2, Z2
+	VMINPS Z7, Z1, Z1
+	VMINPS Z7, Z2, Z2
+	VMOVUPS Z1, (R9)(R10*1)
+	VMOVUPS Z2, 64(R9)(R10*1)
+	ADDQ $128, R10
+	SUBQ $128, R11
+skip4:
+	CMPQ R11, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R10*1)
+	PREFETCHT1 (SI)(R10*1)
+	VMOVUPS (DI)(R10*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VADDPS Z5, Z1, Z1
+	VMOVUPS (R8)(R10*1), Z0
+	VDIVPS Z1, Z0, Z1
+	VMAXPS Z6, Z1, Z1
+	VMINPS Z7, Z1, Z1
+	VMOVUPS Z1, (R9)(R10*1)
+	ADDQ $64, R10
+	SUBQ $64, R11
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula21AVX512(p *Evaluation)
+TEXT ·formula21AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, add r2, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11823,8 +11948,125 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula21AVX512(p *Evaluation)
-TEXT ·formula21AVX512(SB), NOSPLIT, $0-8
+// func formula22AVX512(p *Evaluation)
+TEXT ·formula22AVX512(SB), NOSPLIT, $0-8
+	// load r0, abs, mul c2, add c3, max c4, min c5, store r6
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (2*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z4
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z5
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z6
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (6*Slot__size+Band_Data)(BX), R8
+	MOVQ $0, R9
+	MOVQ (Evaluation_Columns)(AX), R10
+	SHLQ $2, R10
+	CMPQ R10, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	PREFETCHT1 128(DX)(R9*1)
+	PREFETCHT1 128(SI)(R9*1)
+	PREFETCHT1 192(DX)(R9*1)
+	PREFETCHT1 192(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VPANDD constants<>+0(SB), Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMOVUPS 128(DI)(R9*1), Z2
+	VPANDD constants<>+0(SB), Z2, Z2
+	VMOVUPS 192(DI)(R9*1), Z3
+	VPANDD constants<>+0(SB), Z3, Z3
+	VMULPS Z4, Z0, Z0
+	VMULPS Z4, Z1, Z1
+	VMULPS Z4, Z2, Z2
+	VMULPS Z4, Z3, Z3
+	VADDPS Z5, Z0, Z0
+	VADDPS Z5, Z1, Z1
+	VADDPS Z5, Z2, Z2
+	VADDPS Z5, Z3, Z3
+	VMAXPS Z6, Z0, Z0
+	VMAXPS Z6, Z1, Z1
+	VMAXPS Z6, Z2, Z2
+	VMAXPS Z6, Z3, Z3
+	VMINPS Z7, Z0, Z0
+	VMINPS Z7, Z1, Z1
+	VMINPS Z7, Z2, Z2
+	VMINPS Z7, Z3, Z3
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	VMOVUPS Z2, 128(R8)(R9*1)
+	VMOVUPS Z3, 192(R8)(R9*1)
+	ADDQ $256, R9
+	SUBQ $256, R10
+	CMPQ R10, $192
+	JGT again3
+skip2:
+	CMPQ R10, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	PREFETCHT1 64(DX)(R9*1)
+	PREFETCHT1 64(SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VPANDD constants<>+0(SB), Z0, Z0
+	VMOVUPS 64(DI)(R9*1), Z1
+	VPANDD constants<>+0(SB), Z1, Z1
+	VMULPS Z4, Z0, Z0
+	VMULPS Z4, Z1, Z1
+	VADDPS Z5, Z0, Z0
+	VADDPS Z5, Z1, Z1
+	VMAXPS Z6, Z0, Z0
+	VMAXPS Z6, Z1, Z1
+	VMINPS Z7, Z0, Z0
+	VMINPS Z7, Z1, Z1
+	VMOVUPS Z0, (R8)(R9*1)
+	VMOVUPS Z1, 64(R8)(R9*1)
+	ADDQ $128, R9
+	SUBQ $128, R10
+skip4:
+	CMPQ R10, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R9*1)
+	PREFETCHT1 (SI)(R9*1)
+	VMOVUPS (DI)(R9*1), Z0
+	VPANDD constants<>+0(SB), Z0, Z0
+	VMULPS Z4, Z0, Z0
+	VADDPS Z5, Z0, Z0
+	VMAXPS Z6, Z0, Z0
+	VMINPS Z7, Z0, Z0
+	VMOVUPS Z0, (R8)(R9*1)
+	ADDQ $64, R9
+	SUBQ $64, R10
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula23AVX512(p *Evaluation)
+TEXT ·formula23AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, mul c2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11913,8 +12155,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula22AVX512(p *Evaluation)
-TEXT ·formula22AVX512(SB), NOSPLIT, $0-8
+// func formula24AVX512(p *Evaluation)
+TEXT ·formula24AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11994,8 +12236,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula23AVX512(p *Evaluation)
-TEXT ·formula23AVX512(SB), NOSPLIT, $0-8
+// func formula25AVX512(p *Evaluation)
+TEXT ·formula25AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12325,8 +12567,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula24AVX512(p *Evaluation)
-TEXT ·formula24AVX512(SB), NOSPLIT, $0-8
+// func formula26AVX512(p *Evaluation)
+TEXT ·formula26AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17, load r18, sub r19, mul t1, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12705,8 +12947,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula25AVX512(p *Evaluation)
-TEXT ·formula25AVX512(SB), NOSPLIT, $0-8
+// func formula27AVX512(p *Evaluation)
+TEXT ·formula27AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load c16, less y17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13070,8 +13312,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula26AVX512(p *Evaluation)
-TEXT ·formula26AVX512(SB), NOSPLIT, $0-8
+// func formula28AVX512(p *Evaluation)
+TEXT ·formula28AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load c16, less y17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20, load r21, sub r22, mul t1, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13484,8 +13726,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula27AVX512(p *Evaluation)
-TEXT ·formula27AVX512(SB), NOSPLIT, $0-8
+// func formula29AVX512(p *Evaluation)
+TEXT ·formula29AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load y16, less c17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13849,8 +14091,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula28AVX512(p *Evaluation)
-TEXT ·formula28AVX512(SB), NOSPLIT, $0-8
+// func formula30AVX512(p *Evaluation)
+TEXT ·formula30AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load y16, less c17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20, load r21, sub r22, mul t1, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14263,8 +14505,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula29AVX512(p *Evaluation)
-TEXT ·formula29AVX512(SB), NOSPLIT, $0-8
+// func formula31AVX512(p *Evaluation)
+TEXT ·formula31AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load y14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14591,8 +14833,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula30AVX512(p *Evaluation)
-TEXT ·formula30AVX512(SB), NOSPLIT, $0-8
+// func formula32AVX512(p *Evaluation)
+TEXT ·formula32AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load y14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17, load r18, sub r19, mul t1, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14968,8 +15210,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula31AVX512(p *Evaluation)
-TEXT ·formula31AVX512(SB), NOSPLIT, $0-8
+// func formula33AVX512(p *Evaluation)
+TEXT ·formula33AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, addmul t1 c4, add c5, divinto c6, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15093,8 +15335,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula32AVX512(p *Evaluation)
-TEXT ·formula32AVX512(SB), NOSPLIT, $0-8
+// func formula34AVX512(p *Evaluation)
+TEXT ·formula34AVX512(SB), NOSPLIT, $0-8
 	// load r0, add c1, max c3, max c4, log, mul c5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15322,8 +15564,848 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula33AVX512(p *Evaluation)
-TEXT ·formula33AVX512(SB), NOSPLIT, $0-8
+// func formula35AVX512(p *Evaluation)
+TEXT ·formula35AVX512(SB), NOSPLIT, $0-8
+	// load r0, add r1, add r2, store t3, load r4, add r5, add r6, store t7, min t3, store t8, load t3, max t7, store t3, addmul t8 c9, store t7, load r10, add r11, add r12, store t13, load r14, add r15, add r16, store t17, min t13, store t18, load t13, max t17, store t13, addmul t18 c19, max t7, max r20, store r20, load t8, mul c21, store t7, addmul t3 c22, store t8, load t18, mul c23, store t17, addmul t13 c24, max t8, max r25, store r25, load t3, max t13, max r26, store r26, load t7, max t17, max r27, store r27
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (19*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z25
+	MOVQ (21*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z26
+	MOVQ (22*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z27
+	MOVQ (23*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z28
+	MOVQ (24*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z29
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z30
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (10*Slot__size+Band_Data)(BX), R9
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (11*Slot__size+Band_Data)(BX), R10
+	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (12*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (12*Slot__size+Slot_address)(BX)
+	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (14*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (14*Slot__size+Slot_address)(BX)
+	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (15*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (15*Slot__size+Slot_address)(BX)
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (26*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (26*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (26*Slot__size+Slot_address)(BX)
+	MOVQ (27*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (27*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (27*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (5*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (5*Slot__size+Slot_address)(BX)
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (6*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (6*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS 128(R8)(R11*1), Z3
+	VADDPS 128(DI)(R11*1), Z3, Z3
+	VMOVUPS 192(R8)(R11*1), Z4
+	VADDPS 192(DI)(R11*1), Z4, Z4
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z1, Z1
+	VADDPS 64(R13)(R11*1), Z2, Z2
+	VADDPS 128(R13)(R11*1), Z3, Z3
+	VADDPS 192(R13)(R11*1), Z4, Z4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	MOVQ (5*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VMOVUPS 128(R14)(R11*1), Z7
+	VADDPS 128(R13)(R11*1), Z7, Z7
+	VMOVUPS 192(R14)(R11*1), Z8
+	VADDPS 192(R13)(R11*1), Z8, Z8
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z5, Z5
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VADDPS 128(R13)(R11*1), Z7, Z7
+	VADDPS 192(R13)(R11*1), Z8, Z8
+	VMINPS Z1, Z5, Z9
+	VMINPS Z2, Z6, Z10
+	VMINPS Z3, Z7, Z11
+	VMINPS Z4, Z8, Z12
+	VMAXPS Z5, Z1, Z1
+	VMAXPS Z6, Z2, Z2
+	VMAXPS Z7, Z3, Z3
+	VMAXPS Z8, Z4, Z4
+	VMOVUPS Z1, Z5
+	VFMADD231PS Z30, Z9, Z5
+	VMOVUPS Z2, Z6
+	VFMADD231PS Z30, Z10, Z6
+	VMOVUPS Z3, Z7
+	VFMADD231PS Z30, Z11, Z7
+	VMOVUPS Z4, Z8
+	VFMADD231PS Z30, Z12, Z8
+	VMOVUPS (R10)(R11*1), Z13
+	VADDPS (R9)(R11*1), Z13, Z13
+	VMOVUPS 64(R10)(R11*1), Z14
+	VADDPS 64(R9)(R11*1), Z14, Z14
+	VMOVUPS 128(R10)(R11*1), Z15
+	VADDPS 128(R9)(R11*1), Z15, Z15
+	VMOVUPS 192(R10)(R11*1), Z16
+	VADDPS 192(R9)(R11*1), Z16, Z16
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z13, Z13
+	VADDPS 64(R13)(R11*1), Z14, Z14
+	VADDPS 128(R13)(R11*1), Z15, Z15
+	VADDPS 192(R13)(R11*1), Z16, Z16
+	MOVQ (14*Slot__size+Slot_address)(BX), R13
+	MOVQ (15*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z17
+	VADDPS (R13)(R11*1), Z17, Z17
+	VMOVUPS 64(R14)(R11*1), Z18
+	VADDPS 64(R13)(R11*1), Z18, Z18
+	VMOVUPS 128(R14)(R11*1), Z19
+	VADDPS 128(R13)(R11*1), Z19, Z19
+	VMOVUPS 192(R14)(R11*1), Z20
+	VADDPS 192(R13)(R11*1), Z20, Z20
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z17, Z17
+	VADDPS 64(R13)(R11*1), Z18, Z18
+	VADDPS 128(R13)(R11*1), Z19, Z19
+	VADDPS 192(R13)(R11*1), Z20, Z20
+	VMINPS Z13, Z17, Z21
+	VMINPS Z14, Z18, Z22
+	VMINPS Z15, Z19, Z23
+	VMINPS Z16, Z20, Z24
+	VMAXPS Z17, Z13, Z13
+	VMAXPS Z18, Z14, Z14
+	VMAXPS Z19, Z15, Z15
+	VMAXPS Z20, Z16, Z16
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z21, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z25, Z22, Z18
+	VMOVUPS Z15, Z19
+	VFMADD231PS Z25, Z23, Z19
+	VMOVUPS Z16, Z20
+	VFMADD231PS Z25, Z24, Z20
+	VMAXPS Z5, Z17, Z17
+	VMAXPS Z6, Z18, Z18
+	VMAXPS Z7, Z19, Z19
+	VMAXPS Z8, Z20, Z20
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z17, Z17
+	VMAXPS 64(R13)(R11*1), Z18, Z18
+	VMAXPS 128(R13)(R11*1), Z19, Z19
+	VMAXPS 192(R13)(R11*1), Z20, Z20
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMOVUPS Z19, 128(R13)(R11*1)
+	VMOVUPS Z20, 192(R13)(R11*1)
+	VMULPS Z26, Z9, Z9
+	VMULPS Z26, Z10, Z10
+	VMULPS Z26, Z11, Z11
+	VMULPS Z26, Z12, Z12
+	VMOVUPS Z9, Z5
+	VFMADD231PS Z27, Z1, Z5
+	VMOVUPS Z10, Z6
+	VFMADD231PS Z27, Z2, Z6
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z27, Z3, Z7
+	VMOVUPS Z12, Z8
+	VFMADD231PS Z27, Z4, Z8
+	VMULPS Z28, Z21, Z21
+	VMULPS Z28, Z22, Z22
+	VMULPS Z28, Z23, Z23
+	VMULPS Z28, Z24, Z24
+	VMOVUPS Z21, Z17
+	VFMADD231PS Z29, Z13, Z17
+	VMOVUPS Z22, Z18
+	VFMADD231PS Z29, Z14, Z18
+	VMOVUPS Z23, Z19
+	VFMADD231PS Z29, Z15, Z19
+	VMOVUPS Z24, Z20
+	VFMADD231PS Z29, Z16, Z20
+	VMAXPS Z5, Z17, Z17
+	VMAXPS Z6, Z18, Z18
+	VMAXPS Z7, Z19, Z19
+	VMAXPS Z8, Z20, Z20
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z17, Z17
+	VMAXPS 64(R13)(R11*1), Z18, Z18
+	VMAXPS 128(R13)(R11*1), Z19, Z19
+	VMAXPS 192(R13)(R11*1), Z20, Z20
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMOVUPS Z19, 128(R13)(R11*1)
+	VMOVUPS Z20, 192(R13)(R11*1)
+	VMAXPS Z13, Z1, Z1
+	VMAXPS Z14, Z2, Z2
+	VMAXPS Z15, Z3, Z3
+	VMAXPS Z16, Z4, Z4
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z1, Z1
+	VMAXPS 64(R13)(R11*1), Z2, Z2
+	VMAXPS 128(R13)(R11*1), Z3, Z3
+	VMAXPS 192(R13)(R11*1), Z4, Z4
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMOVUPS Z3, 128(R13)(R11*1)
+	VMOVUPS Z4, 192(R13)(R11*1)
+	VMAXPS Z21, Z9, Z9
+	VMAXPS Z22, Z10, Z10
+	VMAXPS Z23, Z11, Z11
+	VMAXPS Z24, Z12, Z12
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z9, Z9
+	VMAXPS 64(R13)(R11*1), Z10, Z10
+	VMAXPS 128(R13)(R11*1), Z11, Z11
+	VMAXPS 192(R13)(R11*1), Z12, Z12
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z1, Z1
+	VADDPS 64(R13)(R11*1), Z2, Z2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	MOVQ (5*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z5, Z5
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VMINPS Z1, Z5, Z9
+	VMINPS Z2, Z6, Z10
+	VMAXPS Z5, Z1, Z1
+	VMAXPS Z6, Z2, Z2
+	VMOVUPS Z1, Z5
+	VFMADD231PS Z30, Z9, Z5
+	VMOVUPS Z2, Z6
+	VFMADD231PS Z30, Z10, Z6
+	VMOVUPS (R10)(R11*1), Z13
+	VADDPS (R9)(R11*1), Z13, Z13
+	VMOVUPS 64(R10)(R11*1), Z14
+	VADDPS 64(R9)(R11*1), Z14, Z14
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z13, Z13
+	VADDPS 64(R13)(R11*1), Z14, Z14
+	MOVQ (14*Slot__size+Slot_address)(BX), R13
+	MOVQ (15*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z17
+	VADDPS (R13)(R11*1), Z17, Z17
+	VMOVUPS 64(R14)(R11*1), Z18
+	VADDPS 64(R13)(R11*1), Z18, Z18
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z17, Z17
+	VADDPS 64(R13)(R11*1), Z18, Z18
+	VMINPS Z13, Z17, Z21
+	VMINPS Z14, Z18, Z22
+	VMAXPS Z17, Z13, Z13
+	VMAXPS Z18, Z14, Z14
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z21, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z25, Z22, Z18
+	VMAXPS Z5, Z17, Z17
+	VMAXPS Z6, Z18, Z18
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z17, Z17
+	VMAXPS 64(R13)(R11*1), Z18, Z18
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMULPS Z26, Z9, Z9
+	VMULPS Z26, Z10, Z10
+	VMOVUPS Z9, Z5
+	VFMADD231PS Z27, Z1, Z5
+	VMOVUPS Z10, Z6
+	VFMADD231PS Z27, Z2, Z6
+	VMULPS Z28, Z21, Z21
+	VMULPS Z28, Z22, Z22
+	VMOVUPS Z21, Z17
+	VFMADD231PS Z29, Z13, Z17
+	VMOVUPS Z22, Z18
+	VFMADD231PS Z29, Z14, Z18
+	VMAXPS Z5, Z17, Z17
+	VMAXPS Z6, Z18, Z18
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z17, Z17
+	VMAXPS 64(R13)(R11*1), Z18, Z18
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMAXPS Z13, Z1, Z1
+	VMAXPS Z14, Z2, Z2
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z1, Z1
+	VMAXPS 64(R13)(R11*1), Z2, Z2
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMAXPS Z21, Z9, Z9
+	VMAXPS Z22, Z10, Z10
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z9, Z9
+	VMAXPS 64(R13)(R11*1), Z10, Z10
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z1, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	MOVQ (5*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMINPS Z1, Z5, Z9
+	VMAXPS Z5, Z1, Z1
+	VMOVUPS Z1, Z5
+	VFMADD231PS Z30, Z9, Z5
+	VMOVUPS (R10)(R11*1), Z13
+	VADDPS (R9)(R11*1), Z13, Z13
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z13, Z13
+	MOVQ (14*Slot__size+Slot_address)(BX), R13
+	MOVQ (15*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z17
+	VADDPS (R13)(R11*1), Z17, Z17
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z17, Z17
+	VMINPS Z13, Z17, Z21
+	VMAXPS Z17, Z13, Z13
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z21, Z17
+	VMAXPS Z5, Z17, Z17
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z17, Z17
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMULPS Z26, Z9, Z9
+	VMOVUPS Z9, Z5
+	VFMADD231PS Z27, Z1, Z5
+	VMULPS Z28, Z21, Z21
+	VMOVUPS Z21, Z17
+	VFMADD231PS Z29, Z13, Z17
+	VMAXPS Z5, Z17, Z17
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z17, Z17
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMAXPS Z13, Z1, Z1
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z1, Z1
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMAXPS Z21, Z9, Z9
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMAXPS (R13)(R11*1), Z9, Z9
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula36AVX512(p *Evaluation)
+TEXT ·formula36AVX512(SB), NOSPLIT, $0-8
+	// load r0, add r1, add r2, store t3, load r4, add r5, add r6, store t7, min t3, store t8, load t3, max t7, store t3, addmul t8 c9, store t7, load r10, add r11, add r12, store t13, load r14, add r15, add r16, store t17, min t13, store t18, load t13, max t17, store t13, addmul t18 c19, max t7, store r20, load t8, mul c21, store t7, addmul t3 c22, store t8, load t18, mul c23, store t17, addmul t13 c24, max t8, store r25, load t3, max t13, store r26, load t7, max t17, store r27
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (19*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z25
+	MOVQ (21*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z26
+	MOVQ (22*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z27
+	MOVQ (23*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z28
+	MOVQ (24*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z29
+	MOVQ (9*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z30
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (1*Slot__size+Band_Data)(BX), R8
+	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (10*Slot__size+Band_Data)(BX), R9
+	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (11*Slot__size+Band_Data)(BX), R10
+	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (12*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (12*Slot__size+Slot_address)(BX)
+	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (14*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (14*Slot__size+Slot_address)(BX)
+	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (15*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (15*Slot__size+Slot_address)(BX)
+	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (16*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (16*Slot__size+Slot_address)(BX)
+	MOVQ (2*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (2*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (2*Slot__size+Slot_address)(BX)
+	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (25*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (25*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (25*Slot__size+Slot_address)(BX)
+	MOVQ (26*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (26*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (26*Slot__size+Slot_address)(BX)
+	MOVQ (27*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (27*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (27*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (5*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (5*Slot__size+Slot_address)(BX)
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
+	SHLQ $2, R11
+	ADDQ (6*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (6*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	VMOVUPS 128(R8)(R11*1), Z3
+	VADDPS 128(DI)(R11*1), Z3, Z3
+	VMOVUPS 192(R8)(R11*1), Z4
+	VADDPS 192(DI)(R11*1), Z4, Z4
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z1, Z1
+	VADDPS 64(R13)(R11*1), Z2, Z2
+	VADDPS 128(R13)(R11*1), Z3, Z3
+	VADDPS 192(R13)(R11*1), Z4, Z4
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	MOVQ (5*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VMOVUPS 128(R14)(R11*1), Z7
+	VADDPS 128(R13)(R11*1), Z7, Z7
+	VMOVUPS 192(R14)(R11*1), Z8
+	VADDPS 192(R13)(R11*1), Z8, Z8
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z5, Z5
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VADDPS 128(R13)(R11*1), Z7, Z7
+	VADDPS 192(R13)(R11*1), Z8, Z8
+	VMINPS Z1, Z5, Z9
+	VMINPS Z2, Z6, Z10
+	VMINPS Z3, Z7, Z11
+	VMINPS Z4, Z8, Z12
+	VMAXPS Z5, Z1, Z1
+	VMAXPS Z6, Z2, Z2
+	VMAXPS Z7, Z3, Z3
+	VMAXPS Z8, Z4, Z4
+	VMOVUPS Z1, Z5
+	VFMADD231PS Z30, Z9, Z5
+	VMOVUPS Z2, Z6
+	VFMADD231PS Z30, Z10, Z6
+	VMOVUPS Z3, Z7
+	VFMADD231PS Z30, Z11, Z7
+	VMOVUPS Z4, Z8
+	VFMADD231PS Z30, Z12, Z8
+	VMOVUPS (R10)(R11*1), Z13
+	VADDPS (R9)(R11*1), Z13, Z13
+	VMOVUPS 64(R10)(R11*1), Z14
+	VADDPS 64(R9)(R11*1), Z14, Z14
+	VMOVUPS 128(R10)(R11*1), Z15
+	VADDPS 128(R9)(R11*1), Z15, Z15
+	VMOVUPS 192(R10)(R11*1), Z16
+	VADDPS 192(R9)(R11*1), Z16, Z16
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z13, Z13
+	VADDPS 64(R13)(R11*1), Z14, Z14
+	VADDPS 128(R13)(R11*1), Z15, Z15
+	VADDPS 192(R13)(R11*1), Z16, Z16
+	MOVQ (14*Slot__size+Slot_address)(BX), R13
+	MOVQ (15*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z17
+	VADDPS (R13)(R11*1), Z17, Z17
+	VMOVUPS 64(R14)(R11*1), Z18
+	VADDPS 64(R13)(R11*1), Z18, Z18
+	VMOVUPS 128(R14)(R11*1), Z19
+	VADDPS 128(R13)(R11*1), Z19, Z19
+	VMOVUPS 192(R14)(R11*1), Z20
+	VADDPS 192(R13)(R11*1), Z20, Z20
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z17, Z17
+	VADDPS 64(R13)(R11*1), Z18, Z18
+	VADDPS 128(R13)(R11*1), Z19, Z19
+	VADDPS 192(R13)(R11*1), Z20, Z20
+	VMINPS Z13, Z17, Z21
+	VMINPS Z14, Z18, Z22
+	VMINPS Z15, Z19, Z23
+	VMINPS Z16, Z20, Z24
+	VMAXPS Z17, Z13, Z13
+	VMAXPS Z18, Z14, Z14
+	VMAXPS Z19, Z15, Z15
+	VMAXPS Z20, Z16, Z16
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z21, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z25, Z22, Z18
+	VMOVUPS Z15, Z19
+	VFMADD231PS Z25, Z23, Z19
+	VMOVUPS Z16, Z20
+	VFMADD231PS Z25, Z24, Z20
+	VMAXPS Z5, Z17, Z17
+	VMAXPS Z6, Z18, Z18
+	VMAXPS Z7, Z19, Z19
+	VMAXPS Z8, Z20, Z20
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMOVUPS Z19, 128(R13)(R11*1)
+	VMOVUPS Z20, 192(R13)(R11*1)
+	VMULPS Z26, Z9, Z9
+	VMULPS Z26, Z10, Z10
+	VMULPS Z26, Z11, Z11
+	VMULPS Z26, Z12, Z12
+	VMOVUPS Z9, Z5
+	VFMADD231PS Z27, Z1, Z5
+	VMOVUPS Z10, Z6
+	VFMADD231PS Z27, Z2, Z6
+	VMOVUPS Z11, Z7
+	VFMADD231PS Z27, Z3, Z7
+	VMOVUPS Z12, Z8
+	VFMADD231PS Z27, Z4, Z8
+	VMULPS Z28, Z21, Z21
+	VMULPS Z28, Z22, Z22
+	VMULPS Z28, Z23, Z23
+	VMULPS Z28, Z24, Z24
+	VMOVUPS Z21, Z17
+	VFMADD231PS Z29, Z13, Z17
+	VMOVUPS Z22, Z18
+	VFMADD231PS Z29, Z14, Z18
+	VMOVUPS Z23, Z19
+	VFMADD231PS Z29, Z15, Z19
+	VMOVUPS Z24, Z20
+	VFMADD231PS Z29, Z16, Z20
+	VMAXPS Z5, Z17, Z17
+	VMAXPS Z6, Z18, Z18
+	VMAXPS Z7, Z19, Z19
+	VMAXPS Z8, Z20, Z20
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMOVUPS Z19, 128(R13)(R11*1)
+	VMOVUPS Z20, 192(R13)(R11*1)
+	VMAXPS Z13, Z1, Z1
+	VMAXPS Z14, Z2, Z2
+	VMAXPS Z15, Z3, Z3
+	VMAXPS Z16, Z4, Z4
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMOVUPS Z3, 128(R13)(R11*1)
+	VMOVUPS Z4, 192(R13)(R11*1)
+	VMAXPS Z21, Z9, Z9
+	VMAXPS Z22, Z10, Z10
+	VMAXPS Z23, Z11, Z11
+	VMAXPS Z24, Z12, Z12
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	VMOVUPS Z11, 128(R13)(R11*1)
+	VMOVUPS Z12, 192(R13)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	VMOVUPS 64(R8)(R11*1), Z2
+	VADDPS 64(DI)(R11*1), Z2, Z2
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z1, Z1
+	VADDPS 64(R13)(R11*1), Z2, Z2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	MOVQ (5*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMOVUPS 64(R14)(R11*1), Z6
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z5, Z5
+	VADDPS 64(R13)(R11*1), Z6, Z6
+	VMINPS Z1, Z5, Z9
+	VMINPS Z2, Z6, Z10
+	VMAXPS Z5, Z1, Z1
+	VMAXPS Z6, Z2, Z2
+	VMOVUPS Z1, Z5
+	VFMADD231PS Z30, Z9, Z5
+	VMOVUPS Z2, Z6
+	VFMADD231PS Z30, Z10, Z6
+	VMOVUPS (R10)(R11*1), Z13
+	VADDPS (R9)(R11*1), Z13, Z13
+	VMOVUPS 64(R10)(R11*1), Z14
+	VADDPS 64(R9)(R11*1), Z14, Z14
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z13, Z13
+	VADDPS 64(R13)(R11*1), Z14, Z14
+	MOVQ (14*Slot__size+Slot_address)(BX), R13
+	MOVQ (15*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z17
+	VADDPS (R13)(R11*1), Z17, Z17
+	VMOVUPS 64(R14)(R11*1), Z18
+	VADDPS 64(R13)(R11*1), Z18, Z18
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z17, Z17
+	VADDPS 64(R13)(R11*1), Z18, Z18
+	VMINPS Z13, Z17, Z21
+	VMINPS Z14, Z18, Z22
+	VMAXPS Z17, Z13, Z13
+	VMAXPS Z18, Z14, Z14
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z21, Z17
+	VMOVUPS Z14, Z18
+	VFMADD231PS Z25, Z22, Z18
+	VMAXPS Z5, Z17, Z17
+	VMAXPS Z6, Z18, Z18
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMULPS Z26, Z9, Z9
+	VMULPS Z26, Z10, Z10
+	VMOVUPS Z9, Z5
+	VFMADD231PS Z27, Z1, Z5
+	VMOVUPS Z10, Z6
+	VFMADD231PS Z27, Z2, Z6
+	VMULPS Z28, Z21, Z21
+	VMULPS Z28, Z22, Z22
+	VMOVUPS Z21, Z17
+	VFMADD231PS Z29, Z13, Z17
+	VMOVUPS Z22, Z18
+	VFMADD231PS Z29, Z14, Z18
+	VMAXPS Z5, Z17, Z17
+	VMAXPS Z6, Z18, Z18
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMOVUPS Z18, 64(R13)(R11*1)
+	VMAXPS Z13, Z1, Z1
+	VMAXPS Z14, Z2, Z2
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMOVUPS Z2, 64(R13)(R11*1)
+	VMAXPS Z21, Z9, Z9
+	VMAXPS Z22, Z10, Z10
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	VMOVUPS Z10, 64(R13)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (R8)(R11*1), Z1
+	VADDPS (DI)(R11*1), Z1, Z1
+	MOVQ (2*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z1, Z1
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	MOVQ (5*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z5
+	VADDPS (R13)(R11*1), Z5, Z5
+	MOVQ (6*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z5, Z5
+	VMINPS Z1, Z5, Z9
+	VMAXPS Z5, Z1, Z1
+	VMOVUPS Z1, Z5
+	VFMADD231PS Z30, Z9, Z5
+	VMOVUPS (R10)(R11*1), Z13
+	VADDPS (R9)(R11*1), Z13, Z13
+	MOVQ (12*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z13, Z13
+	MOVQ (14*Slot__size+Slot_address)(BX), R13
+	MOVQ (15*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Z17
+	VADDPS (R13)(R11*1), Z17, Z17
+	MOVQ (16*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Z17, Z17
+	VMINPS Z13, Z17, Z21
+	VMAXPS Z17, Z13, Z13
+	VMOVUPS Z13, Z17
+	VFMADD231PS Z25, Z21, Z17
+	VMAXPS Z5, Z17, Z17
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMULPS Z26, Z9, Z9
+	VMOVUPS Z9, Z5
+	VFMADD231PS Z27, Z1, Z5
+	VMULPS Z28, Z21, Z21
+	VMOVUPS Z21, Z17
+	VFMADD231PS Z29, Z13, Z17
+	VMAXPS Z5, Z17, Z17
+	MOVQ (25*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z17, (R13)(R11*1)
+	VMAXPS Z13, Z1, Z1
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z1, (R13)(R11*1)
+	VMAXPS Z21, Z9, Z9
+	MOVQ (27*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Z9, (R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula37AVX512(p *Evaluation)
+TEXT ·formula37AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, add r3, add r4, add r5, add r6, add r7, add r8, muladd c9 r10, mul c11, max c12, min c13, exp, add c14, divinto c15, muladd c16 c17, mul r18, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15712,8 +16794,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula34AVX512(p *Evaluation)
-TEXT ·formula34AVX512(SB), NOSPLIT, $0-8
+// func formula38AVX512(p *Evaluation)
+TEXT ·formula38AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, add r3, store t2, load r4, add c5, square, divinto t2, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15836,8 +16918,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula35AVX512(p *Evaluation)
-TEXT ·formula35AVX512(SB), NOSPLIT, $0-8
+// func formula39AVX512(p *Evaluation)
+TEXT ·formula39AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15929,8 +17011,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula36AVX512(p *Evaluation)
-TEXT ·formula36AVX512(SB), NOSPLIT, $0-8
+// func formula40AVX512(p *Evaluation)
+TEXT ·formula40AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, muladd c3 c4, divinto c5, store r6, load r0, add r7, muladd c9 c10, divinto c11, store r12, load c13, store r14
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16107,8 +17189,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula37AVX512(p *Evaluation)
-TEXT ·formula37AVX512(SB), NOSPLIT, $0-8
+// func formula41AVX512(p *Evaluation)
+TEXT ·formula41AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r20, muladd r21 r20, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16408,8 +17490,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula38AVX512(p *Evaluation)
-TEXT ·formula38AVX512(SB), NOSPLIT, $0-8
+// func formula42AVX512(p *Evaluation)
+TEXT ·formula42AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r4, muladd r20 r4, store r21
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16705,8 +17787,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula39AVX512(p *Evaluation)
-TEXT ·formula39AVX512(SB), NOSPLIT, $0-8
+// func formula43AVX512(p *Evaluation)
+TEXT ·formula43AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, sqrt, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16805,8 +17887,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula40AVX512(p *Evaluation)
-TEXT ·formula40AVX512(SB), NOSPLIT, $0-8
+// func formula44AVX512(p *Evaluation)
+TEXT ·formula44AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16886,8 +17968,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula41AVX512(p *Evaluation)
-TEXT ·formula41AVX512(SB), NOSPLIT, $0-8
+// func formula45AVX512(p *Evaluation)
+TEXT ·formula45AVX512(SB), NOSPLIT, $0-8
 	// load r0, add y1, store t2, mul c3, floor, muladd c5 t2, subfrom c6, mul c7, store r8, load r0, add y1, store t2, mul c9, floor, muladd c10 t2, mul c11, store r12
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17058,8 +18140,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula42AVX512(p *Evaluation)
-TEXT ·formula42AVX512(SB), NOSPLIT, $0-8
+// func formula46AVX512(p *Evaluation)
+TEXT ·formula46AVX512(SB), NOSPLIT, $0-8
 	// load r0, div c1, store t2, mul r0, max c4, divinto r5, add c6, max c7, store t3, load c1, add c8, max c10, divinto c1, mul t3, max c12, divinto c13, add c14, mul c15, store t3, subfrom c16, mul r17, addmul t3 t2, store r18
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17286,8 +18368,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula43AVX512(p *Evaluation)
-TEXT ·formula43AVX512(SB), NOSPLIT, $0-8
+// func formula47AVX512(p *Evaluation)
+TEXT ·formula47AVX512(SB), NOSPLIT, $0-8
 	// load r0, div r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17370,8 +18452,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula44AVX512(p *Evaluation)
-TEXT ·formula44AVX512(SB), NOSPLIT, $0-8
+// func formula48AVX512(p *Evaluation)
+TEXT ·formula48AVX512(SB), NOSPLIT, $0-8
 	// load r0, less r1, select c3 c4, min r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17493,8 +18575,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula45AVX512(p *Evaluation)
-TEXT ·formula45AVX512(SB), NOSPLIT, $0-8
+// func formula49AVX512(p *Evaluation)
+TEXT ·formula49AVX512(SB), NOSPLIT, $0-8
 	// load r0, log, store t1, load r2, mul c3, addmul t1 c5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17714,8 +18796,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula46AVX512(p *Evaluation)
-TEXT ·formula46AVX512(SB), NOSPLIT, $0-8
+// func formula50AVX512(p *Evaluation)
+TEXT ·formula50AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, divinto c3, subfrom c4, mul c5, min c6, store t2, load r7, sub r8, muladd t2 r8, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17860,8 +18942,136 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula47AVX512(p *Evaluation)
-TEXT ·formula47AVX512(SB), NOSPLIT, $0-8
+// func formula51AVX512(p *Evaluation)
+TEXT ·formula51AVX512(SB), NOSPLIT, $0-8
+	// load r0, max c1, divinto r3, max c4, min c5, mul r6, store r7
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z5
+	MOVQ (4*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z6
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (3*Slot__size+Band_Data)(BX), R8
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (6*Slot__size+Band_Data)(BX), R9
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (7*Slot__size+Band_Data)(BX), R10
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VMAXPS Z5, Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VMAXPS Z5, Z2, Z2
+	VMOVUPS 128(DI)(R11*1), Z3
+	VMAXPS Z5, Z3, Z3
+	VMOVUPS 192(DI)(R11*1), Z4
+	VMAXPS Z5, Z4, Z4
+	VMOVUPS (R8)(R11*1), Z0
+	VDIVPS Z1, Z0, Z1
+	VMOVUPS 64(R8)(R11*1), Z0
+	VDIVPS Z2, Z0, Z2
+	VMOVUPS 128(R8)(R11*1), Z0
+	VDIVPS Z3, Z0, Z3
+	VMOVUPS 192(R8)(R11*1), Z0
+	VDIVPS Z4, Z0, Z4
+	VMAXPS Z6, Z1, Z1
+	VMAXPS Z6, Z2, Z2
+	VMAXPS Z6, Z3, Z3
+	VMAXPS Z6, Z4, Z4
+	VMINPS Z7, Z1, Z1
+	VMINPS Z7, Z2, Z2
+	VMINPS Z7, Z3, Z3
+	VMINPS Z7, Z4, Z4
+	VMULPS (R9)(R11*1), Z1, Z1
+	VMULPS 64(R9)(R11*1), Z2, Z2
+	VMULPS 128(R9)(R11*1), Z3, Z3
+	VMULPS 192(R9)(R11*1), Z4, Z4
+	VMOVUPS Z1, (R10)(R11*1)
+	VMOVUPS Z2, 64(R10)(R11*1)
+	VMOVUPS Z3, 128(R10)(R11*1)
+	VMOVUPS Z4, 192(R10)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VMAXPS Z5, Z1, Z1
+	VMOVUPS 64(DI)(R11*1), Z2
+	VMAXPS Z5, Z2, Z2
+	VMOVUPS (R8)(R11*1), Z0
+	VDIVPS Z1, Z0, Z1
+	VMOVUPS 64(R8)(R11*1), Z0
+	VDIVPS Z2, Z0, Z2
+	VMAXPS Z6, Z1, Z1
+	VMAXPS Z6, Z2, Z2
+	VMINPS Z7, Z1, Z1
+	VMINPS Z7, Z2, Z2
+	VMULPS (R9)(R11*1), Z1, Z1
+	VMULPS 64(R9)(R11*1), Z2, Z2
+	VMOVUPS Z1, (R10)(R11*1)
+	VMOVUPS Z2, 64(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMOVUPS (DI)(R11*1), Z1
+	VMAXPS Z5, Z1, Z1
+	VMOVUPS (R8)(R11*1), Z0
+	VDIVPS Z1, Z0, Z1
+	VMAXPS Z6, Z1, Z1
+	VMINPS Z7, Z1, Z1
+	VMULPS (R9)(R11*1), Z1, Z1
+	VMOVUPS Z1, (R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula52AVX512(p *Evaluation)
+TEXT ·formula52AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, mul r3, mul r4, add r5, store r6, load r7, add r3, store r8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18012,8 +19222,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula48AVX512(p *Evaluation)
-TEXT ·formula48AVX512(SB), NOSPLIT, $0-8
+// func formula53AVX512(p *Evaluation)
+TEXT ·formula53AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, mul r3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18105,8 +19315,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula49AVX512(p *Evaluation)
-TEXT ·formula49AVX512(SB), NOSPLIT, $0-8
+// func formula54AVX512(p *Evaluation)
+TEXT ·formula54AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, sqrt, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18195,8 +19405,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula50AVX512(p *Evaluation)
-TEXT ·formula50AVX512(SB), NOSPLIT, $0-8
+// func formula55AVX512(p *Evaluation)
+TEXT ·formula55AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18278,8 +19488,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula51AVX512(p *Evaluation)
-TEXT ·formula51AVX512(SB), NOSPLIT, $0-8
+// func formula56AVX512(p *Evaluation)
+TEXT ·formula56AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, store t2, divinto r3, store t4, mul r3, max c6, divinto r7, add c8, max c9, store t5, load t2, add c10, max c12, divinto t2, mul t5, max c13, divinto c14, add c15, mul c16, store t2, subfrom c17, mul r18, addmul t2 t4, store t2, load r0, select t2 r18, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18555,8 +19765,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula52AVX512(p *Evaluation)
-TEXT ·formula52AVX512(SB), NOSPLIT, $0-8
+// func formula57AVX512(p *Evaluation)
+TEXT ·formula57AVX512(SB), NOSPLIT, $0-8
 	// load r0, max r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18636,8 +19846,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula53AVX512(p *Evaluation)
-TEXT ·formula53AVX512(SB), NOSPLIT, $0-8
+// func formula58AVX512(p *Evaluation)
+TEXT ·formula58AVX512(SB), NOSPLIT, $0-8
 	// load r0, min r1, max c3, store t2, load r4, min r5, max t2, store t2, load r7, min r8, max t2, store t2, load r9, min r10, max t2, store t2, mul c11, min r12, div t2, add c13, mul c14, max c15, min c16, store t6, load r12, sub t2, mul t6, store t2, load r12, abs, add c17, divinto t2, mul c18, max c19, min c20, store t2, load r12, sub r21, muladd t2 r21, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19005,8 +20215,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula54AVX512(p *Evaluation)
-TEXT ·formula54AVX512(SB), NOSPLIT, $0-8
+// func formula59AVX512(p *Evaluation)
+TEXT ·formula59AVX512(SB), NOSPLIT, $0-8
 	// load r0, min r1, max c3, store t2, load r4, min r5, max t2, store t2, load r7, min r8, max t2, store t2, load r9, min r10, max t2, store t2, mul c11, min r12, div t2, add c13, mul c14, max c15, min c16, store t6, load r12, sub t2, mul t6, store t2, load r12, abs, add c17, divinto t2, mul c18, max c19, min c20, store t2, load r21, abs, add c22, mul c23, max t2, max c24, min c25, store t2, load r26, add c27, divinto r28, mul r29, max c30, min c31, exp, mul r12, store t6, subfrom r32, muladd t2 t6, store r34
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19651,8 +20861,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula55AVX512(p *Evaluation)
-TEXT ·formula55AVX512(SB), NOSPLIT, $0-8
+// func formula60AVX512(p *Evaluation)
+TEXT ·formula60AVX512(SB), NOSPLIT, $0-8
 	// load r0, min r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19732,8 +20942,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula56AVX512(p *Evaluation)
-TEXT ·formula56AVX512(SB), NOSPLIT, $0-8
+// func formula61AVX512(p *Evaluation)
+TEXT ·formula61AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19876,8 +21086,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula57AVX512(p *Evaluation)
-TEXT ·formula57AVX512(SB), NOSPLIT, $0-8
+// func formula62AVX512(p *Evaluation)
+TEXT ·formula62AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, add r3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19962,8 +21172,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula58AVX512(p *Evaluation)
-TEXT ·formula58AVX512(SB), NOSPLIT, $0-8
+// func formula63AVX512(p *Evaluation)
+TEXT ·formula63AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20238,8 +21448,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula59AVX512(p *Evaluation)
-TEXT ·formula59AVX512(SB), NOSPLIT, $0-8
+// func formula64AVX512(p *Evaluation)
+TEXT ·formula64AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20504,8 +21714,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula60AVX512(p *Evaluation)
-TEXT ·formula60AVX512(SB), NOSPLIT, $0-8
+// func formula65AVX512(p *Evaluation)
+TEXT ·formula65AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20757,8 +21967,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula61AVX512(p *Evaluation)
-TEXT ·formula61AVX512(SB), NOSPLIT, $0-8
+// func formula66AVX512(p *Evaluation)
+TEXT ·formula66AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21021,1012 +22231,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula62AVX512(p *Evaluation)
-TEXT ·formula62AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, max r32, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, max r37, store r37, load t6, max t22, max r38, store r38, load t13, max t29, max r39, store r39
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (Evaluation_Spare)(AX), CX
-	MOVQ (1*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z25
-	MOVQ (10*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z26
-	MOVQ (12*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z27
-	MOVQ (15*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z28
-	MOVQ (17*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z29
-	MOVQ (19*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z30
-	MOVQ (21*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z31
-	MOVQ (24*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, (CX)
-	MOVQ (26*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 64(CX)
-	MOVQ (28*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 128(CX)
-	MOVQ (3*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 192(CX)
-	MOVQ (31*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 256(CX)
-	MOVQ (33*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 320(CX)
-	MOVQ (34*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 384(CX)
-	MOVQ (35*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 448(CX)
-	MOVQ (36*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 512(CX)
-	MOVQ (5*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 576(CX)
-	MOVQ (8*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 640(CX)
-	MOVQ $0, DX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
-	SHLQ $2, DI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
-	SHLQ $2, R8
-	ADDQ (0*Slot__size+Band_Data)(BX), R8
-	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R9
-	SHLQ $2, R9
-	ADDQ (11*Slot__size+Band_Data)(BX), R9
-	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R10
-	SHLQ $2, R10
-	ADDQ (16*Slot__size+Band_Data)(BX), R10
-	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (18*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (18*Slot__size+Slot_address)(BX)
-	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (23*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (23*Slot__size+Slot_address)(BX)
-	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (25*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (25*Slot__size+Slot_address)(BX)
-	MOVQ (27*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (27*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (27*Slot__size+Slot_address)(BX)
-	MOVQ (32*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (32*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (32*Slot__size+Slot_address)(BX)
-	MOVQ (37*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (37*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (37*Slot__size+Slot_address)(BX)
-	MOVQ (38*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (38*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (38*Slot__size+Slot_address)(BX)
-	MOVQ (39*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (39*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (39*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $192
-	JLE skip2
-again3:
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 (DI)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	PREFETCHT1 64(DI)(R11*1)
-	PREFETCHT1 128(SI)(R11*1)
-	PREFETCHT1 128(DI)(R11*1)
-	PREFETCHT1 192(SI)(R11*1)
-	PREFETCHT1 192(DI)(R11*1)
-	VMULPS (R8)(R11*1), Z25, Z1
-	VMULPS 64(R8)(R11*1), Z25, Z2
-	VMULPS 128(R8)(R11*1), Z25, Z3
-	VMULPS 192(R8)(R11*1), Z25, Z4
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 192(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 192(CX), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	VMOVUPS 192(CX), Z0
-	VFMADD231PS 128(R13)(R11*1), Z0, Z3
-	VMOVUPS 192(CX), Z0
-	VFMADD231PS 192(R13)(R11*1), Z0, Z4
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 576(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 576(CX), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	VMOVUPS 576(CX), Z0
-	VFMADD231PS 128(R13)(R11*1), Z0, Z3
-	VMOVUPS 576(CX), Z0
-	VFMADD231PS 192(R13)(R11*1), Z0, Z4
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 640(CX), Z5
-	VMULPS (R13)(R11*1), Z5, Z5
-	VMOVUPS 640(CX), Z6
-	VMULPS 64(R13)(R11*1), Z6, Z6
-	VMOVUPS 640(CX), Z7
-	VMULPS 128(R13)(R11*1), Z7, Z7
-	VMOVUPS 640(CX), Z8
-	VMULPS 192(R13)(R11*1), Z8, Z8
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z26, Z5
-	VFMADD231PS 64(R13)(R11*1), Z26, Z6
-	VFMADD231PS 128(R13)(R11*1), Z26, Z7
-	VFMADD231PS 192(R13)(R11*1), Z26, Z8
-	VFMADD231PS (R9)(R11*1), Z27, Z5
-	VFMADD231PS 64(R9)(R11*1), Z27, Z6
-	VFMADD231PS 128(R9)(R11*1), Z27, Z7
-	VFMADD231PS 192(R9)(R11*1), Z27, Z8
-	VMINPS Z1, Z5, Z9
-	VMINPS Z2, Z6, Z10
-	VMINPS Z3, Z7, Z11
-	VMINPS Z4, Z8, Z12
-	VMAXPS Z5, Z1, Z1
-	VMAXPS Z6, Z2, Z2
-	VMAXPS Z7, Z3, Z3
-	VMAXPS Z8, Z4, Z4
-	VMOVUPS Z1, Z5
-	VFMADD231PS Z28, Z9, Z5
-	VMOVUPS Z2, Z6
-	VFMADD231PS Z28, Z10, Z6
-	VMOVUPS Z3, Z7
-	VFMADD231PS Z28, Z11, Z7
-	VMOVUPS Z4, Z8
-	VFMADD231PS Z28, Z12, Z8
-	VMULPS (R10)(R11*1), Z29, Z13
-	VMULPS 64(R10)(R11*1), Z29, Z14
-	VMULPS 128(R10)(R11*1), Z29, Z15
-	VMULPS 192(R10)(R11*1), Z29, Z16
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z30, Z13
-	VFMADD231PS 64(R13)(R11*1), Z30, Z14
-	VFMADD231PS 128(R13)(R11*1), Z30, Z15
-	VFMADD231PS 192(R13)(R11*1), Z30, Z16
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z31, Z13
-	VFMADD231PS 64(R13)(R11*1), Z31, Z14
-	VFMADD231PS 128(R13)(R11*1), Z31, Z15
-	VFMADD231PS 192(R13)(R11*1), Z31, Z16
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (CX), Z17
-	VMULPS (R13)(R11*1), Z17, Z17
-	VMOVUPS (CX), Z18
-	VMULPS 64(R13)(R11*1), Z18, Z18
-	VMOVUPS (CX), Z19
-	VMULPS 128(R13)(R11*1), Z19, Z19
-	VMOVUPS (CX), Z20
-	VMULPS 192(R13)(R11*1), Z20, Z20
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 64(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z17
-	VMOVUPS 64(CX), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z18
-	VMOVUPS 64(CX), Z0
-	VFMADD231PS 128(R13)(R11*1), Z0, Z19
-	VMOVUPS 64(CX), Z0
-	VFMADD231PS 192(R13)(R11*1), Z0, Z20
-	MOVQ (27*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 128(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z17
-	VMOVUPS 128(CX), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z18
-	VMOVUPS 128(CX), Z0
-	VFMADD231PS 128(R13)(R11*1), Z0, Z19
-	VMOVUPS 128(CX), Z0
-	VFMADD231PS 192(R13)(R11*1), Z0, Z20
-	VMINPS Z13, Z17, Z21
-	VMINPS Z14, Z18, Z22
-	VMINPS Z15, Z19, Z23
-	VMINPS Z16, Z20, Z24
-	VMAXPS Z17, Z13, Z13
-	VMAXPS Z18, Z14, Z14
-	VMAXPS Z19, Z15, Z15
-	VMAXPS Z20, Z16, Z16
-	VMOVUPS Z13, Z17
-	VFMADD231PS 256(CX), Z21, Z17
-	VMOVUPS Z14, Z18
-	VFMADD231PS 256(CX), Z22, Z18
-	VMOVUPS Z15, Z19
-	VFMADD231PS 256(CX), Z23, Z19
-	VMOVUPS Z16, Z20
-	VFMADD231PS 256(CX), Z24, Z20
-	VMAXPS Z5, Z17, Z17
-	VMAXPS Z6, Z18, Z18
-	VMAXPS Z7, Z19, Z19
-	VMAXPS Z8, Z20, Z20
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z17, Z17
-	VMAXPS 64(R13)(R11*1), Z18, Z18
-	VMAXPS 128(R13)(R11*1), Z19, Z19
-	VMAXPS 192(R13)(R11*1), Z20, Z20
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z17, (R13)(R11*1)
-	VMOVUPS Z18, 64(R13)(R11*1)
-	VMOVUPS Z19, 128(R13)(R11*1)
-	VMOVUPS Z20, 192(R13)(R11*1)
-	VMULPS 320(CX), Z9, Z9
-	VMULPS 320(CX), Z10, Z10
-	VMULPS 320(CX), Z11, Z11
-	VMULPS 320(CX), Z12, Z12
-	VMOVUPS Z9, Z5
-	VFMADD231PS 384(CX), Z1, Z5
-	VMOVUPS Z10, Z6
-	VFMADD231PS 384(CX), Z2, Z6
-	VMOVUPS Z11, Z7
-	VFMADD231PS 384(CX), Z3, Z7
-	VMOVUPS Z12, Z8
-	VFMADD231PS 384(CX), Z4, Z8
-	VMULPS 448(CX), Z21, Z21
-	VMULPS 448(CX), Z22, Z22
-	VMULPS 448(CX), Z23, Z23
-	VMULPS 448(CX), Z24, Z24
-	VMOVUPS Z21, Z17
-	VFMADD231PS 512(CX), Z13, Z17
-	VMOVUPS Z22, Z18
-	VFMADD231PS 512(CX), Z14, Z18
-	VMOVUPS Z23, Z19
-	VFMADD231PS 512(CX), Z15, Z19
-	VMOVUPS Z24, Z20
-	VFMADD231PS 512(CX), Z16, Z20
-	VMAXPS Z5, Z17, Z17
-	VMAXPS Z6, Z18, Z18
-	VMAXPS Z7, Z19, Z19
-	VMAXPS Z8, Z20, Z20
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z17, Z17
-	VMAXPS 64(R13)(R11*1), Z18, Z18
-	VMAXPS 128(R13)(R11*1), Z19, Z19
-	VMAXPS 192(R13)(R11*1), Z20, Z20
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z17, (R13)(R11*1)
-	VMOVUPS Z18, 64(R13)(R11*1)
-	VMOVUPS Z19, 128(R13)(R11*1)
-	VMOVUPS Z20, 192(R13)(R11*1)
-	VMAXPS Z13, Z1, Z1
-	VMAXPS Z14, Z2, Z2
-	VMAXPS Z15, Z3, Z3
-	VMAXPS Z16, Z4, Z4
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z1, Z1
-	VMAXPS 64(R13)(R11*1), Z2, Z2
-	VMAXPS 128(R13)(R11*1), Z3, Z3
-	VMAXPS 192(R13)(R11*1), Z4, Z4
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMOVUPS Z2, 64(R13)(R11*1)
-	VMOVUPS Z3, 128(R13)(R11*1)
-	VMOVUPS Z4, 192(R13)(R11*1)
-	VMAXPS Z21, Z9, Z9
-	VMAXPS Z22, Z10, Z10
-	VMAXPS Z23, Z11, Z11
-	VMAXPS Z24, Z12, Z12
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z9, Z9
-	VMAXPS 64(R13)(R11*1), Z10, Z10
-	VMAXPS 128(R13)(R11*1), Z11, Z11
-	VMAXPS 192(R13)(R11*1), Z12, Z12
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	VMOVUPS Z10, 64(R13)(R11*1)
-	VMOVUPS Z11, 128(R13)(R11*1)
-	VMOVUPS Z12, 192(R13)(R11*1)
-	ADDQ $256, R11
-	SUBQ $256, R12
-	CMPQ R12, $192
-	JGT again3
-skip2:
-	CMPQ R12, $64
-	JLE skip4
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 (DI)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	PREFETCHT1 64(DI)(R11*1)
-	VMULPS (R8)(R11*1), Z25, Z1
-	VMULPS 64(R8)(R11*1), Z25, Z2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 192(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 192(CX), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 576(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 576(CX), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 640(CX), Z5
-	VMULPS (R13)(R11*1), Z5, Z5
-	VMOVUPS 640(CX), Z6
-	VMULPS 64(R13)(R11*1), Z6, Z6
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z26, Z5
-	VFMADD231PS 64(R13)(R11*1), Z26, Z6
-	VFMADD231PS (R9)(R11*1), Z27, Z5
-	VFMADD231PS 64(R9)(R11*1), Z27, Z6
-	VMINPS Z1, Z5, Z9
-	VMINPS Z2, Z6, Z10
-	VMAXPS Z5, Z1, Z1
-	VMAXPS Z6, Z2, Z2
-	VMOVUPS Z1, Z5
-	VFMADD231PS Z28, Z9, Z5
-	VMOVUPS Z2, Z6
-	VFMADD231PS Z28, Z10, Z6
-	VMULPS (R10)(R11*1), Z29, Z13
-	VMULPS 64(R10)(R11*1), Z29, Z14
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z30, Z13
-	VFMADD231PS 64(R13)(R11*1), Z30, Z14
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z31, Z13
-	VFMADD231PS 64(R13)(R11*1), Z31, Z14
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (CX), Z17
-	VMULPS (R13)(R11*1), Z17, Z17
-	VMOVUPS (CX), Z18
-	VMULPS 64(R13)(R11*1), Z18, Z18
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 64(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z17
-	VMOVUPS 64(CX), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z18
-	MOVQ (27*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 128(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z17
-	VMOVUPS 128(CX), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z18
-	VMINPS Z13, Z17, Z21
-	VMINPS Z14, Z18, Z22
-	VMAXPS Z17, Z13, Z13
-	VMAXPS Z18, Z14, Z14
-	VMOVUPS Z13, Z17
-	VFMADD231PS 256(CX), Z21, Z17
-	VMOVUPS Z14, Z18
-	VFMADD231PS 256(CX), Z22, Z18
-	VMAXPS Z5, Z17, Z17
-	VMAXPS Z6, Z18, Z18
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z17, Z17
-	VMAXPS 64(R13)(R11*1), Z18, Z18
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z17, (R13)(R11*1)
-	VMOVUPS Z18, 64(R13)(R11*1)
-	VMULPS 320(CX), Z9, Z9
-	VMULPS 320(CX), Z10, Z10
-	VMOVUPS Z9, Z5
-	VFMADD231PS 384(CX), Z1, Z5
-	VMOVUPS Z10, Z6
-	VFMADD231PS 384(CX), Z2, Z6
-	VMULPS 448(CX), Z21, Z21
-	VMULPS 448(CX), Z22, Z22
-	VMOVUPS Z21, Z17
-	VFMADD231PS 512(CX), Z13, Z17
-	VMOVUPS Z22, Z18
-	VFMADD231PS 512(CX), Z14, Z18
-	VMAXPS Z5, Z17, Z17
-	VMAXPS Z6, Z18, Z18
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z17, Z17
-	VMAXPS 64(R13)(R11*1), Z18, Z18
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z17, (R13)(R11*1)
-	VMOVUPS Z18, 64(R13)(R11*1)
-	VMAXPS Z13, Z1, Z1
-	VMAXPS Z14, Z2, Z2
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z1, Z1
-	VMAXPS 64(R13)(R11*1), Z2, Z2
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMOVUPS Z2, 64(R13)(R11*1)
-	VMAXPS Z21, Z9, Z9
-	VMAXPS Z22, Z10, Z10
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z9, Z9
-	VMAXPS 64(R13)(R11*1), Z10, Z10
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	VMOVUPS Z10, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-skip4:
-	CMPQ R12, $0
-	JLE skip5
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 (DI)(R11*1)
-	VMULPS (R8)(R11*1), Z25, Z1
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 192(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 576(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 640(CX), Z5
-	VMULPS (R13)(R11*1), Z5, Z5
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z26, Z5
-	VFMADD231PS (R9)(R11*1), Z27, Z5
-	VMINPS Z1, Z5, Z9
-	VMAXPS Z5, Z1, Z1
-	VMOVUPS Z1, Z5
-	VFMADD231PS Z28, Z9, Z5
-	VMULPS (R10)(R11*1), Z29, Z13
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z30, Z13
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z31, Z13
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (CX), Z17
-	VMULPS (R13)(R11*1), Z17, Z17
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 64(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z17
-	MOVQ (27*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 128(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z17
-	VMINPS Z13, Z17, Z21
-	VMAXPS Z17, Z13, Z13
-	VMOVUPS Z13, Z17
-	VFMADD231PS 256(CX), Z21, Z17
-	VMAXPS Z5, Z17, Z17
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z17, Z17
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z17, (R13)(R11*1)
-	VMULPS 320(CX), Z9, Z9
-	VMOVUPS Z9, Z5
-	VFMADD231PS 384(CX), Z1, Z5
-	VMULPS 448(CX), Z21, Z21
-	VMOVUPS Z21, Z17
-	VFMADD231PS 512(CX), Z13, Z17
-	VMAXPS Z5, Z17, Z17
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z17, Z17
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z17, (R13)(R11*1)
-	VMAXPS Z13, Z1, Z1
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z1, Z1
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMAXPS Z21, Z9, Z9
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMAXPS (R13)(R11*1), Z9, Z9
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip5:
-	ADDQ $1, DX
-	CMPQ DX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula63AVX512(p *Evaluation)
-TEXT ·formula63AVX512(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, store r37, load t6, max t22, store r38, load t13, max t29, store r39
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (Evaluation_Spare)(AX), CX
-	MOVQ (1*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z25
-	MOVQ (10*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z26
-	MOVQ (12*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z27
-	MOVQ (15*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z28
-	MOVQ (17*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z29
-	MOVQ (19*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z30
-	MOVQ (21*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z31
-	MOVQ (24*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, (CX)
-	MOVQ (26*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 64(CX)
-	MOVQ (28*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 128(CX)
-	MOVQ (3*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 192(CX)
-	MOVQ (31*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 256(CX)
-	MOVQ (33*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 320(CX)
-	MOVQ (34*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 384(CX)
-	MOVQ (35*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 448(CX)
-	MOVQ (36*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 512(CX)
-	MOVQ (5*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 576(CX)
-	MOVQ (8*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z0
-	VMOVUPS Z0, 640(CX)
-	MOVQ $0, DX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
-	SHLQ $2, DI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
-	SHLQ $2, R8
-	ADDQ (0*Slot__size+Band_Data)(BX), R8
-	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R9
-	SHLQ $2, R9
-	ADDQ (11*Slot__size+Band_Data)(BX), R9
-	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R10
-	SHLQ $2, R10
-	ADDQ (16*Slot__size+Band_Data)(BX), R10
-	MOVQ (18*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (18*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (18*Slot__size+Slot_address)(BX)
-	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (23*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (23*Slot__size+Slot_address)(BX)
-	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (25*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (25*Slot__size+Slot_address)(BX)
-	MOVQ (27*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (27*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (27*Slot__size+Slot_address)(BX)
-	MOVQ (32*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (32*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (32*Slot__size+Slot_address)(BX)
-	MOVQ (37*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (37*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (37*Slot__size+Slot_address)(BX)
-	MOVQ (38*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (38*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (38*Slot__size+Slot_address)(BX)
-	MOVQ (39*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (39*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (39*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $192
-	JLE skip2
-again3:
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 (DI)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	PREFETCHT1 64(DI)(R11*1)
-	PREFETCHT1 128(SI)(R11*1)
-	PREFETCHT1 128(DI)(R11*1)
-	PREFETCHT1 192(SI)(R11*1)
-	PREFETCHT1 192(DI)(R11*1)
-	VMULPS (R8)(R11*1), Z25, Z1
-	VMULPS 64(R8)(R11*1), Z25, Z2
-	VMULPS 128(R8)(R11*1), Z25, Z3
-	VMULPS 192(R8)(R11*1), Z25, Z4
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 192(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 192(CX), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	VMOVUPS 192(CX), Z0
-	VFMADD231PS 128(R13)(R11*1), Z0, Z3
-	VMOVUPS 192(CX), Z0
-	VFMADD231PS 192(R13)(R11*1), Z0, Z4
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 576(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 576(CX), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	VMOVUPS 576(CX), Z0
-	VFMADD231PS 128(R13)(R11*1), Z0, Z3
-	VMOVUPS 576(CX), Z0
-	VFMADD231PS 192(R13)(R11*1), Z0, Z4
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 640(CX), Z5
-	VMULPS (R13)(R11*1), Z5, Z5
-	VMOVUPS 640(CX), Z6
-	VMULPS 64(R13)(R11*1), Z6, Z6
-	VMOVUPS 640(CX), Z7
-	VMULPS 128(R13)(R11*1), Z7, Z7
-	VMOVUPS 640(CX), Z8
-	VMULPS 192(R13)(R11*1), Z8, Z8
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z26, Z5
-	VFMADD231PS 64(R13)(R11*1), Z26, Z6
-	VFMADD231PS 128(R13)(R11*1), Z26, Z7
-	VFMADD231PS 192(R13)(R11*1), Z26, Z8
-	VFMADD231PS (R9)(R11*1), Z27, Z5
-	VFMADD231PS 64(R9)(R11*1), Z27, Z6
-	VFMADD231PS 128(R9)(R11*1), Z27, Z7
-	VFMADD231PS 192(R9)(R11*1), Z27, Z8
-	VMINPS Z1, Z5, Z9
-	VMINPS Z2, Z6, Z10
-	VMINPS Z3, Z7, Z11
-	VMINPS Z4, Z8, Z12
-	VMAXPS Z5, Z1, Z1
-	VMAXPS Z6, Z2, Z2
-	VMAXPS Z7, Z3, Z3
-	VMAXPS Z8, Z4, Z4
-	VMOVUPS Z1, Z5
-	VFMADD231PS Z28, Z9, Z5
-	VMOVUPS Z2, Z6
-	VFMADD231PS Z28, Z10, Z6
-	VMOVUPS Z3, Z7
-	VFMADD231PS Z28, Z11, Z7
-	VMOVUPS Z4, Z8
-	VFMADD231PS Z28, Z12, Z8
-	VMULPS (R10)(R11*1), Z29, Z13
-	VMULPS 64(R10)(R11*1), Z29, Z14
-	VMULPS 128(R10)(R11*1), Z29, Z15
-	VMULPS 192(R10)(R11*1), Z29, Z16
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z30, Z13
-	VFMADD231PS 64(R13)(R11*1), Z30, Z14
-	VFMADD231PS 128(R13)(R11*1), Z30, Z15
-	VFMADD231PS 192(R13)(R11*1), Z30, Z16
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z31, Z13
-	VFMADD231PS 64(R13)(R11*1), Z31, Z14
-	VFMADD231PS 128(R13)(R11*1), Z31, Z15
-	VFMADD231PS 192(R13)(R11*1), Z31, Z16
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (CX), Z17
-	VMULPS (R13)(R11*1), Z17, Z17
-	VMOVUPS (CX), Z18
-	VMULPS 64(R13)(R11*1), Z18, Z18
-	VMOVUPS (CX), Z19
-	VMULPS 128(R13)(R11*1), Z19, Z19
-	VMOVUPS (CX), Z20
-	VMULPS 192(R13)(R11*1), Z20, Z20
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 64(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z17
-	VMOVUPS 64(CX), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z18
-	VMOVUPS 64(CX), Z0
-	VFMADD231PS 128(R13)(R11*1), Z0, Z19
-	VMOVUPS 64(CX), Z0
-	VFMADD231PS 192(R13)(R11*1), Z0, Z20
-	MOVQ (27*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 128(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z17
-	VMOVUPS 128(CX), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z18
-	VMOVUPS 128(CX), Z0
-	VFMADD231PS 128(R13)(R11*1), Z0, Z19
-	VMOVUPS 128(CX), Z0
-	VFMADD231PS 192(R13)(R11*1), Z0, Z20
-	VMINPS Z13, Z17, Z21
-	VMINPS Z14, Z18, Z22
-	VMINPS Z15, Z19, Z23
-	VMINPS Z16, Z20, Z24
-	VMAXPS Z17, Z13, Z13
-	VMAXPS Z18, Z14, Z14
-	VMAXPS Z19, Z15, Z15
-	VMAXPS Z20, Z16, Z16
-	VMOVUPS Z13, Z17
-	VFMADD231PS 256(CX), Z21, Z17
-	VMOVUPS Z14, Z18
-	VFMADD231PS 256(CX), Z22, Z18
-	VMOVUPS Z15, Z19
-	VFMADD231PS 256(CX), Z23, Z19
-	VMOVUPS Z16, Z20
-	VFMADD231PS 256(CX), Z24, Z20
-	VMAXPS Z5, Z17, Z17
-	VMAXPS Z6, Z18, Z18
-	VMAXPS Z7, Z19, Z19
-	VMAXPS Z8, Z20, Z20
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z17, (R13)(R11*1)
-	VMOVUPS Z18, 64(R13)(R11*1)
-	VMOVUPS Z19, 128(R13)(R11*1)
-	VMOVUPS Z20, 192(R13)(R11*1)
-	VMULPS 320(CX), Z9, Z9
-	VMULPS 320(CX), Z10, Z10
-	VMULPS 320(CX), Z11, Z11
-	VMULPS 320(CX), Z12, Z12
-	VMOVUPS Z9, Z5
-	VFMADD231PS 384(CX), Z1, Z5
-	VMOVUPS Z10, Z6
-	VFMADD231PS 384(CX), Z2, Z6
-	VMOVUPS Z11, Z7
-	VFMADD231PS 384(CX), Z3, Z7
-	VMOVUPS Z12, Z8
-	VFMADD231PS 384(CX), Z4, Z8
-	VMULPS 448(CX), Z21, Z21
-	VMULPS 448(CX), Z22, Z22
-	VMULPS 448(CX), Z23, Z23
-	VMULPS 448(CX), Z24, Z24
-	VMOVUPS Z21, Z17
-	VFMADD231PS 512(CX), Z13, Z17
-	VMOVUPS Z22, Z18
-	VFMADD231PS 512(CX), Z14, Z18
-	VMOVUPS Z23, Z19
-	VFMADD231PS 512(CX), Z15, Z19
-	VMOVUPS Z24, Z20
-	VFMADD231PS 512(CX), Z16, Z20
-	VMAXPS Z5, Z17, Z17
-	VMAXPS Z6, Z18, Z18
-	VMAXPS Z7, Z19, Z19
-	VMAXPS Z8, Z20, Z20
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z17, (R13)(R11*1)
-	VMOVUPS Z18, 64(R13)(R11*1)
-	VMOVUPS Z19, 128(R13)(R11*1)
-	VMOVUPS Z20, 192(R13)(R11*1)
-	VMAXPS Z13, Z1, Z1
-	VMAXPS Z14, Z2, Z2
-	VMAXPS Z15, Z3, Z3
-	VMAXPS Z16, Z4, Z4
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMOVUPS Z2, 64(R13)(R11*1)
-	VMOVUPS Z3, 128(R13)(R11*1)
-	VMOVUPS Z4, 192(R13)(R11*1)
-	VMAXPS Z21, Z9, Z9
-	VMAXPS Z22, Z10, Z10
-	VMAXPS Z23, Z11, Z11
-	VMAXPS Z24, Z12, Z12
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	VMOVUPS Z10, 64(R13)(R11*1)
-	VMOVUPS Z11, 128(R13)(R11*1)
-	VMOVUPS Z12, 192(R13)(R11*1)
-	ADDQ $256, R11
-	SUBQ $256, R12
-	CMPQ R12, $192
-	JGT again3
-skip2:
-	CMPQ R12, $64
-	JLE skip4
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 (DI)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	PREFETCHT1 64(DI)(R11*1)
-	VMULPS (R8)(R11*1), Z25, Z1
-	VMULPS 64(R8)(R11*1), Z25, Z2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 192(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 192(CX), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 576(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 576(CX), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 640(CX), Z5
-	VMULPS (R13)(R11*1), Z5, Z5
-	VMOVUPS 640(CX), Z6
-	VMULPS 64(R13)(R11*1), Z6, Z6
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z26, Z5
-	VFMADD231PS 64(R13)(R11*1), Z26, Z6
-	VFMADD231PS (R9)(R11*1), Z27, Z5
-	VFMADD231PS 64(R9)(R11*1), Z27, Z6
-	VMINPS Z1, Z5, Z9
-	VMINPS Z2, Z6, Z10
-	VMAXPS Z5, Z1, Z1
-	VMAXPS Z6, Z2, Z2
-	VMOVUPS Z1, Z5
-	VFMADD231PS Z28, Z9, Z5
-	VMOVUPS Z2, Z6
-	VFMADD231PS Z28, Z10, Z6
-	VMULPS (R10)(R11*1), Z29, Z13
-	VMULPS 64(R10)(R11*1), Z29, Z14
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z30, Z13
-	VFMADD231PS 64(R13)(R11*1), Z30, Z14
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z31, Z13
-	VFMADD231PS 64(R13)(R11*1), Z31, Z14
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (CX), Z17
-	VMULPS (R13)(R11*1), Z17, Z17
-	VMOVUPS (CX), Z18
-	VMULPS 64(R13)(R11*1), Z18, Z18
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 64(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z17
-	VMOVUPS 64(CX), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z18
-	MOVQ (27*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 128(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z17
-	VMOVUPS 128(CX), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z18
-	VMINPS Z13, Z17, Z21
-	VMINPS Z14, Z18, Z22
-	VMAXPS Z17, Z13, Z13
-	VMAXPS Z18, Z14, Z14
-	VMOVUPS Z13, Z17
-	VFMADD231PS 256(CX), Z21, Z17
-	VMOVUPS Z14, Z18
-	VFMADD231PS 256(CX), Z22, Z18
-	VMAXPS Z5, Z17, Z17
-	VMAXPS Z6, Z18, Z18
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z17, (R13)(R11*1)
-	VMOVUPS Z18, 64(R13)(R11*1)
-	VMULPS 320(CX), Z9, Z9
-	VMULPS 320(CX), Z10, Z10
-	VMOVUPS Z9, Z5
-	VFMADD231PS 384(CX), Z1, Z5
-	VMOVUPS Z10, Z6
-	VFMADD231PS 384(CX), Z2, Z6
-	VMULPS 448(CX), Z21, Z21
-	VMULPS 448(CX), Z22, Z22
-	VMOVUPS Z21, Z17
-	VFMADD231PS 512(CX), Z13, Z17
-	VMOVUPS Z22, Z18
-	VFMADD231PS 512(CX), Z14, Z18
-	VMAXPS Z5, Z17, Z17
-	VMAXPS Z6, Z18, Z18
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z17, (R13)(R11*1)
-	VMOVUPS Z18, 64(R13)(R11*1)
-	VMAXPS Z13, Z1, Z1
-	VMAXPS Z14, Z2, Z2
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMOVUPS Z2, 64(R13)(R11*1)
-	VMAXPS Z21, Z9, Z9
-	VMAXPS Z22, Z10, Z10
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	VMOVUPS Z10, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-skip4:
-	CMPQ R12, $0
-	JLE skip5
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 (DI)(R11*1)
-	VMULPS (R8)(R11*1), Z25, Z1
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 192(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 576(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 640(CX), Z5
-	VMULPS (R13)(R11*1), Z5, Z5
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z26, Z5
-	VFMADD231PS (R9)(R11*1), Z27, Z5
-	VMINPS Z1, Z5, Z9
-	VMAXPS Z5, Z1, Z1
-	VMOVUPS Z1, Z5
-	VFMADD231PS Z28, Z9, Z5
-	VMULPS (R10)(R11*1), Z29, Z13
-	MOVQ (18*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z30, Z13
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z31, Z13
-	MOVQ (23*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (CX), Z17
-	VMULPS (R13)(R11*1), Z17, Z17
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 64(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z17
-	MOVQ (27*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 128(CX), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z17
-	VMINPS Z13, Z17, Z21
-	VMAXPS Z17, Z13, Z13
-	VMOVUPS Z13, Z17
-	VFMADD231PS 256(CX), Z21, Z17
-	VMAXPS Z5, Z17, Z17
-	MOVQ (32*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z17, (R13)(R11*1)
-	VMULPS 320(CX), Z9, Z9
-	VMOVUPS Z9, Z5
-	VFMADD231PS 384(CX), Z1, Z5
-	VMULPS 448(CX), Z21, Z21
-	VMOVUPS Z21, Z17
-	VFMADD231PS 512(CX), Z13, Z17
-	VMAXPS Z5, Z17, Z17
-	MOVQ (37*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z17, (R13)(R11*1)
-	VMAXPS Z13, Z1, Z1
-	MOVQ (38*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z1, (R13)(R11*1)
-	VMAXPS Z21, Z9, Z9
-	MOVQ (39*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z9, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip5:
-	ADDQ $1, DX
-	CMPQ DX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula64AVX512(p *Evaluation)
-TEXT ·formula64AVX512(SB), NOSPLIT, $0-8
+// func formula67AVX512(p *Evaluation)
+TEXT ·formula67AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, add r30, store r30
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22419,8 +22625,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula65AVX512(p *Evaluation)
-TEXT ·formula65AVX512(SB), NOSPLIT, $0-8
+// func formula68AVX512(p *Evaluation)
+TEXT ·formula68AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, store r30
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22803,8 +23009,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula66AVX512(p *Evaluation)
-TEXT ·formula66AVX512(SB), NOSPLIT, $0-8
+// func formula69AVX512(p *Evaluation)
+TEXT ·formula69AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, add r29, store r29
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -23180,8 +23386,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula67AVX512(p *Evaluation)
-TEXT ·formula67AVX512(SB), NOSPLIT, $0-8
+// func formula70AVX512(p *Evaluation)
+TEXT ·formula70AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, store r29
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -23547,8 +23753,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula68AVX512(p *Evaluation)
-TEXT ·formula68AVX512(SB), NOSPLIT, $0-8
+// func formula71AVX512(p *Evaluation)
+TEXT ·formula71AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -23766,8 +23972,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula69AVX512(p *Evaluation)
-TEXT ·formula69AVX512(SB), NOSPLIT, $0-8
+// func formula72AVX512(p *Evaluation)
+TEXT ·formula72AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -24224,8 +24430,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula70AVX512(p *Evaluation)
-TEXT ·formula70AVX512(SB), NOSPLIT, $0-8
+// func formula73AVX512(p *Evaluation)
+TEXT ·formula73AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -24465,8 +24671,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula71AVX512(p *Evaluation)
-TEXT ·formula71AVX512(SB), NOSPLIT, $0-8
+// func formula74AVX512(p *Evaluation)
+TEXT ·formula74AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, max c5, min c6, exp, store r7, store r8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -24727,8 +24933,122 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula72AVX512(p *Evaluation)
-TEXT ·formula72AVX512(SB), NOSPLIT, $0-8
+// func formula75AVX512(p *Evaluation)
+TEXT ·formula75AVX512(SB), NOSPLIT, $0-8
+	// load r0, mul c1, min c3, muladd r4 c5, square, mul r6, store r7
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (1*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z5
+	MOVQ (3*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z6
+	MOVQ (5*Slot__size+Band_Data)(BX), CX
+	VMOVUPS (CX), Z7
+	MOVQ $0, CX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
+	SHLQ $2, DX
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
+	SHLQ $2, DI
+	ADDQ (0*Slot__size+Band_Data)(BX), DI
+	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R8
+	SHLQ $2, R8
+	ADDQ (4*Slot__size+Band_Data)(BX), R8
+	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R9
+	SHLQ $2, R9
+	ADDQ (6*Slot__size+Band_Data)(BX), R9
+	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R10
+	SHLQ $2, R10
+	ADDQ (7*Slot__size+Band_Data)(BX), R10
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $192
+	JLE skip2
+again3:
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	PREFETCHT1 128(DX)(R11*1)
+	PREFETCHT1 128(SI)(R11*1)
+	PREFETCHT1 192(DX)(R11*1)
+	PREFETCHT1 192(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z5, Z1
+	VMULPS 64(DI)(R11*1), Z5, Z2
+	VMULPS 128(DI)(R11*1), Z5, Z3
+	VMULPS 192(DI)(R11*1), Z5, Z4
+	VMINPS Z6, Z1, Z1
+	VMINPS Z6, Z2, Z2
+	VMINPS Z6, Z3, Z3
+	VMINPS Z6, Z4, Z4
+	VFMADD132PS (R8)(R11*1), Z7, Z1
+	VFMADD132PS 64(R8)(R11*1), Z7, Z2
+	VFMADD132PS 128(R8)(R11*1), Z7, Z3
+	VFMADD132PS 192(R8)(R11*1), Z7, Z4
+	VMULPS Z1, Z1, Z1
+	VMULPS Z2, Z2, Z2
+	VMULPS Z3, Z3, Z3
+	VMULPS Z4, Z4, Z4
+	VMULPS (R9)(R11*1), Z1, Z1
+	VMULPS 64(R9)(R11*1), Z2, Z2
+	VMULPS 128(R9)(R11*1), Z3, Z3
+	VMULPS 192(R9)(R11*1), Z4, Z4
+	VMOVUPS Z1, (R10)(R11*1)
+	VMOVUPS Z2, 64(R10)(R11*1)
+	VMOVUPS Z3, 128(R10)(R11*1)
+	VMOVUPS Z4, 192(R10)(R11*1)
+	ADDQ $256, R11
+	SUBQ $256, R12
+	CMPQ R12, $192
+	JGT again3
+skip2:
+	CMPQ R12, $64
+	JLE skip4
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 64(DX)(R11*1)
+	PREFETCHT1 64(SI)(R11*1)
+	VMULPS (DI)(R11*1), Z5, Z1
+	VMULPS 64(DI)(R11*1), Z5, Z2
+	VMINPS Z6, Z1, Z1
+	VMINPS Z6, Z2, Z2
+	VFMADD132PS (R8)(R11*1), Z7, Z1
+	VFMADD132PS 64(R8)(R11*1), Z7, Z2
+	VMULPS Z1, Z1, Z1
+	VMULPS Z2, Z2, Z2
+	VMULPS (R9)(R11*1), Z1, Z1
+	VMULPS 64(R9)(R11*1), Z2, Z2
+	VMOVUPS Z1, (R10)(R11*1)
+	VMOVUPS Z2, 64(R10)(R11*1)
+	ADDQ $128, R11
+	SUBQ $128, R12
+skip4:
+	CMPQ R12, $0
+	JLE skip5
+	PREFETCHT1 (DX)(R11*1)
+	PREFETCHT1 (SI)(R11*1)
+	VMULPS (DI)(R11*1), Z5, Z1
+	VMINPS Z6, Z1, Z1
+	VFMADD132PS (R8)(R11*1), Z7, Z1
+	VMULPS Z1, Z1, Z1
+	VMULPS (R9)(R11*1), Z1, Z1
+	VMOVUPS Z1, (R10)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+skip5:
+	ADDQ $1, CX
+	CMPQ CX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula76AVX512(p *Evaluation)
+TEXT ·formula76AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, sqrt, store t2, load r3, sub r4, muladd t2 r4, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -24837,8 +25157,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula73AVX512(p *Evaluation)
-TEXT ·formula73AVX512(SB), NOSPLIT, $0-8
+// func formula77AVX512(p *Evaluation)
+TEXT ·formula77AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -24913,8 +25233,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula74AVX512(p *Evaluation)
-TEXT ·formula74AVX512(SB), NOSPLIT, $0-8
+// func formula78AVX512(p *Evaluation)
+TEXT ·formula78AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load c9, add t4, store t4, load c10, add t8, store t7, load t8, muladd t8 c11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -25989,8 +26309,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula75AVX512(p *Evaluation)
-TEXT ·formula75AVX512(SB), NOSPLIT, $0-8
+// func formula79AVX512(p *Evaluation)
+TEXT ·formula79AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -27072,8 +27392,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula76AVX512(p *Evaluation)
-TEXT ·formula76AVX512(SB), NOSPLIT, $0-8
+// func formula80AVX512(p *Evaluation)
+TEXT ·formula80AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t2, load r22, less t6, mul t2, store t6, add t4, store t2, load t6, mul r22, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r23, load t4, store r24, load t6, store r25
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -28058,8 +28378,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula77AVX512(p *Evaluation)
-TEXT ·formula77AVX512(SB), NOSPLIT, $0-8
+// func formula81AVX512(p *Evaluation)
+TEXT ·formula81AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -28151,8 +28471,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula78AVX512(p *Evaluation)
-TEXT ·formula78AVX512(SB), NOSPLIT, $0-8
+// func formula82AVX512(p *Evaluation)
+TEXT ·formula82AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul r1, select r3 r4, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -28266,8 +28586,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula79AVX512(p *Evaluation)
-TEXT ·formula79AVX512(SB), NOSPLIT, $0-8
+// func formula83AVX512(p *Evaluation)
+TEXT ·formula83AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -28350,8 +28670,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula80AVX512(p *Evaluation)
-TEXT ·formula80AVX512(SB), NOSPLIT, $0-8
+// func formula84AVX512(p *Evaluation)
+TEXT ·formula84AVX512(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -28620,8 +28940,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula81AVX512(p *Evaluation)
-TEXT ·formula81AVX512(SB), NOSPLIT, $0-8
+// func formula85AVX512(p *Evaluation)
+TEXT ·formula85AVX512(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, add c4, log, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -28841,8 +29161,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula82AVX512(p *Evaluation)
-TEXT ·formula82AVX512(SB), NOSPLIT, $0-8
+// func formula86AVX512(p *Evaluation)
+TEXT ·formula86AVX512(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, max c4, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -28936,8 +29256,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula83AVX512(p *Evaluation)
-TEXT ·formula83AVX512(SB), NOSPLIT, $0-8
+// func formula87AVX512(p *Evaluation)
+TEXT ·formula87AVX512(SB), NOSPLIT, $0-8
 	// load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -29400,8 +29720,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula84AVX512(p *Evaluation)
-TEXT ·formula84AVX512(SB), NOSPLIT, $0-8
+// func formula88AVX512(p *Evaluation)
+TEXT ·formula88AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, mul c2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -29490,8 +29810,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula85AVX512(p *Evaluation)
-TEXT ·formula85AVX512(SB), NOSPLIT, $0-8
+// func formula89AVX512(p *Evaluation)
+TEXT ·formula89AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -29571,8 +29891,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula86AVX512(p *Evaluation)
-TEXT ·formula86AVX512(SB), NOSPLIT, $0-8
+// func formula90AVX512(p *Evaluation)
+TEXT ·formula90AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -30244,8 +30564,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula87AVX512(p *Evaluation)
-TEXT ·formula87AVX512(SB), NOSPLIT, $0-8
+// func formula91AVX512(p *Evaluation)
+TEXT ·formula91AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -30867,8 +31187,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula88AVX512(p *Evaluation)
-TEXT ·formula88AVX512(SB), NOSPLIT, $0-8
+// func formula92AVX512(p *Evaluation)
+TEXT ·formula92AVX512(SB), NOSPLIT, $0-8
 	// load r0, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -30941,8 +31261,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula89AVX512(p *Evaluation)
-TEXT ·formula89AVX512(SB), NOSPLIT, $0-8
+// func formula93AVX512(p *Evaluation)
+TEXT ·formula93AVX512(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -31035,8 +31355,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula90AVX512(p *Evaluation)
-TEXT ·formula90AVX512(SB), NOSPLIT, $0-8
+// func formula94AVX512(p *Evaluation)
+TEXT ·formula94AVX512(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -31408,8 +31728,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula91AVX512(p *Evaluation)
-TEXT ·formula91AVX512(SB), NOSPLIT, $0-8
+// func formula95AVX512(p *Evaluation)
+TEXT ·formula95AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -31602,8 +31922,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula92AVX512(p *Evaluation)
-TEXT ·formula92AVX512(SB), NOSPLIT, $0-8
+// func formula96AVX512(p *Evaluation)
+TEXT ·formula96AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -31862,8 +32182,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula93AVX512(p *Evaluation)
-TEXT ·formula93AVX512(SB), NOSPLIT, $0-8
+// func formula97AVX512(p *Evaluation)
+TEXT ·formula97AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -31955,8 +32275,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula94AVX512(p *Evaluation)
-TEXT ·formula94AVX512(SB), NOSPLIT, $0-8
+// func formula98AVX512(p *Evaluation)
+TEXT ·formula98AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -32130,8 +32450,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula95AVX512(p *Evaluation)
-TEXT ·formula95AVX512(SB), NOSPLIT, $0-8
+// func formula99AVX512(p *Evaluation)
+TEXT ·formula99AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -32273,8 +32593,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula96AVX512(p *Evaluation)
-TEXT ·formula96AVX512(SB), NOSPLIT, $0-8
+// func formula100AVX512(p *Evaluation)
+TEXT ·formula100AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, add r3, store r3, load r4, sub r1, square, add r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -32419,8 +32739,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula97AVX512(p *Evaluation)
-TEXT ·formula97AVX512(SB), NOSPLIT, $0-8
+// func formula101AVX512(p *Evaluation)
+TEXT ·formula101AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store r3, load r4, sub r1, square, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -32548,8 +32868,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula98AVX512(p *Evaluation)
-TEXT ·formula98AVX512(SB), NOSPLIT, $0-8
+// func formula102AVX512(p *Evaluation)
+TEXT ·formula102AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -33486,8 +33806,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula99AVX512(p *Evaluation)
-TEXT ·formula99AVX512(SB), NOSPLIT, $0-8
+// func formula103AVX512(p *Evaluation)
+TEXT ·formula103AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -33570,8 +33890,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula100AVX512(p *Evaluation)
-TEXT ·formula100AVX512(SB), NOSPLIT, $0-8
+// func formula104AVX512(p *Evaluation)
+TEXT ·formula104AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -33727,8 +34047,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula101AVX512(p *Evaluation)
-TEXT ·formula101AVX512(SB), NOSPLIT, $0-8
+// func formula105AVX512(p *Evaluation)
+TEXT ·formula105AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -35697,8 +36017,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula102AVX512(p *Evaluation)
-TEXT ·formula102AVX512(SB), NOSPLIT, $0-8
+// func formula106AVX512(p *Evaluation)
+TEXT ·formula106AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, mul c3, square, add c5, sqrt, divinto t2, store t2, load r0, add c6, sub t2, muladd c8 t2, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -35845,8 +36165,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula103AVX512(p *Evaluation)
-TEXT ·formula103AVX512(SB), NOSPLIT, $0-8
+// func formula107AVX512(p *Evaluation)
+TEXT ·formula107AVX512(SB), NOSPLIT, $0-8
 	// load r1, mul c2, addmul r3 c4, add r0, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX

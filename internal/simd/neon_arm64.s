@@ -9783,6 +9783,102 @@ skip2:
 // func formula20NEON(p *Evaluation)
 TEXT ·formula20NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
+	// load r0, abs, add c2, divinto r3, max c4, min c5, store r6
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (2*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F5
+	MOVD (4*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F6
+	MOVD (5*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F7
+	MOVD $0, R2
+again1:
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
+	LSL $2, R3
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R3
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R2<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R5
+	ADD R2<<3, R1, R26
+	MOVD (3*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (3*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R2<<3, R1, R26
+	MOVD (6*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (6*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	MOVD $0, R8
+	MOVD (Evaluation_Columns)(R0), R9
+	LSL $2, R9
+	CMP $0, R9
+	BLE skip2
+again3:
+	ADD R8, R3, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R8, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R8, R5, R26
+	FMOVQ (R26), F1
+	FMOVQ (R24), F30
+	VAND V30.B16, V1.B16, V1.B16
+	FMOVQ 16(R26), F2
+	VAND V30.B16, V2.B16, V2.B16
+	FMOVQ 32(R26), F3
+	VAND V30.B16, V3.B16, V3.B16
+	FMOVQ 48(R26), F4
+	VAND V30.B16, V4.B16, V4.B16
+	FADD4(5, 1, 1)
+	FADD4(5, 2, 2)
+	FADD4(5, 3, 3)
+	FADD4(5, 4, 4)
+	ADD R8, R6, R26
+	FMOVQ (R26), F0
+	FDIV4(1, 0, 1)
+	FMOVQ 16(R26), F0
+	FDIV4(2, 0, 2)
+	FMOVQ 32(R26), F0
+	FDIV4(3, 0, 3)
+	FMOVQ 48(R26), F0
+	FDIV4(4, 0, 4)
+	FMAXNM4(6, 1, 1)
+	FMAXNM4(6, 2, 2)
+	FMAXNM4(6, 3, 3)
+	FMAXNM4(6, 4, 4)
+	FMINNM4(7, 1, 1)
+	FMINNM4(7, 2, 2)
+	FMINNM4(7, 3, 3)
+	FMINNM4(7, 4, 4)
+	ADD R8, R7, R26
+	FMOVQ F1, (R26)
+	FMOVQ F2, 16(R26)
+	FMOVQ F3, 32(R26)
+	FMOVQ F4, 48(R26)
+	ADD $64, R8
+	SUB $64, R9
+	CMP $0, R9
+	BGT again3
+skip2:
+	ADD $1, R2
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R2
+	BLT again1
+	RET
+
+// func formula21NEON(p *Evaluation)
+TEXT ·formula21NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
 	// load r0, abs, add r2, store r2
 	MOVD p+0(FP), R0
 	MOVD (Evaluation_Slots)(R0), R1
@@ -9852,8 +9948,96 @@ skip2:
 	BLT again1
 	RET
 
-// func formula21NEON(p *Evaluation)
-TEXT ·formula21NEON(SB), NOSPLIT, $0-8
+// func formula22NEON(p *Evaluation)
+TEXT ·formula22NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, abs, mul c2, add c3, max c4, min c5, store r6
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (2*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F4
+	MOVD (3*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F5
+	MOVD (4*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F6
+	MOVD (5*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F7
+	MOVD $0, R2
+again1:
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
+	LSL $2, R3
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R3
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R2<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R5
+	ADD R2<<3, R1, R26
+	MOVD (6*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (6*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	MOVD $0, R7
+	MOVD (Evaluation_Columns)(R0), R8
+	LSL $2, R8
+	CMP $0, R8
+	BLE skip2
+again3:
+	ADD R7, R3, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R7, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R7, R5, R26
+	FMOVQ (R26), F0
+	FMOVQ (R24), F30
+	VAND V30.B16, V0.B16, V0.B16
+	FMOVQ 16(R26), F1
+	VAND V30.B16, V1.B16, V1.B16
+	FMOVQ 32(R26), F2
+	VAND V30.B16, V2.B16, V2.B16
+	FMOVQ 48(R26), F3
+	VAND V30.B16, V3.B16, V3.B16
+	FMUL4(4, 0, 0)
+	FMUL4(4, 1, 1)
+	FMUL4(4, 2, 2)
+	FMUL4(4, 3, 3)
+	FADD4(5, 0, 0)
+	FADD4(5, 1, 1)
+	FADD4(5, 2, 2)
+	FADD4(5, 3, 3)
+	FMAXNM4(6, 0, 0)
+	FMAXNM4(6, 1, 1)
+	FMAXNM4(6, 2, 2)
+	FMAXNM4(6, 3, 3)
+	FMINNM4(7, 0, 0)
+	FMINNM4(7, 1, 1)
+	FMINNM4(7, 2, 2)
+	FMINNM4(7, 3, 3)
+	ADD R7, R6, R26
+	FMOVQ F0, (R26)
+	FMOVQ F1, 16(R26)
+	FMOVQ F2, 32(R26)
+	FMOVQ F3, 48(R26)
+	ADD $64, R7
+	SUB $64, R8
+	CMP $0, R8
+	BGT again3
+skip2:
+	ADD $1, R2
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R2
+	BLT again1
+	RET
+
+// func formula23NEON(p *Evaluation)
+TEXT ·formula23NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, mul c2, store r3
 	MOVD p+0(FP), R0
@@ -9922,8 +10106,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula22NEON(p *Evaluation)
-TEXT ·formula22NEON(SB), NOSPLIT, $0-8
+// func formula24NEON(p *Evaluation)
+TEXT ·formula24NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store r2
 	MOVD p+0(FP), R0
@@ -9986,8 +10170,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula23NEON(p *Evaluation)
-TEXT ·formula23NEON(SB), NOSPLIT, $0-8
+// func formula25NEON(p *Evaluation)
+TEXT ·formula25NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17
 	MOVD p+0(FP), R0
@@ -10258,8 +10442,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula24NEON(p *Evaluation)
-TEXT ·formula24NEON(SB), NOSPLIT, $0-8
+// func formula26NEON(p *Evaluation)
+TEXT ·formula26NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17, load r18, sub r19, mul t1, store r20
 	MOVD p+0(FP), R0
@@ -10574,8 +10758,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula25NEON(p *Evaluation)
-TEXT ·formula25NEON(SB), NOSPLIT, $0-8
+// func formula27NEON(p *Evaluation)
+TEXT ·formula27NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load c16, less y17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20
 	MOVD p+0(FP), R0
@@ -10870,8 +11054,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula26NEON(p *Evaluation)
-TEXT ·formula26NEON(SB), NOSPLIT, $0-8
+// func formula28NEON(p *Evaluation)
+TEXT ·formula28NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load c16, less y17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20, load r21, sub r22, mul t1, store r23
 	MOVD p+0(FP), R0
@@ -11210,8 +11394,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula27NEON(p *Evaluation)
-TEXT ·formula27NEON(SB), NOSPLIT, $0-8
+// func formula29NEON(p *Evaluation)
+TEXT ·formula29NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load y16, less c17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20
 	MOVD p+0(FP), R0
@@ -11506,8 +11690,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula28NEON(p *Evaluation)
-TEXT ·formula28NEON(SB), NOSPLIT, $0-8
+// func formula30NEON(p *Evaluation)
+TEXT ·formula30NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load y16, less c17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20, load r21, sub r22, mul t1, store r23
 	MOVD p+0(FP), R0
@@ -11846,8 +12030,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula29NEON(p *Evaluation)
-TEXT ·formula29NEON(SB), NOSPLIT, $0-8
+// func formula31NEON(p *Evaluation)
+TEXT ·formula31NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load y14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17
 	MOVD p+0(FP), R0
@@ -12118,8 +12302,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula30NEON(p *Evaluation)
-TEXT ·formula30NEON(SB), NOSPLIT, $0-8
+// func formula32NEON(p *Evaluation)
+TEXT ·formula32NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load y14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17, load r18, sub r19, mul t1, store r20
 	MOVD p+0(FP), R0
@@ -12434,8 +12618,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula31NEON(p *Evaluation)
-TEXT ·formula31NEON(SB), NOSPLIT, $0-8
+// func formula33NEON(p *Evaluation)
+TEXT ·formula33NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, addmul t1 c4, add c5, divinto c6, store r7
 	MOVD p+0(FP), R0
@@ -12530,8 +12714,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula32NEON(p *Evaluation)
-TEXT ·formula32NEON(SB), NOSPLIT, $0-8
+// func formula34NEON(p *Evaluation)
+TEXT ·formula34NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add c1, max c3, max c4, log, mul c5, store r6
 	MOVD p+0(FP), R0
@@ -12697,8 +12881,742 @@ skip2:
 	BLT again1
 	RET
 
-// func formula33NEON(p *Evaluation)
-TEXT ·formula33NEON(SB), NOSPLIT, $0-8
+// func formula35NEON(p *Evaluation)
+TEXT ·formula35NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, add r1, add r2, store t3, load r4, add r5, add r6, store t7, min t3, store t8, load t3, max t7, store t3, addmul t8 c9, store t7, load r10, add r11, add r12, store t13, load r14, add r15, add r16, store t17, min t13, store t18, load t13, max t17, store t13, addmul t18 c19, max t7, max r20, store r20, load t8, mul c21, store t7, addmul t3 c22, store t8, load t18, mul c23, store t17, addmul t13 c24, max t8, max r25, store r25, load t3, max t13, max r26, store r26, load t7, max t17, max r27, store r27
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (19*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F25
+	MOVD (21*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F26
+	MOVD (22*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F27
+	MOVD (23*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F28
+	MOVD (24*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (9*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD $0, R3
+again1:
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R5
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R3<<3, R1, R26
+	MOVD (1*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (1*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R3<<3, R1, R26
+	MOVD (10*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (10*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R3<<3, R1, R26
+	MOVD (11*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (11*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	ADD R3<<3, R1, R26
+	MOVD (12*Slot__size+Band_Rows)(R26), R10
+	LSL $2, R10
+	MOVD (12*Slot__size+Band_Data)(R1), R25
+	ADD R25, R10
+	ADD R3<<3, R1, R26
+	MOVD (14*Slot__size+Band_Rows)(R26), R11
+	LSL $2, R11
+	MOVD (14*Slot__size+Band_Data)(R1), R25
+	ADD R25, R11
+	ADD R3<<3, R1, R26
+	MOVD (15*Slot__size+Band_Rows)(R26), R12
+	LSL $2, R12
+	MOVD (15*Slot__size+Band_Data)(R1), R25
+	ADD R25, R12
+	ADD R3<<3, R1, R26
+	MOVD (16*Slot__size+Band_Rows)(R26), R13
+	LSL $2, R13
+	MOVD (16*Slot__size+Band_Data)(R1), R25
+	ADD R25, R13
+	ADD R3<<3, R1, R26
+	MOVD (2*Slot__size+Band_Rows)(R26), R14
+	LSL $2, R14
+	MOVD (2*Slot__size+Band_Data)(R1), R25
+	ADD R25, R14
+	ADD R3<<3, R1, R26
+	MOVD (20*Slot__size+Band_Rows)(R26), R15
+	LSL $2, R15
+	MOVD (20*Slot__size+Band_Data)(R1), R25
+	ADD R25, R15
+	ADD R3<<3, R1, R26
+	MOVD (25*Slot__size+Band_Rows)(R26), R16
+	LSL $2, R16
+	MOVD (25*Slot__size+Band_Data)(R1), R25
+	ADD R25, R16
+	ADD R3<<3, R1, R26
+	MOVD (26*Slot__size+Band_Rows)(R26), R17
+	LSL $2, R17
+	MOVD (26*Slot__size+Band_Data)(R1), R25
+	ADD R25, R17
+	ADD R3<<3, R1, R26
+	MOVD (27*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (27*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (27*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (4*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (4*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (4*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (5*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (5*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (5*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (6*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (6*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (6*Slot__size+Slot_address)(R1)
+	MOVD $0, R19
+	MOVD (Evaluation_Columns)(R0), R20
+	LSL $2, R20
+	CMP $0, R20
+	BLE skip2
+again3:
+	ADD R19, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R5, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R7, R26
+	FMOVQ (R26), F1
+	ADD R19, R6, R26
+	FMOVQ (R26), F30
+	FADD4(30, 1, 1)
+	ADD R19, R7, R26
+	FMOVQ 16(R26), F2
+	ADD R19, R6, R26
+	FMOVQ 16(R26), F30
+	FADD4(30, 2, 2)
+	ADD R19, R7, R26
+	FMOVQ 32(R26), F3
+	ADD R19, R6, R26
+	FMOVQ 32(R26), F30
+	FADD4(30, 3, 3)
+	ADD R19, R7, R26
+	FMOVQ 48(R26), F4
+	ADD R19, R6, R26
+	FMOVQ 48(R26), F30
+	FADD4(30, 4, 4)
+	ADD R19, R14, R26
+	FMOVQ (R26), F30
+	FADD4(30, 1, 1)
+	FMOVQ 16(R26), F30
+	FADD4(30, 2, 2)
+	FMOVQ 32(R26), F30
+	FADD4(30, 3, 3)
+	FMOVQ 48(R26), F30
+	FADD4(30, 4, 4)
+	MOVD (4*Slot__size+Slot_address)(R1), R21
+	MOVD (5*Slot__size+Slot_address)(R1), R22
+	ADD R19, R22, R26
+	FMOVQ (R26), F5
+	ADD R19, R21, R26
+	FMOVQ (R26), F30
+	FADD4(30, 5, 5)
+	ADD R19, R22, R26
+	FMOVQ 16(R26), F6
+	ADD R19, R21, R26
+	FMOVQ 16(R26), F30
+	FADD4(30, 6, 6)
+	ADD R19, R22, R26
+	FMOVQ 32(R26), F7
+	ADD R19, R21, R26
+	FMOVQ 32(R26), F30
+	FADD4(30, 7, 7)
+	ADD R19, R22, R26
+	FMOVQ 48(R26), F8
+	ADD R19, R21, R26
+	FMOVQ 48(R26), F30
+	FADD4(30, 8, 8)
+	MOVD (6*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
+	FMOVQ (R26), F30
+	FADD4(30, 5, 5)
+	FMOVQ 16(R26), F30
+	FADD4(30, 6, 6)
+	FMOVQ 32(R26), F30
+	FADD4(30, 7, 7)
+	FMOVQ 48(R26), F30
+	FADD4(30, 8, 8)
+	FMINNM4(1, 5, 9)
+	FMINNM4(2, 6, 10)
+	FMINNM4(3, 7, 11)
+	FMINNM4(4, 8, 12)
+	FMAXNM4(5, 1, 1)
+	FMAXNM4(6, 2, 2)
+	FMAXNM4(7, 3, 3)
+	FMAXNM4(8, 4, 4)
+	VMOV V1.B16, V5.B16
+	FMOVQ (R2), F30
+	VFMLA V30.S4, V9.S4, V5.S4
+	VMOV V2.B16, V6.B16
+	VFMLA V30.S4, V10.S4, V6.S4
+	VMOV V3.B16, V7.B16
+	VFMLA V30.S4, V11.S4, V7.S4
+	VMOV V4.B16, V8.B16
+	VFMLA V30.S4, V12.S4, V8.S4
+	ADD R19, R9, R26
+	FMOVQ (R26), F13
+	ADD R19, R8, R26
+	FMOVQ (R26), F30
+	FADD4(30, 13, 13)
+	ADD R19, R9, R26
+	FMOVQ 16(R26), F14
+	ADD R19, R8, R26
+	FMOVQ 16(R26), F30
+	FADD4(30, 14, 14)
+	ADD R19, R9, R26
+	FMOVQ 32(R26), F15
+	ADD R19, R8, R26
+	FMOVQ 32(R26), F30
+	FADD4(30, 15, 15)
+	ADD R19, R9, R26
+	FMOVQ 48(R26), F16
+	ADD R19, R8, R26
+	FMOVQ 48(R26), F30
+	FADD4(30, 16, 16)
+	ADD R19, R10, R26
+	FMOVQ (R26), F30
+	FADD4(30, 13, 13)
+	FMOVQ 16(R26), F30
+	FADD4(30, 14, 14)
+	FMOVQ 32(R26), F30
+	FADD4(30, 15, 15)
+	FMOVQ 48(R26), F30
+	FADD4(30, 16, 16)
+	ADD R19, R12, R26
+	FMOVQ (R26), F17
+	ADD R19, R11, R26
+	FMOVQ (R26), F30
+	FADD4(30, 17, 17)
+	ADD R19, R12, R26
+	FMOVQ 16(R26), F18
+	ADD R19, R11, R26
+	FMOVQ 16(R26), F30
+	FADD4(30, 18, 18)
+	ADD R19, R12, R26
+	FMOVQ 32(R26), F19
+	ADD R19, R11, R26
+	FMOVQ 32(R26), F30
+	FADD4(30, 19, 19)
+	ADD R19, R12, R26
+	FMOVQ 48(R26), F20
+	ADD R19, R11, R26
+	FMOVQ 48(R26), F30
+	FADD4(30, 20, 20)
+	ADD R19, R13, R26
+	FMOVQ (R26), F30
+	FADD4(30, 17, 17)
+	FMOVQ 16(R26), F30
+	FADD4(30, 18, 18)
+	FMOVQ 32(R26), F30
+	FADD4(30, 19, 19)
+	FMOVQ 48(R26), F30
+	FADD4(30, 20, 20)
+	FMINNM4(13, 17, 21)
+	FMINNM4(14, 18, 22)
+	FMINNM4(15, 19, 23)
+	FMINNM4(16, 20, 24)
+	FMAXNM4(17, 13, 13)
+	FMAXNM4(18, 14, 14)
+	FMAXNM4(19, 15, 15)
+	FMAXNM4(20, 16, 16)
+	VMOV V13.B16, V17.B16
+	VFMLA V25.S4, V21.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V25.S4, V22.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V25.S4, V23.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V25.S4, V24.S4, V20.S4
+	FMAXNM4(5, 17, 17)
+	FMAXNM4(6, 18, 18)
+	FMAXNM4(7, 19, 19)
+	FMAXNM4(8, 20, 20)
+	ADD R19, R15, R26
+	FMOVQ (R26), F30
+	FMAXNM4(30, 17, 17)
+	FMOVQ 16(R26), F30
+	FMAXNM4(30, 18, 18)
+	FMOVQ 32(R26), F30
+	FMAXNM4(30, 19, 19)
+	FMOVQ 48(R26), F30
+	FMAXNM4(30, 20, 20)
+	FMOVQ F17, (R26)
+	FMOVQ F18, 16(R26)
+	FMOVQ F19, 32(R26)
+	FMOVQ F20, 48(R26)
+	FMUL4(26, 9, 9)
+	FMUL4(26, 10, 10)
+	FMUL4(26, 11, 11)
+	FMUL4(26, 12, 12)
+	VMOV V9.B16, V5.B16
+	VFMLA V27.S4, V1.S4, V5.S4
+	VMOV V10.B16, V6.B16
+	VFMLA V27.S4, V2.S4, V6.S4
+	VMOV V11.B16, V7.B16
+	VFMLA V27.S4, V3.S4, V7.S4
+	VMOV V12.B16, V8.B16
+	VFMLA V27.S4, V4.S4, V8.S4
+	FMUL4(28, 21, 21)
+	FMUL4(28, 22, 22)
+	FMUL4(28, 23, 23)
+	FMUL4(28, 24, 24)
+	VMOV V21.B16, V17.B16
+	VFMLA V29.S4, V13.S4, V17.S4
+	VMOV V22.B16, V18.B16
+	VFMLA V29.S4, V14.S4, V18.S4
+	VMOV V23.B16, V19.B16
+	VFMLA V29.S4, V15.S4, V19.S4
+	VMOV V24.B16, V20.B16
+	VFMLA V29.S4, V16.S4, V20.S4
+	FMAXNM4(5, 17, 17)
+	FMAXNM4(6, 18, 18)
+	FMAXNM4(7, 19, 19)
+	FMAXNM4(8, 20, 20)
+	ADD R19, R16, R26
+	FMOVQ (R26), F30
+	FMAXNM4(30, 17, 17)
+	FMOVQ 16(R26), F30
+	FMAXNM4(30, 18, 18)
+	FMOVQ 32(R26), F30
+	FMAXNM4(30, 19, 19)
+	FMOVQ 48(R26), F30
+	FMAXNM4(30, 20, 20)
+	FMOVQ F17, (R26)
+	FMOVQ F18, 16(R26)
+	FMOVQ F19, 32(R26)
+	FMOVQ F20, 48(R26)
+	FMAXNM4(13, 1, 1)
+	FMAXNM4(14, 2, 2)
+	FMAXNM4(15, 3, 3)
+	FMAXNM4(16, 4, 4)
+	ADD R19, R17, R26
+	FMOVQ (R26), F30
+	FMAXNM4(30, 1, 1)
+	FMOVQ 16(R26), F30
+	FMAXNM4(30, 2, 2)
+	FMOVQ 32(R26), F30
+	FMAXNM4(30, 3, 3)
+	FMOVQ 48(R26), F30
+	FMAXNM4(30, 4, 4)
+	FMOVQ F1, (R26)
+	FMOVQ F2, 16(R26)
+	FMOVQ F3, 32(R26)
+	FMOVQ F4, 48(R26)
+	FMAXNM4(21, 9, 9)
+	FMAXNM4(22, 10, 10)
+	FMAXNM4(23, 11, 11)
+	FMAXNM4(24, 12, 12)
+	MOVD (27*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
+	FMOVQ (R26), F30
+	FMAXNM4(30, 9, 9)
+	FMOVQ 16(R26), F30
+	FMAXNM4(30, 10, 10)
+	FMOVQ 32(R26), F30
+	FMAXNM4(30, 11, 11)
+	FMOVQ 48(R26), F30
+	FMAXNM4(30, 12, 12)
+	MOVD (27*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	ADD $64, R19
+	SUB $64, R20
+	CMP $0, R20
+	BGT again3
+skip2:
+	ADD $1, R3
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R3
+	BLT again1
+	RET
+
+// func formula36NEON(p *Evaluation)
+TEXT ·formula36NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, add r1, add r2, store t3, load r4, add r5, add r6, store t7, min t3, store t8, load t3, max t7, store t3, addmul t8 c9, store t7, load r10, add r11, add r12, store t13, load r14, add r15, add r16, store t17, min t13, store t18, load t13, max t17, store t13, addmul t18 c19, max t7, store r20, load t8, mul c21, store t7, addmul t3 c22, store t8, load t18, mul c23, store t17, addmul t13 c24, max t8, store r25, load t3, max t13, store r26, load t7, max t17, store r27
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (19*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F25
+	MOVD (21*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F26
+	MOVD (22*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F27
+	MOVD (23*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F28
+	MOVD (24*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (9*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD $0, R3
+again1:
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R5
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R3<<3, R1, R26
+	MOVD (1*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (1*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R3<<3, R1, R26
+	MOVD (10*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (10*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R3<<3, R1, R26
+	MOVD (11*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (11*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	ADD R3<<3, R1, R26
+	MOVD (12*Slot__size+Band_Rows)(R26), R10
+	LSL $2, R10
+	MOVD (12*Slot__size+Band_Data)(R1), R25
+	ADD R25, R10
+	ADD R3<<3, R1, R26
+	MOVD (14*Slot__size+Band_Rows)(R26), R11
+	LSL $2, R11
+	MOVD (14*Slot__size+Band_Data)(R1), R25
+	ADD R25, R11
+	ADD R3<<3, R1, R26
+	MOVD (15*Slot__size+Band_Rows)(R26), R12
+	LSL $2, R12
+	MOVD (15*Slot__size+Band_Data)(R1), R25
+	ADD R25, R12
+	ADD R3<<3, R1, R26
+	MOVD (16*Slot__size+Band_Rows)(R26), R13
+	LSL $2, R13
+	MOVD (16*Slot__size+Band_Data)(R1), R25
+	ADD R25, R13
+	ADD R3<<3, R1, R26
+	MOVD (2*Slot__size+Band_Rows)(R26), R14
+	LSL $2, R14
+	MOVD (2*Slot__size+Band_Data)(R1), R25
+	ADD R25, R14
+	ADD R3<<3, R1, R26
+	MOVD (20*Slot__size+Band_Rows)(R26), R15
+	LSL $2, R15
+	MOVD (20*Slot__size+Band_Data)(R1), R25
+	ADD R25, R15
+	ADD R3<<3, R1, R26
+	MOVD (25*Slot__size+Band_Rows)(R26), R16
+	LSL $2, R16
+	MOVD (25*Slot__size+Band_Data)(R1), R25
+	ADD R25, R16
+	ADD R3<<3, R1, R26
+	MOVD (26*Slot__size+Band_Rows)(R26), R17
+	LSL $2, R17
+	MOVD (26*Slot__size+Band_Data)(R1), R25
+	ADD R25, R17
+	ADD R3<<3, R1, R26
+	MOVD (27*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (27*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (27*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (4*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (4*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (4*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (5*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (5*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (5*Slot__size+Slot_address)(R1)
+	ADD R3<<3, R1, R26
+	MOVD (6*Slot__size+Band_Rows)(R26), R19
+	LSL $2, R19
+	MOVD (6*Slot__size+Band_Data)(R1), R25
+	ADD R25, R19
+	MOVD R19, (6*Slot__size+Slot_address)(R1)
+	MOVD $0, R19
+	MOVD (Evaluation_Columns)(R0), R20
+	LSL $2, R20
+	CMP $0, R20
+	BLE skip2
+again3:
+	ADD R19, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R5, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R7, R26
+	FMOVQ (R26), F1
+	ADD R19, R6, R26
+	FMOVQ (R26), F30
+	FADD4(30, 1, 1)
+	ADD R19, R7, R26
+	FMOVQ 16(R26), F2
+	ADD R19, R6, R26
+	FMOVQ 16(R26), F30
+	FADD4(30, 2, 2)
+	ADD R19, R7, R26
+	FMOVQ 32(R26), F3
+	ADD R19, R6, R26
+	FMOVQ 32(R26), F30
+	FADD4(30, 3, 3)
+	ADD R19, R7, R26
+	FMOVQ 48(R26), F4
+	ADD R19, R6, R26
+	FMOVQ 48(R26), F30
+	FADD4(30, 4, 4)
+	ADD R19, R14, R26
+	FMOVQ (R26), F30
+	FADD4(30, 1, 1)
+	FMOVQ 16(R26), F30
+	FADD4(30, 2, 2)
+	FMOVQ 32(R26), F30
+	FADD4(30, 3, 3)
+	FMOVQ 48(R26), F30
+	FADD4(30, 4, 4)
+	MOVD (4*Slot__size+Slot_address)(R1), R21
+	MOVD (5*Slot__size+Slot_address)(R1), R22
+	ADD R19, R22, R26
+	FMOVQ (R26), F5
+	ADD R19, R21, R26
+	FMOVQ (R26), F30
+	FADD4(30, 5, 5)
+	ADD R19, R22, R26
+	FMOVQ 16(R26), F6
+	ADD R19, R21, R26
+	FMOVQ 16(R26), F30
+	FADD4(30, 6, 6)
+	ADD R19, R22, R26
+	FMOVQ 32(R26), F7
+	ADD R19, R21, R26
+	FMOVQ 32(R26), F30
+	FADD4(30, 7, 7)
+	ADD R19, R22, R26
+	FMOVQ 48(R26), F8
+	ADD R19, R21, R26
+	FMOVQ 48(R26), F30
+	FADD4(30, 8, 8)
+	MOVD (6*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
+	FMOVQ (R26), F30
+	FADD4(30, 5, 5)
+	FMOVQ 16(R26), F30
+	FADD4(30, 6, 6)
+	FMOVQ 32(R26), F30
+	FADD4(30, 7, 7)
+	FMOVQ 48(R26), F30
+	FADD4(30, 8, 8)
+	FMINNM4(1, 5, 9)
+	FMINNM4(2, 6, 10)
+	FMINNM4(3, 7, 11)
+	FMINNM4(4, 8, 12)
+	FMAXNM4(5, 1, 1)
+	FMAXNM4(6, 2, 2)
+	FMAXNM4(7, 3, 3)
+	FMAXNM4(8, 4, 4)
+	VMOV V1.B16, V5.B16
+	FMOVQ (R2), F30
+	VFMLA V30.S4, V9.S4, V5.S4
+	VMOV V2.B16, V6.B16
+	VFMLA V30.S4, V10.S4, V6.S4
+	VMOV V3.B16, V7.B16
+	VFMLA V30.S4, V11.S4, V7.S4
+	VMOV V4.B16, V8.B16
+	VFMLA V30.S4, V12.S4, V8.S4
+	ADD R19, R9, R26
+	FMOVQ (R26), F13
+	ADD R19, R8, R26
+	FMOVQ (R26), F30
+	FADD4(30, 13, 13)
+	ADD R19, R9, R26
+	FMOVQ 16(R26), F14
+	ADD R19, R8, R26
+	FMOVQ 16(R26), F30
+	FADD4(30, 14, 14)
+	ADD R19, R9, R26
+	FMOVQ 32(R26), F15
+	ADD R19, R8, R26
+	FMOVQ 32(R26), F30
+	FADD4(30, 15, 15)
+	ADD R19, R9, R26
+	FMOVQ 48(R26), F16
+	ADD R19, R8, R26
+	FMOVQ 48(R26), F30
+	FADD4(30, 16, 16)
+	ADD R19, R10, R26
+	FMOVQ (R26), F30
+	FADD4(30, 13, 13)
+	FMOVQ 16(R26), F30
+	FADD4(30, 14, 14)
+	FMOVQ 32(R26), F30
+	FADD4(30, 15, 15)
+	FMOVQ 48(R26), F30
+	FADD4(30, 16, 16)
+	ADD R19, R12, R26
+	FMOVQ (R26), F17
+	ADD R19, R11, R26
+	FMOVQ (R26), F30
+	FADD4(30, 17, 17)
+	ADD R19, R12, R26
+	FMOVQ 16(R26), F18
+	ADD R19, R11, R26
+	FMOVQ 16(R26), F30
+	FADD4(30, 18, 18)
+	ADD R19, R12, R26
+	FMOVQ 32(R26), F19
+	ADD R19, R11, R26
+	FMOVQ 32(R26), F30
+	FADD4(30, 19, 19)
+	ADD R19, R12, R26
+	FMOVQ 48(R26), F20
+	ADD R19, R11, R26
+	FMOVQ 48(R26), F30
+	FADD4(30, 20, 20)
+	ADD R19, R13, R26
+	FMOVQ (R26), F30
+	FADD4(30, 17, 17)
+	FMOVQ 16(R26), F30
+	FADD4(30, 18, 18)
+	FMOVQ 32(R26), F30
+	FADD4(30, 19, 19)
+	FMOVQ 48(R26), F30
+	FADD4(30, 20, 20)
+	FMINNM4(13, 17, 21)
+	FMINNM4(14, 18, 22)
+	FMINNM4(15, 19, 23)
+	FMINNM4(16, 20, 24)
+	FMAXNM4(17, 13, 13)
+	FMAXNM4(18, 14, 14)
+	FMAXNM4(19, 15, 15)
+	FMAXNM4(20, 16, 16)
+	VMOV V13.B16, V17.B16
+	VFMLA V25.S4, V21.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V25.S4, V22.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V25.S4, V23.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V25.S4, V24.S4, V20.S4
+	FMAXNM4(5, 17, 17)
+	FMAXNM4(6, 18, 18)
+	FMAXNM4(7, 19, 19)
+	FMAXNM4(8, 20, 20)
+	ADD R19, R15, R26
+	FMOVQ F17, (R26)
+	FMOVQ F18, 16(R26)
+	FMOVQ F19, 32(R26)
+	FMOVQ F20, 48(R26)
+	FMUL4(26, 9, 9)
+	FMUL4(26, 10, 10)
+	FMUL4(26, 11, 11)
+	FMUL4(26, 12, 12)
+	VMOV V9.B16, V5.B16
+	VFMLA V27.S4, V1.S4, V5.S4
+	VMOV V10.B16, V6.B16
+	VFMLA V27.S4, V2.S4, V6.S4
+	VMOV V11.B16, V7.B16
+	VFMLA V27.S4, V3.S4, V7.S4
+	VMOV V12.B16, V8.B16
+	VFMLA V27.S4, V4.S4, V8.S4
+	FMUL4(28, 21, 21)
+	FMUL4(28, 22, 22)
+	FMUL4(28, 23, 23)
+	FMUL4(28, 24, 24)
+	VMOV V21.B16, V17.B16
+	VFMLA V29.S4, V13.S4, V17.S4
+	VMOV V22.B16, V18.B16
+	VFMLA V29.S4, V14.S4, V18.S4
+	VMOV V23.B16, V19.B16
+	VFMLA V29.S4, V15.S4, V19.S4
+	VMOV V24.B16, V20.B16
+	VFMLA V29.S4, V16.S4, V20.S4
+	FMAXNM4(5, 17, 17)
+	FMAXNM4(6, 18, 18)
+	FMAXNM4(7, 19, 19)
+	FMAXNM4(8, 20, 20)
+	ADD R19, R16, R26
+	FMOVQ F17, (R26)
+	FMOVQ F18, 16(R26)
+	FMOVQ F19, 32(R26)
+	FMOVQ F20, 48(R26)
+	FMAXNM4(13, 1, 1)
+	FMAXNM4(14, 2, 2)
+	FMAXNM4(15, 3, 3)
+	FMAXNM4(16, 4, 4)
+	ADD R19, R17, R26
+	FMOVQ F1, (R26)
+	FMOVQ F2, 16(R26)
+	FMOVQ F3, 32(R26)
+	FMOVQ F4, 48(R26)
+	FMAXNM4(21, 9, 9)
+	FMAXNM4(22, 10, 10)
+	FMAXNM4(23, 11, 11)
+	FMAXNM4(24, 12, 12)
+	MOVD (27*Slot__size+Slot_address)(R1), R21
+	ADD R19, R21, R26
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	ADD $64, R19
+	SUB $64, R20
+	CMP $0, R20
+	BGT again3
+skip2:
+	ADD $1, R3
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R3
+	BLT again1
+	RET
+
+// func formula37NEON(p *Evaluation)
+TEXT ·formula37NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, add r3, add r4, add r5, add r6, add r7, add r8, muladd c9 r10, mul c11, max c12, min c13, exp, add c14, divinto c15, muladd c16 c17, mul r18, store r19
 	MOVD p+0(FP), R0
@@ -13028,8 +13946,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula34NEON(p *Evaluation)
-TEXT ·formula34NEON(SB), NOSPLIT, $0-8
+// func formula38NEON(p *Evaluation)
+TEXT ·formula38NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, add r3, store t2, load r4, add c5, square, divinto t2, store r7
 	MOVD p+0(FP), R0
@@ -13145,8 +14063,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula35NEON(p *Evaluation)
-TEXT ·formula35NEON(SB), NOSPLIT, $0-8
+// func formula39NEON(p *Evaluation)
+TEXT ·formula39NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -13230,8 +14148,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula36NEON(p *Evaluation)
-TEXT ·formula36NEON(SB), NOSPLIT, $0-8
+// func formula40NEON(p *Evaluation)
+TEXT ·formula40NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, muladd c3 c4, divinto c5, store r6, load r0, add r7, muladd c9 c10, divinto c11, store r12, load c13, store r14
 	MOVD p+0(FP), R0
@@ -13396,8 +14314,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula37NEON(p *Evaluation)
-TEXT ·formula37NEON(SB), NOSPLIT, $0-8
+// func formula41NEON(p *Evaluation)
+TEXT ·formula41NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r20, muladd r21 r20, store r22
 	MOVD p+0(FP), R0
@@ -13709,8 +14627,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula38NEON(p *Evaluation)
-TEXT ·formula38NEON(SB), NOSPLIT, $0-8
+// func formula42NEON(p *Evaluation)
+TEXT ·formula42NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r4, muladd r20 r4, store r21
 	MOVD p+0(FP), R0
@@ -14015,8 +14933,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula39NEON(p *Evaluation)
-TEXT ·formula39NEON(SB), NOSPLIT, $0-8
+// func formula43NEON(p *Evaluation)
+TEXT ·formula43NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, sqrt, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -14104,8 +15022,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula40NEON(p *Evaluation)
-TEXT ·formula40NEON(SB), NOSPLIT, $0-8
+// func formula44NEON(p *Evaluation)
+TEXT ·formula44NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, store r1
 	MOVD p+0(FP), R0
@@ -14178,8 +15096,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula41NEON(p *Evaluation)
-TEXT ·formula41NEON(SB), NOSPLIT, $0-8
+// func formula45NEON(p *Evaluation)
+TEXT ·formula45NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add y1, store t2, mul c3, floor, muladd c5 t2, subfrom c6, mul c7, store r8, load r0, add y1, store t2, mul c9, floor, muladd c10 t2, mul c11, store r12
 	MOVD p+0(FP), R0
@@ -14324,8 +15242,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula42NEON(p *Evaluation)
-TEXT ·formula42NEON(SB), NOSPLIT, $0-8
+// func formula46NEON(p *Evaluation)
+TEXT ·formula46NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, div c1, store t2, mul r0, max c4, divinto r5, add c6, max c7, store t3, load c1, add c8, max c10, divinto c1, mul t3, max c12, divinto c13, add c14, mul c15, store t3, subfrom c16, mul r17, addmul t3 t2, store r18
 	MOVD p+0(FP), R0
@@ -14497,8 +15415,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula43NEON(p *Evaluation)
-TEXT ·formula43NEON(SB), NOSPLIT, $0-8
+// func formula47NEON(p *Evaluation)
+TEXT ·formula47NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, div r1, store r3
 	MOVD p+0(FP), R0
@@ -14576,8 +15494,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula44NEON(p *Evaluation)
-TEXT ·formula44NEON(SB), NOSPLIT, $0-8
+// func formula48NEON(p *Evaluation)
+TEXT ·formula48NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, less r1, select c3 c4, min r5, store r5
 	MOVD p+0(FP), R0
@@ -14684,8 +15602,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula45NEON(p *Evaluation)
-TEXT ·formula45NEON(SB), NOSPLIT, $0-8
+// func formula49NEON(p *Evaluation)
+TEXT ·formula49NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, log, store t1, load r2, mul c3, addmul t1 c5, store r6
 	MOVD p+0(FP), R0
@@ -14849,8 +15767,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula46NEON(p *Evaluation)
-TEXT ·formula46NEON(SB), NOSPLIT, $0-8
+// func formula50NEON(p *Evaluation)
+TEXT ·formula50NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, divinto c3, subfrom c4, mul c5, min c6, store t2, load r7, sub r8, muladd t2 r8, store r10
 	MOVD p+0(FP), R0
@@ -14976,8 +15894,113 @@ skip2:
 	BLT again1
 	RET
 
-// func formula47NEON(p *Evaluation)
-TEXT ·formula47NEON(SB), NOSPLIT, $0-8
+// func formula51NEON(p *Evaluation)
+TEXT ·formula51NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, max c1, divinto r3, max c4, min c5, mul r6, store r7
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (1*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F5
+	MOVD (4*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F6
+	MOVD (5*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F7
+	MOVD $0, R2
+again1:
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
+	LSL $2, R3
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R3
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R2<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R5
+	ADD R2<<3, R1, R26
+	MOVD (3*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (3*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R2<<3, R1, R26
+	MOVD (6*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (6*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R2<<3, R1, R26
+	MOVD (7*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (7*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	MOVD $0, R9
+	MOVD (Evaluation_Columns)(R0), R10
+	LSL $2, R10
+	CMP $0, R10
+	BLE skip2
+again3:
+	ADD R9, R3, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R9, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R9, R5, R26
+	FMOVQ (R26), F1
+	FMAXNM4(5, 1, 1)
+	FMOVQ 16(R26), F2
+	FMAXNM4(5, 2, 2)
+	FMOVQ 32(R26), F3
+	FMAXNM4(5, 3, 3)
+	FMOVQ 48(R26), F4
+	FMAXNM4(5, 4, 4)
+	ADD R9, R6, R26
+	FMOVQ (R26), F0
+	FDIV4(1, 0, 1)
+	FMOVQ 16(R26), F0
+	FDIV4(2, 0, 2)
+	FMOVQ 32(R26), F0
+	FDIV4(3, 0, 3)
+	FMOVQ 48(R26), F0
+	FDIV4(4, 0, 4)
+	FMAXNM4(6, 1, 1)
+	FMAXNM4(6, 2, 2)
+	FMAXNM4(6, 3, 3)
+	FMAXNM4(6, 4, 4)
+	FMINNM4(7, 1, 1)
+	FMINNM4(7, 2, 2)
+	FMINNM4(7, 3, 3)
+	FMINNM4(7, 4, 4)
+	ADD R9, R7, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 1, 1)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 2, 2)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 3, 3)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 4, 4)
+	ADD R9, R8, R26
+	FMOVQ F1, (R26)
+	FMOVQ F2, 16(R26)
+	FMOVQ F3, 32(R26)
+	FMOVQ F4, 48(R26)
+	ADD $64, R9
+	SUB $64, R10
+	CMP $0, R10
+	BGT again3
+skip2:
+	ADD $1, R2
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R2
+	BLT again1
+	RET
+
+// func formula52NEON(p *Evaluation)
+TEXT ·formula52NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, mul r3, mul r4, add r5, store r6, load r7, add r3, store r8
 	MOVD p+0(FP), R0
@@ -15118,8 +16141,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula48NEON(p *Evaluation)
-TEXT ·formula48NEON(SB), NOSPLIT, $0-8
+// func formula53NEON(p *Evaluation)
+TEXT ·formula53NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, mul r3, store r4
 	MOVD p+0(FP), R0
@@ -15197,8 +16220,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula49NEON(p *Evaluation)
-TEXT ·formula49NEON(SB), NOSPLIT, $0-8
+// func formula54NEON(p *Evaluation)
+TEXT ·formula54NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, sqrt, store r3
 	MOVD p+0(FP), R0
@@ -15266,8 +16289,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula50NEON(p *Evaluation)
-TEXT ·formula50NEON(SB), NOSPLIT, $0-8
+// func formula55NEON(p *Evaluation)
+TEXT ·formula55NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, store r3
 	MOVD p+0(FP), R0
@@ -15331,8 +16354,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula51NEON(p *Evaluation)
-TEXT ·formula51NEON(SB), NOSPLIT, $0-8
+// func formula56NEON(p *Evaluation)
+TEXT ·formula56NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, store t2, divinto r3, store t4, mul r3, max c6, divinto r7, add c8, max c9, store t5, load t2, add c10, max c12, divinto t2, mul t5, max c13, divinto c14, add c15, mul c16, store t2, subfrom c17, mul r18, addmul t2 t4, store t2, load r0, select t2 r18, store r20
 	MOVD p+0(FP), R0
@@ -15546,8 +16569,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula52NEON(p *Evaluation)
-TEXT ·formula52NEON(SB), NOSPLIT, $0-8
+// func formula57NEON(p *Evaluation)
+TEXT ·formula57NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max r1, store r1
 	MOVD p+0(FP), R0
@@ -15619,8 +16642,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula53NEON(p *Evaluation)
-TEXT ·formula53NEON(SB), NOSPLIT, $0-8
+// func formula58NEON(p *Evaluation)
+TEXT ·formula58NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, min r1, max c3, store t2, load r4, min r5, max t2, store t2, load r7, min r8, max t2, store t2, load r9, min r10, max t2, store t2, mul c11, min r12, div t2, add c13, mul c14, max c15, min c16, store t6, load r12, sub t2, mul t6, store t2, load r12, abs, add c17, divinto t2, mul c18, max c19, min c20, store t2, load r12, sub r21, muladd t2 r21, store r23
 	MOVD p+0(FP), R0
@@ -15935,8 +16958,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula54NEON(p *Evaluation)
-TEXT ·formula54NEON(SB), NOSPLIT, $0-8
+// func formula59NEON(p *Evaluation)
+TEXT ·formula59NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, min r1, max c3, store t2, load r4, min r5, max t2, store t2, load r7, min r8, max t2, store t2, load r9, min r10, max t2, store t2, mul c11, min r12, div t2, add c13, mul c14, max c15, min c16, store t6, load r12, sub t2, mul t6, store t2, load r12, abs, add c17, divinto t2, mul c18, max c19, min c20, store t2, load r21, abs, add c22, mul c23, max t2, max c24, min c25, store t2, load r26, add c27, divinto r28, mul r29, max c30, min c31, exp, mul r12, store t6, subfrom r32, muladd t2 t6, store r34
 	MOVD p+0(FP), R0
@@ -16466,8 +17489,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula55NEON(p *Evaluation)
-TEXT ·formula55NEON(SB), NOSPLIT, $0-8
+// func formula60NEON(p *Evaluation)
+TEXT ·formula60NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, min r1, store r1
 	MOVD p+0(FP), R0
@@ -16539,8 +17562,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula56NEON(p *Evaluation)
-TEXT ·formula56NEON(SB), NOSPLIT, $0-8
+// func formula61NEON(p *Evaluation)
+TEXT ·formula61NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9
 	MOVD p+0(FP), R0
@@ -16671,8 +17694,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula57NEON(p *Evaluation)
-TEXT ·formula57NEON(SB), NOSPLIT, $0-8
+// func formula62NEON(p *Evaluation)
+TEXT ·formula62NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, add r3, store r4
 	MOVD p+0(FP), R0
@@ -16750,8 +17773,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula58NEON(p *Evaluation)
-TEXT ·formula58NEON(SB), NOSPLIT, $0-8
+// func formula63NEON(p *Evaluation)
+TEXT ·formula63NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22
 	MOVD p+0(FP), R0
@@ -17006,8 +18029,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula59NEON(p *Evaluation)
-TEXT ·formula59NEON(SB), NOSPLIT, $0-8
+// func formula64NEON(p *Evaluation)
+TEXT ·formula64NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22
 	MOVD p+0(FP), R0
@@ -17254,8 +18277,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula60NEON(p *Evaluation)
-TEXT ·formula60NEON(SB), NOSPLIT, $0-8
+// func formula65NEON(p *Evaluation)
+TEXT ·formula65NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10
 	MOVD p+0(FP), R0
@@ -17453,8 +18476,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula61NEON(p *Evaluation)
-TEXT ·formula61NEON(SB), NOSPLIT, $0-8
+// func formula66NEON(p *Evaluation)
+TEXT ·formula66NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, store r23
 	MOVD p+0(FP), R0
@@ -17688,870 +18711,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula62NEON(p *Evaluation)
-TEXT ·formula62NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, max r32, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, max r37, store r37, load t6, max t22, max r38, store r38, load t13, max t29, max r39, store r39
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (Evaluation_Spare)(R0), R2
-	MOVD (1*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F25
-	MOVD (10*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F26
-	MOVD (12*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F27
-	MOVD (15*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F28
-	MOVD (17*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F29
-	MOVD (19*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, (R2)
-	MOVD (21*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 16(R2)
-	MOVD (24*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 32(R2)
-	MOVD (26*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 48(R2)
-	MOVD (28*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 64(R2)
-	MOVD (3*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 80(R2)
-	MOVD (31*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 96(R2)
-	MOVD (33*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 112(R2)
-	MOVD (34*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 128(R2)
-	MOVD (35*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 144(R2)
-	MOVD (36*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 160(R2)
-	MOVD (5*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 176(R2)
-	MOVD (8*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 192(R2)
-	MOVD $0, R3
-again1:
-	ADD R3<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R3<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R5
-	ADD R3<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R3<<3, R1, R26
-	MOVD (11*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (11*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R3<<3, R1, R26
-	MOVD (16*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (16*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R3<<3, R1, R26
-	MOVD (18*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (18*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	ADD R3<<3, R1, R26
-	MOVD (2*Slot__size+Band_Rows)(R26), R10
-	LSL $2, R10
-	MOVD (2*Slot__size+Band_Data)(R1), R25
-	ADD R25, R10
-	ADD R3<<3, R1, R26
-	MOVD (20*Slot__size+Band_Rows)(R26), R11
-	LSL $2, R11
-	MOVD (20*Slot__size+Band_Data)(R1), R25
-	ADD R25, R11
-	ADD R3<<3, R1, R26
-	MOVD (23*Slot__size+Band_Rows)(R26), R12
-	LSL $2, R12
-	MOVD (23*Slot__size+Band_Data)(R1), R25
-	ADD R25, R12
-	ADD R3<<3, R1, R26
-	MOVD (25*Slot__size+Band_Rows)(R26), R13
-	LSL $2, R13
-	MOVD (25*Slot__size+Band_Data)(R1), R25
-	ADD R25, R13
-	ADD R3<<3, R1, R26
-	MOVD (27*Slot__size+Band_Rows)(R26), R14
-	LSL $2, R14
-	MOVD (27*Slot__size+Band_Data)(R1), R25
-	ADD R25, R14
-	ADD R3<<3, R1, R26
-	MOVD (32*Slot__size+Band_Rows)(R26), R15
-	LSL $2, R15
-	MOVD (32*Slot__size+Band_Data)(R1), R25
-	ADD R25, R15
-	ADD R3<<3, R1, R26
-	MOVD (37*Slot__size+Band_Rows)(R26), R16
-	LSL $2, R16
-	MOVD (37*Slot__size+Band_Data)(R1), R25
-	ADD R25, R16
-	ADD R3<<3, R1, R26
-	MOVD (38*Slot__size+Band_Rows)(R26), R17
-	LSL $2, R17
-	MOVD (38*Slot__size+Band_Data)(R1), R25
-	ADD R25, R17
-	ADD R3<<3, R1, R26
-	MOVD (39*Slot__size+Band_Rows)(R26), R19
-	LSL $2, R19
-	MOVD (39*Slot__size+Band_Data)(R1), R25
-	ADD R25, R19
-	MOVD R19, (39*Slot__size+Slot_address)(R1)
-	ADD R3<<3, R1, R26
-	MOVD (4*Slot__size+Band_Rows)(R26), R19
-	LSL $2, R19
-	MOVD (4*Slot__size+Band_Data)(R1), R25
-	ADD R25, R19
-	MOVD R19, (4*Slot__size+Slot_address)(R1)
-	ADD R3<<3, R1, R26
-	MOVD (7*Slot__size+Band_Rows)(R26), R19
-	LSL $2, R19
-	MOVD (7*Slot__size+Band_Data)(R1), R25
-	ADD R25, R19
-	MOVD R19, (7*Slot__size+Slot_address)(R1)
-	ADD R3<<3, R1, R26
-	MOVD (9*Slot__size+Band_Rows)(R26), R19
-	LSL $2, R19
-	MOVD (9*Slot__size+Band_Data)(R1), R25
-	ADD R25, R19
-	MOVD R19, (9*Slot__size+Slot_address)(R1)
-	MOVD $0, R19
-	MOVD (Evaluation_Columns)(R0), R20
-	LSL $2, R20
-	CMP $0, R20
-	BLE skip2
-again3:
-	ADD R19, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R19, R5, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R19, R6, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 25, 1)
-	FMOVQ 16(R26), F30
-	FMUL4(30, 25, 2)
-	FMOVQ 32(R26), F30
-	FMUL4(30, 25, 3)
-	FMOVQ 48(R26), F30
-	FMUL4(30, 25, 4)
-	FMOVQ 80(R2), F0
-	ADD R19, R10, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V1.S4
-	FMOVQ 80(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V2.S4
-	FMOVQ 80(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V3.S4
-	FMOVQ 80(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V4.S4
-	MOVD (4*Slot__size+Slot_address)(R1), R21
-	FMOVQ 176(R2), F0
-	ADD R19, R21, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V1.S4
-	FMOVQ 176(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V2.S4
-	FMOVQ 176(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V3.S4
-	FMOVQ 176(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V4.S4
-	MOVD (7*Slot__size+Slot_address)(R1), R21
-	FMOVQ 192(R2), F5
-	ADD R19, R21, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 5, 5)
-	FMOVQ 192(R2), F6
-	FMOVQ 16(R26), F30
-	FMUL4(30, 6, 6)
-	FMOVQ 192(R2), F7
-	FMOVQ 32(R26), F30
-	FMUL4(30, 7, 7)
-	FMOVQ 192(R2), F8
-	FMOVQ 48(R26), F30
-	FMUL4(30, 8, 8)
-	MOVD (9*Slot__size+Slot_address)(R1), R21
-	ADD R19, R21, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V26.S4, V5.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V26.S4, V6.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V26.S4, V7.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V26.S4, V8.S4
-	ADD R19, R7, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V27.S4, V5.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V27.S4, V6.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V27.S4, V7.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V27.S4, V8.S4
-	FMINNM4(1, 5, 9)
-	FMINNM4(2, 6, 10)
-	FMINNM4(3, 7, 11)
-	FMINNM4(4, 8, 12)
-	FMAXNM4(5, 1, 1)
-	FMAXNM4(6, 2, 2)
-	FMAXNM4(7, 3, 3)
-	FMAXNM4(8, 4, 4)
-	VMOV V1.B16, V5.B16
-	VFMLA V28.S4, V9.S4, V5.S4
-	VMOV V2.B16, V6.B16
-	VFMLA V28.S4, V10.S4, V6.S4
-	VMOV V3.B16, V7.B16
-	VFMLA V28.S4, V11.S4, V7.S4
-	VMOV V4.B16, V8.B16
-	VFMLA V28.S4, V12.S4, V8.S4
-	ADD R19, R8, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 29, 13)
-	FMOVQ 16(R26), F30
-	FMUL4(30, 29, 14)
-	FMOVQ 32(R26), F30
-	FMUL4(30, 29, 15)
-	FMOVQ 48(R26), F30
-	FMUL4(30, 29, 16)
-	FMOVQ (R2), F0
-	ADD R19, R9, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V13.S4
-	FMOVQ (R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V14.S4
-	FMOVQ (R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V15.S4
-	FMOVQ (R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V16.S4
-	FMOVQ 16(R2), F0
-	ADD R19, R11, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V13.S4
-	FMOVQ 16(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V14.S4
-	FMOVQ 16(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V15.S4
-	FMOVQ 16(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V16.S4
-	FMOVQ 32(R2), F17
-	ADD R19, R12, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 17, 17)
-	FMOVQ 32(R2), F18
-	FMOVQ 16(R26), F30
-	FMUL4(30, 18, 18)
-	FMOVQ 32(R2), F19
-	FMOVQ 32(R26), F30
-	FMUL4(30, 19, 19)
-	FMOVQ 32(R2), F20
-	FMOVQ 48(R26), F30
-	FMUL4(30, 20, 20)
-	FMOVQ 48(R2), F0
-	ADD R19, R13, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V17.S4
-	FMOVQ 48(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V18.S4
-	FMOVQ 48(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V19.S4
-	FMOVQ 48(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V20.S4
-	FMOVQ 64(R2), F0
-	ADD R19, R14, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V17.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V18.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V19.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V20.S4
-	FMINNM4(13, 17, 21)
-	FMINNM4(14, 18, 22)
-	FMINNM4(15, 19, 23)
-	FMINNM4(16, 20, 24)
-	FMAXNM4(17, 13, 13)
-	FMAXNM4(18, 14, 14)
-	FMAXNM4(19, 15, 15)
-	FMAXNM4(20, 16, 16)
-	VMOV V13.B16, V17.B16
-	FMOVQ 96(R2), F30
-	VFMLA V30.S4, V21.S4, V17.S4
-	VMOV V14.B16, V18.B16
-	VFMLA V30.S4, V22.S4, V18.S4
-	VMOV V15.B16, V19.B16
-	VFMLA V30.S4, V23.S4, V19.S4
-	VMOV V16.B16, V20.B16
-	VFMLA V30.S4, V24.S4, V20.S4
-	FMAXNM4(5, 17, 17)
-	FMAXNM4(6, 18, 18)
-	FMAXNM4(7, 19, 19)
-	FMAXNM4(8, 20, 20)
-	ADD R19, R15, R26
-	FMOVQ (R26), F30
-	FMAXNM4(30, 17, 17)
-	FMOVQ 16(R26), F30
-	FMAXNM4(30, 18, 18)
-	FMOVQ 32(R26), F30
-	FMAXNM4(30, 19, 19)
-	FMOVQ 48(R26), F30
-	FMAXNM4(30, 20, 20)
-	FMOVQ F17, (R26)
-	FMOVQ F18, 16(R26)
-	FMOVQ F19, 32(R26)
-	FMOVQ F20, 48(R26)
-	FMOVQ 112(R2), F30
-	FMUL4(30, 9, 9)
-	FMUL4(30, 10, 10)
-	FMUL4(30, 11, 11)
-	FMUL4(30, 12, 12)
-	VMOV V9.B16, V5.B16
-	FMOVQ 128(R2), F30
-	VFMLA V30.S4, V1.S4, V5.S4
-	VMOV V10.B16, V6.B16
-	VFMLA V30.S4, V2.S4, V6.S4
-	VMOV V11.B16, V7.B16
-	VFMLA V30.S4, V3.S4, V7.S4
-	VMOV V12.B16, V8.B16
-	VFMLA V30.S4, V4.S4, V8.S4
-	FMOVQ 144(R2), F30
-	FMUL4(30, 21, 21)
-	FMUL4(30, 22, 22)
-	FMUL4(30, 23, 23)
-	FMUL4(30, 24, 24)
-	VMOV V21.B16, V17.B16
-	FMOVQ 160(R2), F30
-	VFMLA V30.S4, V13.S4, V17.S4
-	VMOV V22.B16, V18.B16
-	VFMLA V30.S4, V14.S4, V18.S4
-	VMOV V23.B16, V19.B16
-	VFMLA V30.S4, V15.S4, V19.S4
-	VMOV V24.B16, V20.B16
-	VFMLA V30.S4, V16.S4, V20.S4
-	FMAXNM4(5, 17, 17)
-	FMAXNM4(6, 18, 18)
-	FMAXNM4(7, 19, 19)
-	FMAXNM4(8, 20, 20)
-	ADD R19, R16, R26
-	FMOVQ (R26), F30
-	FMAXNM4(30, 17, 17)
-	FMOVQ 16(R26), F30
-	FMAXNM4(30, 18, 18)
-	FMOVQ 32(R26), F30
-	FMAXNM4(30, 19, 19)
-	FMOVQ 48(R26), F30
-	FMAXNM4(30, 20, 20)
-	FMOVQ F17, (R26)
-	FMOVQ F18, 16(R26)
-	FMOVQ F19, 32(R26)
-	FMOVQ F20, 48(R26)
-	FMAXNM4(13, 1, 1)
-	FMAXNM4(14, 2, 2)
-	FMAXNM4(15, 3, 3)
-	FMAXNM4(16, 4, 4)
-	ADD R19, R17, R26
-	FMOVQ (R26), F30
-	FMAXNM4(30, 1, 1)
-	FMOVQ 16(R26), F30
-	FMAXNM4(30, 2, 2)
-	FMOVQ 32(R26), F30
-	FMAXNM4(30, 3, 3)
-	FMOVQ 48(R26), F30
-	FMAXNM4(30, 4, 4)
-	FMOVQ F1, (R26)
-	FMOVQ F2, 16(R26)
-	FMOVQ F3, 32(R26)
-	FMOVQ F4, 48(R26)
-	FMAXNM4(21, 9, 9)
-	FMAXNM4(22, 10, 10)
-	FMAXNM4(23, 11, 11)
-	FMAXNM4(24, 12, 12)
-	MOVD (39*Slot__size+Slot_address)(R1), R21
-	ADD R19, R21, R26
-	FMOVQ (R26), F30
-	FMAXNM4(30, 9, 9)
-	FMOVQ 16(R26), F30
-	FMAXNM4(30, 10, 10)
-	FMOVQ 32(R26), F30
-	FMAXNM4(30, 11, 11)
-	FMOVQ 48(R26), F30
-	FMAXNM4(30, 12, 12)
-	MOVD (39*Slot__size+Slot_address)(R1), R21
-	ADD R19, R21, R26
-	FMOVQ F9, (R26)
-	FMOVQ F10, 16(R26)
-	FMOVQ F11, 32(R26)
-	FMOVQ F12, 48(R26)
-	ADD $64, R19
-	SUB $64, R20
-	CMP $0, R20
-	BGT again3
-skip2:
-	ADD $1, R3
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R3
-	BLT again1
-	RET
-
-// func formula63NEON(p *Evaluation)
-TEXT ·formula63NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, min t6, store t14, load t6, max t13, store t6, addmul t14 c15, store t13, load r16, mul c17, addmul r18 c19, addmul r20 c21, store t22, load r23, mul c24, addmul r25 c26, addmul r27 c28, store t29, min t22, store t30, load t22, max t29, store t22, addmul t30 c31, max t13, store r32, load t14, mul c33, store t13, addmul t6 c34, store t14, load t30, mul c35, store t29, addmul t22 c36, max t14, store r37, load t6, max t22, store r38, load t13, max t29, store r39
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (Evaluation_Spare)(R0), R2
-	MOVD (1*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F25
-	MOVD (10*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F26
-	MOVD (12*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F27
-	MOVD (15*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F28
-	MOVD (17*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F29
-	MOVD (19*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, (R2)
-	MOVD (21*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 16(R2)
-	MOVD (24*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 32(R2)
-	MOVD (26*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 48(R2)
-	MOVD (28*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 64(R2)
-	MOVD (3*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 80(R2)
-	MOVD (31*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 96(R2)
-	MOVD (33*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 112(R2)
-	MOVD (34*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 128(R2)
-	MOVD (35*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 144(R2)
-	MOVD (36*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 160(R2)
-	MOVD (5*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 176(R2)
-	MOVD (8*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 192(R2)
-	MOVD $0, R3
-again1:
-	ADD R3<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R3<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R5
-	ADD R3<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R3<<3, R1, R26
-	MOVD (11*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (11*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R3<<3, R1, R26
-	MOVD (16*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (16*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R3<<3, R1, R26
-	MOVD (18*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (18*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	ADD R3<<3, R1, R26
-	MOVD (2*Slot__size+Band_Rows)(R26), R10
-	LSL $2, R10
-	MOVD (2*Slot__size+Band_Data)(R1), R25
-	ADD R25, R10
-	ADD R3<<3, R1, R26
-	MOVD (20*Slot__size+Band_Rows)(R26), R11
-	LSL $2, R11
-	MOVD (20*Slot__size+Band_Data)(R1), R25
-	ADD R25, R11
-	ADD R3<<3, R1, R26
-	MOVD (23*Slot__size+Band_Rows)(R26), R12
-	LSL $2, R12
-	MOVD (23*Slot__size+Band_Data)(R1), R25
-	ADD R25, R12
-	ADD R3<<3, R1, R26
-	MOVD (25*Slot__size+Band_Rows)(R26), R13
-	LSL $2, R13
-	MOVD (25*Slot__size+Band_Data)(R1), R25
-	ADD R25, R13
-	ADD R3<<3, R1, R26
-	MOVD (27*Slot__size+Band_Rows)(R26), R14
-	LSL $2, R14
-	MOVD (27*Slot__size+Band_Data)(R1), R25
-	ADD R25, R14
-	ADD R3<<3, R1, R26
-	MOVD (32*Slot__size+Band_Rows)(R26), R15
-	LSL $2, R15
-	MOVD (32*Slot__size+Band_Data)(R1), R25
-	ADD R25, R15
-	ADD R3<<3, R1, R26
-	MOVD (37*Slot__size+Band_Rows)(R26), R16
-	LSL $2, R16
-	MOVD (37*Slot__size+Band_Data)(R1), R25
-	ADD R25, R16
-	ADD R3<<3, R1, R26
-	MOVD (38*Slot__size+Band_Rows)(R26), R17
-	LSL $2, R17
-	MOVD (38*Slot__size+Band_Data)(R1), R25
-	ADD R25, R17
-	ADD R3<<3, R1, R26
-	MOVD (39*Slot__size+Band_Rows)(R26), R19
-	LSL $2, R19
-	MOVD (39*Slot__size+Band_Data)(R1), R25
-	ADD R25, R19
-	MOVD R19, (39*Slot__size+Slot_address)(R1)
-	ADD R3<<3, R1, R26
-	MOVD (4*Slot__size+Band_Rows)(R26), R19
-	LSL $2, R19
-	MOVD (4*Slot__size+Band_Data)(R1), R25
-	ADD R25, R19
-	MOVD R19, (4*Slot__size+Slot_address)(R1)
-	ADD R3<<3, R1, R26
-	MOVD (7*Slot__size+Band_Rows)(R26), R19
-	LSL $2, R19
-	MOVD (7*Slot__size+Band_Data)(R1), R25
-	ADD R25, R19
-	MOVD R19, (7*Slot__size+Slot_address)(R1)
-	ADD R3<<3, R1, R26
-	MOVD (9*Slot__size+Band_Rows)(R26), R19
-	LSL $2, R19
-	MOVD (9*Slot__size+Band_Data)(R1), R25
-	ADD R25, R19
-	MOVD R19, (9*Slot__size+Slot_address)(R1)
-	MOVD $0, R19
-	MOVD (Evaluation_Columns)(R0), R20
-	LSL $2, R20
-	CMP $0, R20
-	BLE skip2
-again3:
-	ADD R19, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R19, R5, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R19, R6, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 25, 1)
-	FMOVQ 16(R26), F30
-	FMUL4(30, 25, 2)
-	FMOVQ 32(R26), F30
-	FMUL4(30, 25, 3)
-	FMOVQ 48(R26), F30
-	FMUL4(30, 25, 4)
-	FMOVQ 80(R2), F0
-	ADD R19, R10, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V1.S4
-	FMOVQ 80(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V2.S4
-	FMOVQ 80(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V3.S4
-	FMOVQ 80(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V4.S4
-	MOVD (4*Slot__size+Slot_address)(R1), R21
-	FMOVQ 176(R2), F0
-	ADD R19, R21, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V1.S4
-	FMOVQ 176(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V2.S4
-	FMOVQ 176(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V3.S4
-	FMOVQ 176(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V4.S4
-	MOVD (7*Slot__size+Slot_address)(R1), R21
-	FMOVQ 192(R2), F5
-	ADD R19, R21, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 5, 5)
-	FMOVQ 192(R2), F6
-	FMOVQ 16(R26), F30
-	FMUL4(30, 6, 6)
-	FMOVQ 192(R2), F7
-	FMOVQ 32(R26), F30
-	FMUL4(30, 7, 7)
-	FMOVQ 192(R2), F8
-	FMOVQ 48(R26), F30
-	FMUL4(30, 8, 8)
-	MOVD (9*Slot__size+Slot_address)(R1), R21
-	ADD R19, R21, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V26.S4, V5.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V26.S4, V6.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V26.S4, V7.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V26.S4, V8.S4
-	ADD R19, R7, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V27.S4, V5.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V27.S4, V6.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V27.S4, V7.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V27.S4, V8.S4
-	FMINNM4(1, 5, 9)
-	FMINNM4(2, 6, 10)
-	FMINNM4(3, 7, 11)
-	FMINNM4(4, 8, 12)
-	FMAXNM4(5, 1, 1)
-	FMAXNM4(6, 2, 2)
-	FMAXNM4(7, 3, 3)
-	FMAXNM4(8, 4, 4)
-	VMOV V1.B16, V5.B16
-	VFMLA V28.S4, V9.S4, V5.S4
-	VMOV V2.B16, V6.B16
-	VFMLA V28.S4, V10.S4, V6.S4
-	VMOV V3.B16, V7.B16
-	VFMLA V28.S4, V11.S4, V7.S4
-	VMOV V4.B16, V8.B16
-	VFMLA V28.S4, V12.S4, V8.S4
-	ADD R19, R8, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 29, 13)
-	FMOVQ 16(R26), F30
-	FMUL4(30, 29, 14)
-	FMOVQ 32(R26), F30
-	FMUL4(30, 29, 15)
-	FMOVQ 48(R26), F30
-	FMUL4(30, 29, 16)
-	FMOVQ (R2), F0
-	ADD R19, R9, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V13.S4
-	FMOVQ (R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V14.S4
-	FMOVQ (R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V15.S4
-	FMOVQ (R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V16.S4
-	FMOVQ 16(R2), F0
-	ADD R19, R11, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V13.S4
-	FMOVQ 16(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V14.S4
-	FMOVQ 16(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V15.S4
-	FMOVQ 16(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V16.S4
-	FMOVQ 32(R2), F17
-	ADD R19, R12, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 17, 17)
-	FMOVQ 32(R2), F18
-	FMOVQ 16(R26), F30
-	FMUL4(30, 18, 18)
-	FMOVQ 32(R2), F19
-	FMOVQ 32(R26), F30
-	FMUL4(30, 19, 19)
-	FMOVQ 32(R2), F20
-	FMOVQ 48(R26), F30
-	FMUL4(30, 20, 20)
-	FMOVQ 48(R2), F0
-	ADD R19, R13, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V17.S4
-	FMOVQ 48(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V18.S4
-	FMOVQ 48(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V19.S4
-	FMOVQ 48(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V20.S4
-	FMOVQ 64(R2), F0
-	ADD R19, R14, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V17.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V18.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V19.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V20.S4
-	FMINNM4(13, 17, 21)
-	FMINNM4(14, 18, 22)
-	FMINNM4(15, 19, 23)
-	FMINNM4(16, 20, 24)
-	FMAXNM4(17, 13, 13)
-	FMAXNM4(18, 14, 14)
-	FMAXNM4(19, 15, 15)
-	FMAXNM4(20, 16, 16)
-	VMOV V13.B16, V17.B16
-	FMOVQ 96(R2), F30
-	VFMLA V30.S4, V21.S4, V17.S4
-	VMOV V14.B16, V18.B16
-	VFMLA V30.S4, V22.S4, V18.S4
-	VMOV V15.B16, V19.B16
-	VFMLA V30.S4, V23.S4, V19.S4
-	VMOV V16.B16, V20.B16
-	VFMLA V30.S4, V24.S4, V20.S4
-	FMAXNM4(5, 17, 17)
-	FMAXNM4(6, 18, 18)
-	FMAXNM4(7, 19, 19)
-	FMAXNM4(8, 20, 20)
-	ADD R19, R15, R26
-	FMOVQ F17, (R26)
-	FMOVQ F18, 16(R26)
-	FMOVQ F19, 32(R26)
-	FMOVQ F20, 48(R26)
-	FMOVQ 112(R2), F30
-	FMUL4(30, 9, 9)
-	FMUL4(30, 10, 10)
-	FMUL4(30, 11, 11)
-	FMUL4(30, 12, 12)
-	VMOV V9.B16, V5.B16
-	FMOVQ 128(R2), F30
-	VFMLA V30.S4, V1.S4, V5.S4
-	VMOV V10.B16, V6.B16
-	VFMLA V30.S4, V2.S4, V6.S4
-	VMOV V11.B16, V7.B16
-	VFMLA V30.S4, V3.S4, V7.S4
-	VMOV V12.B16, V8.B16
-	VFMLA V30.S4, V4.S4, V8.S4
-	FMOVQ 144(R2), F30
-	FMUL4(30, 21, 21)
-	FMUL4(30, 22, 22)
-	FMUL4(30, 23, 23)
-	FMUL4(30, 24, 24)
-	VMOV V21.B16, V17.B16
-	FMOVQ 160(R2), F30
-	VFMLA V30.S4, V13.S4, V17.S4
-	VMOV V22.B16, V18.B16
-	VFMLA V30.S4, V14.S4, V18.S4
-	VMOV V23.B16, V19.B16
-	VFMLA V30.S4, V15.S4, V19.S4
-	VMOV V24.B16, V20.B16
-	VFMLA V30.S4, V16.S4, V20.S4
-	FMAXNM4(5, 17, 17)
-	FMAXNM4(6, 18, 18)
-	FMAXNM4(7, 19, 19)
-	FMAXNM4(8, 20, 20)
-	ADD R19, R16, R26
-	FMOVQ F17, (R26)
-	FMOVQ F18, 16(R26)
-	FMOVQ F19, 32(R26)
-	FMOVQ F20, 48(R26)
-	FMAXNM4(13, 1, 1)
-	FMAXNM4(14, 2, 2)
-	FMAXNM4(15, 3, 3)
-	FMAXNM4(16, 4, 4)
-	ADD R19, R17, R26
-	FMOVQ F1, (R26)
-	FMOVQ F2, 16(R26)
-	FMOVQ F3, 32(R26)
-	FMOVQ F4, 48(R26)
-	FMAXNM4(21, 9, 9)
-	FMAXNM4(22, 10, 10)
-	FMAXNM4(23, 11, 11)
-	FMAXNM4(24, 12, 12)
-	MOVD (39*Slot__size+Slot_address)(R1), R21
-	ADD R19, R21, R26
-	FMOVQ F9, (R26)
-	FMOVQ F10, 16(R26)
-	FMOVQ F11, 32(R26)
-	FMOVQ F12, 48(R26)
-	ADD $64, R19
-	SUB $64, R20
-	CMP $0, R20
-	BGT again3
-skip2:
-	ADD $1, R3
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R3
-	BLT again1
-	RET
-
-// func formula64NEON(p *Evaluation)
-TEXT ·formula64NEON(SB), NOSPLIT, $0-8
+// func formula67NEON(p *Evaluation)
+TEXT ·formula67NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, add r30, store r30
 	MOVD p+0(FP), R0
@@ -18883,8 +19044,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula65NEON(p *Evaluation)
-TEXT ·formula65NEON(SB), NOSPLIT, $0-8
+// func formula68NEON(p *Evaluation)
+TEXT ·formula68NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, store r30
 	MOVD p+0(FP), R0
@@ -19208,8 +19369,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula66NEON(p *Evaluation)
-TEXT ·formula66NEON(SB), NOSPLIT, $0-8
+// func formula69NEON(p *Evaluation)
+TEXT ·formula69NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, add r29, store r29
 	MOVD p+0(FP), R0
@@ -19525,8 +19686,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula67NEON(p *Evaluation)
-TEXT ·formula67NEON(SB), NOSPLIT, $0-8
+// func formula70NEON(p *Evaluation)
+TEXT ·formula70NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, store r29
 	MOVD p+0(FP), R0
@@ -19834,8 +19995,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula68NEON(p *Evaluation)
-TEXT ·formula68NEON(SB), NOSPLIT, $0-8
+// func formula71NEON(p *Evaluation)
+TEXT ·formula71NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, store r19
 	MOVD p+0(FP), R0
@@ -20027,8 +20188,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula69NEON(p *Evaluation)
-TEXT ·formula69NEON(SB), NOSPLIT, $0-8
+// func formula72NEON(p *Evaluation)
+TEXT ·formula72NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
 	MOVD p+0(FP), R0
@@ -20360,8 +20521,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula70NEON(p *Evaluation)
-TEXT ·formula70NEON(SB), NOSPLIT, $0-8
+// func formula73NEON(p *Evaluation)
+TEXT ·formula73NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
 	MOVD p+0(FP), R0
@@ -20541,8 +20702,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula71NEON(p *Evaluation)
-TEXT ·formula71NEON(SB), NOSPLIT, $0-8
+// func formula74NEON(p *Evaluation)
+TEXT ·formula74NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, max c3, min c4, max c5, min c6, exp, store r7, store r8
 	MOVD p+0(FP), R0
@@ -20736,8 +20897,117 @@ skip2:
 	BLT again1
 	RET
 
-// func formula72NEON(p *Evaluation)
-TEXT ·formula72NEON(SB), NOSPLIT, $0-8
+// func formula75NEON(p *Evaluation)
+TEXT ·formula75NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, mul c1, min c3, muladd r4 c5, square, mul r6, store r7
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (1*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F9
+	MOVD (3*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F10
+	MOVD (5*Slot__size+Band_Data)(R1), R2
+	FMOVQ (R2), F11
+	MOVD $0, R2
+again1:
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
+	LSL $2, R3
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R3
+	ADD R2<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R2<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R5
+	ADD R2<<3, R1, R26
+	MOVD (4*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (4*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R2<<3, R1, R26
+	MOVD (6*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (6*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R2<<3, R1, R26
+	MOVD (7*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (7*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	MOVD $0, R9
+	MOVD (Evaluation_Columns)(R0), R10
+	LSL $2, R10
+	CMP $0, R10
+	BLE skip2
+again3:
+	ADD R9, R3, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R9, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R9, R5, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 9, 1)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 9, 2)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 9, 3)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 9, 4)
+	FMINNM4(10, 1, 1)
+	FMINNM4(10, 2, 2)
+	FMINNM4(10, 3, 3)
+	FMINNM4(10, 4, 4)
+	VMOV V11.B16, V5.B16
+	ADD R9, R6, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V1.S4, V5.S4
+	VMOV V11.B16, V6.B16
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V2.S4, V6.S4
+	VMOV V11.B16, V7.B16
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V3.S4, V7.S4
+	VMOV V11.B16, V8.B16
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V4.S4, V8.S4
+	FMUL4(5, 5, 5)
+	FMUL4(6, 6, 6)
+	FMUL4(7, 7, 7)
+	FMUL4(8, 8, 8)
+	ADD R9, R7, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 5, 5)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 6, 6)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 7, 7)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 8, 8)
+	ADD R9, R8, R26
+	FMOVQ F5, (R26)
+	FMOVQ F6, 16(R26)
+	FMOVQ F7, 32(R26)
+	FMOVQ F8, 48(R26)
+	ADD $64, R9
+	SUB $64, R10
+	CMP $0, R10
+	BGT again3
+skip2:
+	ADD $1, R2
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R2
+	BLT again1
+	RET
+
+// func formula76NEON(p *Evaluation)
+TEXT ·formula76NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, sqrt, store t2, load r3, sub r4, muladd t2 r4, store r6
 	MOVD p+0(FP), R0
@@ -20843,8 +21113,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula73NEON(p *Evaluation)
-TEXT ·formula73NEON(SB), NOSPLIT, $0-8
+// func formula77NEON(p *Evaluation)
+TEXT ·formula77NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store r3
 	MOVD p+0(FP), R0
@@ -20908,8 +21178,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula74NEON(p *Evaluation)
-TEXT ·formula74NEON(SB), NOSPLIT, $0-8
+// func formula78NEON(p *Evaluation)
+TEXT ·formula78NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load c9, add t4, store t4, load c10, add t8, store t7, load t8, muladd t8 c11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVD p+0(FP), R0
@@ -21652,8 +21922,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula75NEON(p *Evaluation)
-TEXT ·formula75NEON(SB), NOSPLIT, $0-8
+// func formula79NEON(p *Evaluation)
+TEXT ·formula79NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVD p+0(FP), R0
@@ -22417,8 +22687,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula76NEON(p *Evaluation)
-TEXT ·formula76NEON(SB), NOSPLIT, $0-8
+// func formula80NEON(p *Evaluation)
+TEXT ·formula80NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t2, load r22, less t6, mul t2, store t6, add t4, store t2, load t6, mul r22, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r23, load t4, store r24, load t6, store r25
 	MOVD p+0(FP), R0
@@ -23118,8 +23388,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula77NEON(p *Evaluation)
-TEXT ·formula77NEON(SB), NOSPLIT, $0-8
+// func formula81NEON(p *Evaluation)
+TEXT ·formula81NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul r1, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -23203,8 +23473,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula78NEON(p *Evaluation)
-TEXT ·formula78NEON(SB), NOSPLIT, $0-8
+// func formula82NEON(p *Evaluation)
+TEXT ·formula82NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul r1, select r3 r4, store r5
 	MOVD p+0(FP), R0
@@ -23320,8 +23590,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula79NEON(p *Evaluation)
-TEXT ·formula79NEON(SB), NOSPLIT, $0-8
+// func formula83NEON(p *Evaluation)
+TEXT ·formula83NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul r1, store r3
 	MOVD p+0(FP), R0
@@ -23399,8 +23669,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula80NEON(p *Evaluation)
-TEXT ·formula80NEON(SB), NOSPLIT, $0-8
+// func formula84NEON(p *Evaluation)
+TEXT ·formula84NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
 	MOVD p+0(FP), R0
@@ -23596,8 +23866,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula81NEON(p *Evaluation)
-TEXT ·formula81NEON(SB), NOSPLIT, $0-8
+// func formula85NEON(p *Evaluation)
+TEXT ·formula85NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 r2, add c4, log, store r5
 	MOVD p+0(FP), R0
@@ -23767,8 +24037,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula82NEON(p *Evaluation)
-TEXT ·formula82NEON(SB), NOSPLIT, $0-8
+// func formula86NEON(p *Evaluation)
+TEXT ·formula86NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 r2, max c4, store r5
 	MOVD p+0(FP), R0
@@ -23854,8 +24124,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula83NEON(p *Evaluation)
-TEXT ·formula83NEON(SB), NOSPLIT, $0-8
+// func formula87NEON(p *Evaluation)
+TEXT ·formula87NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31
 	MOVD p+0(FP), R0
@@ -24334,8 +24604,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula84NEON(p *Evaluation)
-TEXT ·formula84NEON(SB), NOSPLIT, $0-8
+// func formula88NEON(p *Evaluation)
+TEXT ·formula88NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, mul c2, store r3
 	MOVD p+0(FP), R0
@@ -24403,8 +24673,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula85NEON(p *Evaluation)
-TEXT ·formula85NEON(SB), NOSPLIT, $0-8
+// func formula89NEON(p *Evaluation)
+TEXT ·formula89NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store r2
 	MOVD p+0(FP), R0
@@ -24466,8 +24736,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula86NEON(p *Evaluation)
-TEXT ·formula86NEON(SB), NOSPLIT, $0-8
+// func formula90NEON(p *Evaluation)
+TEXT ·formula90NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35
 	MOVD p+0(FP), R0
@@ -24994,8 +25264,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula87NEON(p *Evaluation)
-TEXT ·formula87NEON(SB), NOSPLIT, $0-8
+// func formula91NEON(p *Evaluation)
+TEXT ·formula91NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35
 	MOVD p+0(FP), R0
@@ -25482,8 +25752,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula88NEON(p *Evaluation)
-TEXT ·formula88NEON(SB), NOSPLIT, $0-8
+// func formula92NEON(p *Evaluation)
+TEXT ·formula92NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1
 	MOVD p+0(FP), R0
@@ -25547,8 +25817,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula89NEON(p *Evaluation)
-TEXT ·formula89NEON(SB), NOSPLIT, $0-8
+// func formula93NEON(p *Evaluation)
+TEXT ·formula93NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1, load r2, store r3
 	MOVD p+0(FP), R0
@@ -25638,8 +25908,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula90NEON(p *Evaluation)
-TEXT ·formula90NEON(SB), NOSPLIT, $0-8
+// func formula94NEON(p *Evaluation)
+TEXT ·formula94NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19
 	MOVD p+0(FP), R0
@@ -25997,8 +26267,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula91NEON(p *Evaluation)
-TEXT ·formula91NEON(SB), NOSPLIT, $0-8
+// func formula95NEON(p *Evaluation)
+TEXT ·formula95NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16
 	MOVD p+0(FP), R0
@@ -26174,8 +26444,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula92NEON(p *Evaluation)
-TEXT ·formula92NEON(SB), NOSPLIT, $0-8
+// func formula96NEON(p *Evaluation)
+TEXT ·formula96NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7
 	MOVD p+0(FP), R0
@@ -26373,8 +26643,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula93NEON(p *Evaluation)
-TEXT ·formula93NEON(SB), NOSPLIT, $0-8
+// func formula97NEON(p *Evaluation)
+TEXT ·formula97NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -26458,8 +26728,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula94NEON(p *Evaluation)
-TEXT ·formula94NEON(SB), NOSPLIT, $0-8
+// func formula98NEON(p *Evaluation)
+TEXT ·formula98NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10
 	MOVD p+0(FP), R0
@@ -26611,8 +26881,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula95NEON(p *Evaluation)
-TEXT ·formula95NEON(SB), NOSPLIT, $0-8
+// func formula99NEON(p *Evaluation)
+TEXT ·formula99NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7
 	MOVD p+0(FP), R0
@@ -26756,8 +27026,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula96NEON(p *Evaluation)
-TEXT ·formula96NEON(SB), NOSPLIT, $0-8
+// func formula100NEON(p *Evaluation)
+TEXT ·formula100NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, square, add r3, store r3, load r4, sub r1, square, add r5, store r5
 	MOVD p+0(FP), R0
@@ -26894,8 +27164,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula97NEON(p *Evaluation)
-TEXT ·formula97NEON(SB), NOSPLIT, $0-8
+// func formula101NEON(p *Evaluation)
+TEXT ·formula101NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, square, store r3, load r4, sub r1, square, store r5
 	MOVD p+0(FP), R0
@@ -27016,8 +27286,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula98NEON(p *Evaluation)
-TEXT ·formula98NEON(SB), NOSPLIT, $0-8
+// func formula102NEON(p *Evaluation)
+TEXT ·formula102NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70
 	MOVD p+0(FP), R0
@@ -27922,8 +28192,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula99NEON(p *Evaluation)
-TEXT ·formula99NEON(SB), NOSPLIT, $0-8
+// func formula103NEON(p *Evaluation)
+TEXT ·formula103NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store r3
 	MOVD p+0(FP), R0
@@ -28001,8 +28271,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula100NEON(p *Evaluation)
-TEXT ·formula100NEON(SB), NOSPLIT, $0-8
+// func formula104NEON(p *Evaluation)
+TEXT ·formula104NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10
 	MOVD p+0(FP), R0
@@ -28137,8 +28407,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula101NEON(p *Evaluation)
-TEXT ·formula101NEON(SB), NOSPLIT, $0-8
+// func formula105NEON(p *Evaluation)
+TEXT ·formula105NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64
 	MOVD p+0(FP), R0
@@ -30033,8 +30303,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula102NEON(p *Evaluation)
-TEXT ·formula102NEON(SB), NOSPLIT, $0-8
+// func formula106NEON(p *Evaluation)
+TEXT ·formula106NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, mul c3, square, add c5, sqrt, divinto t2, store t2, load r0, add c6, sub t2, muladd c8 t2, store r9
 	MOVD p+0(FP), R0
@@ -30161,8 +30431,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula103NEON(p *Evaluation)
-TEXT ·formula103NEON(SB), NOSPLIT, $0-8
+// func formula107NEON(p *Evaluation)
+TEXT ·formula107NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r1, mul c2, addmul r3 c4, add r0, store r7
 	MOVD p+0(FP), R0

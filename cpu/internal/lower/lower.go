@@ -175,14 +175,24 @@ func (l *lowering) compute(in op.Instruction, args []int) {
 func (l *lowering) weighTaps(access op.Access) {
 	l.save()
 	for t := range l.tapsIn(access.Image) {
-		line, weight := l.slot(Operand{Kind: Tap, Number: t, Access: access}), l.slot(Operand{Kind: Weight, Number: t, Access: access})
-		if t > 0 {
-			l.emit(simd.AddMul, line, weight)
-			continue
+		line, weight := l.slot(Operand{Kind: Tap, Number: t, Access: access}), Operand{Kind: Weight, Number: t, Access: access}
+		switch weighted := !weighsOne(access.Image.Op.(*op.Filter), t); {
+		case t == 0 && weighted:
+			l.emit(simd.Load, line)
+			l.emit(simd.Mul, l.slot(weight))
+		case t == 0:
+			l.emit(simd.Load, line)
+		case weighted:
+			l.emit(simd.AddMul, line, l.slot(weight))
+		default:
+			l.emit(simd.Add, line)
 		}
-		l.emit(simd.Load, line)
-		l.emit(simd.Mul, weight)
 	}
+}
+
+// weighsOne reports whether a tap has the weight 1 in every kernel.
+func weighsOne(filter *op.Filter, tap int) bool {
+	return !slices.ContainsFunc(filter.Kernels, func(k op.Kernel) bool { return tap >= len(k) || k[tap].Weight != 1 })
 }
 
 // clamp also turns the arbitrary samples past a row's end into numbers.

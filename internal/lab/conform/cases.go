@@ -223,8 +223,10 @@ func fusedSeparables(in images) images {
 func fusedFilters(in images) images {
 	m := in[0]
 	lobes, far := op.Bank(m, append(scattered(5, 6, 2, 3), nil)), op.Bank(m, scattered(2, 3, 20, 3))
+	plain := []op.Kernel{{{DX: 1, Weight: 1}, {DY: -2, Weight: 1}, {Plane: 1, Weight: 1}}, {{DY: 1, Plane: 2, Weight: 1}, {DX: -1, Weight: 1}}}
 	return images{
 		op.Stack(m.Shape, lobes.At().Add(m.At()), lobes.Above(3), far.Plane(1)),
+		op.Map(m.Shape, op.Bank(m, plain).At().Sqrt()),
 		op.Fold(op.Greatest, m.Shape, op.Bank(m, scattered(3, 3, 0, 3)).At().Mul(op.Blur(m, 0.3).At())),
 	}
 }

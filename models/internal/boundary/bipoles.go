@@ -52,6 +52,7 @@ func surroundOf(m *op.Image) op.Expr {
 // simpleCells each take the mean along a short line.
 var simpleCells = sync.OnceValue(func() []op.Kernel {
 	const reach, least = simpleLength/2 + 1, 0.25
+	const gain = 3 // brings a lobe's response to one-look speckle near 1
 	kernels := make([]op.Kernel, simpleOrientations)
 	for k := range kernels {
 		sin, cos := math.Sincos(math.Pi * float64(k) / simpleOrientations)
@@ -65,7 +66,7 @@ var simpleCells = sync.OnceValue(func() []op.Kernel {
 			}
 		}
 		for t := range kernels[k] {
-			kernels[k][t].Weight /= total
+			kernels[k][t].Weight *= gain / total
 		}
 	}
 	return kernels
@@ -73,7 +74,6 @@ var simpleCells = sync.OnceValue(func() []op.Kernel {
 
 // bipoleLobes lay simple cells end to end: one lobe for each even orientation, one for each odd one, and then the opposite ones.
 var bipoleLobes = sync.OnceValue(func() []op.Kernel {
-	const weight = 3 // brings the response to one-look speckle near 1
 	kernels := make([]op.Kernel, 2*orientations)
 	for k := range kernels {
 		sin, cos := math.Sincos(math.Pi * float64(k) / orientations)
@@ -81,7 +81,7 @@ var bipoleLobes = sync.OnceValue(func() []op.Kernel {
 		nearest := (k*simpleOrientations + orientations/2) / orientations % simpleOrientations
 		for cell := range cellsInALobe {
 			distance := (float64(cell) + 0.5) * simpleLength
-			*lobe = append(*lobe, op.Tap{DX: int(math.Round(distance * cos)), DY: int(math.Round(distance * sin)), Plane: nearest, Weight: weight})
+			*lobe = append(*lobe, op.Tap{DX: int(math.Round(distance * cos)), DY: int(math.Round(distance * sin)), Plane: nearest, Weight: 1})
 		}
 	}
 	return kernels

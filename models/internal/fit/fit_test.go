@@ -42,7 +42,8 @@ func TestTheFitComputesWhatTheProductDoes(t *testing.T) {
 	stock, device := smallStock(t)
 	for name, fitted := range boundary.Fitted {
 		e := draw(t, stock)
-		for !slices.Contains(e.valid.Pix, 0) {
+		// Past MostLooks the product holds the capacity back.
+		for !slices.Contains(e.valid.Pix, 0) || e.speckle.Looks > boundary.MostLooks {
 			e = draw(t, stock)
 		}
 		// The product sees only the patch.
