@@ -123,6 +123,8 @@ func (p *planner) translate(image *op.Image) (err error) {
 		p.dense(n, o)
 	case *op.Diffusion:
 		p.diffusion(n, o)
+	case *op.Coupled:
+		p.coupled(n, o)
 	case *op.Reduction:
 		p.reduction(n, o)
 	default:

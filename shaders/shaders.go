@@ -11,6 +11,8 @@ import (
 // Inlining is left to the driver, which knows the specialisation constants.
 
 //go:generate -command glslc glslc --target-env=vulkan1.1 -Werror
+//go:generate glslc coupled.comp -DACROSS=11 -DDOWN=11 -o spirv/coupled_11.spv
+//go:generate glslc coupled.comp -DACROSS=24 -DDOWN=21 -o spirv/coupled_24.spv
 //go:generate glslc dense.comp -o spirv/dense.spv
 //go:generate glslc diffusion.comp -DACROSS=11 -DDOWN=11 -o spirv/diffusion_11.spv
 //go:generate glslc diffusion.comp -DACROSS=22 -DDOWN=23 -o spirv/diffusion_22.spv

@@ -82,6 +82,8 @@ func (known values) run(ctx context.Context, step *op.Image) error {
 		dense(ctx, out, o, known)
 	case *op.Diffusion:
 		diffusion(ctx, out, o, known[o.Source], known[o.Links], known[o.Start])
+	case *op.Coupled:
+		coupled(ctx, out, o, known[o.Source], known[o.Links], known[o.Start])
 	case *op.Reduction:
 		reduction(out, o, known[o.Source])
 	default:

@@ -17,13 +17,14 @@ func diffusion(ctx context.Context, out compute.Image, d *op.Diffusion, source, 
 		for step := range d.Steps {
 			eachPixel(ctx, width, height, func(x, y int) {
 				i := y*width + x
-				switch {
-				case d.Relax == nil:
-					next[i] = target(now, links, x, y, source.At(x, y, plane))
-				case (x+y+step)%2 == 0:
-					next[i] = now[i] + d.Relax[step]*(target(now, links, x, y, source.At(x, y, plane))-now[i])
-				default:
+				if d.Relax != nil && (x+y+step)%2 != 0 {
 					next[i] = now[i]
+					return
+				}
+				inflow, outflow := flows(now, links, x, y, source.At(x, y, plane))
+				next[i] = inflow / outflow
+				if d.Relax != nil {
+					next[i] = now[i] + d.Relax[step]*(next[i]-now[i])
 				}
 			})
 			now, next = next, now
@@ -34,9 +35,9 @@ func diffusion(ctx context.Context, out compute.Image, d *op.Diffusion, source, 
 	}
 }
 
-// target is the value at which pixel (x, y) would balance its neighbours.
-func target(f []float64, links compute.Image, x, y int, source float32) float64 {
-	inflow, outflow := float64(source), float64(links.At(x, y, op.LinkDecay))
+// flows gives the two sums whose ratio is the value at which pixel (x, y) would balance its neighbours.
+func flows(f []float64, links compute.Image, x, y int, source float32) (inflow, outflow float64) {
+	inflow, outflow = float64(source), float64(links.At(x, y, op.LinkDecay))
 	join := func(qx, qy int, permeability float32) {
 		inflow += float64(permeability) * f[qy*links.Width+qx]
 		outflow += float64(permeability)
@@ -53,5 +54,5 @@ func target(f []float64, links compute.Image, x, y int, source float32) float64 
 	if y+1 < links.Height {
 		join(x, y+1, links.At(x, y, op.LinkDown))
 	}
-	return inflow / outflow
+	return inflow, outflow
 }

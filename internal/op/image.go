@@ -1,8 +1,8 @@
 // Package op describes computations on images as plain data.
 //
 // A model builds a graph of [Image] values from [Input] and a few operations:
-// [Formula], [Separable], [Filter], [Dense], [Diffusion] and [Reduction]. Building
-// computes nothing. [NewProgram] orders the graph, and a backend runs it.
+// [Formula], [Separable], [Filter], [Dense], [Diffusion], [Coupled] and [Reduction].
+// Building computes nothing. [NewProgram] orders the graph, and a backend runs it.
 //
 // An image never changes once it is made, so an iteration is a chain of images,
 // and backends reuse the memory of those that are no longer read. Samples are

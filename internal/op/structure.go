@@ -91,6 +91,9 @@ func (d *describer) operation(operation Op) {
 	case *Diffusion:
 		d.integers('j', o.Steps)
 		d.floats(o.Relax...)
+	case *Coupled:
+		d.integers('c', o.Sweeps)
+		d.floats(o.Scale, o.Orientation, o.Factor)
 	case *Reduction:
 		d.integers('r', int(o.How))
 	default:

@@ -4951,6 +4951,7 @@ narrower26:
 TEXT ·admitAVX2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	VMOVUPS constants<>+64(SB), Y9
+	VBROADCASTSS (Admission_Leak)(AX), Y10
 	MOVQ $0, BX
 again1:
 	VBROADCASTSS (Admission_OpenAbove)(AX)(BX*4), Y6
@@ -4983,7 +4984,7 @@ again1:
 	MOVQ $0, R13
 	MOVQ (Admission_Half)(AX), R14
 again2:
-	VMOVUPS (DI)(R13*1), Y4
+	VADDPS (DI)(R13*1), Y10, Y4
 	VMOVUPS -4(CX)(R13*1), Y8
 	VPAND (R10)(R13*1), Y8, Y8
 	VADDPS Y8, Y4, Y4
@@ -5000,7 +5001,7 @@ again2:
 	VADDPS Y8, Y4, Y4
 	VDIVPS Y4, Y9, Y4
 	VPAND 4(R10)(R13*1), Y4, Y4
-	VMOVUPS 32(DI)(R13*1), Y5
+	VADDPS 32(DI)(R13*1), Y10, Y5
 	VMOVUPS 28(CX)(R13*1), Y8
 	VPAND 32(R10)(R13*1), Y8, Y8
 	VADDPS Y8, Y5, Y5
@@ -5097,7 +5098,7 @@ again2:
 	VMOVUPS Y2, (R12)
 	MOVQ (Admission_OddState)(AX), R15
 	VMOVUPS Y3, (R12)(R15*4)
-	VMOVUPS 64(DI)(R13*1), Y4
+	VADDPS 64(DI)(R13*1), Y10, Y4
 	VMOVUPS 60(CX)(R13*1), Y8
 	VPAND 64(R10)(R13*1), Y8, Y8
 	VADDPS Y8, Y4, Y4
@@ -5114,7 +5115,7 @@ again2:
 	VADDPS Y8, Y4, Y4
 	VDIVPS Y4, Y9, Y4
 	VPAND 68(R10)(R13*1), Y4, Y4
-	VMOVUPS 96(DI)(R13*1), Y5
+	VADDPS 96(DI)(R13*1), Y10, Y5
 	VMOVUPS 92(CX)(R13*1), Y8
 	VPAND 96(R10)(R13*1), Y8, Y8
 	VADDPS Y8, Y5, Y5
@@ -5230,75 +5231,252 @@ TEXT ·relaxAVX2(SB), NOSPLIT, $0-8
 	VBROADCASTSS (Relaxation_Keep)(AX), Y1
 	MOVQ $0, BX
 again1:
-	MOVQ BX, CX
+	MOVQ (Relaxation_Records)(AX), CX
+	MOVQ (CX)(BX*8), CX
+	MOVQ BX, DX
+	ANDQ $1, DX
+	IMULQ $Colour__size, DX
+	ADDQ (Relaxation_Colours+Colour_Now)(AX)(DX*1), CX
+	SHLQ $2, CX
+	ADDQ (Relaxation_State)(AX), CX
 	MOVQ (Relaxation_Records)(AX), DX
-	ANDQ $1, CX
-	IMULQ $Colour__size, CX
-	LEAQ (Relaxation_Colours)(AX)(CX*1), CX
-	MOVQ (DX)(BX*8), SI
-	ADDQ (Colour_Now)(CX), SI
+	MOVQ 16(DX)(BX*8), DX
+	MOVQ BX, SI
+	ANDQ $1, SI
+	IMULQ $Colour__size, SI
+	ADDQ (Relaxation_Colours+Colour_Now)(AX)(SI*1), DX
+	SHLQ $2, DX
+	ADDQ (Relaxation_State)(AX), DX
+	MOVQ (Relaxation_Records)(AX), SI
+	MOVQ 8(SI)(BX*8), SI
+	MOVQ BX, DI
+	ANDQ $1, DI
+	IMULQ $Colour__size, DI
+	ADDQ (Relaxation_Colours+Colour_Now)(AX)(DI*1), SI
 	SHLQ $2, SI
 	ADDQ (Relaxation_State)(AX), SI
-	MOVQ 16(DX)(BX*8), DI
-	ADDQ (Colour_Now)(CX), DI
+	MOVQ (Relaxation_Records)(AX), DI
+	MOVQ 8(DI)(BX*8), DI
+	MOVQ BX, R8
+	ANDQ $1, R8
+	IMULQ $Colour__size, R8
+	ADDQ (Relaxation_Colours+Colour_Beside)(AX)(R8*1), DI
 	SHLQ $2, DI
 	ADDQ (Relaxation_State)(AX), DI
-	MOVQ 8(DX)(BX*8), R8
-	ADDQ (Colour_Next)(CX), R8
+	MOVQ (Relaxation_Records)(AX), R8
+	MOVQ 8(R8)(BX*8), R8
+	MOVQ BX, R9
+	ANDQ $1, R9
+	IMULQ $Colour__size, R9
+	ADDQ (Relaxation_Colours+Colour_Terms)(AX)(R9*1), R8
 	SHLQ $2, R8
 	ADDQ (Relaxation_State)(AX), R8
-	MOVQ 8(DX)(BX*8), R9
-	ADDQ (Colour_Now)(CX), R9
+	MOVQ (Relaxation_Records)(AX), R9
+	MOVQ 8(R9)(BX*8), R9
+	MOVQ BX, R10
+	ANDQ $1, R10
+	IMULQ $Colour__size, R10
+	ADDQ (Relaxation_Colours+Colour_Next)(AX)(R10*1), R9
 	SHLQ $2, R9
 	ADDQ (Relaxation_State)(AX), R9
-	MOVQ 8(DX)(BX*8), R10
-	ADDQ (Colour_Beside)(CX), R10
-	SHLQ $2, R10
-	ADDQ (Relaxation_State)(AX), R10
-	MOVQ 8(DX)(BX*8), R11
-	ADDQ (Colour_Terms)(CX), R11
+	MOVQ $0, R10
+	MOVQ (Relaxation_Half)(AX), R11
 	SHLQ $2, R11
-	ADDQ (Relaxation_State)(AX), R11
-	MOVQ $0, R12
-	MOVQ (Relaxation_Half)(AX), R13
-	SHLQ $2, R13
-	CMPQ R13, $0
+	CMPQ R11, $0
 	JLE skip2
 again3:
-	VMOVUPS 256(R11), Y2
-	VMOVUPS (R10)(R12*1), Y4
-	VFMADD231PS (R11), Y4, Y2
-	VMOVUPS 4(R10)(R12*1), Y4
-	VFMADD231PS 64(R11), Y4, Y2
-	VMOVUPS (SI)(R12*1), Y3
-	VMULPS 128(R11), Y3, Y3
-	VMOVUPS (DI)(R12*1), Y4
-	VFMADD231PS 192(R11), Y4, Y3
+	VMOVUPS 256(R8), Y2
+	VMOVUPS (DI)(R10*1), Y4
+	VFMADD231PS (R8), Y4, Y2
+	VMOVUPS 4(DI)(R10*1), Y4
+	VFMADD231PS 64(R8), Y4, Y2
+	VMOVUPS (CX)(R10*1), Y3
+	VMULPS 128(R8), Y3, Y3
+	VMOVUPS (DX)(R10*1), Y4
+	VFMADD231PS 192(R8), Y4, Y3
 	VADDPS Y3, Y2, Y2
-	VMULPS (R9)(R12*1), Y1, Y3
+	VMULPS (SI)(R10*1), Y1, Y3
 	VFMADD231PS Y2, Y0, Y3
-	VMOVUPS Y3, (R8)(R12*1)
-	VMOVUPS 288(R11), Y2
-	VMOVUPS 32(R10)(R12*1), Y4
-	VFMADD231PS 32(R11), Y4, Y2
-	VMOVUPS 36(R10)(R12*1), Y4
-	VFMADD231PS 96(R11), Y4, Y2
-	VMOVUPS 32(SI)(R12*1), Y3
-	VMULPS 160(R11), Y3, Y3
-	VMOVUPS 32(DI)(R12*1), Y4
-	VFMADD231PS 224(R11), Y4, Y3
+	VMOVUPS Y3, (R9)(R10*1)
+	VMOVUPS 288(R8), Y2
+	VMOVUPS 32(DI)(R10*1), Y4
+	VFMADD231PS 32(R8), Y4, Y2
+	VMOVUPS 36(DI)(R10*1), Y4
+	VFMADD231PS 96(R8), Y4, Y2
+	VMOVUPS 32(CX)(R10*1), Y3
+	VMULPS 160(R8), Y3, Y3
+	VMOVUPS 32(DX)(R10*1), Y4
+	VFMADD231PS 224(R8), Y4, Y3
 	VADDPS Y3, Y2, Y2
-	VMULPS 32(R9)(R12*1), Y1, Y3
+	VMULPS 32(SI)(R10*1), Y1, Y3
 	VFMADD231PS Y2, Y0, Y3
-	VMOVUPS Y3, 32(R8)(R12*1)
-	ADDQ $320, R11
-	ADDQ $64, R12
-	SUBQ $64, R13
-	CMPQ R13, $0
+	VMOVUPS Y3, 32(R9)(R10*1)
+	ADDQ $320, R8
+	ADDQ $64, R10
+	SUBQ $64, R11
+	CMPQ R11, $0
 	JGT again3
 skip2:
 	ADDQ $1, BX
 	CMPQ BX, (Relaxation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func coupleAVX2(p *CoupledRelaxation)
+TEXT ·coupleAVX2(SB), NOSPLIT, $0-8
+	MOVQ p+0(FP), AX
+	VBROADCASTSS (CoupledRelaxation_Links)(AX), Y5
+	VBROADCASTSS (CoupledRelaxation_Links+4)(AX), Y6
+	VBROADCASTSS (CoupledRelaxation_Links+8)(AX), Y7
+	VBROADCASTSS (CoupledRelaxation_Links+12)(AX), Y8
+	VBROADCASTSS (Relaxation_Factor)(AX), Y0
+	VBROADCASTSS (Relaxation_Keep)(AX), Y1
+	MOVQ $0, BX
+again1:
+	MOVQ (Relaxation_Records)(AX), CX
+	MOVQ (CX)(BX*8), CX
+	MOVQ BX, DX
+	ANDQ $1, DX
+	IMULQ $Colour__size, DX
+	ADDQ (Relaxation_Colours+Colour_Now)(AX)(DX*1), CX
+	SHLQ $2, CX
+	ADDQ (Relaxation_State)(AX), CX
+	MOVQ (Relaxation_Records)(AX), DX
+	MOVQ 16(DX)(BX*8), DX
+	MOVQ BX, SI
+	ANDQ $1, SI
+	IMULQ $Colour__size, SI
+	ADDQ (Relaxation_Colours+Colour_Now)(AX)(SI*1), DX
+	SHLQ $2, DX
+	ADDQ (Relaxation_State)(AX), DX
+	MOVQ (Relaxation_Records)(AX), SI
+	MOVQ 8(SI)(BX*8), SI
+	MOVQ BX, DI
+	ANDQ $1, DI
+	IMULQ $Colour__size, DI
+	ADDQ (Relaxation_Colours+Colour_Now)(AX)(DI*1), SI
+	SHLQ $2, SI
+	ADDQ (Relaxation_State)(AX), SI
+	MOVQ (Relaxation_Records)(AX), DI
+	MOVQ 8(DI)(BX*8), DI
+	MOVQ BX, R8
+	ANDQ $1, R8
+	IMULQ $Colour__size, R8
+	ADDQ (Relaxation_Colours+Colour_Beside)(AX)(R8*1), DI
+	SHLQ $2, DI
+	ADDQ (Relaxation_State)(AX), DI
+	MOVQ (Relaxation_Records)(AX), R8
+	MOVQ 8(R8)(BX*8), R8
+	MOVQ BX, R9
+	ANDQ $1, R9
+	IMULQ $Colour__size, R9
+	ADDQ (Relaxation_Colours+Colour_Terms)(AX)(R9*1), R8
+	SHLQ $2, R8
+	ADDQ (Relaxation_State)(AX), R8
+	MOVQ (CoupledRelaxation_Source)(AX), R9
+	SHLQ $2, R9
+	ADDQ SI, R9
+	MOVQ (CoupledRelaxation_Neighbours)(AX), R10
+	SHLQ $2, R10
+	ADDQ SI, R10
+	MOVQ (CoupledRelaxation_Neighbours+8)(AX), R11
+	SHLQ $2, R11
+	ADDQ SI, R11
+	MOVQ (CoupledRelaxation_Neighbours+16)(AX), R12
+	SHLQ $2, R12
+	ADDQ SI, R12
+	MOVQ (CoupledRelaxation_Neighbours+24)(AX), R13
+	SHLQ $2, R13
+	ADDQ SI, R13
+	MOVQ $0, R14
+	MOVQ (Relaxation_Half)(AX), R15
+	SHLQ $2, R15
+	CMPQ R15, $0
+	JLE skip2
+again3:
+	VMOVUPS (R9)(R14*1), Y2
+	VFMADD231PS (R10)(R14*1), Y5, Y2
+	VFMADD231PS (R11)(R14*1), Y6, Y2
+	VFMADD231PS (R12)(R14*1), Y7, Y2
+	VFMADD231PS (R13)(R14*1), Y8, Y2
+	VMULPS 256(R8), Y2, Y2
+	VMOVUPS (DI)(R14*1), Y4
+	VFMADD231PS (R8), Y4, Y2
+	VMOVUPS 4(DI)(R14*1), Y4
+	VFMADD231PS 64(R8), Y4, Y2
+	VMOVUPS (CX)(R14*1), Y3
+	VMULPS 128(R8), Y3, Y3
+	VMOVUPS (DX)(R14*1), Y4
+	VFMADD231PS 192(R8), Y4, Y3
+	VADDPS Y3, Y2, Y2
+	VMULPS (SI)(R14*1), Y1, Y3
+	VFMADD231PS Y2, Y0, Y3
+	VMOVUPS Y3, (SI)(R14*1)
+	VMOVUPS 32(R9)(R14*1), Y2
+	VFMADD231PS 32(R10)(R14*1), Y5, Y2
+	VFMADD231PS 32(R11)(R14*1), Y6, Y2
+	VFMADD231PS 32(R12)(R14*1), Y7, Y2
+	VFMADD231PS 32(R13)(R14*1), Y8, Y2
+	VMULPS 288(R8), Y2, Y2
+	VMOVUPS 32(DI)(R14*1), Y4
+	VFMADD231PS 32(R8), Y4, Y2
+	VMOVUPS 36(DI)(R14*1), Y4
+	VFMADD231PS 96(R8), Y4, Y2
+	VMOVUPS 32(CX)(R14*1), Y3
+	VMULPS 160(R8), Y3, Y3
+	VMOVUPS 32(DX)(R14*1), Y4
+	VFMADD231PS 224(R8), Y4, Y3
+	VADDPS Y3, Y2, Y2
+	VMULPS 32(SI)(R14*1), Y1, Y3
+	VFMADD231PS Y2, Y0, Y3
+	VMOVUPS Y3, 32(SI)(R14*1)
+	ADDQ $320, R8
+	ADDQ $64, R14
+	SUBQ $64, R15
+	CMPQ R15, $0
+	JGT again3
+skip2:
+	ADDQ $1, BX
+	CMPQ BX, (Relaxation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func splitAVX2(p *Splitting)
+TEXT ·splitAVX2(SB), NOSPLIT, $0-8
+	MOVQ p+0(FP), AX
+	MOVQ (Splitting_Odd)(AX), BX
+	SHLQ $2, BX
+	MOVQ (Splitting_Inside)(AX), CX
+	MOVQ $0, DX
+again1:
+	MOVQ (Pass_Out+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Pass_Out+Band_Data)(AX), SI
+	MOVQ (Pass_In+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Pass_In+Band_Data)(AX), DI
+	MOVQ $0, R8
+	MOVQ (Pass_Columns)(AX), R9
+	SHLQ $2, R9
+again2:
+	VMOVUPS (DI)(R8*1), Y0
+	VPAND (CX)(R8*1), Y0, Y0
+	VMOVUPS 32(DI)(R8*1), Y1
+	VPAND 32(CX)(R8*1), Y1, Y1
+	VSHUFPS $136, Y1, Y0, Y2
+	VPERMPD $216, Y2, Y2
+	VSHUFPS $221, Y1, Y0, Y3
+	VPERMPD $216, Y3, Y3
+	VMOVUPS Y2, (SI)
+	VMOVUPS Y3, (SI)(BX*1)
+	ADDQ $32, SI
+	ADDQ $64, R8
+	CMPQ R8, R9
+	JLT again2
+	ADDQ $1, DX
+	CMPQ DX, (Pass_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -5581,153 +5759,6 @@ again1:
 
 // func formula0AVX2(p *Evaluation)
 TEXT ·formula0AVX2(SB), NOSPLIT, $0-8
-	// load c0, div c1, max c3, min c4, exp, store t2, square, subfrom c6, store t5, load r7, max c8, store t9, mul t2, div t5, store r11, store r12, load c13, sub t2, mul t9, store t5, load t2, add c14, divinto t5, add r15, store r16
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (Evaluation_Spare)(AX), CX
-	MOVQ (0*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y11
-	MOVQ (1*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y12
-	MOVQ (13*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y13
-	MOVQ (14*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y14
-	MOVQ (3*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y15
-	MOVQ (4*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, (CX)
-	MOVQ (6*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 32(CX)
-	MOVQ (8*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 64(CX)
-	MOVQ $0, DX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
-	SHLQ $2, DI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R8
-	SHLQ $2, R8
-	ADDQ (11*Slot__size+Band_Data)(BX), R8
-	MOVQ (12*Slot__size+Band_Rows)(BX)(DX*8), R9
-	SHLQ $2, R9
-	ADDQ (12*Slot__size+Band_Data)(BX), R9
-	MOVQ (15*Slot__size+Band_Rows)(BX)(DX*8), R10
-	SHLQ $2, R10
-	ADDQ (15*Slot__size+Band_Data)(BX), R10
-	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (16*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (16*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $0
-	JLE skip2
-again3:
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 (DI)(R11*1)
-	VDIVPS Y12, Y11, Y3
-	VDIVPS Y12, Y11, Y4
-	VMAXPS Y15, Y3, Y3
-	VMAXPS Y15, Y4, Y4
-	VMINPS (CX), Y3, Y3
-	VMINPS (CX), Y4, Y4
-	VMOVUPS constants<>+192(SB), Y0
-	VFMADD231PS constants<>+256(SB), Y3, Y0
-	VSUBPS constants<>+192(SB), Y0, Y1
-	VFMADD231PS constants<>+320(SB), Y1, Y3
-	VFMADD231PS constants<>+384(SB), Y1, Y3
-	VMOVUPS constants<>+448(SB), Y2
-	VMOVUPS constants<>+512(SB), Y1
-	VFMADD231PS Y3, Y2, Y1
-	VMOVUPS constants<>+576(SB), Y2
-	VFMADD231PS Y3, Y1, Y2
-	VMOVUPS constants<>+640(SB), Y1
-	VFMADD231PS Y3, Y2, Y1
-	VMOVUPS constants<>+704(SB), Y2
-	VFMADD231PS Y3, Y1, Y2
-	VMOVUPS constants<>+64(SB), Y1
-	VFMADD231PS Y3, Y2, Y1
-	VMOVUPS constants<>+64(SB), Y2
-	VFMADD231PS Y3, Y1, Y2
-	VPSLLD $23, Y0, Y0
-	VPADDD Y0, Y2, Y3
-	VMOVUPS constants<>+192(SB), Y0
-	VFMADD231PS constants<>+256(SB), Y4, Y0
-	VSUBPS constants<>+192(SB), Y0, Y1
-	VFMADD231PS constants<>+320(SB), Y1, Y4
-	VFMADD231PS constants<>+384(SB), Y1, Y4
-	VMOVUPS constants<>+448(SB), Y2
-	VMOVUPS constants<>+512(SB), Y1
-	VFMADD231PS Y4, Y2, Y1
-	VMOVUPS constants<>+576(SB), Y2
-	VFMADD231PS Y4, Y1, Y2
-	VMOVUPS constants<>+640(SB), Y1
-	VFMADD231PS Y4, Y2, Y1
-	VMOVUPS constants<>+704(SB), Y2
-	VFMADD231PS Y4, Y1, Y2
-	VMOVUPS constants<>+64(SB), Y1
-	VFMADD231PS Y4, Y2, Y1
-	VMOVUPS constants<>+64(SB), Y2
-	VFMADD231PS Y4, Y1, Y2
-	VPSLLD $23, Y0, Y0
-	VPADDD Y0, Y2, Y4
-	VMULPS Y3, Y3, Y5
-	VMULPS Y4, Y4, Y6
-	VMOVUPS 32(CX), Y0
-	VSUBPS Y5, Y0, Y5
-	VMOVUPS 32(CX), Y0
-	VSUBPS Y6, Y0, Y6
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Y7
-	VMAXPS 64(CX), Y7, Y7
-	VMOVUPS 32(R13)(R11*1), Y8
-	VMAXPS 64(CX), Y8, Y8
-	VMULPS Y3, Y7, Y9
-	VMULPS Y4, Y8, Y10
-	VDIVPS Y5, Y9, Y9
-	VDIVPS Y6, Y10, Y10
-	VMOVUPS Y9, (R8)(R11*1)
-	VMOVUPS Y10, 32(R8)(R11*1)
-	VMOVUPS Y9, (R9)(R11*1)
-	VMOVUPS Y10, 32(R9)(R11*1)
-	VSUBPS Y3, Y13, Y5
-	VSUBPS Y4, Y13, Y6
-	VMULPS Y7, Y5, Y5
-	VMULPS Y8, Y6, Y6
-	VADDPS Y14, Y3, Y3
-	VADDPS Y14, Y4, Y4
-	VDIVPS Y3, Y5, Y3
-	VDIVPS Y4, Y6, Y4
-	VADDPS (R10)(R11*1), Y3, Y3
-	VADDPS 32(R10)(R11*1), Y4, Y4
-	MOVQ (16*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y3, (R13)(R11*1)
-	VMOVUPS Y4, 32(R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
-	ADDQ $1, DX
-	CMPQ DX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula1AVX2(p *Evaluation)
-TEXT ·formula1AVX2(SB), NOSPLIT, $0-8
 	// load c0, less c1, mul r3, store t2, load c1, less c4, mul r6, add t2, store t2, load r7, sub r8, mul c9, addmul t2 c10, store r11
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -5879,161 +5910,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula2AVX2(p *Evaluation)
-TEXT ·formula2AVX2(SB), NOSPLIT, $0-8
-	// load c0, less r1, mul r3, add r4, add r5, store t2, load c6, less y7, mul r9, add t2, mul c10, store r11
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ $0, CX
-again1:
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (7*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y11
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (11*Slot__size+Band_Data)(BX), R8
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (3*Slot__size+Band_Data)(BX), R9
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (4*Slot__size+Band_Data)(BX), R10
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (5*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (5*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS Y8, Y0
-	VCMPPS $17, (DI)(R11*1), Y0, Y0
-	VANDPS constants<>+64(SB), Y0, Y0
-	VMOVUPS Y8, Y1
-	VCMPPS $17, 32(DI)(R11*1), Y1, Y1
-	VANDPS constants<>+64(SB), Y1, Y1
-	VMOVUPS Y8, Y2
-	VCMPPS $17, 64(DI)(R11*1), Y2, Y2
-	VANDPS constants<>+64(SB), Y2, Y2
-	VMOVUPS Y8, Y3
-	VCMPPS $17, 96(DI)(R11*1), Y3, Y3
-	VANDPS constants<>+64(SB), Y3, Y3
-	VMULPS (R9)(R11*1), Y0, Y0
-	VMULPS 32(R9)(R11*1), Y1, Y1
-	VMULPS 64(R9)(R11*1), Y2, Y2
-	VMULPS 96(R9)(R11*1), Y3, Y3
-	VADDPS (R10)(R11*1), Y0, Y0
-	VADDPS 32(R10)(R11*1), Y1, Y1
-	VADDPS 64(R10)(R11*1), Y2, Y2
-	VADDPS 96(R10)(R11*1), Y3, Y3
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y0, Y0
-	VADDPS 32(R13)(R11*1), Y1, Y1
-	VADDPS 64(R13)(R11*1), Y2, Y2
-	VADDPS 96(R13)(R11*1), Y3, Y3
-	VMOVUPS Y10, Y4
-	VCMPPS $17, Y11, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VMOVUPS Y10, Y5
-	VCMPPS $17, Y11, Y5, Y5
-	VANDPS constants<>+64(SB), Y5, Y5
-	VMOVUPS Y10, Y6
-	VCMPPS $17, Y11, Y6, Y6
-	VANDPS constants<>+64(SB), Y6, Y6
-	VMOVUPS Y10, Y7
-	VCMPPS $17, Y11, Y7, Y7
-	VANDPS constants<>+64(SB), Y7, Y7
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Y4, Y4
-	VMULPS 32(R13)(R11*1), Y5, Y5
-	VMULPS 64(R13)(R11*1), Y6, Y6
-	VMULPS 96(R13)(R11*1), Y7, Y7
-	VADDPS Y0, Y4, Y4
-	VADDPS Y1, Y5, Y5
-	VADDPS Y2, Y6, Y6
-	VADDPS Y3, Y7, Y7
-	VMULPS Y9, Y4, Y4
-	VMULPS Y9, Y5, Y5
-	VMULPS Y9, Y6, Y6
-	VMULPS Y9, Y7, Y7
-	VMOVUPS Y4, (R8)(R11*1)
-	VMOVUPS Y5, 32(R8)(R11*1)
-	VMOVUPS Y6, 64(R8)(R11*1)
-	VMOVUPS Y7, 96(R8)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS Y8, Y0
-	VCMPPS $17, (DI)(R11*1), Y0, Y0
-	VANDPS constants<>+64(SB), Y0, Y0
-	VMOVUPS Y8, Y1
-	VCMPPS $17, 32(DI)(R11*1), Y1, Y1
-	VANDPS constants<>+64(SB), Y1, Y1
-	VMULPS (R9)(R11*1), Y0, Y0
-	VMULPS 32(R9)(R11*1), Y1, Y1
-	VADDPS (R10)(R11*1), Y0, Y0
-	VADDPS 32(R10)(R11*1), Y1, Y1
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y0, Y0
-	VADDPS 32(R13)(R11*1), Y1, Y1
-	VMOVUPS Y10, Y4
-	VCMPPS $17, Y11, Y4, Y4
-	VANDPS constants<>+64(SB), Y4, Y4
-	VMOVUPS Y10, Y5
-	VCMPPS $17, Y11, Y5, Y5
-	VANDPS constants<>+64(SB), Y5, Y5
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Y4, Y4
-	VMULPS 32(R13)(R11*1), Y5, Y5
-	VADDPS Y0, Y4, Y4
-	VADDPS Y1, Y5, Y5
-	VMULPS Y9, Y4, Y4
-	VMULPS Y9, Y5, Y5
-	VMOVUPS Y4, (R8)(R11*1)
-	VMOVUPS Y5, 32(R8)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula3AVX2(p *Evaluation)
-TEXT ·formula3AVX2(SB), NOSPLIT, $0-8
+// func formula1AVX2(p *Evaluation)
+TEXT ·formula1AVX2(SB), NOSPLIT, $0-8
 	// load c0, less r1, mul r3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6114,8 +5992,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula4AVX2(p *Evaluation)
-TEXT ·formula4AVX2(SB), NOSPLIT, $0-8
+// func formula2AVX2(p *Evaluation)
+TEXT ·formula2AVX2(SB), NOSPLIT, $0-8
 	// load c0, less r1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6243,8 +6121,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula5AVX2(p *Evaluation)
-TEXT ·formula5AVX2(SB), NOSPLIT, $0-8
+// func formula3AVX2(p *Evaluation)
+TEXT ·formula3AVX2(SB), NOSPLIT, $0-8
 	// load c0, less r1, muladd c3 c4, mul r5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6335,8 +6213,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula6AVX2(p *Evaluation)
-TEXT ·formula6AVX2(SB), NOSPLIT, $0-8
+// func formula4AVX2(p *Evaluation)
+TEXT ·formula4AVX2(SB), NOSPLIT, $0-8
 	// load c0, less r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6408,8 +6286,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula7AVX2(p *Evaluation)
-TEXT ·formula7AVX2(SB), NOSPLIT, $0-8
+// func formula5AVX2(p *Evaluation)
+TEXT ·formula5AVX2(SB), NOSPLIT, $0-8
 	// load c0, less r1, store t2, load c3, less y4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6567,8 +6445,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula8AVX2(p *Evaluation)
-TEXT ·formula8AVX2(SB), NOSPLIT, $0-8
+// func formula6AVX2(p *Evaluation)
+TEXT ·formula6AVX2(SB), NOSPLIT, $0-8
 	// load c0, less r1, store t2, load c3, less y4, mul t2, store t2, load r1, less c6, store t5, load y4, less c7, mul t5, mul t2, select r9 c10, store r11
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6749,8 +6627,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula9AVX2(p *Evaluation)
-TEXT ·formula9AVX2(SB), NOSPLIT, $0-8
+// func formula7AVX2(p *Evaluation)
+TEXT ·formula7AVX2(SB), NOSPLIT, $0-8
 	// load c0, less r1, store t2, load y3, less c4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -6908,8 +6786,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula10AVX2(p *Evaluation)
-TEXT ·formula10AVX2(SB), NOSPLIT, $0-8
+// func formula8AVX2(p *Evaluation)
+TEXT ·formula8AVX2(SB), NOSPLIT, $0-8
 	// load c0, less y1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7035,8 +6913,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula11AVX2(p *Evaluation)
-TEXT ·formula11AVX2(SB), NOSPLIT, $0-8
+// func formula9AVX2(p *Evaluation)
+TEXT ·formula9AVX2(SB), NOSPLIT, $0-8
 	// load c0, mul c1, subfrom r3, store t2, load r3, sub r4, max c6, divinto t2, max c7, min c8, mul c9, add r10, store r10, load c0, mul c11, subfrom r3, store t2, load r3, sub r4, max c12, divinto t2, max c13, min c14, mul c15, add r16, store r16, load c0, mul c17, subfrom r3, store t18, load r3, sub r4, max c19, divinto t18, max c20, min c21, mul c22, add r23, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7369,8 +7247,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula12AVX2(p *Evaluation)
-TEXT ·formula12AVX2(SB), NOSPLIT, $0-8
+// func formula10AVX2(p *Evaluation)
+TEXT ·formula10AVX2(SB), NOSPLIT, $0-8
 	// load c0, muladd c1 c2, sub r4, store t3, mul c5, square, subfrom c7, max c8, store t6, load r9, sub r10, max c12, mul t6, store t6, mul t3, add r13, store r13, load t6, add r14, store r14
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7552,8 +7430,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula13AVX2(p *Evaluation)
-TEXT ·formula13AVX2(SB), NOSPLIT, $0-8
+// func formula11AVX2(p *Evaluation)
+TEXT ·formula11AVX2(SB), NOSPLIT, $0-8
 	// load c0, muladd c1 c2, subfrom r4, muladd c5 c6, max c7, min c8, mul c9, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7669,8 +7547,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula14AVX2(p *Evaluation)
-TEXT ·formula14AVX2(SB), NOSPLIT, $0-8
+// func formula12AVX2(p *Evaluation)
+TEXT ·formula12AVX2(SB), NOSPLIT, $0-8
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, addmul r7 c14, add r15, store r15
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -7854,8 +7732,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula15AVX2(p *Evaluation)
-TEXT ·formula15AVX2(SB), NOSPLIT, $0-8
+// func formula13AVX2(p *Evaluation)
+TEXT ·formula13AVX2(SB), NOSPLIT, $0-8
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, store r14
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8016,8 +7894,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula16AVX2(p *Evaluation)
-TEXT ·formula16AVX2(SB), NOSPLIT, $0-8
+// func formula14AVX2(p *Evaluation)
+TEXT ·formula14AVX2(SB), NOSPLIT, $0-8
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, mul c7, addmul t3 c9, max c10, store t8, load r6, add t3, add c11, divinto t8, store r12
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8168,8 +8046,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula17AVX2(p *Evaluation)
-TEXT ·formula17AVX2(SB), NOSPLIT, $0-8
+// func formula15AVX2(p *Evaluation)
+TEXT ·formula15AVX2(SB), NOSPLIT, $0-8
 	// load c0, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8226,8 +8104,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula18AVX2(p *Evaluation)
-TEXT ·formula18AVX2(SB), NOSPLIT, $0-8
+// func formula16AVX2(p *Evaluation)
+TEXT ·formula16AVX2(SB), NOSPLIT, $0-8
 	// load c0, sub r1, mul c3, store r4, load c5, sub r6, mul c7, store r8, load c9, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8343,183 +8221,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula19AVX2(p *Evaluation)
-TEXT ·formula19AVX2(SB), NOSPLIT, $0-8
-	// load c0, sub r1, square, store t2, load c3, sub r4, square, add t2, mul c6, store r7, load c8, sub r1, square, store t2, load c9, sub r10, square, add t2, mul c12, store r13, load c14, store r15
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y13
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y14
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (10*Slot__size+Band_Data)(BX), R8
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (13*Slot__size+Band_Data)(BX), R9
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (15*Slot__size+Band_Data)(BX), R10
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VSUBPS (DI)(R11*1), Y8, Y0
-	VSUBPS 32(DI)(R11*1), Y8, Y1
-	VSUBPS 64(DI)(R11*1), Y8, Y2
-	VSUBPS 96(DI)(R11*1), Y8, Y3
-	VMULPS Y0, Y0, Y0
-	VMULPS Y1, Y1, Y1
-	VMULPS Y2, Y2, Y2
-	VMULPS Y3, Y3, Y3
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Y11, Y4
-	VSUBPS 32(R13)(R11*1), Y11, Y5
-	VSUBPS 64(R13)(R11*1), Y11, Y6
-	VSUBPS 96(R13)(R11*1), Y11, Y7
-	VMULPS Y4, Y4, Y4
-	VMULPS Y5, Y5, Y5
-	VMULPS Y6, Y6, Y6
-	VMULPS Y7, Y7, Y7
-	VADDPS Y0, Y4, Y4
-	VADDPS Y1, Y5, Y5
-	VADDPS Y2, Y6, Y6
-	VADDPS Y3, Y7, Y7
-	VMULPS Y12, Y4, Y4
-	VMULPS Y12, Y5, Y5
-	VMULPS Y12, Y6, Y6
-	VMULPS Y12, Y7, Y7
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y4, (R13)(R11*1)
-	VMOVUPS Y5, 32(R13)(R11*1)
-	VMOVUPS Y6, 64(R13)(R11*1)
-	VMOVUPS Y7, 96(R13)(R11*1)
-	VSUBPS (DI)(R11*1), Y13, Y0
-	VSUBPS 32(DI)(R11*1), Y13, Y1
-	VSUBPS 64(DI)(R11*1), Y13, Y2
-	VSUBPS 96(DI)(R11*1), Y13, Y3
-	VMULPS Y0, Y0, Y0
-	VMULPS Y1, Y1, Y1
-	VMULPS Y2, Y2, Y2
-	VMULPS Y3, Y3, Y3
-	VSUBPS (R8)(R11*1), Y14, Y4
-	VSUBPS 32(R8)(R11*1), Y14, Y5
-	VSUBPS 64(R8)(R11*1), Y14, Y6
-	VSUBPS 96(R8)(R11*1), Y14, Y7
-	VMULPS Y4, Y4, Y4
-	VMULPS Y5, Y5, Y5
-	VMULPS Y6, Y6, Y6
-	VMULPS Y7, Y7, Y7
-	VADDPS Y0, Y4, Y4
-	VADDPS Y1, Y5, Y5
-	VADDPS Y2, Y6, Y6
-	VADDPS Y3, Y7, Y7
-	VMULPS Y9, Y4, Y4
-	VMULPS Y9, Y5, Y5
-	VMULPS Y9, Y6, Y6
-	VMULPS Y9, Y7, Y7
-	VMOVUPS Y4, (R9)(R11*1)
-	VMOVUPS Y5, 32(R9)(R11*1)
-	VMOVUPS Y6, 64(R9)(R11*1)
-	VMOVUPS Y7, 96(R9)(R11*1)
-	VMOVUPS Y10, Y0
-	VMOVUPS Y0, (R10)(R11*1)
-	VMOVUPS Y10, Y1
-	VMOVUPS Y1, 32(R10)(R11*1)
-	VMOVUPS Y10, Y2
-	VMOVUPS Y2, 64(R10)(R11*1)
-	VMOVUPS Y10, Y3
-	VMOVUPS Y3, 96(R10)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VSUBPS (DI)(R11*1), Y8, Y0
-	VSUBPS 32(DI)(R11*1), Y8, Y1
-	VMULPS Y0, Y0, Y0
-	VMULPS Y1, Y1, Y1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Y11, Y4
-	VSUBPS 32(R13)(R11*1), Y11, Y5
-	VMULPS Y4, Y4, Y4
-	VMULPS Y5, Y5, Y5
-	VADDPS Y0, Y4, Y4
-	VADDPS Y1, Y5, Y5
-	VMULPS Y12, Y4, Y4
-	VMULPS Y12, Y5, Y5
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y4, (R13)(R11*1)
-	VMOVUPS Y5, 32(R13)(R11*1)
-	VSUBPS (DI)(R11*1), Y13, Y0
-	VSUBPS 32(DI)(R11*1), Y13, Y1
-	VMULPS Y0, Y0, Y0
-	VMULPS Y1, Y1, Y1
-	VSUBPS (R8)(R11*1), Y14, Y4
-	VSUBPS 32(R8)(R11*1), Y14, Y5
-	VMULPS Y4, Y4, Y4
-	VMULPS Y5, Y5, Y5
-	VADDPS Y0, Y4, Y4
-	VADDPS Y1, Y5, Y5
-	VMULPS Y9, Y4, Y4
-	VMULPS Y9, Y5, Y5
-	VMOVUPS Y4, (R9)(R11*1)
-	VMOVUPS Y5, 32(R9)(R11*1)
-	VMOVUPS Y10, Y0
-	VMOVUPS Y0, (R10)(R11*1)
-	VMOVUPS Y10, Y1
-	VMOVUPS Y1, 32(R10)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula20AVX2(p *Evaluation)
-TEXT ·formula20AVX2(SB), NOSPLIT, $0-8
+// func formula17AVX2(p *Evaluation)
+TEXT ·formula17AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, add c2, divinto r3, max c4, min c5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8622,8 +8325,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula21AVX2(p *Evaluation)
-TEXT ·formula21AVX2(SB), NOSPLIT, $0-8
+// func formula18AVX2(p *Evaluation)
+TEXT ·formula18AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, add r2, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8693,8 +8396,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula22AVX2(p *Evaluation)
-TEXT ·formula22AVX2(SB), NOSPLIT, $0-8
+// func formula19AVX2(p *Evaluation)
+TEXT ·formula19AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, mul c2, add c3, max c4, min c5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8790,8 +8493,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula23AVX2(p *Evaluation)
-TEXT ·formula23AVX2(SB), NOSPLIT, $0-8
+// func formula20AVX2(p *Evaluation)
+TEXT ·formula20AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, mul c2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8863,8 +8566,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula24AVX2(p *Evaluation)
-TEXT ·formula24AVX2(SB), NOSPLIT, $0-8
+// func formula21AVX2(p *Evaluation)
+TEXT ·formula21AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8928,8 +8631,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula25AVX2(p *Evaluation)
-TEXT ·formula25AVX2(SB), NOSPLIT, $0-8
+// func formula22AVX2(p *Evaluation)
+TEXT ·formula22AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9209,8 +8912,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula26AVX2(p *Evaluation)
-TEXT ·formula26AVX2(SB), NOSPLIT, $0-8
+// func formula23AVX2(p *Evaluation)
+TEXT ·formula23AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17, load r18, sub r19, mul t1, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9532,8 +9235,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula27AVX2(p *Evaluation)
-TEXT ·formula27AVX2(SB), NOSPLIT, $0-8
+// func formula24AVX2(p *Evaluation)
+TEXT ·formula24AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load c16, less y17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9853,8 +9556,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula28AVX2(p *Evaluation)
-TEXT ·formula28AVX2(SB), NOSPLIT, $0-8
+// func formula25AVX2(p *Evaluation)
+TEXT ·formula25AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load c16, less y17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20, load r21, sub r22, mul t1, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10216,8 +9919,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula29AVX2(p *Evaluation)
-TEXT ·formula29AVX2(SB), NOSPLIT, $0-8
+// func formula26AVX2(p *Evaluation)
+TEXT ·formula26AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load y16, less c17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10537,8 +10240,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula30AVX2(p *Evaluation)
-TEXT ·formula30AVX2(SB), NOSPLIT, $0-8
+// func formula27AVX2(p *Evaluation)
+TEXT ·formula27AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load y16, less c17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20, load r21, sub r22, mul t1, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10900,8 +10603,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula31AVX2(p *Evaluation)
-TEXT ·formula31AVX2(SB), NOSPLIT, $0-8
+// func formula28AVX2(p *Evaluation)
+TEXT ·formula28AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load y14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11184,8 +10887,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula32AVX2(p *Evaluation)
-TEXT ·formula32AVX2(SB), NOSPLIT, $0-8
+// func formula29AVX2(p *Evaluation)
+TEXT ·formula29AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load y14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17, load r18, sub r19, mul t1, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11510,8 +11213,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula33AVX2(p *Evaluation)
-TEXT ·formula33AVX2(SB), NOSPLIT, $0-8
+// func formula30AVX2(p *Evaluation)
+TEXT ·formula30AVX2(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, addmul t1 c4, add c5, divinto c6, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11614,8 +11317,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula34AVX2(p *Evaluation)
-TEXT ·formula34AVX2(SB), NOSPLIT, $0-8
+// func formula31AVX2(p *Evaluation)
+TEXT ·formula31AVX2(SB), NOSPLIT, $0-8
 	// load r0, add c1, max c3, max c4, log, mul c5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11807,8 +11510,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula35AVX2(p *Evaluation)
-TEXT ·formula35AVX2(SB), NOSPLIT, $0-8
+// func formula32AVX2(p *Evaluation)
+TEXT ·formula32AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, add r2, store t3, load r4, add r5, add r6, store t7, min t3, store t8, load t3, max t7, store t3, addmul t8 c9, store t7, load r10, add r11, add r12, store t13, load r14, add r15, add r16, store t17, min t13, store t18, load t13, max t17, store t13, addmul t18 c19, max t7, max r20, store r20, load t8, mul c21, store t7, addmul t3 c22, store t8, load t18, mul c23, store t17, addmul t13 c24, max t8, max r25, store r25, load t3, max t13, max r26, store r26, load t7, max t17, max r27, store r27
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12009,8 +11712,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula36AVX2(p *Evaluation)
-TEXT ·formula36AVX2(SB), NOSPLIT, $0-8
+// func formula33AVX2(p *Evaluation)
+TEXT ·formula33AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, add r2, store t3, load r4, add r5, add r6, store t7, min t3, store t8, load t3, max t7, store t3, addmul t8 c9, store t7, load r10, add r11, add r12, store t13, load r14, add r15, add r16, store t17, min t13, store t18, load t13, max t17, store t13, addmul t18 c19, max t7, store r20, load t8, mul c21, store t7, addmul t3 c22, store t8, load t18, mul c23, store t17, addmul t13 c24, max t8, store r25, load t3, max t13, store r26, load t7, max t17, store r27
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12199,8 +11902,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula37AVX2(p *Evaluation)
-TEXT ·formula37AVX2(SB), NOSPLIT, $0-8
+// func formula34AVX2(p *Evaluation)
+TEXT ·formula34AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, add r3, add r4, add r5, add r6, add r7, add r8, muladd c9 r10, mul c11, max c12, min c13, exp, add c14, divinto c15, muladd c16 c17, mul r18, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12532,8 +12235,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula38AVX2(p *Evaluation)
-TEXT ·formula38AVX2(SB), NOSPLIT, $0-8
+// func formula35AVX2(p *Evaluation)
+TEXT ·formula35AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, add r3, store t2, load r4, add c5, square, divinto t2, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12635,8 +12338,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula39AVX2(p *Evaluation)
-TEXT ·formula39AVX2(SB), NOSPLIT, $0-8
+// func formula36AVX2(p *Evaluation)
+TEXT ·formula36AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12711,8 +12414,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula40AVX2(p *Evaluation)
-TEXT ·formula40AVX2(SB), NOSPLIT, $0-8
+// func formula37AVX2(p *Evaluation)
+TEXT ·formula37AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, muladd c3 c4, divinto c5, store r6, load r0, add r7, muladd c9 c10, divinto c11, store r12, load c13, store r14
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12862,514 +12565,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula41AVX2(p *Evaluation)
-TEXT ·formula41AVX2(SB), NOSPLIT, $0-8
-	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r20, muladd r21 r20, store r22
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (10*Slot__size+Band_Data)(BX), R9
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (11*Slot__size+Band_Data)(BX), R10
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (12*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (12*Slot__size+Slot_address)(BX)
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (13*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (13*Slot__size+Slot_address)(BX)
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (14*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (14*Slot__size+Slot_address)(BX)
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (15*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (15*Slot__size+Slot_address)(BX)
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (16*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (16*Slot__size+Slot_address)(BX)
-	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (17*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (17*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (21*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (21*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (22*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (6*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Y1
-	VADDPS (DI)(R11*1), Y1, Y1
-	VMOVUPS 32(R8)(R11*1), Y2
-	VADDPS 32(DI)(R11*1), Y2, Y2
-	VMOVUPS 64(R8)(R11*1), Y3
-	VADDPS 64(DI)(R11*1), Y3, Y3
-	VMOVUPS 96(R8)(R11*1), Y4
-	VADDPS 96(DI)(R11*1), Y4, Y4
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Y10, Y1
-	VFMADD213PS 32(R13)(R11*1), Y10, Y2
-	VFMADD213PS 64(R13)(R11*1), Y10, Y3
-	VFMADD213PS 96(R13)(R11*1), Y10, Y4
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y11, Y1
-	VFMADD231PS 32(R13)(R11*1), Y11, Y2
-	VFMADD231PS 64(R13)(R11*1), Y11, Y3
-	VFMADD231PS 96(R13)(R11*1), Y11, Y4
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y12, Y1
-	VFMADD231PS 32(R13)(R11*1), Y12, Y2
-	VFMADD231PS 64(R13)(R11*1), Y12, Y3
-	VFMADD231PS 96(R13)(R11*1), Y12, Y4
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R9)(R11*1), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 32(R9)(R11*1), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	VMOVUPS 64(R9)(R11*1), Y0
-	VFMADD231PS 64(R13)(R11*1), Y0, Y3
-	VMOVUPS 96(R9)(R11*1), Y0
-	VFMADD231PS 96(R13)(R11*1), Y0, Y4
-	MOVQ (12*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Y0
-	VFMADD231PS (R10)(R11*1), Y0, Y1
-	VMOVUPS 32(R13)(R11*1), Y0
-	VFMADD231PS 32(R10)(R11*1), Y0, Y2
-	VMOVUPS 64(R13)(R11*1), Y0
-	VFMADD231PS 64(R10)(R11*1), Y0, Y3
-	VMOVUPS 96(R13)(R11*1), Y0
-	VFMADD231PS 96(R10)(R11*1), Y0, Y4
-	MOVQ (13*Slot__size+Slot_address)(BX), R13
-	MOVQ (14*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 32(R14)(R11*1), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	VMOVUPS 64(R14)(R11*1), Y0
-	VFMADD231PS 64(R13)(R11*1), Y0, Y3
-	VMOVUPS 96(R14)(R11*1), Y0
-	VFMADD231PS 96(R13)(R11*1), Y0, Y4
-	MOVQ (15*Slot__size+Slot_address)(BX), R13
-	MOVQ (16*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 32(R14)(R11*1), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	VMOVUPS 64(R14)(R11*1), Y0
-	VFMADD231PS 64(R13)(R11*1), Y0, Y3
-	VMOVUPS 96(R14)(R11*1), Y0
-	VFMADD231PS 96(R13)(R11*1), Y0, Y4
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y9, Y5
-	VADDPS 32(R13)(R11*1), Y9, Y6
-	VADDPS 64(R13)(R11*1), Y9, Y7
-	VADDPS 96(R13)(R11*1), Y9, Y8
-	VDIVPS Y5, Y1, Y5
-	VDIVPS Y6, Y2, Y6
-	VDIVPS Y7, Y3, Y7
-	VDIVPS Y8, Y4, Y8
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Y5, Y5
-	VSUBPS 32(R13)(R11*1), Y6, Y6
-	VSUBPS 64(R13)(R11*1), Y7, Y7
-	VSUBPS 96(R13)(R11*1), Y8, Y8
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	MOVQ (20*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y0
-	VFMADD132PS (R13)(R11*1), Y0, Y5
-	VMOVUPS 32(R14)(R11*1), Y0
-	VFMADD132PS 32(R13)(R11*1), Y0, Y6
-	VMOVUPS 64(R14)(R11*1), Y0
-	VFMADD132PS 64(R13)(R11*1), Y0, Y7
-	VMOVUPS 96(R14)(R11*1), Y0
-	VFMADD132PS 96(R13)(R11*1), Y0, Y8
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y5, (R13)(R11*1)
-	VMOVUPS Y6, 32(R13)(R11*1)
-	VMOVUPS Y7, 64(R13)(R11*1)
-	VMOVUPS Y8, 96(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Y1
-	VADDPS (DI)(R11*1), Y1, Y1
-	VMOVUPS 32(R8)(R11*1), Y2
-	VADDPS 32(DI)(R11*1), Y2, Y2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Y10, Y1
-	VFMADD213PS 32(R13)(R11*1), Y10, Y2
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y11, Y1
-	VFMADD231PS 32(R13)(R11*1), Y11, Y2
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y12, Y1
-	VFMADD231PS 32(R13)(R11*1), Y12, Y2
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R9)(R11*1), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 32(R9)(R11*1), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	MOVQ (12*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Y0
-	VFMADD231PS (R10)(R11*1), Y0, Y1
-	VMOVUPS 32(R13)(R11*1), Y0
-	VFMADD231PS 32(R10)(R11*1), Y0, Y2
-	MOVQ (13*Slot__size+Slot_address)(BX), R13
-	MOVQ (14*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 32(R14)(R11*1), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	MOVQ (15*Slot__size+Slot_address)(BX), R13
-	MOVQ (16*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 32(R14)(R11*1), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y9, Y5
-	VADDPS 32(R13)(R11*1), Y9, Y6
-	VDIVPS Y5, Y1, Y5
-	VDIVPS Y6, Y2, Y6
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Y5, Y5
-	VSUBPS 32(R13)(R11*1), Y6, Y6
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	MOVQ (20*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y0
-	VFMADD132PS (R13)(R11*1), Y0, Y5
-	VMOVUPS 32(R14)(R11*1), Y0
-	VFMADD132PS 32(R13)(R11*1), Y0, Y6
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y5, (R13)(R11*1)
-	VMOVUPS Y6, 32(R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula42AVX2(p *Evaluation)
-TEXT ·formula42AVX2(SB), NOSPLIT, $0-8
-	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r4, muladd r20 r4, store r21
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y9
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y10
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y11
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y12
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (10*Slot__size+Band_Data)(BX), R9
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (11*Slot__size+Band_Data)(BX), R10
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (12*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (12*Slot__size+Slot_address)(BX)
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (13*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (13*Slot__size+Slot_address)(BX)
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (14*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (14*Slot__size+Slot_address)(BX)
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (15*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (15*Slot__size+Slot_address)(BX)
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (16*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (16*Slot__size+Slot_address)(BX)
-	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (17*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (17*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (21*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (21*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (6*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Y1
-	VADDPS (DI)(R11*1), Y1, Y1
-	VMOVUPS 32(R8)(R11*1), Y2
-	VADDPS 32(DI)(R11*1), Y2, Y2
-	VMOVUPS 64(R8)(R11*1), Y3
-	VADDPS 64(DI)(R11*1), Y3, Y3
-	VMOVUPS 96(R8)(R11*1), Y4
-	VADDPS 96(DI)(R11*1), Y4, Y4
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Y10, Y1
-	VFMADD213PS 32(R13)(R11*1), Y10, Y2
-	VFMADD213PS 64(R13)(R11*1), Y10, Y3
-	VFMADD213PS 96(R13)(R11*1), Y10, Y4
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y11, Y1
-	VFMADD231PS 32(R13)(R11*1), Y11, Y2
-	VFMADD231PS 64(R13)(R11*1), Y11, Y3
-	VFMADD231PS 96(R13)(R11*1), Y11, Y4
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y12, Y1
-	VFMADD231PS 32(R13)(R11*1), Y12, Y2
-	VFMADD231PS 64(R13)(R11*1), Y12, Y3
-	VFMADD231PS 96(R13)(R11*1), Y12, Y4
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R9)(R11*1), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 32(R9)(R11*1), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	VMOVUPS 64(R9)(R11*1), Y0
-	VFMADD231PS 64(R13)(R11*1), Y0, Y3
-	VMOVUPS 96(R9)(R11*1), Y0
-	VFMADD231PS 96(R13)(R11*1), Y0, Y4
-	MOVQ (12*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Y0
-	VFMADD231PS (R10)(R11*1), Y0, Y1
-	VMOVUPS 32(R13)(R11*1), Y0
-	VFMADD231PS 32(R10)(R11*1), Y0, Y2
-	VMOVUPS 64(R13)(R11*1), Y0
-	VFMADD231PS 64(R10)(R11*1), Y0, Y3
-	VMOVUPS 96(R13)(R11*1), Y0
-	VFMADD231PS 96(R10)(R11*1), Y0, Y4
-	MOVQ (13*Slot__size+Slot_address)(BX), R13
-	MOVQ (14*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 32(R14)(R11*1), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	VMOVUPS 64(R14)(R11*1), Y0
-	VFMADD231PS 64(R13)(R11*1), Y0, Y3
-	VMOVUPS 96(R14)(R11*1), Y0
-	VFMADD231PS 96(R13)(R11*1), Y0, Y4
-	MOVQ (15*Slot__size+Slot_address)(BX), R13
-	MOVQ (16*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 32(R14)(R11*1), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	VMOVUPS 64(R14)(R11*1), Y0
-	VFMADD231PS 64(R13)(R11*1), Y0, Y3
-	VMOVUPS 96(R14)(R11*1), Y0
-	VFMADD231PS 96(R13)(R11*1), Y0, Y4
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y9, Y5
-	VADDPS 32(R13)(R11*1), Y9, Y6
-	VADDPS 64(R13)(R11*1), Y9, Y7
-	VADDPS 96(R13)(R11*1), Y9, Y8
-	VDIVPS Y5, Y1, Y5
-	VDIVPS Y6, Y2, Y6
-	VDIVPS Y7, Y3, Y7
-	VDIVPS Y8, Y4, Y8
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Y5, Y5
-	VSUBPS 32(R13)(R11*1), Y6, Y6
-	VSUBPS 64(R13)(R11*1), Y7, Y7
-	VSUBPS 96(R13)(R11*1), Y8, Y8
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y0
-	VFMADD132PS (R13)(R11*1), Y0, Y5
-	VMOVUPS 32(R14)(R11*1), Y0
-	VFMADD132PS 32(R13)(R11*1), Y0, Y6
-	VMOVUPS 64(R14)(R11*1), Y0
-	VFMADD132PS 64(R13)(R11*1), Y0, Y7
-	VMOVUPS 96(R14)(R11*1), Y0
-	VFMADD132PS 96(R13)(R11*1), Y0, Y8
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y5, (R13)(R11*1)
-	VMOVUPS Y6, 32(R13)(R11*1)
-	VMOVUPS Y7, 64(R13)(R11*1)
-	VMOVUPS Y8, 96(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Y1
-	VADDPS (DI)(R11*1), Y1, Y1
-	VMOVUPS 32(R8)(R11*1), Y2
-	VADDPS 32(DI)(R11*1), Y2, Y2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Y10, Y1
-	VFMADD213PS 32(R13)(R11*1), Y10, Y2
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y11, Y1
-	VFMADD231PS 32(R13)(R11*1), Y11, Y2
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Y12, Y1
-	VFMADD231PS 32(R13)(R11*1), Y12, Y2
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R9)(R11*1), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 32(R9)(R11*1), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	MOVQ (12*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Y0
-	VFMADD231PS (R10)(R11*1), Y0, Y1
-	VMOVUPS 32(R13)(R11*1), Y0
-	VFMADD231PS 32(R10)(R11*1), Y0, Y2
-	MOVQ (13*Slot__size+Slot_address)(BX), R13
-	MOVQ (14*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 32(R14)(R11*1), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	MOVQ (15*Slot__size+Slot_address)(BX), R13
-	MOVQ (16*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 32(R14)(R11*1), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y9, Y5
-	VADDPS 32(R13)(R11*1), Y9, Y6
-	VDIVPS Y5, Y1, Y5
-	VDIVPS Y6, Y2, Y6
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Y5, Y5
-	VSUBPS 32(R13)(R11*1), Y6, Y6
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y0
-	VFMADD132PS (R13)(R11*1), Y0, Y5
-	VMOVUPS 32(R14)(R11*1), Y0
-	VFMADD132PS 32(R13)(R11*1), Y0, Y6
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y5, (R13)(R11*1)
-	VMOVUPS Y6, 32(R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula43AVX2(p *Evaluation)
-TEXT ·formula43AVX2(SB), NOSPLIT, $0-8
+// func formula38AVX2(p *Evaluation)
+TEXT ·formula38AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, sqrt, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13450,8 +12647,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula44AVX2(p *Evaluation)
-TEXT ·formula44AVX2(SB), NOSPLIT, $0-8
+// func formula39AVX2(p *Evaluation)
+TEXT ·formula39AVX2(SB), NOSPLIT, $0-8
 	// load r0, add r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13515,168 +12712,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula45AVX2(p *Evaluation)
-TEXT ·formula45AVX2(SB), NOSPLIT, $0-8
-	// load r0, add y1, store t2, mul c3, floor, muladd c5 t2, subfrom c6, mul c7, store r8, load r0, add y1, store t2, mul c9, floor, muladd c10 t2, mul c11, store r12
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (Evaluation_Spare)(AX), CX
-	MOVQ (10*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y9
-	MOVQ (11*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y10
-	MOVQ (3*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y11
-	MOVQ (5*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y12
-	MOVQ (6*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y13
-	MOVQ (7*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y14
-	MOVQ (9*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y15
-	MOVQ $0, DX
-again1:
-	MOVQ (1*Slot__size+Band_Rows)(BX)(DX*8), SI
-	SHLQ $2, SI
-	ADDQ (1*Slot__size+Band_Data)(BX), SI
-	VMOVUPS (SI), Y0
-	VMOVUPS Y0, (CX)
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
-	SHLQ $2, DI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
-	SHLQ $2, R8
-	ADDQ (0*Slot__size+Band_Data)(BX), R8
-	MOVQ (12*Slot__size+Band_Rows)(BX)(DX*8), R9
-	SHLQ $2, R9
-	ADDQ (12*Slot__size+Band_Data)(BX), R9
-	MOVQ (8*Slot__size+Band_Rows)(BX)(DX*8), R10
-	SHLQ $2, R10
-	ADDQ (8*Slot__size+Band_Data)(BX), R10
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 (DI)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	PREFETCHT1 64(DI)(R11*1)
-	VMOVUPS (CX), Y1
-	VADDPS (R8)(R11*1), Y1, Y1
-	VMOVUPS (CX), Y2
-	VADDPS 32(R8)(R11*1), Y2, Y2
-	VMOVUPS (CX), Y3
-	VADDPS 64(R8)(R11*1), Y3, Y3
-	VMOVUPS (CX), Y4
-	VADDPS 96(R8)(R11*1), Y4, Y4
-	VMULPS Y11, Y1, Y5
-	VMULPS Y11, Y2, Y6
-	VMULPS Y11, Y3, Y7
-	VMULPS Y11, Y4, Y8
-	VROUNDPS $9, Y5, Y5
-	VROUNDPS $9, Y6, Y6
-	VROUNDPS $9, Y7, Y7
-	VROUNDPS $9, Y8, Y8
-	VFMADD213PS Y1, Y12, Y5
-	VFMADD213PS Y2, Y12, Y6
-	VFMADD213PS Y3, Y12, Y7
-	VFMADD213PS Y4, Y12, Y8
-	VSUBPS Y5, Y13, Y5
-	VSUBPS Y6, Y13, Y6
-	VSUBPS Y7, Y13, Y7
-	VSUBPS Y8, Y13, Y8
-	VMULPS Y14, Y5, Y5
-	VMULPS Y14, Y6, Y6
-	VMULPS Y14, Y7, Y7
-	VMULPS Y14, Y8, Y8
-	VMOVUPS Y5, (R10)(R11*1)
-	VMOVUPS Y6, 32(R10)(R11*1)
-	VMOVUPS Y7, 64(R10)(R11*1)
-	VMOVUPS Y8, 96(R10)(R11*1)
-	VMOVUPS (CX), Y1
-	VADDPS (R8)(R11*1), Y1, Y1
-	VMOVUPS (CX), Y2
-	VADDPS 32(R8)(R11*1), Y2, Y2
-	VMOVUPS (CX), Y3
-	VADDPS 64(R8)(R11*1), Y3, Y3
-	VMOVUPS (CX), Y4
-	VADDPS 96(R8)(R11*1), Y4, Y4
-	VMULPS Y15, Y1, Y5
-	VMULPS Y15, Y2, Y6
-	VMULPS Y15, Y3, Y7
-	VMULPS Y15, Y4, Y8
-	VROUNDPS $9, Y5, Y5
-	VROUNDPS $9, Y6, Y6
-	VROUNDPS $9, Y7, Y7
-	VROUNDPS $9, Y8, Y8
-	VFMADD213PS Y1, Y9, Y5
-	VFMADD213PS Y2, Y9, Y6
-	VFMADD213PS Y3, Y9, Y7
-	VFMADD213PS Y4, Y9, Y8
-	VMULPS Y10, Y5, Y5
-	VMULPS Y10, Y6, Y6
-	VMULPS Y10, Y7, Y7
-	VMULPS Y10, Y8, Y8
-	VMOVUPS Y5, (R9)(R11*1)
-	VMOVUPS Y6, 32(R9)(R11*1)
-	VMOVUPS Y7, 64(R9)(R11*1)
-	VMOVUPS Y8, 96(R9)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 (DI)(R11*1)
-	VMOVUPS (CX), Y1
-	VADDPS (R8)(R11*1), Y1, Y1
-	VMOVUPS (CX), Y2
-	VADDPS 32(R8)(R11*1), Y2, Y2
-	VMULPS Y11, Y1, Y5
-	VMULPS Y11, Y2, Y6
-	VROUNDPS $9, Y5, Y5
-	VROUNDPS $9, Y6, Y6
-	VFMADD213PS Y1, Y12, Y5
-	VFMADD213PS Y2, Y12, Y6
-	VSUBPS Y5, Y13, Y5
-	VSUBPS Y6, Y13, Y6
-	VMULPS Y14, Y5, Y5
-	VMULPS Y14, Y6, Y6
-	VMOVUPS Y5, (R10)(R11*1)
-	VMOVUPS Y6, 32(R10)(R11*1)
-	VMOVUPS (CX), Y1
-	VADDPS (R8)(R11*1), Y1, Y1
-	VMOVUPS (CX), Y2
-	VADDPS 32(R8)(R11*1), Y2, Y2
-	VMULPS Y15, Y1, Y5
-	VMULPS Y15, Y2, Y6
-	VROUNDPS $9, Y5, Y5
-	VROUNDPS $9, Y6, Y6
-	VFMADD213PS Y1, Y9, Y5
-	VFMADD213PS Y2, Y9, Y6
-	VMULPS Y10, Y5, Y5
-	VMULPS Y10, Y6, Y6
-	VMOVUPS Y5, (R9)(R11*1)
-	VMOVUPS Y6, 32(R9)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, DX
-	CMPQ DX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula46AVX2(p *Evaluation)
-TEXT ·formula46AVX2(SB), NOSPLIT, $0-8
+// func formula40AVX2(p *Evaluation)
+TEXT ·formula40AVX2(SB), NOSPLIT, $0-8
 	// load r0, div c1, store t2, mul r0, max c4, divinto r5, add c6, max c7, store t3, load c1, add c8, max c10, divinto c1, mul t3, max c12, divinto c13, add c14, mul c15, store t3, subfrom c16, mul r17, addmul t3 t2, store r18
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13894,8 +12931,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula47AVX2(p *Evaluation)
-TEXT ·formula47AVX2(SB), NOSPLIT, $0-8
+// func formula41AVX2(p *Evaluation)
+TEXT ·formula41AVX2(SB), NOSPLIT, $0-8
 	// load r0, div r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13962,8 +12999,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula48AVX2(p *Evaluation)
-TEXT ·formula48AVX2(SB), NOSPLIT, $0-8
+// func formula42AVX2(p *Evaluation)
+TEXT ·formula42AVX2(SB), NOSPLIT, $0-8
 	// load r0, less r1, select c3 c4, min r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14064,8 +13101,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula49AVX2(p *Evaluation)
-TEXT ·formula49AVX2(SB), NOSPLIT, $0-8
+// func formula43AVX2(p *Evaluation)
+TEXT ·formula43AVX2(SB), NOSPLIT, $0-8
 	// load r0, log, store t1, load r2, mul c3, addmul t1 c5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14250,8 +13287,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula50AVX2(p *Evaluation)
-TEXT ·formula50AVX2(SB), NOSPLIT, $0-8
+// func formula44AVX2(p *Evaluation)
+TEXT ·formula44AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, divinto c3, subfrom c4, mul c5, min c6, store t2, load r7, sub r8, muladd t2 r8, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14373,8 +13410,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula51AVX2(p *Evaluation)
-TEXT ·formula51AVX2(SB), NOSPLIT, $0-8
+// func formula45AVX2(p *Evaluation)
+TEXT ·formula45AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, divinto r3, max c4, min c5, mul r6, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14480,8 +13517,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula52AVX2(p *Evaluation)
-TEXT ·formula52AVX2(SB), NOSPLIT, $0-8
+// func formula46AVX2(p *Evaluation)
+TEXT ·formula46AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, mul r3, mul r4, add r5, store r6, load r7, add r3, store r8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14607,8 +13644,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula53AVX2(p *Evaluation)
-TEXT ·formula53AVX2(SB), NOSPLIT, $0-8
+// func formula47AVX2(p *Evaluation)
+TEXT ·formula47AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, mul r3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14683,8 +13720,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula54AVX2(p *Evaluation)
-TEXT ·formula54AVX2(SB), NOSPLIT, $0-8
+// func formula48AVX2(p *Evaluation)
+TEXT ·formula48AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, sqrt, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14756,8 +13793,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula55AVX2(p *Evaluation)
-TEXT ·formula55AVX2(SB), NOSPLIT, $0-8
+// func formula49AVX2(p *Evaluation)
+TEXT ·formula49AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14823,8 +13860,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula56AVX2(p *Evaluation)
-TEXT ·formula56AVX2(SB), NOSPLIT, $0-8
+// func formula50AVX2(p *Evaluation)
+TEXT ·formula50AVX2(SB), NOSPLIT, $0-8
 	// load r0, max c1, store t2, divinto r3, store t4, mul r3, max c6, divinto r7, add c8, max c9, store t5, load t2, add c10, max c12, divinto t2, mul t5, max c13, divinto c14, add c15, mul c16, store t2, subfrom c17, mul r18, addmul t2 t4, store t2, load r0, select t2 r18, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14956,8 +13993,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula57AVX2(p *Evaluation)
-TEXT ·formula57AVX2(SB), NOSPLIT, $0-8
+// func formula51AVX2(p *Evaluation)
+TEXT ·formula51AVX2(SB), NOSPLIT, $0-8
 	// load r0, max r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15021,8 +14058,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula58AVX2(p *Evaluation)
-TEXT ·formula58AVX2(SB), NOSPLIT, $0-8
+// func formula52AVX2(p *Evaluation)
+TEXT ·formula52AVX2(SB), NOSPLIT, $0-8
 	// load r0, min r1, max c3, store t2, load r4, min r5, max t2, store t2, load r7, min r8, max t2, store t2, load r9, min r10, max t2, store t2, mul c11, min r12, div t2, add c13, mul c14, max c15, min c16, store t6, load r12, sub t2, mul t6, store t2, load r12, abs, add c17, divinto t2, mul c18, max c19, min c20, store t2, load r12, sub r21, muladd t2 r21, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15353,8 +14390,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula59AVX2(p *Evaluation)
-TEXT ·formula59AVX2(SB), NOSPLIT, $0-8
+// func formula53AVX2(p *Evaluation)
+TEXT ·formula53AVX2(SB), NOSPLIT, $0-8
 	// load r0, min r1, max c3, store t2, load r4, min r5, max t2, store t2, load r7, min r8, max t2, store t2, load r9, min r10, max t2, store t2, mul c11, min r12, div t2, add c13, mul c14, max c15, min c16, store t6, load r12, sub t2, mul t6, store t2, load r12, abs, add c17, divinto t2, mul c18, max c19, min c20, store t2, load r21, abs, add c22, mul c23, max t2, max c24, min c25, store t2, load r26, add c27, divinto r28, mul r29, max c30, min c31, exp, mul r12, store t6, subfrom r32, muladd t2 t6, store r34
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15940,8 +14977,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula60AVX2(p *Evaluation)
-TEXT ·formula60AVX2(SB), NOSPLIT, $0-8
+// func formula54AVX2(p *Evaluation)
+TEXT ·formula54AVX2(SB), NOSPLIT, $0-8
 	// load r0, min r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16005,8 +15042,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula61AVX2(p *Evaluation)
-TEXT ·formula61AVX2(SB), NOSPLIT, $0-8
+// func formula55AVX2(p *Evaluation)
+TEXT ·formula55AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16126,8 +15163,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula62AVX2(p *Evaluation)
-TEXT ·formula62AVX2(SB), NOSPLIT, $0-8
+// func formula56AVX2(p *Evaluation)
+TEXT ·formula56AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, add r3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16196,8 +15233,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula63AVX2(p *Evaluation)
-TEXT ·formula63AVX2(SB), NOSPLIT, $0-8
+// func formula57AVX2(p *Evaluation)
+TEXT ·formula57AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16449,8 +15486,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula64AVX2(p *Evaluation)
-TEXT ·formula64AVX2(SB), NOSPLIT, $0-8
+// func formula58AVX2(p *Evaluation)
+TEXT ·formula58AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16694,8 +15731,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula65AVX2(p *Evaluation)
-TEXT ·formula65AVX2(SB), NOSPLIT, $0-8
+// func formula59AVX2(p *Evaluation)
+TEXT ·formula59AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16909,8 +15946,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula66AVX2(p *Evaluation)
-TEXT ·formula66AVX2(SB), NOSPLIT, $0-8
+// func formula60AVX2(p *Evaluation)
+TEXT ·formula60AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17053,8 +16090,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula67AVX2(p *Evaluation)
-TEXT ·formula67AVX2(SB), NOSPLIT, $0-8
+// func formula61AVX2(p *Evaluation)
+TEXT ·formula61AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, add r30, store r30
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17249,8 +16286,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula68AVX2(p *Evaluation)
-TEXT ·formula68AVX2(SB), NOSPLIT, $0-8
+// func formula62AVX2(p *Evaluation)
+TEXT ·formula62AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, store r30
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17442,8 +16479,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula69AVX2(p *Evaluation)
-TEXT ·formula69AVX2(SB), NOSPLIT, $0-8
+// func formula63AVX2(p *Evaluation)
+TEXT ·formula63AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, add r29, store r29
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17631,8 +16668,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula70AVX2(p *Evaluation)
-TEXT ·formula70AVX2(SB), NOSPLIT, $0-8
+// func formula64AVX2(p *Evaluation)
+TEXT ·formula64AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, store r29
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17817,8 +16854,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula71AVX2(p *Evaluation)
-TEXT ·formula71AVX2(SB), NOSPLIT, $0-8
+// func formula65AVX2(p *Evaluation)
+TEXT ·formula65AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17939,8 +16976,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula72AVX2(p *Evaluation)
-TEXT ·formula72AVX2(SB), NOSPLIT, $0-8
+// func formula66AVX2(p *Evaluation)
+TEXT ·formula66AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18112,8 +17149,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula73AVX2(p *Evaluation)
-TEXT ·formula73AVX2(SB), NOSPLIT, $0-8
+// func formula67AVX2(p *Evaluation)
+TEXT ·formula67AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18315,8 +17352,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula74AVX2(p *Evaluation)
-TEXT ·formula74AVX2(SB), NOSPLIT, $0-8
+// func formula68AVX2(p *Evaluation)
+TEXT ·formula68AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, max c5, min c6, exp, store r7, store r8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18537,8 +17574,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula75AVX2(p *Evaluation)
-TEXT ·formula75AVX2(SB), NOSPLIT, $0-8
+// func formula69AVX2(p *Evaluation)
+TEXT ·formula69AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, min c3, muladd r4 c5, square, mul r6, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18632,8 +17669,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula76AVX2(p *Evaluation)
-TEXT ·formula76AVX2(SB), NOSPLIT, $0-8
+// func formula70AVX2(p *Evaluation)
+TEXT ·formula70AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, sqrt, store t2, load r3, sub r4, muladd t2 r4, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18723,8 +17760,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula77AVX2(p *Evaluation)
-TEXT ·formula77AVX2(SB), NOSPLIT, $0-8
+// func formula71AVX2(p *Evaluation)
+TEXT ·formula71AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18784,8 +17821,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula78AVX2(p *Evaluation)
-TEXT ·formula78AVX2(SB), NOSPLIT, $0-8
+// func formula72AVX2(p *Evaluation)
+TEXT ·formula72AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load c9, add t4, store t4, load c10, add t8, store t7, load t8, muladd t8 c11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19161,8 +18198,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula79AVX2(p *Evaluation)
-TEXT ·formula79AVX2(SB), NOSPLIT, $0-8
+// func formula73AVX2(p *Evaluation)
+TEXT ·formula73AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19548,8 +18585,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula80AVX2(p *Evaluation)
-TEXT ·formula80AVX2(SB), NOSPLIT, $0-8
+// func formula74AVX2(p *Evaluation)
+TEXT ·formula74AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t2, load r22, less t6, mul t2, store t6, add t4, store t2, load t6, mul r22, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r23, load t4, store r24, load t6, store r25
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19904,8 +18941,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula81AVX2(p *Evaluation)
-TEXT ·formula81AVX2(SB), NOSPLIT, $0-8
+// func formula75AVX2(p *Evaluation)
+TEXT ·formula75AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19980,8 +19017,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula82AVX2(p *Evaluation)
-TEXT ·formula82AVX2(SB), NOSPLIT, $0-8
+// func formula76AVX2(p *Evaluation)
+TEXT ·formula76AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul r1, select r3 r4, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20075,8 +19112,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula83AVX2(p *Evaluation)
-TEXT ·formula83AVX2(SB), NOSPLIT, $0-8
+// func formula77AVX2(p *Evaluation)
+TEXT ·formula77AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20143,8 +19180,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula84AVX2(p *Evaluation)
-TEXT ·formula84AVX2(SB), NOSPLIT, $0-8
+// func formula78AVX2(p *Evaluation)
+TEXT ·formula78AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20372,8 +19409,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula85AVX2(p *Evaluation)
-TEXT ·formula85AVX2(SB), NOSPLIT, $0-8
+// func formula79AVX2(p *Evaluation)
+TEXT ·formula79AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, add c4, log, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20558,8 +19595,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula86AVX2(p *Evaluation)
-TEXT ·formula86AVX2(SB), NOSPLIT, $0-8
+// func formula80AVX2(p *Evaluation)
+TEXT ·formula80AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, max c4, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20636,8 +19673,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula87AVX2(p *Evaluation)
-TEXT ·formula87AVX2(SB), NOSPLIT, $0-8
+// func formula81AVX2(p *Evaluation)
+TEXT ·formula81AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20857,8 +19894,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula88AVX2(p *Evaluation)
-TEXT ·formula88AVX2(SB), NOSPLIT, $0-8
+// func formula82AVX2(p *Evaluation)
+TEXT ·formula82AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, mul c2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20930,8 +19967,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula89AVX2(p *Evaluation)
-TEXT ·formula89AVX2(SB), NOSPLIT, $0-8
+// func formula83AVX2(p *Evaluation)
+TEXT ·formula83AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20995,8 +20032,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula90AVX2(p *Evaluation)
-TEXT ·formula90AVX2(SB), NOSPLIT, $0-8
+// func formula84AVX2(p *Evaluation)
+TEXT ·formula84AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21275,8 +20312,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula91AVX2(p *Evaluation)
-TEXT ·formula91AVX2(SB), NOSPLIT, $0-8
+// func formula85AVX2(p *Evaluation)
+TEXT ·formula85AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21540,8 +20577,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula92AVX2(p *Evaluation)
-TEXT ·formula92AVX2(SB), NOSPLIT, $0-8
+// func formula86AVX2(p *Evaluation)
+TEXT ·formula86AVX2(SB), NOSPLIT, $0-8
 	// load r0, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21599,8 +20636,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula93AVX2(p *Evaluation)
-TEXT ·formula93AVX2(SB), NOSPLIT, $0-8
+// func formula87AVX2(p *Evaluation)
+TEXT ·formula87AVX2(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21676,8 +20713,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula94AVX2(p *Evaluation)
-TEXT ·formula94AVX2(SB), NOSPLIT, $0-8
+// func formula88AVX2(p *Evaluation)
+TEXT ·formula88AVX2(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21989,8 +21026,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula95AVX2(p *Evaluation)
-TEXT ·formula95AVX2(SB), NOSPLIT, $0-8
+// func formula89AVX2(p *Evaluation)
+TEXT ·formula89AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22169,8 +21206,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula96AVX2(p *Evaluation)
-TEXT ·formula96AVX2(SB), NOSPLIT, $0-8
+// func formula90AVX2(p *Evaluation)
+TEXT ·formula90AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22389,8 +21426,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula97AVX2(p *Evaluation)
-TEXT ·formula97AVX2(SB), NOSPLIT, $0-8
+// func formula91AVX2(p *Evaluation)
+TEXT ·formula91AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22465,8 +21502,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula98AVX2(p *Evaluation)
-TEXT ·formula98AVX2(SB), NOSPLIT, $0-8
+// func formula92AVX2(p *Evaluation)
+TEXT ·formula92AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22612,8 +21649,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula99AVX2(p *Evaluation)
-TEXT ·formula99AVX2(SB), NOSPLIT, $0-8
+// func formula93AVX2(p *Evaluation)
+TEXT ·formula93AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22731,129 +21768,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula100AVX2(p *Evaluation)
-TEXT ·formula100AVX2(SB), NOSPLIT, $0-8
-	// load r0, sub r1, square, add r3, store r3, load r4, sub r1, square, add r5, store r5
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (3*Slot__size+Band_Data)(BX), R9
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (4*Slot__size+Band_Data)(BX), R10
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (5*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (5*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Y0
-	VSUBPS (R8)(R11*1), Y0, Y0
-	VMOVUPS 32(DI)(R11*1), Y1
-	VSUBPS 32(R8)(R11*1), Y1, Y1
-	VMOVUPS 64(DI)(R11*1), Y2
-	VSUBPS 64(R8)(R11*1), Y2, Y2
-	VMOVUPS 96(DI)(R11*1), Y3
-	VSUBPS 96(R8)(R11*1), Y3, Y3
-	VMULPS Y0, Y0, Y0
-	VMULPS Y1, Y1, Y1
-	VMULPS Y2, Y2, Y2
-	VMULPS Y3, Y3, Y3
-	VADDPS (R9)(R11*1), Y0, Y0
-	VADDPS 32(R9)(R11*1), Y1, Y1
-	VADDPS 64(R9)(R11*1), Y2, Y2
-	VADDPS 96(R9)(R11*1), Y3, Y3
-	VMOVUPS Y0, (R9)(R11*1)
-	VMOVUPS Y1, 32(R9)(R11*1)
-	VMOVUPS Y2, 64(R9)(R11*1)
-	VMOVUPS Y3, 96(R9)(R11*1)
-	VMOVUPS (R10)(R11*1), Y0
-	VSUBPS (R8)(R11*1), Y0, Y0
-	VMOVUPS 32(R10)(R11*1), Y1
-	VSUBPS 32(R8)(R11*1), Y1, Y1
-	VMOVUPS 64(R10)(R11*1), Y2
-	VSUBPS 64(R8)(R11*1), Y2, Y2
-	VMOVUPS 96(R10)(R11*1), Y3
-	VSUBPS 96(R8)(R11*1), Y3, Y3
-	VMULPS Y0, Y0, Y0
-	VMULPS Y1, Y1, Y1
-	VMULPS Y2, Y2, Y2
-	VMULPS Y3, Y3, Y3
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y0, Y0
-	VADDPS 32(R13)(R11*1), Y1, Y1
-	VADDPS 64(R13)(R11*1), Y2, Y2
-	VADDPS 96(R13)(R11*1), Y3, Y3
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y0, (R13)(R11*1)
-	VMOVUPS Y1, 32(R13)(R11*1)
-	VMOVUPS Y2, 64(R13)(R11*1)
-	VMOVUPS Y3, 96(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Y0
-	VSUBPS (R8)(R11*1), Y0, Y0
-	VMOVUPS 32(DI)(R11*1), Y1
-	VSUBPS 32(R8)(R11*1), Y1, Y1
-	VMULPS Y0, Y0, Y0
-	VMULPS Y1, Y1, Y1
-	VADDPS (R9)(R11*1), Y0, Y0
-	VADDPS 32(R9)(R11*1), Y1, Y1
-	VMOVUPS Y0, (R9)(R11*1)
-	VMOVUPS Y1, 32(R9)(R11*1)
-	VMOVUPS (R10)(R11*1), Y0
-	VSUBPS (R8)(R11*1), Y0, Y0
-	VMOVUPS 32(R10)(R11*1), Y1
-	VSUBPS 32(R8)(R11*1), Y1, Y1
-	VMULPS Y0, Y0, Y0
-	VMULPS Y1, Y1, Y1
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y0, Y0
-	VADDPS 32(R13)(R11*1), Y1, Y1
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y0, (R13)(R11*1)
-	VMOVUPS Y1, 32(R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula101AVX2(p *Evaluation)
-TEXT ·formula101AVX2(SB), NOSPLIT, $0-8
+// func formula94AVX2(p *Evaluation)
+TEXT ·formula94AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store r3, load r4, sub r1, square, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22959,8 +21875,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula102AVX2(p *Evaluation)
-TEXT ·formula102AVX2(SB), NOSPLIT, $0-8
+// func formula95AVX2(p *Evaluation)
+TEXT ·formula95AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -23448,8 +22364,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula103AVX2(p *Evaluation)
-TEXT ·formula103AVX2(SB), NOSPLIT, $0-8
+// func formula96AVX2(p *Evaluation)
+TEXT ·formula96AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -23516,8 +22432,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula104AVX2(p *Evaluation)
-TEXT ·formula104AVX2(SB), NOSPLIT, $0-8
+// func formula97AVX2(p *Evaluation)
+TEXT ·formula97AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -23651,8 +22567,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula105AVX2(p *Evaluation)
-TEXT ·formula105AVX2(SB), NOSPLIT, $0-8
+// func formula98AVX2(p *Evaluation)
+TEXT ·formula98AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -25330,8 +24246,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula106AVX2(p *Evaluation)
-TEXT ·formula106AVX2(SB), NOSPLIT, $0-8
+// func formula99AVX2(p *Evaluation)
+TEXT ·formula99AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, mul c3, square, add c5, sqrt, divinto t2, store t2, load r0, add c6, sub t2, muladd c8 t2, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -25447,87 +24363,6 @@ skip2:
 	VMOVUPS Y2, 32(R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-skip4:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula107AVX2(p *Evaluation)
-TEXT ·formula107AVX2(SB), NOSPLIT, $0-8
-	// load r1, mul c2, addmul r3 c4, add r0, store r7
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (2*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y5
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Y6
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (3*Slot__size+Band_Data)(BX), R9
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (7*Slot__size+Band_Data)(BX), R10
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $64
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMULPS (R8)(R11*1), Y5, Y1
-	VMULPS 32(R8)(R11*1), Y5, Y2
-	VMULPS 64(R8)(R11*1), Y5, Y3
-	VMULPS 96(R8)(R11*1), Y5, Y4
-	VFMADD231PS (R9)(R11*1), Y6, Y1
-	VFMADD231PS 32(R9)(R11*1), Y6, Y2
-	VFMADD231PS 64(R9)(R11*1), Y6, Y3
-	VFMADD231PS 96(R9)(R11*1), Y6, Y4
-	VADDPS (DI)(R11*1), Y1, Y1
-	VADDPS 32(DI)(R11*1), Y2, Y2
-	VADDPS 64(DI)(R11*1), Y3, Y3
-	VADDPS 96(DI)(R11*1), Y4, Y4
-	VMOVUPS Y1, (R10)(R11*1)
-	VMOVUPS Y2, 32(R10)(R11*1)
-	VMOVUPS Y3, 64(R10)(R11*1)
-	VMOVUPS Y4, 96(R10)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-	CMPQ R12, $64
-	JGT again3
-skip2:
-	CMPQ R12, $0
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMULPS (R8)(R11*1), Y5, Y1
-	VMULPS 32(R8)(R11*1), Y5, Y2
-	VFMADD231PS (R9)(R11*1), Y6, Y1
-	VFMADD231PS 32(R9)(R11*1), Y6, Y2
-	VADDPS (DI)(R11*1), Y1, Y1
-	VADDPS 32(DI)(R11*1), Y2, Y2
-	VMOVUPS Y1, (R10)(R11*1)
-	VMOVUPS Y2, 32(R10)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
 skip4:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)

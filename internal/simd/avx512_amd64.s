@@ -7694,6 +7694,7 @@ narrower50:
 TEXT ·admitAVX512(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	VMOVUPS constants<>+64(SB), Z9
+	VBROADCASTSS (Admission_Leak)(AX), Z10
 	MOVQ $0, BX
 again1:
 	VBROADCASTSS (Admission_OpenAbove)(AX)(BX*4), Z6
@@ -7726,7 +7727,7 @@ again1:
 	MOVQ $0, R13
 	MOVQ (Admission_Half)(AX), R14
 again2:
-	VMOVUPS (DI)(R13*1), Z4
+	VADDPS (DI)(R13*1), Z10, Z4
 	VMOVUPS -4(CX)(R13*1), Z8
 	VPANDD (R10)(R13*1), Z8, Z8
 	VADDPS Z8, Z4, Z4
@@ -7743,7 +7744,7 @@ again2:
 	VADDPS Z8, Z4, Z4
 	VDIVPS Z4, Z9, Z4
 	VPANDD 4(R10)(R13*1), Z4, Z4
-	VMOVUPS 64(DI)(R13*1), Z5
+	VADDPS 64(DI)(R13*1), Z10, Z5
 	VMOVUPS 60(CX)(R13*1), Z8
 	VPANDD 64(R10)(R13*1), Z8, Z8
 	VADDPS Z8, Z5, Z5
@@ -7859,62 +7860,221 @@ TEXT ·relaxAVX512(SB), NOSPLIT, $0-8
 	VBROADCASTSS (Relaxation_Keep)(AX), Z1
 	MOVQ $0, BX
 again1:
-	MOVQ BX, CX
+	MOVQ (Relaxation_Records)(AX), CX
+	MOVQ (CX)(BX*8), CX
+	MOVQ BX, DX
+	ANDQ $1, DX
+	IMULQ $Colour__size, DX
+	ADDQ (Relaxation_Colours+Colour_Now)(AX)(DX*1), CX
+	SHLQ $2, CX
+	ADDQ (Relaxation_State)(AX), CX
 	MOVQ (Relaxation_Records)(AX), DX
-	ANDQ $1, CX
-	IMULQ $Colour__size, CX
-	LEAQ (Relaxation_Colours)(AX)(CX*1), CX
-	MOVQ (DX)(BX*8), SI
-	ADDQ (Colour_Now)(CX), SI
+	MOVQ 16(DX)(BX*8), DX
+	MOVQ BX, SI
+	ANDQ $1, SI
+	IMULQ $Colour__size, SI
+	ADDQ (Relaxation_Colours+Colour_Now)(AX)(SI*1), DX
+	SHLQ $2, DX
+	ADDQ (Relaxation_State)(AX), DX
+	MOVQ (Relaxation_Records)(AX), SI
+	MOVQ 8(SI)(BX*8), SI
+	MOVQ BX, DI
+	ANDQ $1, DI
+	IMULQ $Colour__size, DI
+	ADDQ (Relaxation_Colours+Colour_Now)(AX)(DI*1), SI
 	SHLQ $2, SI
 	ADDQ (Relaxation_State)(AX), SI
-	MOVQ 16(DX)(BX*8), DI
-	ADDQ (Colour_Now)(CX), DI
+	MOVQ (Relaxation_Records)(AX), DI
+	MOVQ 8(DI)(BX*8), DI
+	MOVQ BX, R8
+	ANDQ $1, R8
+	IMULQ $Colour__size, R8
+	ADDQ (Relaxation_Colours+Colour_Beside)(AX)(R8*1), DI
 	SHLQ $2, DI
 	ADDQ (Relaxation_State)(AX), DI
-	MOVQ 8(DX)(BX*8), R8
-	ADDQ (Colour_Next)(CX), R8
+	MOVQ (Relaxation_Records)(AX), R8
+	MOVQ 8(R8)(BX*8), R8
+	MOVQ BX, R9
+	ANDQ $1, R9
+	IMULQ $Colour__size, R9
+	ADDQ (Relaxation_Colours+Colour_Terms)(AX)(R9*1), R8
 	SHLQ $2, R8
 	ADDQ (Relaxation_State)(AX), R8
-	MOVQ 8(DX)(BX*8), R9
-	ADDQ (Colour_Now)(CX), R9
+	MOVQ (Relaxation_Records)(AX), R9
+	MOVQ 8(R9)(BX*8), R9
+	MOVQ BX, R10
+	ANDQ $1, R10
+	IMULQ $Colour__size, R10
+	ADDQ (Relaxation_Colours+Colour_Next)(AX)(R10*1), R9
 	SHLQ $2, R9
 	ADDQ (Relaxation_State)(AX), R9
-	MOVQ 8(DX)(BX*8), R10
-	ADDQ (Colour_Beside)(CX), R10
-	SHLQ $2, R10
-	ADDQ (Relaxation_State)(AX), R10
-	MOVQ 8(DX)(BX*8), R11
-	ADDQ (Colour_Terms)(CX), R11
+	MOVQ $0, R10
+	MOVQ (Relaxation_Half)(AX), R11
 	SHLQ $2, R11
-	ADDQ (Relaxation_State)(AX), R11
-	MOVQ $0, R12
-	MOVQ (Relaxation_Half)(AX), R13
-	SHLQ $2, R13
-	CMPQ R13, $0
+	CMPQ R11, $0
 	JLE skip2
 again3:
-	VMOVUPS 256(R11), Z2
-	VMOVUPS (R10)(R12*1), Z4
-	VFMADD231PS (R11), Z4, Z2
-	VMOVUPS 4(R10)(R12*1), Z4
-	VFMADD231PS 64(R11), Z4, Z2
-	VMOVUPS (SI)(R12*1), Z3
-	VMULPS 128(R11), Z3, Z3
-	VMOVUPS (DI)(R12*1), Z4
-	VFMADD231PS 192(R11), Z4, Z3
+	VMOVUPS 256(R8), Z2
+	VMOVUPS (DI)(R10*1), Z4
+	VFMADD231PS (R8), Z4, Z2
+	VMOVUPS 4(DI)(R10*1), Z4
+	VFMADD231PS 64(R8), Z4, Z2
+	VMOVUPS (CX)(R10*1), Z3
+	VMULPS 128(R8), Z3, Z3
+	VMOVUPS (DX)(R10*1), Z4
+	VFMADD231PS 192(R8), Z4, Z3
 	VADDPS Z3, Z2, Z2
-	VMULPS (R9)(R12*1), Z1, Z3
+	VMULPS (SI)(R10*1), Z1, Z3
 	VFMADD231PS Z2, Z0, Z3
-	VMOVUPS Z3, (R8)(R12*1)
-	ADDQ $320, R11
-	ADDQ $64, R12
-	SUBQ $64, R13
-	CMPQ R13, $0
+	VMOVUPS Z3, (R9)(R10*1)
+	ADDQ $320, R8
+	ADDQ $64, R10
+	SUBQ $64, R11
+	CMPQ R11, $0
 	JGT again3
 skip2:
 	ADDQ $1, BX
 	CMPQ BX, (Relaxation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func coupleAVX512(p *CoupledRelaxation)
+TEXT ·coupleAVX512(SB), NOSPLIT, $0-8
+	MOVQ p+0(FP), AX
+	VBROADCASTSS (CoupledRelaxation_Links)(AX), Z5
+	VBROADCASTSS (CoupledRelaxation_Links+4)(AX), Z6
+	VBROADCASTSS (CoupledRelaxation_Links+8)(AX), Z7
+	VBROADCASTSS (CoupledRelaxation_Links+12)(AX), Z8
+	VBROADCASTSS (Relaxation_Factor)(AX), Z0
+	VBROADCASTSS (Relaxation_Keep)(AX), Z1
+	MOVQ $0, BX
+again1:
+	MOVQ (Relaxation_Records)(AX), CX
+	MOVQ (CX)(BX*8), CX
+	MOVQ BX, DX
+	ANDQ $1, DX
+	IMULQ $Colour__size, DX
+	ADDQ (Relaxation_Colours+Colour_Now)(AX)(DX*1), CX
+	SHLQ $2, CX
+	ADDQ (Relaxation_State)(AX), CX
+	MOVQ (Relaxation_Records)(AX), DX
+	MOVQ 16(DX)(BX*8), DX
+	MOVQ BX, SI
+	ANDQ $1, SI
+	IMULQ $Colour__size, SI
+	ADDQ (Relaxation_Colours+Colour_Now)(AX)(SI*1), DX
+	SHLQ $2, DX
+	ADDQ (Relaxation_State)(AX), DX
+	MOVQ (Relaxation_Records)(AX), SI
+	MOVQ 8(SI)(BX*8), SI
+	MOVQ BX, DI
+	ANDQ $1, DI
+	IMULQ $Colour__size, DI
+	ADDQ (Relaxation_Colours+Colour_Now)(AX)(DI*1), SI
+	SHLQ $2, SI
+	ADDQ (Relaxation_State)(AX), SI
+	MOVQ (Relaxation_Records)(AX), DI
+	MOVQ 8(DI)(BX*8), DI
+	MOVQ BX, R8
+	ANDQ $1, R8
+	IMULQ $Colour__size, R8
+	ADDQ (Relaxation_Colours+Colour_Beside)(AX)(R8*1), DI
+	SHLQ $2, DI
+	ADDQ (Relaxation_State)(AX), DI
+	MOVQ (Relaxation_Records)(AX), R8
+	MOVQ 8(R8)(BX*8), R8
+	MOVQ BX, R9
+	ANDQ $1, R9
+	IMULQ $Colour__size, R9
+	ADDQ (Relaxation_Colours+Colour_Terms)(AX)(R9*1), R8
+	SHLQ $2, R8
+	ADDQ (Relaxation_State)(AX), R8
+	MOVQ (CoupledRelaxation_Source)(AX), R9
+	SHLQ $2, R9
+	ADDQ SI, R9
+	MOVQ (CoupledRelaxation_Neighbours)(AX), R10
+	SHLQ $2, R10
+	ADDQ SI, R10
+	MOVQ (CoupledRelaxation_Neighbours+8)(AX), R11
+	SHLQ $2, R11
+	ADDQ SI, R11
+	MOVQ (CoupledRelaxation_Neighbours+16)(AX), R12
+	SHLQ $2, R12
+	ADDQ SI, R12
+	MOVQ (CoupledRelaxation_Neighbours+24)(AX), R13
+	SHLQ $2, R13
+	ADDQ SI, R13
+	MOVQ $0, R14
+	MOVQ (Relaxation_Half)(AX), R15
+	SHLQ $2, R15
+	CMPQ R15, $0
+	JLE skip2
+again3:
+	VMOVUPS (R9)(R14*1), Z2
+	VFMADD231PS (R10)(R14*1), Z5, Z2
+	VFMADD231PS (R11)(R14*1), Z6, Z2
+	VFMADD231PS (R12)(R14*1), Z7, Z2
+	VFMADD231PS (R13)(R14*1), Z8, Z2
+	VMULPS 256(R8), Z2, Z2
+	VMOVUPS (DI)(R14*1), Z4
+	VFMADD231PS (R8), Z4, Z2
+	VMOVUPS 4(DI)(R14*1), Z4
+	VFMADD231PS 64(R8), Z4, Z2
+	VMOVUPS (CX)(R14*1), Z3
+	VMULPS 128(R8), Z3, Z3
+	VMOVUPS (DX)(R14*1), Z4
+	VFMADD231PS 192(R8), Z4, Z3
+	VADDPS Z3, Z2, Z2
+	VMULPS (SI)(R14*1), Z1, Z3
+	VFMADD231PS Z2, Z0, Z3
+	VMOVUPS Z3, (SI)(R14*1)
+	ADDQ $320, R8
+	ADDQ $64, R14
+	SUBQ $64, R15
+	CMPQ R15, $0
+	JGT again3
+skip2:
+	ADDQ $1, BX
+	CMPQ BX, (Relaxation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func splitAVX512(p *Splitting)
+TEXT ·splitAVX512(SB), NOSPLIT, $0-8
+	MOVQ p+0(FP), AX
+	MOVQ (Splitting_Odd)(AX), BX
+	SHLQ $2, BX
+	MOVQ (Splitting_Inside)(AX), CX
+	MOVQ $0, DX
+again1:
+	MOVQ (Pass_Out+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Pass_Out+Band_Data)(AX), SI
+	MOVQ (Pass_In+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Pass_In+Band_Data)(AX), DI
+	MOVQ $0, R8
+	MOVQ (Pass_Columns)(AX), R9
+	SHLQ $2, R9
+again2:
+	VMOVUPS (DI)(R8*1), Z0
+	VPANDD (CX)(R8*1), Z0, Z0
+	VMOVUPS 64(DI)(R8*1), Z1
+	VPANDD 64(CX)(R8*1), Z1, Z1
+	VMOVUPS constants<>+1408(SB), Z2
+	VPERMI2PS Z1, Z0, Z2
+	VMOVUPS constants<>+1472(SB), Z3
+	VPERMI2PS Z1, Z0, Z3
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, (SI)(BX*1)
+	ADDQ $64, SI
+	ADDQ $128, R8
+	CMPQ R8, R9
+	JLT again2
+	ADDQ $1, DX
+	CMPQ DX, (Pass_Rows)(AX)
 	JLT again1
 	VZEROUPPER
 	RET
@@ -8187,354 +8347,6 @@ again1:
 
 // func formula0AVX512(p *Evaluation)
 TEXT ·formula0AVX512(SB), NOSPLIT, $0-8
-	// load c0, div c1, max c3, min c4, exp, store t2, square, subfrom c6, store t5, load r7, max c8, store t9, mul t2, div t5, store r11, store r12, load c13, sub t2, mul t9, store t5, load t2, add c14, divinto t5, add r15, store r16
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z19
-	MOVQ (1*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z20
-	MOVQ (13*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z21
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z22
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z23
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z24
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z25
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z26
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (11*Slot__size+Band_Data)(BX), DI
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (12*Slot__size+Band_Data)(BX), R8
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (15*Slot__size+Band_Data)(BX), R9
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (16*Slot__size+Band_Data)(BX), R10
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $192
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	PREFETCHT1 128(DX)(R11*1)
-	PREFETCHT1 128(SI)(R11*1)
-	PREFETCHT1 192(DX)(R11*1)
-	PREFETCHT1 192(SI)(R11*1)
-	VDIVPS Z20, Z19, Z3
-	VDIVPS Z20, Z19, Z4
-	VDIVPS Z20, Z19, Z5
-	VDIVPS Z20, Z19, Z6
-	VMAXPS Z23, Z3, Z3
-	VMAXPS Z23, Z4, Z4
-	VMAXPS Z23, Z5, Z5
-	VMAXPS Z23, Z6, Z6
-	VMINPS Z24, Z3, Z3
-	VMINPS Z24, Z4, Z4
-	VMINPS Z24, Z5, Z5
-	VMINPS Z24, Z6, Z6
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z3, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z3
-	VFMADD231PS constants<>+384(SB), Z1, Z3
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z3
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z4, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z4
-	VFMADD231PS constants<>+384(SB), Z1, Z4
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z4, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z4, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z4, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z4, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z4, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z4, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z4
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z5, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z5
-	VFMADD231PS constants<>+384(SB), Z1, Z5
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z5, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z5, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z5, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z5, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z5, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z5, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z5
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z6, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z6
-	VFMADD231PS constants<>+384(SB), Z1, Z6
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z6, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z6, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z6, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z6, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z6, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z6, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z6
-	VMULPS Z3, Z3, Z7
-	VMULPS Z4, Z4, Z8
-	VMULPS Z5, Z5, Z9
-	VMULPS Z6, Z6, Z10
-	VSUBPS Z7, Z25, Z7
-	VSUBPS Z8, Z25, Z8
-	VSUBPS Z9, Z25, Z9
-	VSUBPS Z10, Z25, Z10
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z11
-	VMAXPS Z26, Z11, Z11
-	VMOVUPS 64(R13)(R11*1), Z12
-	VMAXPS Z26, Z12, Z12
-	VMOVUPS 128(R13)(R11*1), Z13
-	VMAXPS Z26, Z13, Z13
-	VMOVUPS 192(R13)(R11*1), Z14
-	VMAXPS Z26, Z14, Z14
-	VMULPS Z3, Z11, Z15
-	VMULPS Z4, Z12, Z16
-	VMULPS Z5, Z13, Z17
-	VMULPS Z6, Z14, Z18
-	VDIVPS Z7, Z15, Z15
-	VDIVPS Z8, Z16, Z16
-	VDIVPS Z9, Z17, Z17
-	VDIVPS Z10, Z18, Z18
-	VMOVUPS Z15, (DI)(R11*1)
-	VMOVUPS Z16, 64(DI)(R11*1)
-	VMOVUPS Z17, 128(DI)(R11*1)
-	VMOVUPS Z18, 192(DI)(R11*1)
-	VMOVUPS Z15, (R8)(R11*1)
-	VMOVUPS Z16, 64(R8)(R11*1)
-	VMOVUPS Z17, 128(R8)(R11*1)
-	VMOVUPS Z18, 192(R8)(R11*1)
-	VSUBPS Z3, Z21, Z7
-	VSUBPS Z4, Z21, Z8
-	VSUBPS Z5, Z21, Z9
-	VSUBPS Z6, Z21, Z10
-	VMULPS Z11, Z7, Z7
-	VMULPS Z12, Z8, Z8
-	VMULPS Z13, Z9, Z9
-	VMULPS Z14, Z10, Z10
-	VADDPS Z22, Z3, Z3
-	VADDPS Z22, Z4, Z4
-	VADDPS Z22, Z5, Z5
-	VADDPS Z22, Z6, Z6
-	VDIVPS Z3, Z7, Z3
-	VDIVPS Z4, Z8, Z4
-	VDIVPS Z5, Z9, Z5
-	VDIVPS Z6, Z10, Z6
-	VADDPS (R9)(R11*1), Z3, Z3
-	VADDPS 64(R9)(R11*1), Z4, Z4
-	VADDPS 128(R9)(R11*1), Z5, Z5
-	VADDPS 192(R9)(R11*1), Z6, Z6
-	VMOVUPS Z3, (R10)(R11*1)
-	VMOVUPS Z4, 64(R10)(R11*1)
-	VMOVUPS Z5, 128(R10)(R11*1)
-	VMOVUPS Z6, 192(R10)(R11*1)
-	ADDQ $256, R11
-	SUBQ $256, R12
-	CMPQ R12, $192
-	JGT again3
-skip2:
-	CMPQ R12, $64
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VDIVPS Z20, Z19, Z3
-	VDIVPS Z20, Z19, Z4
-	VMAXPS Z23, Z3, Z3
-	VMAXPS Z23, Z4, Z4
-	VMINPS Z24, Z3, Z3
-	VMINPS Z24, Z4, Z4
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z3, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z3
-	VFMADD231PS constants<>+384(SB), Z1, Z3
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z3
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z4, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z4
-	VFMADD231PS constants<>+384(SB), Z1, Z4
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z4, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z4, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z4, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z4, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z4, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z4, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z4
-	VMULPS Z3, Z3, Z7
-	VMULPS Z4, Z4, Z8
-	VSUBPS Z7, Z25, Z7
-	VSUBPS Z8, Z25, Z8
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z11
-	VMAXPS Z26, Z11, Z11
-	VMOVUPS 64(R13)(R11*1), Z12
-	VMAXPS Z26, Z12, Z12
-	VMULPS Z3, Z11, Z15
-	VMULPS Z4, Z12, Z16
-	VDIVPS Z7, Z15, Z15
-	VDIVPS Z8, Z16, Z16
-	VMOVUPS Z15, (DI)(R11*1)
-	VMOVUPS Z16, 64(DI)(R11*1)
-	VMOVUPS Z15, (R8)(R11*1)
-	VMOVUPS Z16, 64(R8)(R11*1)
-	VSUBPS Z3, Z21, Z7
-	VSUBPS Z4, Z21, Z8
-	VMULPS Z11, Z7, Z7
-	VMULPS Z12, Z8, Z8
-	VADDPS Z22, Z3, Z3
-	VADDPS Z22, Z4, Z4
-	VDIVPS Z3, Z7, Z3
-	VDIVPS Z4, Z8, Z4
-	VADDPS (R9)(R11*1), Z3, Z3
-	VADDPS 64(R9)(R11*1), Z4, Z4
-	VMOVUPS Z3, (R10)(R11*1)
-	VMOVUPS Z4, 64(R10)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-skip4:
-	CMPQ R12, $0
-	JLE skip5
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VDIVPS Z20, Z19, Z3
-	VMAXPS Z23, Z3, Z3
-	VMINPS Z24, Z3, Z3
-	VMOVUPS constants<>+192(SB), Z0
-	VFMADD231PS constants<>+256(SB), Z3, Z0
-	VSUBPS constants<>+192(SB), Z0, Z1
-	VFMADD231PS constants<>+320(SB), Z1, Z3
-	VFMADD231PS constants<>+384(SB), Z1, Z3
-	VMOVUPS constants<>+448(SB), Z2
-	VMOVUPS constants<>+512(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+576(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+640(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+704(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VMOVUPS constants<>+64(SB), Z1
-	VFMADD231PS Z3, Z2, Z1
-	VMOVUPS constants<>+64(SB), Z2
-	VFMADD231PS Z3, Z1, Z2
-	VPSLLD $23, Z0, Z0
-	VPADDD Z0, Z2, Z3
-	VMULPS Z3, Z3, Z7
-	VSUBPS Z7, Z25, Z7
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z11
-	VMAXPS Z26, Z11, Z11
-	VMULPS Z3, Z11, Z15
-	VDIVPS Z7, Z15, Z15
-	VMOVUPS Z15, (DI)(R11*1)
-	VMOVUPS Z15, (R8)(R11*1)
-	VSUBPS Z3, Z21, Z7
-	VMULPS Z11, Z7, Z7
-	VADDPS Z22, Z3, Z3
-	VDIVPS Z3, Z7, Z3
-	VADDPS (R9)(R11*1), Z3, Z3
-	VMOVUPS Z3, (R10)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip5:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula1AVX512(p *Evaluation)
-TEXT ·formula1AVX512(SB), NOSPLIT, $0-8
 	// load c0, less c1, mul r3, store t2, load c1, less c4, mul r6, add t2, store t2, load r7, sub r8, mul c9, addmul t2 c10, store r11
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8714,189 +8526,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula2AVX512(p *Evaluation)
-TEXT ·formula2AVX512(SB), NOSPLIT, $0-8
-	// load c0, less r1, mul r3, add r4, add r5, store t2, load c6, less y7, mul r9, add t2, mul c10, store r11
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ $0, CX
-again1:
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (7*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z11
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (11*Slot__size+Band_Data)(BX), R8
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (3*Slot__size+Band_Data)(BX), R9
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (4*Slot__size+Band_Data)(BX), R10
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (5*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (5*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $192
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	PREFETCHT1 128(DX)(R11*1)
-	PREFETCHT1 128(SI)(R11*1)
-	PREFETCHT1 192(DX)(R11*1)
-	PREFETCHT1 192(SI)(R11*1)
-	VMOVUPS Z8, Z0
-	VCMPPS $17, (DI)(R11*1), Z0, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z0
-	VMOVUPS Z8, Z1
-	VCMPPS $17, 64(DI)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMOVUPS Z8, Z2
-	VCMPPS $17, 128(DI)(R11*1), Z2, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z2
-	VMOVUPS Z8, Z3
-	VCMPPS $17, 192(DI)(R11*1), Z3, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z3
-	VMULPS (R9)(R11*1), Z0, Z0
-	VMULPS 64(R9)(R11*1), Z1, Z1
-	VMULPS 128(R9)(R11*1), Z2, Z2
-	VMULPS 192(R9)(R11*1), Z3, Z3
-	VADDPS (R10)(R11*1), Z0, Z0
-	VADDPS 64(R10)(R11*1), Z1, Z1
-	VADDPS 128(R10)(R11*1), Z2, Z2
-	VADDPS 192(R10)(R11*1), Z3, Z3
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z0, Z0
-	VADDPS 64(R13)(R11*1), Z1, Z1
-	VADDPS 128(R13)(R11*1), Z2, Z2
-	VADDPS 192(R13)(R11*1), Z3, Z3
-	VMOVUPS Z10, Z4
-	VCMPPS $17, Z11, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMOVUPS Z10, Z5
-	VCMPPS $17, Z11, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	VMOVUPS Z10, Z6
-	VCMPPS $17, Z11, Z6, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z6
-	VMOVUPS Z10, Z7
-	VCMPPS $17, Z11, Z7, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z7
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z4, Z4
-	VMULPS 64(R13)(R11*1), Z5, Z5
-	VMULPS 128(R13)(R11*1), Z6, Z6
-	VMULPS 192(R13)(R11*1), Z7, Z7
-	VADDPS Z0, Z4, Z4
-	VADDPS Z1, Z5, Z5
-	VADDPS Z2, Z6, Z6
-	VADDPS Z3, Z7, Z7
-	VMULPS Z9, Z4, Z4
-	VMULPS Z9, Z5, Z5
-	VMULPS Z9, Z6, Z6
-	VMULPS Z9, Z7, Z7
-	VMOVUPS Z4, (R8)(R11*1)
-	VMOVUPS Z5, 64(R8)(R11*1)
-	VMOVUPS Z6, 128(R8)(R11*1)
-	VMOVUPS Z7, 192(R8)(R11*1)
-	ADDQ $256, R11
-	SUBQ $256, R12
-	CMPQ R12, $192
-	JGT again3
-skip2:
-	CMPQ R12, $64
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS Z8, Z0
-	VCMPPS $17, (DI)(R11*1), Z0, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z0
-	VMOVUPS Z8, Z1
-	VCMPPS $17, 64(DI)(R11*1), Z1, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z1
-	VMULPS (R9)(R11*1), Z0, Z0
-	VMULPS 64(R9)(R11*1), Z1, Z1
-	VADDPS (R10)(R11*1), Z0, Z0
-	VADDPS 64(R10)(R11*1), Z1, Z1
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z0, Z0
-	VADDPS 64(R13)(R11*1), Z1, Z1
-	VMOVUPS Z10, Z4
-	VCMPPS $17, Z11, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	VMOVUPS Z10, Z5
-	VCMPPS $17, Z11, Z5, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z5
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z4, Z4
-	VMULPS 64(R13)(R11*1), Z5, Z5
-	VADDPS Z0, Z4, Z4
-	VADDPS Z1, Z5, Z5
-	VMULPS Z9, Z4, Z4
-	VMULPS Z9, Z5, Z5
-	VMOVUPS Z4, (R8)(R11*1)
-	VMOVUPS Z5, 64(R8)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-skip4:
-	CMPQ R12, $0
-	JLE skip5
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS Z8, Z0
-	VCMPPS $17, (DI)(R11*1), Z0, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z0
-	VMULPS (R9)(R11*1), Z0, Z0
-	VADDPS (R10)(R11*1), Z0, Z0
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z0, Z0
-	VMOVUPS Z10, Z4
-	VCMPPS $17, Z11, Z4, K1
-	VMOVUPS.Z constants<>+64(SB), K1, Z4
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMULPS (R13)(R11*1), Z4, Z4
-	VADDPS Z0, Z4, Z4
-	VMULPS Z9, Z4, Z4
-	VMOVUPS Z4, (R8)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip5:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula3AVX512(p *Evaluation)
-TEXT ·formula3AVX512(SB), NOSPLIT, $0-8
+// func formula1AVX512(p *Evaluation)
+TEXT ·formula1AVX512(SB), NOSPLIT, $0-8
 	// load c0, less r1, mul r3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -8995,8 +8626,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula4AVX512(p *Evaluation)
-TEXT ·formula4AVX512(SB), NOSPLIT, $0-8
+// func formula2AVX512(p *Evaluation)
+TEXT ·formula2AVX512(SB), NOSPLIT, $0-8
 	// load c0, less r1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9149,8 +8780,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula5AVX512(p *Evaluation)
-TEXT ·formula5AVX512(SB), NOSPLIT, $0-8
+// func formula3AVX512(p *Evaluation)
+TEXT ·formula3AVX512(SB), NOSPLIT, $0-8
 	// load c0, less r1, muladd c3 c4, mul r5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9260,8 +8891,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula6AVX512(p *Evaluation)
-TEXT ·formula6AVX512(SB), NOSPLIT, $0-8
+// func formula4AVX512(p *Evaluation)
+TEXT ·formula4AVX512(SB), NOSPLIT, $0-8
 	// load c0, less r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9350,8 +8981,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula7AVX512(p *Evaluation)
-TEXT ·formula7AVX512(SB), NOSPLIT, $0-8
+// func formula5AVX512(p *Evaluation)
+TEXT ·formula5AVX512(SB), NOSPLIT, $0-8
 	// load c0, less r1, store t2, load c3, less y4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9538,8 +9169,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula8AVX512(p *Evaluation)
-TEXT ·formula8AVX512(SB), NOSPLIT, $0-8
+// func formula6AVX512(p *Evaluation)
+TEXT ·formula6AVX512(SB), NOSPLIT, $0-8
 	// load c0, less r1, store t2, load c3, less y4, mul t2, store t2, load r1, less c6, store t5, load y4, less c7, mul t5, mul t2, select r9 c10, store r11
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9748,8 +9379,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula9AVX512(p *Evaluation)
-TEXT ·formula9AVX512(SB), NOSPLIT, $0-8
+// func formula7AVX512(p *Evaluation)
+TEXT ·formula7AVX512(SB), NOSPLIT, $0-8
 	// load c0, less r1, store t2, load y3, less c4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -9936,8 +9567,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula10AVX512(p *Evaluation)
-TEXT ·formula10AVX512(SB), NOSPLIT, $0-8
+// func formula8AVX512(p *Evaluation)
+TEXT ·formula8AVX512(SB), NOSPLIT, $0-8
 	// load c0, less y1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10087,8 +9718,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula11AVX512(p *Evaluation)
-TEXT ·formula11AVX512(SB), NOSPLIT, $0-8
+// func formula9AVX512(p *Evaluation)
+TEXT ·formula9AVX512(SB), NOSPLIT, $0-8
 	// load c0, mul c1, subfrom r3, store t2, load r3, sub r4, max c6, divinto t2, max c7, min c8, mul c9, add r10, store r10, load c0, mul c11, subfrom r3, store t2, load r3, sub r4, max c12, divinto t2, max c13, min c14, mul c15, add r16, store r16, load c0, mul c17, subfrom r3, store t18, load r3, sub r4, max c19, divinto t18, max c20, min c21, mul c22, add r23, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10450,8 +10081,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula12AVX512(p *Evaluation)
-TEXT ·formula12AVX512(SB), NOSPLIT, $0-8
+// func formula10AVX512(p *Evaluation)
+TEXT ·formula10AVX512(SB), NOSPLIT, $0-8
 	// load c0, muladd c1 c2, sub r4, store t3, mul c5, square, subfrom c7, max c8, store t6, load r9, sub r10, max c12, mul t6, store t6, mul t3, add r13, store r13, load t6, add r14, store r14
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10649,8 +10280,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula13AVX512(p *Evaluation)
-TEXT ·formula13AVX512(SB), NOSPLIT, $0-8
+// func formula11AVX512(p *Evaluation)
+TEXT ·formula11AVX512(SB), NOSPLIT, $0-8
 	// load c0, muladd c1 c2, subfrom r4, muladd c5 c6, max c7, min c8, mul c9, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10788,8 +10419,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula14AVX512(p *Evaluation)
-TEXT ·formula14AVX512(SB), NOSPLIT, $0-8
+// func formula12AVX512(p *Evaluation)
+TEXT ·formula12AVX512(SB), NOSPLIT, $0-8
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, addmul r7 c14, add r15, store r15
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -10983,8 +10614,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula15AVX512(p *Evaluation)
-TEXT ·formula15AVX512(SB), NOSPLIT, $0-8
+// func formula13AVX512(p *Evaluation)
+TEXT ·formula13AVX512(SB), NOSPLIT, $0-8
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, store r14
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11159,8 +10790,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula16AVX512(p *Evaluation)
-TEXT ·formula16AVX512(SB), NOSPLIT, $0-8
+// func formula14AVX512(p *Evaluation)
+TEXT ·formula14AVX512(SB), NOSPLIT, $0-8
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, mul c7, addmul t3 c9, max c10, store t8, load r6, add t3, add c11, divinto t8, store r12
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11317,8 +10948,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula17AVX512(p *Evaluation)
-TEXT ·formula17AVX512(SB), NOSPLIT, $0-8
+// func formula15AVX512(p *Evaluation)
+TEXT ·formula15AVX512(SB), NOSPLIT, $0-8
 	// load c0, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11390,8 +11021,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula18AVX512(p *Evaluation)
-TEXT ·formula18AVX512(SB), NOSPLIT, $0-8
+// func formula16AVX512(p *Evaluation)
+TEXT ·formula16AVX512(SB), NOSPLIT, $0-8
 	// load c0, sub r1, mul c3, store r4, load c5, sub r6, mul c7, store r8, load c9, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11529,214 +11160,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula19AVX512(p *Evaluation)
-TEXT ·formula19AVX512(SB), NOSPLIT, $0-8
-	// load c0, sub r1, square, store t2, load c3, sub r4, square, add t2, mul c6, store r7, load c8, sub r1, square, store t2, load c9, sub r10, square, add t2, mul c12, store r13, load c14, store r15
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (0*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z8
-	MOVQ (12*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (14*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (8*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (1*Slot__size+Band_Data)(BX), DI
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (10*Slot__size+Band_Data)(BX), R8
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (13*Slot__size+Band_Data)(BX), R9
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (15*Slot__size+Band_Data)(BX), R10
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $192
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	PREFETCHT1 128(DX)(R11*1)
-	PREFETCHT1 128(SI)(R11*1)
-	PREFETCHT1 192(DX)(R11*1)
-	PREFETCHT1 192(SI)(R11*1)
-	VSUBPS (DI)(R11*1), Z8, Z0
-	VSUBPS 64(DI)(R11*1), Z8, Z1
-	VSUBPS 128(DI)(R11*1), Z8, Z2
-	VSUBPS 192(DI)(R11*1), Z8, Z3
-	VMULPS Z0, Z0, Z0
-	VMULPS Z1, Z1, Z1
-	VMULPS Z2, Z2, Z2
-	VMULPS Z3, Z3, Z3
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z11, Z4
-	VSUBPS 64(R13)(R11*1), Z11, Z5
-	VSUBPS 128(R13)(R11*1), Z11, Z6
-	VSUBPS 192(R13)(R11*1), Z11, Z7
-	VMULPS Z4, Z4, Z4
-	VMULPS Z5, Z5, Z5
-	VMULPS Z6, Z6, Z6
-	VMULPS Z7, Z7, Z7
-	VADDPS Z0, Z4, Z4
-	VADDPS Z1, Z5, Z5
-	VADDPS Z2, Z6, Z6
-	VADDPS Z3, Z7, Z7
-	VMULPS Z12, Z4, Z4
-	VMULPS Z12, Z5, Z5
-	VMULPS Z12, Z6, Z6
-	VMULPS Z12, Z7, Z7
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z4, (R13)(R11*1)
-	VMOVUPS Z5, 64(R13)(R11*1)
-	VMOVUPS Z6, 128(R13)(R11*1)
-	VMOVUPS Z7, 192(R13)(R11*1)
-	VSUBPS (DI)(R11*1), Z13, Z0
-	VSUBPS 64(DI)(R11*1), Z13, Z1
-	VSUBPS 128(DI)(R11*1), Z13, Z2
-	VSUBPS 192(DI)(R11*1), Z13, Z3
-	VMULPS Z0, Z0, Z0
-	VMULPS Z1, Z1, Z1
-	VMULPS Z2, Z2, Z2
-	VMULPS Z3, Z3, Z3
-	VSUBPS (R8)(R11*1), Z14, Z4
-	VSUBPS 64(R8)(R11*1), Z14, Z5
-	VSUBPS 128(R8)(R11*1), Z14, Z6
-	VSUBPS 192(R8)(R11*1), Z14, Z7
-	VMULPS Z4, Z4, Z4
-	VMULPS Z5, Z5, Z5
-	VMULPS Z6, Z6, Z6
-	VMULPS Z7, Z7, Z7
-	VADDPS Z0, Z4, Z4
-	VADDPS Z1, Z5, Z5
-	VADDPS Z2, Z6, Z6
-	VADDPS Z3, Z7, Z7
-	VMULPS Z9, Z4, Z4
-	VMULPS Z9, Z5, Z5
-	VMULPS Z9, Z6, Z6
-	VMULPS Z9, Z7, Z7
-	VMOVUPS Z4, (R9)(R11*1)
-	VMOVUPS Z5, 64(R9)(R11*1)
-	VMOVUPS Z6, 128(R9)(R11*1)
-	VMOVUPS Z7, 192(R9)(R11*1)
-	VMOVUPS Z10, Z0
-	VMOVUPS Z0, (R10)(R11*1)
-	VMOVUPS Z10, Z1
-	VMOVUPS Z1, 64(R10)(R11*1)
-	VMOVUPS Z10, Z2
-	VMOVUPS Z2, 128(R10)(R11*1)
-	VMOVUPS Z10, Z3
-	VMOVUPS Z3, 192(R10)(R11*1)
-	ADDQ $256, R11
-	SUBQ $256, R12
-	CMPQ R12, $192
-	JGT again3
-skip2:
-	CMPQ R12, $64
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VSUBPS (DI)(R11*1), Z8, Z0
-	VSUBPS 64(DI)(R11*1), Z8, Z1
-	VMULPS Z0, Z0, Z0
-	VMULPS Z1, Z1, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z11, Z4
-	VSUBPS 64(R13)(R11*1), Z11, Z5
-	VMULPS Z4, Z4, Z4
-	VMULPS Z5, Z5, Z5
-	VADDPS Z0, Z4, Z4
-	VADDPS Z1, Z5, Z5
-	VMULPS Z12, Z4, Z4
-	VMULPS Z12, Z5, Z5
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z4, (R13)(R11*1)
-	VMOVUPS Z5, 64(R13)(R11*1)
-	VSUBPS (DI)(R11*1), Z13, Z0
-	VSUBPS 64(DI)(R11*1), Z13, Z1
-	VMULPS Z0, Z0, Z0
-	VMULPS Z1, Z1, Z1
-	VSUBPS (R8)(R11*1), Z14, Z4
-	VSUBPS 64(R8)(R11*1), Z14, Z5
-	VMULPS Z4, Z4, Z4
-	VMULPS Z5, Z5, Z5
-	VADDPS Z0, Z4, Z4
-	VADDPS Z1, Z5, Z5
-	VMULPS Z9, Z4, Z4
-	VMULPS Z9, Z5, Z5
-	VMOVUPS Z4, (R9)(R11*1)
-	VMOVUPS Z5, 64(R9)(R11*1)
-	VMOVUPS Z10, Z0
-	VMOVUPS Z0, (R10)(R11*1)
-	VMOVUPS Z10, Z1
-	VMOVUPS Z1, 64(R10)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-skip4:
-	CMPQ R12, $0
-	JLE skip5
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VSUBPS (DI)(R11*1), Z8, Z0
-	VMULPS Z0, Z0, Z0
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z11, Z4
-	VMULPS Z4, Z4, Z4
-	VADDPS Z0, Z4, Z4
-	VMULPS Z12, Z4, Z4
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z4, (R13)(R11*1)
-	VSUBPS (DI)(R11*1), Z13, Z0
-	VMULPS Z0, Z0, Z0
-	VSUBPS (R8)(R11*1), Z14, Z4
-	VMULPS Z4, Z4, Z4
-	VADDPS Z0, Z4, Z4
-	VMULPS Z9, Z4, Z4
-	VMOVUPS Z4, (R9)(R11*1)
-	VMOVUPS Z10, Z0
-	VMOVUPS Z0, (R10)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip5:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula20AVX512(p *Evaluation)
-TEXT ·formula20AVX512(SB), NOSPLIT, $0-8
+// func formula17AVX512(p *Evaluation)
+TEXT ·formula17AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, add c2, divinto r3, max c4, min c5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11860,8 +11285,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula21AVX512(p *Evaluation)
-TEXT ·formula21AVX512(SB), NOSPLIT, $0-8
+// func formula18AVX512(p *Evaluation)
+TEXT ·formula18AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, add r2, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -11948,8 +11373,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula22AVX512(p *Evaluation)
-TEXT ·formula22AVX512(SB), NOSPLIT, $0-8
+// func formula19AVX512(p *Evaluation)
+TEXT ·formula19AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, mul c2, add c3, max c4, min c5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12065,8 +11490,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula23AVX512(p *Evaluation)
-TEXT ·formula23AVX512(SB), NOSPLIT, $0-8
+// func formula20AVX512(p *Evaluation)
+TEXT ·formula20AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, mul c2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12155,8 +11580,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula24AVX512(p *Evaluation)
-TEXT ·formula24AVX512(SB), NOSPLIT, $0-8
+// func formula21AVX512(p *Evaluation)
+TEXT ·formula21AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12236,8 +11661,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula25AVX512(p *Evaluation)
-TEXT ·formula25AVX512(SB), NOSPLIT, $0-8
+// func formula22AVX512(p *Evaluation)
+TEXT ·formula22AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12567,8 +11992,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula26AVX512(p *Evaluation)
-TEXT ·formula26AVX512(SB), NOSPLIT, $0-8
+// func formula23AVX512(p *Evaluation)
+TEXT ·formula23AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17, load r18, sub r19, mul t1, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -12947,8 +12372,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula27AVX512(p *Evaluation)
-TEXT ·formula27AVX512(SB), NOSPLIT, $0-8
+// func formula24AVX512(p *Evaluation)
+TEXT ·formula24AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load c16, less y17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13312,8 +12737,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula28AVX512(p *Evaluation)
-TEXT ·formula28AVX512(SB), NOSPLIT, $0-8
+// func formula25AVX512(p *Evaluation)
+TEXT ·formula25AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load c16, less y17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20, load r21, sub r22, mul t1, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -13726,8 +13151,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula29AVX512(p *Evaluation)
-TEXT ·formula29AVX512(SB), NOSPLIT, $0-8
+// func formula26AVX512(p *Evaluation)
+TEXT ·formula26AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load y16, less c17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14091,8 +13516,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula30AVX512(p *Evaluation)
-TEXT ·formula30AVX512(SB), NOSPLIT, $0-8
+// func formula27AVX512(p *Evaluation)
+TEXT ·formula27AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load y16, less c17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20, load r21, sub r22, mul t1, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14505,8 +13930,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula31AVX512(p *Evaluation)
-TEXT ·formula31AVX512(SB), NOSPLIT, $0-8
+// func formula28AVX512(p *Evaluation)
+TEXT ·formula28AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load y14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -14833,8 +14258,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula32AVX512(p *Evaluation)
-TEXT ·formula32AVX512(SB), NOSPLIT, $0-8
+// func formula29AVX512(p *Evaluation)
+TEXT ·formula29AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load y14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17, load r18, sub r19, mul t1, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15210,8 +14635,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula33AVX512(p *Evaluation)
-TEXT ·formula33AVX512(SB), NOSPLIT, $0-8
+// func formula30AVX512(p *Evaluation)
+TEXT ·formula30AVX512(SB), NOSPLIT, $0-8
 	// load r0, abs, store t1, load r2, abs, addmul t1 c4, add c5, divinto c6, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15335,8 +14760,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula34AVX512(p *Evaluation)
-TEXT ·formula34AVX512(SB), NOSPLIT, $0-8
+// func formula31AVX512(p *Evaluation)
+TEXT ·formula31AVX512(SB), NOSPLIT, $0-8
 	// load r0, add c1, max c3, max c4, log, mul c5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -15564,8 +14989,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula35AVX512(p *Evaluation)
-TEXT ·formula35AVX512(SB), NOSPLIT, $0-8
+// func formula32AVX512(p *Evaluation)
+TEXT ·formula32AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, add r2, store t3, load r4, add r5, add r6, store t7, min t3, store t8, load t3, max t7, store t3, addmul t8 c9, store t7, load r10, add r11, add r12, store t13, load r14, add r15, add r16, store t17, min t13, store t18, load t13, max t17, store t13, addmul t18 c19, max t7, max r20, store r20, load t8, mul c21, store t7, addmul t3 c22, store t8, load t18, mul c23, store t17, addmul t13 c24, max t8, max r25, store r25, load t3, max t13, max r26, store r26, load t7, max t17, max r27, store r27
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16004,8 +15429,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula36AVX512(p *Evaluation)
-TEXT ·formula36AVX512(SB), NOSPLIT, $0-8
+// func formula33AVX512(p *Evaluation)
+TEXT ·formula33AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, add r2, store t3, load r4, add r5, add r6, store t7, min t3, store t8, load t3, max t7, store t3, addmul t8 c9, store t7, load r10, add r11, add r12, store t13, load r14, add r15, add r16, store t17, min t13, store t18, load t13, max t17, store t13, addmul t18 c19, max t7, store r20, load t8, mul c21, store t7, addmul t3 c22, store t8, load t18, mul c23, store t17, addmul t13 c24, max t8, store r25, load t3, max t13, store r26, load t7, max t17, store r27
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16404,8 +15829,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula37AVX512(p *Evaluation)
-TEXT ·formula37AVX512(SB), NOSPLIT, $0-8
+// func formula34AVX512(p *Evaluation)
+TEXT ·formula34AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, add r3, add r4, add r5, add r6, add r7, add r8, muladd c9 r10, mul c11, max c12, min c13, exp, add c14, divinto c15, muladd c16 c17, mul r18, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16794,8 +16219,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula38AVX512(p *Evaluation)
-TEXT ·formula38AVX512(SB), NOSPLIT, $0-8
+// func formula35AVX512(p *Evaluation)
+TEXT ·formula35AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, add r3, store t2, load r4, add c5, square, divinto t2, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16918,8 +16343,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula39AVX512(p *Evaluation)
-TEXT ·formula39AVX512(SB), NOSPLIT, $0-8
+// func formula36AVX512(p *Evaluation)
+TEXT ·formula36AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17011,8 +16436,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula40AVX512(p *Evaluation)
-TEXT ·formula40AVX512(SB), NOSPLIT, $0-8
+// func formula37AVX512(p *Evaluation)
+TEXT ·formula37AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, muladd c3 c4, divinto c5, store r6, load r0, add r7, muladd c9 c10, divinto c11, store r12, load c13, store r14
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17189,606 +16614,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula41AVX512(p *Evaluation)
-TEXT ·formula41AVX512(SB), NOSPLIT, $0-8
-	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r20, muladd r21 r20, store r22
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (10*Slot__size+Band_Data)(BX), R9
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (11*Slot__size+Band_Data)(BX), R10
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (12*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (12*Slot__size+Slot_address)(BX)
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (13*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (13*Slot__size+Slot_address)(BX)
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (14*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (14*Slot__size+Slot_address)(BX)
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (15*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (15*Slot__size+Slot_address)(BX)
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (16*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (16*Slot__size+Slot_address)(BX)
-	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (17*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (17*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (21*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (21*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (22*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (6*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $192
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	PREFETCHT1 128(DX)(R11*1)
-	PREFETCHT1 128(SI)(R11*1)
-	PREFETCHT1 192(DX)(R11*1)
-	PREFETCHT1 192(SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS 64(R8)(R11*1), Z2
-	VADDPS 64(DI)(R11*1), Z2, Z2
-	VMOVUPS 128(R8)(R11*1), Z3
-	VADDPS 128(DI)(R11*1), Z3, Z3
-	VMOVUPS 192(R8)(R11*1), Z4
-	VADDPS 192(DI)(R11*1), Z4, Z4
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Z10, Z1
-	VFMADD213PS 64(R13)(R11*1), Z10, Z2
-	VFMADD213PS 128(R13)(R11*1), Z10, Z3
-	VFMADD213PS 192(R13)(R11*1), Z10, Z4
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z11, Z1
-	VFMADD231PS 64(R13)(R11*1), Z11, Z2
-	VFMADD231PS 128(R13)(R11*1), Z11, Z3
-	VFMADD231PS 192(R13)(R11*1), Z11, Z4
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z12, Z1
-	VFMADD231PS 64(R13)(R11*1), Z12, Z2
-	VFMADD231PS 128(R13)(R11*1), Z12, Z3
-	VFMADD231PS 192(R13)(R11*1), Z12, Z4
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R9)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R9)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	VMOVUPS 128(R9)(R11*1), Z0
-	VFMADD231PS 128(R13)(R11*1), Z0, Z3
-	VMOVUPS 192(R9)(R11*1), Z0
-	VFMADD231PS 192(R13)(R11*1), Z0, Z4
-	MOVQ (12*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z0
-	VFMADD231PS (R10)(R11*1), Z0, Z1
-	VMOVUPS 64(R13)(R11*1), Z0
-	VFMADD231PS 64(R10)(R11*1), Z0, Z2
-	VMOVUPS 128(R13)(R11*1), Z0
-	VFMADD231PS 128(R10)(R11*1), Z0, Z3
-	VMOVUPS 192(R13)(R11*1), Z0
-	VFMADD231PS 192(R10)(R11*1), Z0, Z4
-	MOVQ (13*Slot__size+Slot_address)(BX), R13
-	MOVQ (14*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	VMOVUPS 128(R14)(R11*1), Z0
-	VFMADD231PS 128(R13)(R11*1), Z0, Z3
-	VMOVUPS 192(R14)(R11*1), Z0
-	VFMADD231PS 192(R13)(R11*1), Z0, Z4
-	MOVQ (15*Slot__size+Slot_address)(BX), R13
-	MOVQ (16*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	VMOVUPS 128(R14)(R11*1), Z0
-	VFMADD231PS 128(R13)(R11*1), Z0, Z3
-	VMOVUPS 192(R14)(R11*1), Z0
-	VFMADD231PS 192(R13)(R11*1), Z0, Z4
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z9, Z5
-	VADDPS 64(R13)(R11*1), Z9, Z6
-	VADDPS 128(R13)(R11*1), Z9, Z7
-	VADDPS 192(R13)(R11*1), Z9, Z8
-	VDIVPS Z5, Z1, Z5
-	VDIVPS Z6, Z2, Z6
-	VDIVPS Z7, Z3, Z7
-	VDIVPS Z8, Z4, Z8
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z5, Z5
-	VSUBPS 64(R13)(R11*1), Z6, Z6
-	VSUBPS 128(R13)(R11*1), Z7, Z7
-	VSUBPS 192(R13)(R11*1), Z8, Z8
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	MOVQ (20*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD132PS (R13)(R11*1), Z0, Z5
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD132PS 64(R13)(R11*1), Z0, Z6
-	VMOVUPS 128(R14)(R11*1), Z0
-	VFMADD132PS 128(R13)(R11*1), Z0, Z7
-	VMOVUPS 192(R14)(R11*1), Z0
-	VFMADD132PS 192(R13)(R11*1), Z0, Z8
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	VMOVUPS Z7, 128(R13)(R11*1)
-	VMOVUPS Z8, 192(R13)(R11*1)
-	ADDQ $256, R11
-	SUBQ $256, R12
-	CMPQ R12, $192
-	JGT again3
-skip2:
-	CMPQ R12, $64
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS 64(R8)(R11*1), Z2
-	VADDPS 64(DI)(R11*1), Z2, Z2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Z10, Z1
-	VFMADD213PS 64(R13)(R11*1), Z10, Z2
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z11, Z1
-	VFMADD231PS 64(R13)(R11*1), Z11, Z2
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z12, Z1
-	VFMADD231PS 64(R13)(R11*1), Z12, Z2
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R9)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R9)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	MOVQ (12*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z0
-	VFMADD231PS (R10)(R11*1), Z0, Z1
-	VMOVUPS 64(R13)(R11*1), Z0
-	VFMADD231PS 64(R10)(R11*1), Z0, Z2
-	MOVQ (13*Slot__size+Slot_address)(BX), R13
-	MOVQ (14*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	MOVQ (15*Slot__size+Slot_address)(BX), R13
-	MOVQ (16*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z9, Z5
-	VADDPS 64(R13)(R11*1), Z9, Z6
-	VDIVPS Z5, Z1, Z5
-	VDIVPS Z6, Z2, Z6
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z5, Z5
-	VSUBPS 64(R13)(R11*1), Z6, Z6
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	MOVQ (20*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD132PS (R13)(R11*1), Z0, Z5
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD132PS 64(R13)(R11*1), Z0, Z6
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-skip4:
-	CMPQ R12, $0
-	JLE skip5
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Z10, Z1
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z11, Z1
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z12, Z1
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R9)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	MOVQ (12*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z0
-	VFMADD231PS (R10)(R11*1), Z0, Z1
-	MOVQ (13*Slot__size+Slot_address)(BX), R13
-	MOVQ (14*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	MOVQ (15*Slot__size+Slot_address)(BX), R13
-	MOVQ (16*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z9, Z5
-	VDIVPS Z5, Z1, Z5
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z5, Z5
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	MOVQ (20*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD132PS (R13)(R11*1), Z0, Z5
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip5:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula42AVX512(p *Evaluation)
-TEXT ·formula42AVX512(SB), NOSPLIT, $0-8
-	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r4, muladd r20 r4, store r21
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (18*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (10*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (10*Slot__size+Band_Data)(BX), R9
-	MOVQ (11*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (11*Slot__size+Band_Data)(BX), R10
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (12*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (12*Slot__size+Slot_address)(BX)
-	MOVQ (13*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (13*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (13*Slot__size+Slot_address)(BX)
-	MOVQ (14*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (14*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (14*Slot__size+Slot_address)(BX)
-	MOVQ (15*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (15*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (15*Slot__size+Slot_address)(BX)
-	MOVQ (16*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (16*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (16*Slot__size+Slot_address)(BX)
-	MOVQ (17*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (17*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (17*Slot__size+Slot_address)(BX)
-	MOVQ (20*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (20*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (20*Slot__size+Slot_address)(BX)
-	MOVQ (21*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (21*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (21*Slot__size+Slot_address)(BX)
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (4*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (4*Slot__size+Slot_address)(BX)
-	MOVQ (6*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (6*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (6*Slot__size+Slot_address)(BX)
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (8*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (8*Slot__size+Slot_address)(BX)
-	MOVQ (9*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (9*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (9*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $192
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	PREFETCHT1 128(DX)(R11*1)
-	PREFETCHT1 128(SI)(R11*1)
-	PREFETCHT1 192(DX)(R11*1)
-	PREFETCHT1 192(SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS 64(R8)(R11*1), Z2
-	VADDPS 64(DI)(R11*1), Z2, Z2
-	VMOVUPS 128(R8)(R11*1), Z3
-	VADDPS 128(DI)(R11*1), Z3, Z3
-	VMOVUPS 192(R8)(R11*1), Z4
-	VADDPS 192(DI)(R11*1), Z4, Z4
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Z10, Z1
-	VFMADD213PS 64(R13)(R11*1), Z10, Z2
-	VFMADD213PS 128(R13)(R11*1), Z10, Z3
-	VFMADD213PS 192(R13)(R11*1), Z10, Z4
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z11, Z1
-	VFMADD231PS 64(R13)(R11*1), Z11, Z2
-	VFMADD231PS 128(R13)(R11*1), Z11, Z3
-	VFMADD231PS 192(R13)(R11*1), Z11, Z4
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z12, Z1
-	VFMADD231PS 64(R13)(R11*1), Z12, Z2
-	VFMADD231PS 128(R13)(R11*1), Z12, Z3
-	VFMADD231PS 192(R13)(R11*1), Z12, Z4
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R9)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R9)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	VMOVUPS 128(R9)(R11*1), Z0
-	VFMADD231PS 128(R13)(R11*1), Z0, Z3
-	VMOVUPS 192(R9)(R11*1), Z0
-	VFMADD231PS 192(R13)(R11*1), Z0, Z4
-	MOVQ (12*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z0
-	VFMADD231PS (R10)(R11*1), Z0, Z1
-	VMOVUPS 64(R13)(R11*1), Z0
-	VFMADD231PS 64(R10)(R11*1), Z0, Z2
-	VMOVUPS 128(R13)(R11*1), Z0
-	VFMADD231PS 128(R10)(R11*1), Z0, Z3
-	VMOVUPS 192(R13)(R11*1), Z0
-	VFMADD231PS 192(R10)(R11*1), Z0, Z4
-	MOVQ (13*Slot__size+Slot_address)(BX), R13
-	MOVQ (14*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	VMOVUPS 128(R14)(R11*1), Z0
-	VFMADD231PS 128(R13)(R11*1), Z0, Z3
-	VMOVUPS 192(R14)(R11*1), Z0
-	VFMADD231PS 192(R13)(R11*1), Z0, Z4
-	MOVQ (15*Slot__size+Slot_address)(BX), R13
-	MOVQ (16*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	VMOVUPS 128(R14)(R11*1), Z0
-	VFMADD231PS 128(R13)(R11*1), Z0, Z3
-	VMOVUPS 192(R14)(R11*1), Z0
-	VFMADD231PS 192(R13)(R11*1), Z0, Z4
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z9, Z5
-	VADDPS 64(R13)(R11*1), Z9, Z6
-	VADDPS 128(R13)(R11*1), Z9, Z7
-	VADDPS 192(R13)(R11*1), Z9, Z8
-	VDIVPS Z5, Z1, Z5
-	VDIVPS Z6, Z2, Z6
-	VDIVPS Z7, Z3, Z7
-	VDIVPS Z8, Z4, Z8
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z5, Z5
-	VSUBPS 64(R13)(R11*1), Z6, Z6
-	VSUBPS 128(R13)(R11*1), Z7, Z7
-	VSUBPS 192(R13)(R11*1), Z8, Z8
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD132PS (R13)(R11*1), Z0, Z5
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD132PS 64(R13)(R11*1), Z0, Z6
-	VMOVUPS 128(R14)(R11*1), Z0
-	VFMADD132PS 128(R13)(R11*1), Z0, Z7
-	VMOVUPS 192(R14)(R11*1), Z0
-	VFMADD132PS 192(R13)(R11*1), Z0, Z8
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	VMOVUPS Z7, 128(R13)(R11*1)
-	VMOVUPS Z8, 192(R13)(R11*1)
-	ADDQ $256, R11
-	SUBQ $256, R12
-	CMPQ R12, $192
-	JGT again3
-skip2:
-	CMPQ R12, $64
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS 64(R8)(R11*1), Z2
-	VADDPS 64(DI)(R11*1), Z2, Z2
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Z10, Z1
-	VFMADD213PS 64(R13)(R11*1), Z10, Z2
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z11, Z1
-	VFMADD231PS 64(R13)(R11*1), Z11, Z2
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z12, Z1
-	VFMADD231PS 64(R13)(R11*1), Z12, Z2
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R9)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R9)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	MOVQ (12*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z0
-	VFMADD231PS (R10)(R11*1), Z0, Z1
-	VMOVUPS 64(R13)(R11*1), Z0
-	VFMADD231PS 64(R10)(R11*1), Z0, Z2
-	MOVQ (13*Slot__size+Slot_address)(BX), R13
-	MOVQ (14*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	MOVQ (15*Slot__size+Slot_address)(BX), R13
-	MOVQ (16*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD231PS 64(R13)(R11*1), Z0, Z2
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z9, Z5
-	VADDPS 64(R13)(R11*1), Z9, Z6
-	VDIVPS Z5, Z1, Z5
-	VDIVPS Z6, Z2, Z6
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z5, Z5
-	VSUBPS 64(R13)(R11*1), Z6, Z6
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD132PS (R13)(R11*1), Z0, Z5
-	VMOVUPS 64(R14)(R11*1), Z0
-	VFMADD132PS 64(R13)(R11*1), Z0, Z6
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	VMOVUPS Z6, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-skip4:
-	CMPQ R12, $0
-	JLE skip5
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (R8)(R11*1), Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VFMADD213PS (R13)(R11*1), Z10, Z1
-	MOVQ (6*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z11, Z1
-	MOVQ (8*Slot__size+Slot_address)(BX), R13
-	VFMADD231PS (R13)(R11*1), Z12, Z1
-	MOVQ (9*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R9)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	MOVQ (12*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Z0
-	VFMADD231PS (R10)(R11*1), Z0, Z1
-	MOVQ (13*Slot__size+Slot_address)(BX), R13
-	MOVQ (14*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	MOVQ (15*Slot__size+Slot_address)(BX), R13
-	MOVQ (16*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD231PS (R13)(R11*1), Z0, Z1
-	MOVQ (17*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z9, Z5
-	VDIVPS Z5, Z1, Z5
-	MOVQ (4*Slot__size+Slot_address)(BX), R13
-	VSUBPS (R13)(R11*1), Z5, Z5
-	MOVQ (20*Slot__size+Slot_address)(BX), R13
-	MOVQ (4*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Z0
-	VFMADD132PS (R13)(R11*1), Z0, Z5
-	MOVQ (21*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z5, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip5:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula43AVX512(p *Evaluation)
-TEXT ·formula43AVX512(SB), NOSPLIT, $0-8
+// func formula38AVX512(p *Evaluation)
+TEXT ·formula38AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, sqrt, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17887,8 +16714,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula44AVX512(p *Evaluation)
-TEXT ·formula44AVX512(SB), NOSPLIT, $0-8
+// func formula39AVX512(p *Evaluation)
+TEXT ·formula39AVX512(SB), NOSPLIT, $0-8
 	// load r0, add r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17968,180 +16795,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula45AVX512(p *Evaluation)
-TEXT ·formula45AVX512(SB), NOSPLIT, $0-8
-	// load r0, add y1, store t2, mul c3, floor, muladd c5 t2, subfrom c6, mul c7, store r8, load r0, add y1, store t2, mul c9, floor, muladd c10 t2, mul c11, store r12
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (10*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z9
-	MOVQ (11*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z10
-	MOVQ (3*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z11
-	MOVQ (5*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z12
-	MOVQ (6*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z13
-	MOVQ (7*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z14
-	MOVQ (9*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z15
-	MOVQ $0, CX
-again1:
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (1*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Z16
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (12*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (12*Slot__size+Band_Data)(BX), R8
-	MOVQ (8*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (8*Slot__size+Band_Data)(BX), R9
-	MOVQ $0, R10
-	MOVQ (Evaluation_Columns)(AX), R11
-	SHLQ $2, R11
-	CMPQ R11, $192
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	PREFETCHT1 64(DX)(R10*1)
-	PREFETCHT1 64(SI)(R10*1)
-	PREFETCHT1 128(DX)(R10*1)
-	PREFETCHT1 128(SI)(R10*1)
-	PREFETCHT1 192(DX)(R10*1)
-	PREFETCHT1 192(SI)(R10*1)
-	VADDPS (DI)(R10*1), Z16, Z1
-	VADDPS 64(DI)(R10*1), Z16, Z2
-	VADDPS 128(DI)(R10*1), Z16, Z3
-	VADDPS 192(DI)(R10*1), Z16, Z4
-	VMULPS Z11, Z1, Z5
-	VMULPS Z11, Z2, Z6
-	VMULPS Z11, Z3, Z7
-	VMULPS Z11, Z4, Z8
-	VRNDSCALEPS $9, Z5, Z5
-	VRNDSCALEPS $9, Z6, Z6
-	VRNDSCALEPS $9, Z7, Z7
-	VRNDSCALEPS $9, Z8, Z8
-	VFMADD213PS Z1, Z12, Z5
-	VFMADD213PS Z2, Z12, Z6
-	VFMADD213PS Z3, Z12, Z7
-	VFMADD213PS Z4, Z12, Z8
-	VSUBPS Z5, Z13, Z5
-	VSUBPS Z6, Z13, Z6
-	VSUBPS Z7, Z13, Z7
-	VSUBPS Z8, Z13, Z8
-	VMULPS Z14, Z5, Z5
-	VMULPS Z14, Z6, Z6
-	VMULPS Z14, Z7, Z7
-	VMULPS Z14, Z8, Z8
-	VMOVUPS Z5, (R9)(R10*1)
-	VMOVUPS Z6, 64(R9)(R10*1)
-	VMOVUPS Z7, 128(R9)(R10*1)
-	VMOVUPS Z8, 192(R9)(R10*1)
-	VADDPS (DI)(R10*1), Z16, Z1
-	VADDPS 64(DI)(R10*1), Z16, Z2
-	VADDPS 128(DI)(R10*1), Z16, Z3
-	VADDPS 192(DI)(R10*1), Z16, Z4
-	VMULPS Z15, Z1, Z5
-	VMULPS Z15, Z2, Z6
-	VMULPS Z15, Z3, Z7
-	VMULPS Z15, Z4, Z8
-	VRNDSCALEPS $9, Z5, Z5
-	VRNDSCALEPS $9, Z6, Z6
-	VRNDSCALEPS $9, Z7, Z7
-	VRNDSCALEPS $9, Z8, Z8
-	VFMADD213PS Z1, Z9, Z5
-	VFMADD213PS Z2, Z9, Z6
-	VFMADD213PS Z3, Z9, Z7
-	VFMADD213PS Z4, Z9, Z8
-	VMULPS Z10, Z5, Z5
-	VMULPS Z10, Z6, Z6
-	VMULPS Z10, Z7, Z7
-	VMULPS Z10, Z8, Z8
-	VMOVUPS Z5, (R8)(R10*1)
-	VMOVUPS Z6, 64(R8)(R10*1)
-	VMOVUPS Z7, 128(R8)(R10*1)
-	VMOVUPS Z8, 192(R8)(R10*1)
-	ADDQ $256, R10
-	SUBQ $256, R11
-	CMPQ R11, $192
-	JGT again3
-skip2:
-	CMPQ R11, $64
-	JLE skip4
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	PREFETCHT1 64(DX)(R10*1)
-	PREFETCHT1 64(SI)(R10*1)
-	VADDPS (DI)(R10*1), Z16, Z1
-	VADDPS 64(DI)(R10*1), Z16, Z2
-	VMULPS Z11, Z1, Z5
-	VMULPS Z11, Z2, Z6
-	VRNDSCALEPS $9, Z5, Z5
-	VRNDSCALEPS $9, Z6, Z6
-	VFMADD213PS Z1, Z12, Z5
-	VFMADD213PS Z2, Z12, Z6
-	VSUBPS Z5, Z13, Z5
-	VSUBPS Z6, Z13, Z6
-	VMULPS Z14, Z5, Z5
-	VMULPS Z14, Z6, Z6
-	VMOVUPS Z5, (R9)(R10*1)
-	VMOVUPS Z6, 64(R9)(R10*1)
-	VADDPS (DI)(R10*1), Z16, Z1
-	VADDPS 64(DI)(R10*1), Z16, Z2
-	VMULPS Z15, Z1, Z5
-	VMULPS Z15, Z2, Z6
-	VRNDSCALEPS $9, Z5, Z5
-	VRNDSCALEPS $9, Z6, Z6
-	VFMADD213PS Z1, Z9, Z5
-	VFMADD213PS Z2, Z9, Z6
-	VMULPS Z10, Z5, Z5
-	VMULPS Z10, Z6, Z6
-	VMOVUPS Z5, (R8)(R10*1)
-	VMOVUPS Z6, 64(R8)(R10*1)
-	ADDQ $128, R10
-	SUBQ $128, R11
-skip4:
-	CMPQ R11, $0
-	JLE skip5
-	PREFETCHT1 (DX)(R10*1)
-	PREFETCHT1 (SI)(R10*1)
-	VADDPS (DI)(R10*1), Z16, Z1
-	VMULPS Z11, Z1, Z5
-	VRNDSCALEPS $9, Z5, Z5
-	VFMADD213PS Z1, Z12, Z5
-	VSUBPS Z5, Z13, Z5
-	VMULPS Z14, Z5, Z5
-	VMOVUPS Z5, (R9)(R10*1)
-	VADDPS (DI)(R10*1), Z16, Z1
-	VMULPS Z15, Z1, Z5
-	VRNDSCALEPS $9, Z5, Z5
-	VFMADD213PS Z1, Z9, Z5
-	VMULPS Z10, Z5, Z5
-	VMOVUPS Z5, (R8)(R10*1)
-	ADDQ $64, R10
-	SUBQ $64, R11
-skip5:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula46AVX512(p *Evaluation)
-TEXT ·formula46AVX512(SB), NOSPLIT, $0-8
+// func formula40AVX512(p *Evaluation)
+TEXT ·formula40AVX512(SB), NOSPLIT, $0-8
 	// load r0, div c1, store t2, mul r0, max c4, divinto r5, add c6, max c7, store t3, load c1, add c8, max c10, divinto c1, mul t3, max c12, divinto c13, add c14, mul c15, store t3, subfrom c16, mul r17, addmul t3 t2, store r18
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18368,8 +17023,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula47AVX512(p *Evaluation)
-TEXT ·formula47AVX512(SB), NOSPLIT, $0-8
+// func formula41AVX512(p *Evaluation)
+TEXT ·formula41AVX512(SB), NOSPLIT, $0-8
 	// load r0, div r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18452,8 +17107,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula48AVX512(p *Evaluation)
-TEXT ·formula48AVX512(SB), NOSPLIT, $0-8
+// func formula42AVX512(p *Evaluation)
+TEXT ·formula42AVX512(SB), NOSPLIT, $0-8
 	// load r0, less r1, select c3 c4, min r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18575,8 +17230,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula49AVX512(p *Evaluation)
-TEXT ·formula49AVX512(SB), NOSPLIT, $0-8
+// func formula43AVX512(p *Evaluation)
+TEXT ·formula43AVX512(SB), NOSPLIT, $0-8
 	// load r0, log, store t1, load r2, mul c3, addmul t1 c5, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18796,8 +17451,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula50AVX512(p *Evaluation)
-TEXT ·formula50AVX512(SB), NOSPLIT, $0-8
+// func formula44AVX512(p *Evaluation)
+TEXT ·formula44AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, divinto c3, subfrom c4, mul c5, min c6, store t2, load r7, sub r8, muladd t2 r8, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18942,8 +17597,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula51AVX512(p *Evaluation)
-TEXT ·formula51AVX512(SB), NOSPLIT, $0-8
+// func formula45AVX512(p *Evaluation)
+TEXT ·formula45AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, divinto r3, max c4, min c5, mul r6, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19070,8 +17725,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula52AVX512(p *Evaluation)
-TEXT ·formula52AVX512(SB), NOSPLIT, $0-8
+// func formula46AVX512(p *Evaluation)
+TEXT ·formula46AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, mul r3, mul r4, add r5, store r6, load r7, add r3, store r8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19222,8 +17877,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula53AVX512(p *Evaluation)
-TEXT ·formula53AVX512(SB), NOSPLIT, $0-8
+// func formula47AVX512(p *Evaluation)
+TEXT ·formula47AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, mul r3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19315,8 +17970,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula54AVX512(p *Evaluation)
-TEXT ·formula54AVX512(SB), NOSPLIT, $0-8
+// func formula48AVX512(p *Evaluation)
+TEXT ·formula48AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, sqrt, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19405,8 +18060,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula55AVX512(p *Evaluation)
-TEXT ·formula55AVX512(SB), NOSPLIT, $0-8
+// func formula49AVX512(p *Evaluation)
+TEXT ·formula49AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19488,8 +18143,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula56AVX512(p *Evaluation)
-TEXT ·formula56AVX512(SB), NOSPLIT, $0-8
+// func formula50AVX512(p *Evaluation)
+TEXT ·formula50AVX512(SB), NOSPLIT, $0-8
 	// load r0, max c1, store t2, divinto r3, store t4, mul r3, max c6, divinto r7, add c8, max c9, store t5, load t2, add c10, max c12, divinto t2, mul t5, max c13, divinto c14, add c15, mul c16, store t2, subfrom c17, mul r18, addmul t2 t4, store t2, load r0, select t2 r18, store r20
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19765,8 +18420,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula57AVX512(p *Evaluation)
-TEXT ·formula57AVX512(SB), NOSPLIT, $0-8
+// func formula51AVX512(p *Evaluation)
+TEXT ·formula51AVX512(SB), NOSPLIT, $0-8
 	// load r0, max r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19846,8 +18501,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula58AVX512(p *Evaluation)
-TEXT ·formula58AVX512(SB), NOSPLIT, $0-8
+// func formula52AVX512(p *Evaluation)
+TEXT ·formula52AVX512(SB), NOSPLIT, $0-8
 	// load r0, min r1, max c3, store t2, load r4, min r5, max t2, store t2, load r7, min r8, max t2, store t2, load r9, min r10, max t2, store t2, mul c11, min r12, div t2, add c13, mul c14, max c15, min c16, store t6, load r12, sub t2, mul t6, store t2, load r12, abs, add c17, divinto t2, mul c18, max c19, min c20, store t2, load r12, sub r21, muladd t2 r21, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20215,8 +18870,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula59AVX512(p *Evaluation)
-TEXT ·formula59AVX512(SB), NOSPLIT, $0-8
+// func formula53AVX512(p *Evaluation)
+TEXT ·formula53AVX512(SB), NOSPLIT, $0-8
 	// load r0, min r1, max c3, store t2, load r4, min r5, max t2, store t2, load r7, min r8, max t2, store t2, load r9, min r10, max t2, store t2, mul c11, min r12, div t2, add c13, mul c14, max c15, min c16, store t6, load r12, sub t2, mul t6, store t2, load r12, abs, add c17, divinto t2, mul c18, max c19, min c20, store t2, load r21, abs, add c22, mul c23, max t2, max c24, min c25, store t2, load r26, add c27, divinto r28, mul r29, max c30, min c31, exp, mul r12, store t6, subfrom r32, muladd t2 t6, store r34
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20861,8 +19516,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula60AVX512(p *Evaluation)
-TEXT ·formula60AVX512(SB), NOSPLIT, $0-8
+// func formula54AVX512(p *Evaluation)
+TEXT ·formula54AVX512(SB), NOSPLIT, $0-8
 	// load r0, min r1, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20942,8 +19597,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula61AVX512(p *Evaluation)
-TEXT ·formula61AVX512(SB), NOSPLIT, $0-8
+// func formula55AVX512(p *Evaluation)
+TEXT ·formula55AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21086,8 +19741,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula62AVX512(p *Evaluation)
-TEXT ·formula62AVX512(SB), NOSPLIT, $0-8
+// func formula56AVX512(p *Evaluation)
+TEXT ·formula56AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, add r3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21172,8 +19827,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula63AVX512(p *Evaluation)
-TEXT ·formula63AVX512(SB), NOSPLIT, $0-8
+// func formula57AVX512(p *Evaluation)
+TEXT ·formula57AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21448,8 +20103,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula64AVX512(p *Evaluation)
-TEXT ·formula64AVX512(SB), NOSPLIT, $0-8
+// func formula58AVX512(p *Evaluation)
+TEXT ·formula58AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21714,8 +20369,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula65AVX512(p *Evaluation)
-TEXT ·formula65AVX512(SB), NOSPLIT, $0-8
+// func formula59AVX512(p *Evaluation)
+TEXT ·formula59AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21967,8 +20622,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula66AVX512(p *Evaluation)
-TEXT ·formula66AVX512(SB), NOSPLIT, $0-8
+// func formula60AVX512(p *Evaluation)
+TEXT ·formula60AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22231,8 +20886,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula67AVX512(p *Evaluation)
-TEXT ·formula67AVX512(SB), NOSPLIT, $0-8
+// func formula61AVX512(p *Evaluation)
+TEXT ·formula61AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, add r30, store r30
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22625,8 +21280,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula68AVX512(p *Evaluation)
-TEXT ·formula68AVX512(SB), NOSPLIT, $0-8
+// func formula62AVX512(p *Evaluation)
+TEXT ·formula62AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, store r30
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -23009,8 +21664,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula69AVX512(p *Evaluation)
-TEXT ·formula69AVX512(SB), NOSPLIT, $0-8
+// func formula63AVX512(p *Evaluation)
+TEXT ·formula63AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, add r29, store r29
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -23386,8 +22041,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula70AVX512(p *Evaluation)
-TEXT ·formula70AVX512(SB), NOSPLIT, $0-8
+// func formula64AVX512(p *Evaluation)
+TEXT ·formula64AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, store r29
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -23753,8 +22408,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula71AVX512(p *Evaluation)
-TEXT ·formula71AVX512(SB), NOSPLIT, $0-8
+// func formula65AVX512(p *Evaluation)
+TEXT ·formula65AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -23972,8 +22627,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula72AVX512(p *Evaluation)
-TEXT ·formula72AVX512(SB), NOSPLIT, $0-8
+// func formula66AVX512(p *Evaluation)
+TEXT ·formula66AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -24430,8 +23085,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula73AVX512(p *Evaluation)
-TEXT ·formula73AVX512(SB), NOSPLIT, $0-8
+// func formula67AVX512(p *Evaluation)
+TEXT ·formula67AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -24671,8 +23326,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula74AVX512(p *Evaluation)
-TEXT ·formula74AVX512(SB), NOSPLIT, $0-8
+// func formula68AVX512(p *Evaluation)
+TEXT ·formula68AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, max c5, min c6, exp, store r7, store r8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -24933,8 +23588,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula75AVX512(p *Evaluation)
-TEXT ·formula75AVX512(SB), NOSPLIT, $0-8
+// func formula69AVX512(p *Evaluation)
+TEXT ·formula69AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, min c3, muladd r4 c5, square, mul r6, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -25047,8 +23702,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula76AVX512(p *Evaluation)
-TEXT ·formula76AVX512(SB), NOSPLIT, $0-8
+// func formula70AVX512(p *Evaluation)
+TEXT ·formula70AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, sqrt, store t2, load r3, sub r4, muladd t2 r4, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -25157,8 +23812,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula77AVX512(p *Evaluation)
-TEXT ·formula77AVX512(SB), NOSPLIT, $0-8
+// func formula71AVX512(p *Evaluation)
+TEXT ·formula71AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -25233,8 +23888,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula78AVX512(p *Evaluation)
-TEXT ·formula78AVX512(SB), NOSPLIT, $0-8
+// func formula72AVX512(p *Evaluation)
+TEXT ·formula72AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load c9, add t4, store t4, load c10, add t8, store t7, load t8, muladd t8 c11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -26309,8 +24964,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula79AVX512(p *Evaluation)
-TEXT ·formula79AVX512(SB), NOSPLIT, $0-8
+// func formula73AVX512(p *Evaluation)
+TEXT ·formula73AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -27392,8 +26047,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula80AVX512(p *Evaluation)
-TEXT ·formula80AVX512(SB), NOSPLIT, $0-8
+// func formula74AVX512(p *Evaluation)
+TEXT ·formula74AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t2, load r22, less t6, mul t2, store t6, add t4, store t2, load t6, mul r22, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r23, load t4, store r24, load t6, store r25
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -28378,8 +27033,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula81AVX512(p *Evaluation)
-TEXT ·formula81AVX512(SB), NOSPLIT, $0-8
+// func formula75AVX512(p *Evaluation)
+TEXT ·formula75AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -28471,8 +27126,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula82AVX512(p *Evaluation)
-TEXT ·formula82AVX512(SB), NOSPLIT, $0-8
+// func formula76AVX512(p *Evaluation)
+TEXT ·formula76AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul r1, select r3 r4, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -28586,8 +27241,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula83AVX512(p *Evaluation)
-TEXT ·formula83AVX512(SB), NOSPLIT, $0-8
+// func formula77AVX512(p *Evaluation)
+TEXT ·formula77AVX512(SB), NOSPLIT, $0-8
 	// load r0, mul r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -28670,8 +27325,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula84AVX512(p *Evaluation)
-TEXT ·formula84AVX512(SB), NOSPLIT, $0-8
+// func formula78AVX512(p *Evaluation)
+TEXT ·formula78AVX512(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -28940,8 +27595,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula85AVX512(p *Evaluation)
-TEXT ·formula85AVX512(SB), NOSPLIT, $0-8
+// func formula79AVX512(p *Evaluation)
+TEXT ·formula79AVX512(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, add c4, log, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -29161,8 +27816,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula86AVX512(p *Evaluation)
-TEXT ·formula86AVX512(SB), NOSPLIT, $0-8
+// func formula80AVX512(p *Evaluation)
+TEXT ·formula80AVX512(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, max c4, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -29256,8 +27911,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula87AVX512(p *Evaluation)
-TEXT ·formula87AVX512(SB), NOSPLIT, $0-8
+// func formula81AVX512(p *Evaluation)
+TEXT ·formula81AVX512(SB), NOSPLIT, $0-8
 	// load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -29720,8 +28375,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula88AVX512(p *Evaluation)
-TEXT ·formula88AVX512(SB), NOSPLIT, $0-8
+// func formula82AVX512(p *Evaluation)
+TEXT ·formula82AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, mul c2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -29810,8 +28465,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula89AVX512(p *Evaluation)
-TEXT ·formula89AVX512(SB), NOSPLIT, $0-8
+// func formula83AVX512(p *Evaluation)
+TEXT ·formula83AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -29891,8 +28546,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula90AVX512(p *Evaluation)
-TEXT ·formula90AVX512(SB), NOSPLIT, $0-8
+// func formula84AVX512(p *Evaluation)
+TEXT ·formula84AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -30564,8 +29219,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula91AVX512(p *Evaluation)
-TEXT ·formula91AVX512(SB), NOSPLIT, $0-8
+// func formula85AVX512(p *Evaluation)
+TEXT ·formula85AVX512(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -31187,8 +29842,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula92AVX512(p *Evaluation)
-TEXT ·formula92AVX512(SB), NOSPLIT, $0-8
+// func formula86AVX512(p *Evaluation)
+TEXT ·formula86AVX512(SB), NOSPLIT, $0-8
 	// load r0, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -31261,8 +29916,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula93AVX512(p *Evaluation)
-TEXT ·formula93AVX512(SB), NOSPLIT, $0-8
+// func formula87AVX512(p *Evaluation)
+TEXT ·formula87AVX512(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -31355,8 +30010,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula94AVX512(p *Evaluation)
-TEXT ·formula94AVX512(SB), NOSPLIT, $0-8
+// func formula88AVX512(p *Evaluation)
+TEXT ·formula88AVX512(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -31728,8 +30383,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula95AVX512(p *Evaluation)
-TEXT ·formula95AVX512(SB), NOSPLIT, $0-8
+// func formula89AVX512(p *Evaluation)
+TEXT ·formula89AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -31922,8 +30577,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula96AVX512(p *Evaluation)
-TEXT ·formula96AVX512(SB), NOSPLIT, $0-8
+// func formula90AVX512(p *Evaluation)
+TEXT ·formula90AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -32182,8 +30837,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula97AVX512(p *Evaluation)
-TEXT ·formula97AVX512(SB), NOSPLIT, $0-8
+// func formula91AVX512(p *Evaluation)
+TEXT ·formula91AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -32275,8 +30930,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula98AVX512(p *Evaluation)
-TEXT ·formula98AVX512(SB), NOSPLIT, $0-8
+// func formula92AVX512(p *Evaluation)
+TEXT ·formula92AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -32450,8 +31105,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula99AVX512(p *Evaluation)
-TEXT ·formula99AVX512(SB), NOSPLIT, $0-8
+// func formula93AVX512(p *Evaluation)
+TEXT ·formula93AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -32593,154 +31248,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula100AVX512(p *Evaluation)
-TEXT ·formula100AVX512(SB), NOSPLIT, $0-8
-	// load r0, sub r1, square, add r3, store r3, load r4, sub r1, square, add r5, store r5
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (3*Slot__size+Band_Data)(BX), R9
-	MOVQ (4*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (4*Slot__size+Band_Data)(BX), R10
-	MOVQ (5*Slot__size+Band_Rows)(BX)(CX*8), R11
-	SHLQ $2, R11
-	ADDQ (5*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (5*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $192
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	PREFETCHT1 128(DX)(R11*1)
-	PREFETCHT1 128(SI)(R11*1)
-	PREFETCHT1 192(DX)(R11*1)
-	PREFETCHT1 192(SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z0
-	VSUBPS (R8)(R11*1), Z0, Z0
-	VMOVUPS 64(DI)(R11*1), Z1
-	VSUBPS 64(R8)(R11*1), Z1, Z1
-	VMOVUPS 128(DI)(R11*1), Z2
-	VSUBPS 128(R8)(R11*1), Z2, Z2
-	VMOVUPS 192(DI)(R11*1), Z3
-	VSUBPS 192(R8)(R11*1), Z3, Z3
-	VMULPS Z0, Z0, Z0
-	VMULPS Z1, Z1, Z1
-	VMULPS Z2, Z2, Z2
-	VMULPS Z3, Z3, Z3
-	VADDPS (R9)(R11*1), Z0, Z0
-	VADDPS 64(R9)(R11*1), Z1, Z1
-	VADDPS 128(R9)(R11*1), Z2, Z2
-	VADDPS 192(R9)(R11*1), Z3, Z3
-	VMOVUPS Z0, (R9)(R11*1)
-	VMOVUPS Z1, 64(R9)(R11*1)
-	VMOVUPS Z2, 128(R9)(R11*1)
-	VMOVUPS Z3, 192(R9)(R11*1)
-	VMOVUPS (R10)(R11*1), Z0
-	VSUBPS (R8)(R11*1), Z0, Z0
-	VMOVUPS 64(R10)(R11*1), Z1
-	VSUBPS 64(R8)(R11*1), Z1, Z1
-	VMOVUPS 128(R10)(R11*1), Z2
-	VSUBPS 128(R8)(R11*1), Z2, Z2
-	VMOVUPS 192(R10)(R11*1), Z3
-	VSUBPS 192(R8)(R11*1), Z3, Z3
-	VMULPS Z0, Z0, Z0
-	VMULPS Z1, Z1, Z1
-	VMULPS Z2, Z2, Z2
-	VMULPS Z3, Z3, Z3
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z0, Z0
-	VADDPS 64(R13)(R11*1), Z1, Z1
-	VADDPS 128(R13)(R11*1), Z2, Z2
-	VADDPS 192(R13)(R11*1), Z3, Z3
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z0, (R13)(R11*1)
-	VMOVUPS Z1, 64(R13)(R11*1)
-	VMOVUPS Z2, 128(R13)(R11*1)
-	VMOVUPS Z3, 192(R13)(R11*1)
-	ADDQ $256, R11
-	SUBQ $256, R12
-	CMPQ R12, $192
-	JGT again3
-skip2:
-	CMPQ R12, $64
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z0
-	VSUBPS (R8)(R11*1), Z0, Z0
-	VMOVUPS 64(DI)(R11*1), Z1
-	VSUBPS 64(R8)(R11*1), Z1, Z1
-	VMULPS Z0, Z0, Z0
-	VMULPS Z1, Z1, Z1
-	VADDPS (R9)(R11*1), Z0, Z0
-	VADDPS 64(R9)(R11*1), Z1, Z1
-	VMOVUPS Z0, (R9)(R11*1)
-	VMOVUPS Z1, 64(R9)(R11*1)
-	VMOVUPS (R10)(R11*1), Z0
-	VSUBPS (R8)(R11*1), Z0, Z0
-	VMOVUPS 64(R10)(R11*1), Z1
-	VSUBPS 64(R8)(R11*1), Z1, Z1
-	VMULPS Z0, Z0, Z0
-	VMULPS Z1, Z1, Z1
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z0, Z0
-	VADDPS 64(R13)(R11*1), Z1, Z1
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z0, (R13)(R11*1)
-	VMOVUPS Z1, 64(R13)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-skip4:
-	CMPQ R12, $0
-	JLE skip5
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMOVUPS (DI)(R11*1), Z0
-	VSUBPS (R8)(R11*1), Z0, Z0
-	VMULPS Z0, Z0, Z0
-	VADDPS (R9)(R11*1), Z0, Z0
-	VMOVUPS Z0, (R9)(R11*1)
-	VMOVUPS (R10)(R11*1), Z0
-	VSUBPS (R8)(R11*1), Z0, Z0
-	VMULPS Z0, Z0, Z0
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Z0, Z0
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Z0, (R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-skip5:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula101AVX512(p *Evaluation)
-TEXT ·formula101AVX512(SB), NOSPLIT, $0-8
+// func formula94AVX512(p *Evaluation)
+TEXT ·formula94AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store r3, load r4, sub r1, square, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -32868,8 +31377,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula102AVX512(p *Evaluation)
-TEXT ·formula102AVX512(SB), NOSPLIT, $0-8
+// func formula95AVX512(p *Evaluation)
+TEXT ·formula95AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -33806,8 +32315,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula103AVX512(p *Evaluation)
-TEXT ·formula103AVX512(SB), NOSPLIT, $0-8
+// func formula96AVX512(p *Evaluation)
+TEXT ·formula96AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -33890,8 +32399,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula104AVX512(p *Evaluation)
-TEXT ·formula104AVX512(SB), NOSPLIT, $0-8
+// func formula97AVX512(p *Evaluation)
+TEXT ·formula97AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -34047,8 +32556,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula105AVX512(p *Evaluation)
-TEXT ·formula105AVX512(SB), NOSPLIT, $0-8
+// func formula98AVX512(p *Evaluation)
+TEXT ·formula98AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -36017,8 +34526,8 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func formula106AVX512(p *Evaluation)
-TEXT ·formula106AVX512(SB), NOSPLIT, $0-8
+// func formula99AVX512(p *Evaluation)
+TEXT ·formula99AVX512(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, mul c3, square, add c5, sqrt, divinto t2, store t2, load r0, add c6, sub t2, muladd c8 t2, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -36158,104 +34667,6 @@ skip4:
 	VMOVUPS Z1, (R9)(R10*1)
 	ADDQ $64, R10
 	SUBQ $64, R11
-skip5:
-	ADDQ $1, CX
-	CMPQ CX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula107AVX512(p *Evaluation)
-TEXT ·formula107AVX512(SB), NOSPLIT, $0-8
-	// load r1, mul c2, addmul r3 c4, add r0, store r7
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (2*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z5
-	MOVQ (4*Slot__size+Band_Data)(BX), CX
-	VMOVUPS (CX), Z6
-	MOVQ $0, CX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(CX*8), DX
-	SHLQ $2, DX
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), DX
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(CX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), SI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(CX*8), DI
-	SHLQ $2, DI
-	ADDQ (0*Slot__size+Band_Data)(BX), DI
-	MOVQ (1*Slot__size+Band_Rows)(BX)(CX*8), R8
-	SHLQ $2, R8
-	ADDQ (1*Slot__size+Band_Data)(BX), R8
-	MOVQ (3*Slot__size+Band_Rows)(BX)(CX*8), R9
-	SHLQ $2, R9
-	ADDQ (3*Slot__size+Band_Data)(BX), R9
-	MOVQ (7*Slot__size+Band_Rows)(BX)(CX*8), R10
-	SHLQ $2, R10
-	ADDQ (7*Slot__size+Band_Data)(BX), R10
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $192
-	JLE skip2
-again3:
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	PREFETCHT1 128(DX)(R11*1)
-	PREFETCHT1 128(SI)(R11*1)
-	PREFETCHT1 192(DX)(R11*1)
-	PREFETCHT1 192(SI)(R11*1)
-	VMULPS (R8)(R11*1), Z5, Z1
-	VMULPS 64(R8)(R11*1), Z5, Z2
-	VMULPS 128(R8)(R11*1), Z5, Z3
-	VMULPS 192(R8)(R11*1), Z5, Z4
-	VFMADD231PS (R9)(R11*1), Z6, Z1
-	VFMADD231PS 64(R9)(R11*1), Z6, Z2
-	VFMADD231PS 128(R9)(R11*1), Z6, Z3
-	VFMADD231PS 192(R9)(R11*1), Z6, Z4
-	VADDPS (DI)(R11*1), Z1, Z1
-	VADDPS 64(DI)(R11*1), Z2, Z2
-	VADDPS 128(DI)(R11*1), Z3, Z3
-	VADDPS 192(DI)(R11*1), Z4, Z4
-	VMOVUPS Z1, (R10)(R11*1)
-	VMOVUPS Z2, 64(R10)(R11*1)
-	VMOVUPS Z3, 128(R10)(R11*1)
-	VMOVUPS Z4, 192(R10)(R11*1)
-	ADDQ $256, R11
-	SUBQ $256, R12
-	CMPQ R12, $192
-	JGT again3
-skip2:
-	CMPQ R12, $64
-	JLE skip4
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 64(DX)(R11*1)
-	PREFETCHT1 64(SI)(R11*1)
-	VMULPS (R8)(R11*1), Z5, Z1
-	VMULPS 64(R8)(R11*1), Z5, Z2
-	VFMADD231PS (R9)(R11*1), Z6, Z1
-	VFMADD231PS 64(R9)(R11*1), Z6, Z2
-	VADDPS (DI)(R11*1), Z1, Z1
-	VADDPS 64(DI)(R11*1), Z2, Z2
-	VMOVUPS Z1, (R10)(R11*1)
-	VMOVUPS Z2, 64(R10)(R11*1)
-	ADDQ $128, R11
-	SUBQ $128, R12
-skip4:
-	CMPQ R12, $0
-	JLE skip5
-	PREFETCHT1 (DX)(R11*1)
-	PREFETCHT1 (SI)(R11*1)
-	VMULPS (R8)(R11*1), Z5, Z1
-	VFMADD231PS (R9)(R11*1), Z6, Z1
-	VADDPS (DI)(R11*1), Z1, Z1
-	VMOVUPS Z1, (R10)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
 skip5:
 	ADDQ $1, CX
 	CMPQ CX, (Evaluation_Rows)(AX)

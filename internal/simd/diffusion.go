@@ -20,6 +20,7 @@ type Admission struct {
 	Inside                                []uint32
 	OpenAbove, OpenBelow                  [BandRows]uint32
 	Rows, Half                            int
+	Leak                                  float32 // is added to Decay
 }
 
 // Relaxation is one step of diffusion for half of the pixels in a band. Row r lies at Records[r+1]
@@ -56,7 +57,7 @@ func admit(p *Admission) {
 			values := [Terms]float32{0, read(&p.Right, x, p.Inside[x+2]), read(&p.Up, x, p.OpenAbove[r]), read(&p.Down, x, p.OpenBelow[r]), read(&p.Source, x, Open)}
 			if p.Inside[x+1] != 0 {
 				values[0] = read(&p.Right, x-1, Open)
-				inverse := 1 / (read(&p.Decay, x, Open) + values[0] + values[1] + values[2] + values[3])
+				inverse := 1 / (read(&p.Decay, x, Open) + p.Leak + values[0] + values[1] + values[2] + values[3])
 				for term := range values {
 					values[term] *= inverse
 				}

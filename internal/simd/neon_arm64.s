@@ -5562,6 +5562,8 @@ TEXT ·admitNEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	MOVD p+0(FP), R0
 	FMOVQ 64(R24), F9
+	ADD $(Admission_Leak), R0, R25
+	VLD1R (R25), [V10.S4]
 	MOVD $0, R1
 again1:
 	ADD R1<<2, R0, R25
@@ -5615,7 +5617,8 @@ again1:
 	MOVD (Admission_Half)(R0), R12
 again2:
 	ADD R11, R5, R26
-	FMOVQ (R26), F4
+	FMOVQ (R26), F30
+	FADD4(30, 10, 4)
 	ADD R11, R2, R26
 	FMOVQ -4(R26), F8
 	ADD R11, R8, R26
@@ -5643,7 +5646,8 @@ again2:
 	FDIV4(4, 9, 4)
 	VAND V30.B16, V4.B16, V4.B16
 	ADD R11, R5, R26
-	FMOVQ 16(R26), F5
+	FMOVQ 16(R26), F30
+	FADD4(30, 10, 5)
 	ADD R11, R2, R26
 	FMOVQ 12(R26), F8
 	ADD R11, R8, R26
@@ -5781,7 +5785,8 @@ again2:
 	ADD R13<<2, R10, R26
 	FMOVQ F3, (R26)
 	ADD R11, R5, R26
-	FMOVQ 32(R26), F4
+	FMOVQ 32(R26), F30
+	FADD4(30, 10, 4)
 	ADD R11, R2, R26
 	FMOVQ 28(R26), F8
 	ADD R11, R8, R26
@@ -5809,7 +5814,8 @@ again2:
 	FDIV4(4, 9, 4)
 	VAND V30.B16, V4.B16, V4.B16
 	ADD R11, R5, R26
-	FMOVQ 48(R26), F5
+	FMOVQ 48(R26), F30
+	FADD4(30, 10, 5)
 	ADD R11, R2, R26
 	FMOVQ 44(R26), F8
 	ADD R11, R8, R26
@@ -5947,7 +5953,8 @@ again2:
 	ADD R13<<2, R10, R26
 	FMOVQ F3, 16(R26)
 	ADD R11, R5, R26
-	FMOVQ 64(R26), F4
+	FMOVQ 64(R26), F30
+	FADD4(30, 10, 4)
 	ADD R11, R2, R26
 	FMOVQ 60(R26), F8
 	ADD R11, R8, R26
@@ -5975,7 +5982,8 @@ again2:
 	FDIV4(4, 9, 4)
 	VAND V30.B16, V4.B16, V4.B16
 	ADD R11, R5, R26
-	FMOVQ 80(R26), F5
+	FMOVQ 80(R26), F30
+	FADD4(30, 10, 5)
 	ADD R11, R2, R26
 	FMOVQ 76(R26), F8
 	ADD R11, R8, R26
@@ -6113,7 +6121,8 @@ again2:
 	ADD R13<<2, R10, R26
 	FMOVQ F3, 32(R26)
 	ADD R11, R5, R26
-	FMOVQ 96(R26), F4
+	FMOVQ 96(R26), F30
+	FADD4(30, 10, 4)
 	ADD R11, R2, R26
 	FMOVQ 92(R26), F8
 	ADD R11, R8, R26
@@ -6141,7 +6150,8 @@ again2:
 	FDIV4(4, 9, 4)
 	VAND V30.B16, V4.B16, V4.B16
 	ADD R11, R5, R26
-	FMOVQ 112(R26), F5
+	FMOVQ 112(R26), F30
+	FADD4(30, 10, 5)
 	ADD R11, R2, R26
 	FMOVQ 108(R26), F8
 	ADD R11, R8, R26
@@ -6300,162 +6310,503 @@ TEXT ·relaxNEON(SB), NOSPLIT, $0-8
 	VLD1R (R25), [V1.S4]
 	MOVD $0, R1
 again1:
-	MOVD R1, R2
-	MOVD (Relaxation_Records)(R0), R3
-	AND $1, R2
+	MOVD (Relaxation_Records)(R0), R2
+	ADD R1<<3, R2, R26
+	MOVD (R26), R2
+	MOVD R1, R3
+	AND $1, R3
 	MOVD $Colour__size, R25
-	MUL R25, R2
-	ADD R2, R0, R2
-	ADD $(Relaxation_Colours), R2, R2
+	MUL R25, R3
+	ADD R3, R0, R26
+	MOVD (Relaxation_Colours+Colour_Now)(R26), R25
+	ADD R25, R2
+	LSL $2, R2
+	MOVD (Relaxation_State)(R0), R25
+	ADD R25, R2
+	MOVD (Relaxation_Records)(R0), R3
 	ADD R1<<3, R3, R26
-	MOVD (R26), R4
-	MOVD (Colour_Now)(R2), R25
+	MOVD 16(R26), R3
+	MOVD R1, R4
+	AND $1, R4
+	MOVD $Colour__size, R25
+	MUL R25, R4
+	ADD R4, R0, R26
+	MOVD (Relaxation_Colours+Colour_Now)(R26), R25
+	ADD R25, R3
+	LSL $2, R3
+	MOVD (Relaxation_State)(R0), R25
+	ADD R25, R3
+	MOVD (Relaxation_Records)(R0), R4
+	ADD R1<<3, R4, R26
+	MOVD 8(R26), R4
+	MOVD R1, R5
+	AND $1, R5
+	MOVD $Colour__size, R25
+	MUL R25, R5
+	ADD R5, R0, R26
+	MOVD (Relaxation_Colours+Colour_Now)(R26), R25
 	ADD R25, R4
 	LSL $2, R4
 	MOVD (Relaxation_State)(R0), R25
 	ADD R25, R4
-	ADD R1<<3, R3, R26
-	MOVD 16(R26), R5
-	MOVD (Colour_Now)(R2), R25
+	MOVD (Relaxation_Records)(R0), R5
+	ADD R1<<3, R5, R26
+	MOVD 8(R26), R5
+	MOVD R1, R6
+	AND $1, R6
+	MOVD $Colour__size, R25
+	MUL R25, R6
+	ADD R6, R0, R26
+	MOVD (Relaxation_Colours+Colour_Beside)(R26), R25
 	ADD R25, R5
 	LSL $2, R5
 	MOVD (Relaxation_State)(R0), R25
 	ADD R25, R5
-	ADD R1<<3, R3, R26
+	MOVD (Relaxation_Records)(R0), R6
+	ADD R1<<3, R6, R26
 	MOVD 8(R26), R6
-	MOVD (Colour_Next)(R2), R25
+	MOVD R1, R7
+	AND $1, R7
+	MOVD $Colour__size, R25
+	MUL R25, R7
+	ADD R7, R0, R26
+	MOVD (Relaxation_Colours+Colour_Terms)(R26), R25
 	ADD R25, R6
 	LSL $2, R6
 	MOVD (Relaxation_State)(R0), R25
 	ADD R25, R6
-	ADD R1<<3, R3, R26
+	MOVD (Relaxation_Records)(R0), R7
+	ADD R1<<3, R7, R26
 	MOVD 8(R26), R7
-	MOVD (Colour_Now)(R2), R25
+	MOVD R1, R8
+	AND $1, R8
+	MOVD $Colour__size, R25
+	MUL R25, R8
+	ADD R8, R0, R26
+	MOVD (Relaxation_Colours+Colour_Next)(R26), R25
 	ADD R25, R7
 	LSL $2, R7
 	MOVD (Relaxation_State)(R0), R25
 	ADD R25, R7
-	ADD R1<<3, R3, R26
-	MOVD 8(R26), R8
-	MOVD (Colour_Beside)(R2), R25
-	ADD R25, R8
-	LSL $2, R8
-	MOVD (Relaxation_State)(R0), R25
-	ADD R25, R8
-	ADD R1<<3, R3, R26
-	MOVD 8(R26), R9
-	MOVD (Colour_Terms)(R2), R25
-	ADD R25, R9
+	MOVD $0, R8
+	MOVD (Relaxation_Half)(R0), R9
 	LSL $2, R9
-	MOVD (Relaxation_State)(R0), R25
-	ADD R25, R9
-	MOVD $0, R10
-	MOVD (Relaxation_Half)(R0), R11
-	LSL $2, R11
-	CMP $0, R11
+	CMP $0, R9
 	BLE skip2
 again3:
-	FMOVQ 256(R9), F2
-	ADD R10, R8, R26
+	FMOVQ 256(R6), F2
+	ADD R8, R5, R26
 	FMOVQ (R26), F4
-	FMOVQ (R9), F30
+	FMOVQ (R6), F30
 	VFMLA V30.S4, V4.S4, V2.S4
 	FMOVQ 4(R26), F4
-	FMOVQ 64(R9), F30
+	FMOVQ 64(R6), F30
 	VFMLA V30.S4, V4.S4, V2.S4
-	ADD R10, R4, R26
+	ADD R8, R2, R26
 	FMOVQ (R26), F3
-	FMOVQ 128(R9), F30
+	FMOVQ 128(R6), F30
 	FMUL4(30, 3, 3)
-	ADD R10, R5, R26
+	ADD R8, R3, R26
 	FMOVQ (R26), F4
-	FMOVQ 192(R9), F30
+	FMOVQ 192(R6), F30
 	VFMLA V30.S4, V4.S4, V3.S4
 	FADD4(3, 2, 2)
-	ADD R10, R7, R26
+	ADD R8, R4, R26
 	FMOVQ (R26), F30
 	FMUL4(30, 1, 3)
 	VFMLA V2.S4, V0.S4, V3.S4
-	ADD R10, R6, R26
+	ADD R8, R7, R26
 	FMOVQ F3, (R26)
-	FMOVQ 272(R9), F2
-	ADD R10, R8, R26
+	FMOVQ 272(R6), F2
+	ADD R8, R5, R26
 	FMOVQ 16(R26), F4
-	FMOVQ 16(R9), F30
+	FMOVQ 16(R6), F30
 	VFMLA V30.S4, V4.S4, V2.S4
 	FMOVQ 20(R26), F4
-	FMOVQ 80(R9), F30
+	FMOVQ 80(R6), F30
 	VFMLA V30.S4, V4.S4, V2.S4
-	ADD R10, R4, R26
+	ADD R8, R2, R26
 	FMOVQ 16(R26), F3
-	FMOVQ 144(R9), F30
+	FMOVQ 144(R6), F30
 	FMUL4(30, 3, 3)
-	ADD R10, R5, R26
+	ADD R8, R3, R26
 	FMOVQ 16(R26), F4
-	FMOVQ 208(R9), F30
+	FMOVQ 208(R6), F30
 	VFMLA V30.S4, V4.S4, V3.S4
 	FADD4(3, 2, 2)
-	ADD R10, R7, R26
+	ADD R8, R4, R26
 	FMOVQ 16(R26), F30
 	FMUL4(30, 1, 3)
 	VFMLA V2.S4, V0.S4, V3.S4
-	ADD R10, R6, R26
+	ADD R8, R7, R26
 	FMOVQ F3, 16(R26)
-	FMOVQ 288(R9), F2
-	ADD R10, R8, R26
+	FMOVQ 288(R6), F2
+	ADD R8, R5, R26
 	FMOVQ 32(R26), F4
-	FMOVQ 32(R9), F30
+	FMOVQ 32(R6), F30
 	VFMLA V30.S4, V4.S4, V2.S4
 	FMOVQ 36(R26), F4
-	FMOVQ 96(R9), F30
+	FMOVQ 96(R6), F30
 	VFMLA V30.S4, V4.S4, V2.S4
-	ADD R10, R4, R26
+	ADD R8, R2, R26
 	FMOVQ 32(R26), F3
-	FMOVQ 160(R9), F30
+	FMOVQ 160(R6), F30
 	FMUL4(30, 3, 3)
-	ADD R10, R5, R26
+	ADD R8, R3, R26
 	FMOVQ 32(R26), F4
-	FMOVQ 224(R9), F30
+	FMOVQ 224(R6), F30
 	VFMLA V30.S4, V4.S4, V3.S4
 	FADD4(3, 2, 2)
-	ADD R10, R7, R26
+	ADD R8, R4, R26
 	FMOVQ 32(R26), F30
 	FMUL4(30, 1, 3)
 	VFMLA V2.S4, V0.S4, V3.S4
-	ADD R10, R6, R26
+	ADD R8, R7, R26
 	FMOVQ F3, 32(R26)
-	FMOVQ 304(R9), F2
-	ADD R10, R8, R26
+	FMOVQ 304(R6), F2
+	ADD R8, R5, R26
 	FMOVQ 48(R26), F4
-	FMOVQ 48(R9), F30
+	FMOVQ 48(R6), F30
 	VFMLA V30.S4, V4.S4, V2.S4
 	FMOVQ 52(R26), F4
-	FMOVQ 112(R9), F30
+	FMOVQ 112(R6), F30
 	VFMLA V30.S4, V4.S4, V2.S4
-	ADD R10, R4, R26
+	ADD R8, R2, R26
 	FMOVQ 48(R26), F3
-	FMOVQ 176(R9), F30
+	FMOVQ 176(R6), F30
 	FMUL4(30, 3, 3)
-	ADD R10, R5, R26
+	ADD R8, R3, R26
 	FMOVQ 48(R26), F4
-	FMOVQ 240(R9), F30
+	FMOVQ 240(R6), F30
 	VFMLA V30.S4, V4.S4, V3.S4
 	FADD4(3, 2, 2)
-	ADD R10, R7, R26
+	ADD R8, R4, R26
 	FMOVQ 48(R26), F30
 	FMUL4(30, 1, 3)
 	VFMLA V2.S4, V0.S4, V3.S4
-	ADD R10, R6, R26
+	ADD R8, R7, R26
 	FMOVQ F3, 48(R26)
-	ADD $320, R9
-	ADD $64, R10
-	SUB $64, R11
-	CMP $0, R11
+	ADD $320, R6
+	ADD $64, R8
+	SUB $64, R9
+	CMP $0, R9
 	BGT again3
 skip2:
 	ADD $1, R1
 	MOVD (Relaxation_Rows)(R0), R25
 	CMP R25, R1
+	BLT again1
+	RET
+
+// func coupleNEON(p *CoupledRelaxation)
+TEXT ·coupleNEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	MOVD p+0(FP), R0
+	ADD $(CoupledRelaxation_Links), R0, R25
+	VLD1R (R25), [V5.S4]
+	ADD $(CoupledRelaxation_Links+4), R0, R25
+	VLD1R (R25), [V6.S4]
+	ADD $(CoupledRelaxation_Links+8), R0, R25
+	VLD1R (R25), [V7.S4]
+	ADD $(CoupledRelaxation_Links+12), R0, R25
+	VLD1R (R25), [V8.S4]
+	ADD $(Relaxation_Factor), R0, R25
+	VLD1R (R25), [V0.S4]
+	ADD $(Relaxation_Keep), R0, R25
+	VLD1R (R25), [V1.S4]
+	MOVD $0, R1
+again1:
+	MOVD (Relaxation_Records)(R0), R2
+	ADD R1<<3, R2, R26
+	MOVD (R26), R2
+	MOVD R1, R3
+	AND $1, R3
+	MOVD $Colour__size, R25
+	MUL R25, R3
+	ADD R3, R0, R26
+	MOVD (Relaxation_Colours+Colour_Now)(R26), R25
+	ADD R25, R2
+	LSL $2, R2
+	MOVD (Relaxation_State)(R0), R25
+	ADD R25, R2
+	MOVD (Relaxation_Records)(R0), R3
+	ADD R1<<3, R3, R26
+	MOVD 16(R26), R3
+	MOVD R1, R4
+	AND $1, R4
+	MOVD $Colour__size, R25
+	MUL R25, R4
+	ADD R4, R0, R26
+	MOVD (Relaxation_Colours+Colour_Now)(R26), R25
+	ADD R25, R3
+	LSL $2, R3
+	MOVD (Relaxation_State)(R0), R25
+	ADD R25, R3
+	MOVD (Relaxation_Records)(R0), R4
+	ADD R1<<3, R4, R26
+	MOVD 8(R26), R4
+	MOVD R1, R5
+	AND $1, R5
+	MOVD $Colour__size, R25
+	MUL R25, R5
+	ADD R5, R0, R26
+	MOVD (Relaxation_Colours+Colour_Now)(R26), R25
+	ADD R25, R4
+	LSL $2, R4
+	MOVD (Relaxation_State)(R0), R25
+	ADD R25, R4
+	MOVD (Relaxation_Records)(R0), R5
+	ADD R1<<3, R5, R26
+	MOVD 8(R26), R5
+	MOVD R1, R6
+	AND $1, R6
+	MOVD $Colour__size, R25
+	MUL R25, R6
+	ADD R6, R0, R26
+	MOVD (Relaxation_Colours+Colour_Beside)(R26), R25
+	ADD R25, R5
+	LSL $2, R5
+	MOVD (Relaxation_State)(R0), R25
+	ADD R25, R5
+	MOVD (Relaxation_Records)(R0), R6
+	ADD R1<<3, R6, R26
+	MOVD 8(R26), R6
+	MOVD R1, R7
+	AND $1, R7
+	MOVD $Colour__size, R25
+	MUL R25, R7
+	ADD R7, R0, R26
+	MOVD (Relaxation_Colours+Colour_Terms)(R26), R25
+	ADD R25, R6
+	LSL $2, R6
+	MOVD (Relaxation_State)(R0), R25
+	ADD R25, R6
+	MOVD (CoupledRelaxation_Source)(R0), R7
+	LSL $2, R7
+	ADD R4, R7
+	MOVD (CoupledRelaxation_Neighbours)(R0), R8
+	LSL $2, R8
+	ADD R4, R8
+	MOVD (CoupledRelaxation_Neighbours+8)(R0), R9
+	LSL $2, R9
+	ADD R4, R9
+	MOVD (CoupledRelaxation_Neighbours+16)(R0), R10
+	LSL $2, R10
+	ADD R4, R10
+	MOVD (CoupledRelaxation_Neighbours+24)(R0), R11
+	LSL $2, R11
+	ADD R4, R11
+	MOVD $0, R12
+	MOVD (Relaxation_Half)(R0), R13
+	LSL $2, R13
+	CMP $0, R13
+	BLE skip2
+again3:
+	ADD R12, R7, R26
+	FMOVQ (R26), F2
+	ADD R12, R8, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V5.S4, V2.S4
+	ADD R12, R9, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V6.S4, V2.S4
+	ADD R12, R10, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V7.S4, V2.S4
+	ADD R12, R11, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V8.S4, V2.S4
+	FMOVQ 256(R6), F30
+	FMUL4(30, 2, 2)
+	ADD R12, R5, R26
+	FMOVQ (R26), F4
+	FMOVQ (R6), F30
+	VFMLA V30.S4, V4.S4, V2.S4
+	FMOVQ 4(R26), F4
+	FMOVQ 64(R6), F30
+	VFMLA V30.S4, V4.S4, V2.S4
+	ADD R12, R2, R26
+	FMOVQ (R26), F3
+	FMOVQ 128(R6), F30
+	FMUL4(30, 3, 3)
+	ADD R12, R3, R26
+	FMOVQ (R26), F4
+	FMOVQ 192(R6), F30
+	VFMLA V30.S4, V4.S4, V3.S4
+	FADD4(3, 2, 2)
+	ADD R12, R4, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 1, 3)
+	VFMLA V2.S4, V0.S4, V3.S4
+	FMOVQ F3, (R26)
+	ADD R12, R7, R26
+	FMOVQ 16(R26), F2
+	ADD R12, R8, R26
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V5.S4, V2.S4
+	ADD R12, R9, R26
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V6.S4, V2.S4
+	ADD R12, R10, R26
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V7.S4, V2.S4
+	ADD R12, R11, R26
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V8.S4, V2.S4
+	FMOVQ 272(R6), F30
+	FMUL4(30, 2, 2)
+	ADD R12, R5, R26
+	FMOVQ 16(R26), F4
+	FMOVQ 16(R6), F30
+	VFMLA V30.S4, V4.S4, V2.S4
+	FMOVQ 20(R26), F4
+	FMOVQ 80(R6), F30
+	VFMLA V30.S4, V4.S4, V2.S4
+	ADD R12, R2, R26
+	FMOVQ 16(R26), F3
+	FMOVQ 144(R6), F30
+	FMUL4(30, 3, 3)
+	ADD R12, R3, R26
+	FMOVQ 16(R26), F4
+	FMOVQ 208(R6), F30
+	VFMLA V30.S4, V4.S4, V3.S4
+	FADD4(3, 2, 2)
+	ADD R12, R4, R26
+	FMOVQ 16(R26), F30
+	FMUL4(30, 1, 3)
+	VFMLA V2.S4, V0.S4, V3.S4
+	FMOVQ F3, 16(R26)
+	ADD R12, R7, R26
+	FMOVQ 32(R26), F2
+	ADD R12, R8, R26
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V5.S4, V2.S4
+	ADD R12, R9, R26
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V6.S4, V2.S4
+	ADD R12, R10, R26
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V7.S4, V2.S4
+	ADD R12, R11, R26
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V8.S4, V2.S4
+	FMOVQ 288(R6), F30
+	FMUL4(30, 2, 2)
+	ADD R12, R5, R26
+	FMOVQ 32(R26), F4
+	FMOVQ 32(R6), F30
+	VFMLA V30.S4, V4.S4, V2.S4
+	FMOVQ 36(R26), F4
+	FMOVQ 96(R6), F30
+	VFMLA V30.S4, V4.S4, V2.S4
+	ADD R12, R2, R26
+	FMOVQ 32(R26), F3
+	FMOVQ 160(R6), F30
+	FMUL4(30, 3, 3)
+	ADD R12, R3, R26
+	FMOVQ 32(R26), F4
+	FMOVQ 224(R6), F30
+	VFMLA V30.S4, V4.S4, V3.S4
+	FADD4(3, 2, 2)
+	ADD R12, R4, R26
+	FMOVQ 32(R26), F30
+	FMUL4(30, 1, 3)
+	VFMLA V2.S4, V0.S4, V3.S4
+	FMOVQ F3, 32(R26)
+	ADD R12, R7, R26
+	FMOVQ 48(R26), F2
+	ADD R12, R8, R26
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V5.S4, V2.S4
+	ADD R12, R9, R26
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V6.S4, V2.S4
+	ADD R12, R10, R26
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V7.S4, V2.S4
+	ADD R12, R11, R26
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V8.S4, V2.S4
+	FMOVQ 304(R6), F30
+	FMUL4(30, 2, 2)
+	ADD R12, R5, R26
+	FMOVQ 48(R26), F4
+	FMOVQ 48(R6), F30
+	VFMLA V30.S4, V4.S4, V2.S4
+	FMOVQ 52(R26), F4
+	FMOVQ 112(R6), F30
+	VFMLA V30.S4, V4.S4, V2.S4
+	ADD R12, R2, R26
+	FMOVQ 48(R26), F3
+	FMOVQ 176(R6), F30
+	FMUL4(30, 3, 3)
+	ADD R12, R3, R26
+	FMOVQ 48(R26), F4
+	FMOVQ 240(R6), F30
+	VFMLA V30.S4, V4.S4, V3.S4
+	FADD4(3, 2, 2)
+	ADD R12, R4, R26
+	FMOVQ 48(R26), F30
+	FMUL4(30, 1, 3)
+	VFMLA V2.S4, V0.S4, V3.S4
+	FMOVQ F3, 48(R26)
+	ADD $320, R6
+	ADD $64, R12
+	SUB $64, R13
+	CMP $0, R13
+	BGT again3
+skip2:
+	ADD $1, R1
+	MOVD (Relaxation_Rows)(R0), R25
+	CMP R25, R1
+	BLT again1
+	RET
+
+// func splitNEON(p *Splitting)
+TEXT ·splitNEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	MOVD p+0(FP), R0
+	MOVD (Splitting_Odd)(R0), R1
+	LSL $2, R1
+	MOVD (Splitting_Inside)(R0), R2
+	MOVD $0, R3
+again1:
+	ADD R3<<3, R0, R26
+	MOVD (Pass_Out+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Pass_Out+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R3<<3, R0, R26
+	MOVD (Pass_In+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (Pass_In+Band_Data)(R0), R25
+	ADD R25, R5
+	MOVD $0, R6
+	MOVD (Pass_Columns)(R0), R7
+	LSL $2, R7
+again2:
+	ADD R6, R5, R26
+	FMOVQ (R26), F0
+	ADD R6, R2, R26
+	FMOVQ (R26), F30
+	VAND V30.B16, V0.B16, V0.B16
+	ADD R6, R5, R26
+	FMOVQ 16(R26), F1
+	ADD R6, R2, R26
+	FMOVQ 16(R26), F30
+	VAND V30.B16, V1.B16, V1.B16
+	VUZP1 V1.S4, V0.S4, V2.S4
+	VUZP2 V1.S4, V0.S4, V3.S4
+	FMOVQ F2, (R4)
+	ADD R1, R4, R26
+	FMOVQ F3, (R26)
+	ADD $16, R4
+	ADD $32, R6
+	CMP R7, R6
+	BLT again2
+	ADD $1, R3
+	MOVD (Pass_Rows)(R0), R25
+	CMP R25, R3
 	BLT again1
 	RET
 
@@ -6817,259 +7168,6 @@ again1:
 // func formula0NEON(p *Evaluation)
 TEXT ·formula0NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
-	// load c0, div c1, max c3, min c4, exp, store t2, square, subfrom c6, store t5, load r7, max c8, store t9, mul t2, div t5, store r11, store r12, load c13, sub t2, mul t9, store t5, load t2, add c14, divinto t5, add r15, store r16
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (0*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F19
-	MOVD (1*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F20
-	MOVD (13*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F21
-	MOVD (14*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F22
-	MOVD (3*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F23
-	MOVD (4*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F24
-	MOVD (6*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F25
-	MOVD (8*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F26
-	MOVD $0, R2
-again1:
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
-	LSL $2, R3
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R3
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R2<<3, R1, R26
-	MOVD (11*Slot__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (11*Slot__size+Band_Data)(R1), R25
-	ADD R25, R5
-	ADD R2<<3, R1, R26
-	MOVD (12*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (12*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R2<<3, R1, R26
-	MOVD (15*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (15*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R2<<3, R1, R26
-	MOVD (16*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (16*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R2<<3, R1, R26
-	MOVD (7*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (7*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	MOVD $0, R10
-	MOVD (Evaluation_Columns)(R0), R11
-	LSL $2, R11
-	CMP $0, R11
-	BLE skip2
-again3:
-	ADD R10, R3, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R10, R4, R26
-	PRFM (R26), PLDL2KEEP
-	FDIV4(20, 19, 3)
-	FDIV4(20, 19, 4)
-	FDIV4(20, 19, 5)
-	FDIV4(20, 19, 6)
-	FMAXNM4(23, 3, 3)
-	FMAXNM4(23, 4, 4)
-	FMAXNM4(23, 5, 5)
-	FMAXNM4(23, 6, 6)
-	FMINNM4(24, 3, 3)
-	FMINNM4(24, 4, 4)
-	FMINNM4(24, 5, 5)
-	FMINNM4(24, 6, 6)
-	FMOVQ 128(R24), F0
-	FMOVQ 192(R24), F30
-	VFMLA V30.S4, V3.S4, V0.S4
-	FMOVQ 128(R24), F30
-	FSUB4(30, 0, 1)
-	FMOVQ 256(R24), F30
-	VFMLA V30.S4, V1.S4, V3.S4
-	FMOVQ 320(R24), F30
-	VFMLA V30.S4, V1.S4, V3.S4
-	FMOVQ 384(R24), F2
-	FMOVQ 448(R24), F1
-	VFMLA V3.S4, V2.S4, V1.S4
-	FMOVQ 512(R24), F2
-	VFMLA V3.S4, V1.S4, V2.S4
-	FMOVQ 576(R24), F1
-	VFMLA V3.S4, V2.S4, V1.S4
-	FMOVQ 640(R24), F2
-	VFMLA V3.S4, V1.S4, V2.S4
-	FMOVQ 64(R24), F1
-	VFMLA V3.S4, V2.S4, V1.S4
-	FMOVQ 64(R24), F2
-	VFMLA V3.S4, V1.S4, V2.S4
-	VSHL $23, V0.S4, V0.S4
-	VADD V0.S4, V2.S4, V3.S4
-	FMOVQ 128(R24), F0
-	FMOVQ 192(R24), F30
-	VFMLA V30.S4, V4.S4, V0.S4
-	FMOVQ 128(R24), F30
-	FSUB4(30, 0, 1)
-	FMOVQ 256(R24), F30
-	VFMLA V30.S4, V1.S4, V4.S4
-	FMOVQ 320(R24), F30
-	VFMLA V30.S4, V1.S4, V4.S4
-	FMOVQ 384(R24), F2
-	FMOVQ 448(R24), F1
-	VFMLA V4.S4, V2.S4, V1.S4
-	FMOVQ 512(R24), F2
-	VFMLA V4.S4, V1.S4, V2.S4
-	FMOVQ 576(R24), F1
-	VFMLA V4.S4, V2.S4, V1.S4
-	FMOVQ 640(R24), F2
-	VFMLA V4.S4, V1.S4, V2.S4
-	FMOVQ 64(R24), F1
-	VFMLA V4.S4, V2.S4, V1.S4
-	FMOVQ 64(R24), F2
-	VFMLA V4.S4, V1.S4, V2.S4
-	VSHL $23, V0.S4, V0.S4
-	VADD V0.S4, V2.S4, V4.S4
-	FMOVQ 128(R24), F0
-	FMOVQ 192(R24), F30
-	VFMLA V30.S4, V5.S4, V0.S4
-	FMOVQ 128(R24), F30
-	FSUB4(30, 0, 1)
-	FMOVQ 256(R24), F30
-	VFMLA V30.S4, V1.S4, V5.S4
-	FMOVQ 320(R24), F30
-	VFMLA V30.S4, V1.S4, V5.S4
-	FMOVQ 384(R24), F2
-	FMOVQ 448(R24), F1
-	VFMLA V5.S4, V2.S4, V1.S4
-	FMOVQ 512(R24), F2
-	VFMLA V5.S4, V1.S4, V2.S4
-	FMOVQ 576(R24), F1
-	VFMLA V5.S4, V2.S4, V1.S4
-	FMOVQ 640(R24), F2
-	VFMLA V5.S4, V1.S4, V2.S4
-	FMOVQ 64(R24), F1
-	VFMLA V5.S4, V2.S4, V1.S4
-	FMOVQ 64(R24), F2
-	VFMLA V5.S4, V1.S4, V2.S4
-	VSHL $23, V0.S4, V0.S4
-	VADD V0.S4, V2.S4, V5.S4
-	FMOVQ 128(R24), F0
-	FMOVQ 192(R24), F30
-	VFMLA V30.S4, V6.S4, V0.S4
-	FMOVQ 128(R24), F30
-	FSUB4(30, 0, 1)
-	FMOVQ 256(R24), F30
-	VFMLA V30.S4, V1.S4, V6.S4
-	FMOVQ 320(R24), F30
-	VFMLA V30.S4, V1.S4, V6.S4
-	FMOVQ 384(R24), F2
-	FMOVQ 448(R24), F1
-	VFMLA V6.S4, V2.S4, V1.S4
-	FMOVQ 512(R24), F2
-	VFMLA V6.S4, V1.S4, V2.S4
-	FMOVQ 576(R24), F1
-	VFMLA V6.S4, V2.S4, V1.S4
-	FMOVQ 640(R24), F2
-	VFMLA V6.S4, V1.S4, V2.S4
-	FMOVQ 64(R24), F1
-	VFMLA V6.S4, V2.S4, V1.S4
-	FMOVQ 64(R24), F2
-	VFMLA V6.S4, V1.S4, V2.S4
-	VSHL $23, V0.S4, V0.S4
-	VADD V0.S4, V2.S4, V6.S4
-	FMUL4(3, 3, 7)
-	FMUL4(4, 4, 8)
-	FMUL4(5, 5, 9)
-	FMUL4(6, 6, 10)
-	FSUB4(7, 25, 7)
-	FSUB4(8, 25, 8)
-	FSUB4(9, 25, 9)
-	FSUB4(10, 25, 10)
-	ADD R10, R9, R26
-	FMOVQ (R26), F11
-	FMAXNM4(26, 11, 11)
-	FMOVQ 16(R26), F12
-	FMAXNM4(26, 12, 12)
-	FMOVQ 32(R26), F13
-	FMAXNM4(26, 13, 13)
-	FMOVQ 48(R26), F14
-	FMAXNM4(26, 14, 14)
-	FMUL4(3, 11, 15)
-	FMUL4(4, 12, 16)
-	FMUL4(5, 13, 17)
-	FMUL4(6, 14, 18)
-	FDIV4(7, 15, 15)
-	FDIV4(8, 16, 16)
-	FDIV4(9, 17, 17)
-	FDIV4(10, 18, 18)
-	ADD R10, R5, R26
-	FMOVQ F15, (R26)
-	FMOVQ F16, 16(R26)
-	FMOVQ F17, 32(R26)
-	FMOVQ F18, 48(R26)
-	ADD R10, R6, R26
-	FMOVQ F15, (R26)
-	FMOVQ F16, 16(R26)
-	FMOVQ F17, 32(R26)
-	FMOVQ F18, 48(R26)
-	FSUB4(3, 21, 7)
-	FSUB4(4, 21, 8)
-	FSUB4(5, 21, 9)
-	FSUB4(6, 21, 10)
-	FMUL4(11, 7, 7)
-	FMUL4(12, 8, 8)
-	FMUL4(13, 9, 9)
-	FMUL4(14, 10, 10)
-	FADD4(22, 3, 3)
-	FADD4(22, 4, 4)
-	FADD4(22, 5, 5)
-	FADD4(22, 6, 6)
-	FDIV4(3, 7, 3)
-	FDIV4(4, 8, 4)
-	FDIV4(5, 9, 5)
-	FDIV4(6, 10, 6)
-	ADD R10, R7, R26
-	FMOVQ (R26), F30
-	FADD4(30, 3, 3)
-	FMOVQ 16(R26), F30
-	FADD4(30, 4, 4)
-	FMOVQ 32(R26), F30
-	FADD4(30, 5, 5)
-	FMOVQ 48(R26), F30
-	FADD4(30, 6, 6)
-	ADD R10, R8, R26
-	FMOVQ F3, (R26)
-	FMOVQ F4, 16(R26)
-	FMOVQ F5, 32(R26)
-	FMOVQ F6, 48(R26)
-	ADD $64, R10
-	SUB $64, R11
-	CMP $0, R11
-	BGT again3
-skip2:
-	ADD $1, R2
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R2
-	BLT again1
-	RET
-
-// func formula1NEON(p *Evaluation)
-TEXT ·formula1NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
 	// load c0, less c1, mul r3, store t2, load c1, less c4, mul r6, add t2, store t2, load r7, sub r8, mul c9, addmul t2 c10, store r11
 	MOVD p+0(FP), R0
 	MOVD (Evaluation_Slots)(R0), R1
@@ -7221,168 +7319,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula2NEON(p *Evaluation)
-TEXT ·formula2NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load c0, less r1, mul r3, add r4, add r5, store t2, load c6, less y7, mul r9, add t2, mul c10, store r11
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (0*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F8
-	MOVD (10*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F9
-	MOVD (6*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F10
-	MOVD $0, R2
-again1:
-	ADD R2<<3, R1, R26
-	MOVD (7*Slot__size+Band_Rows)(R26), R3
-	LSL $2, R3
-	MOVD (7*Slot__size+Band_Data)(R1), R25
-	ADD R25, R3
-	FMOVQ (R3), F11
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
-	LSL $2, R3
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R3
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R2<<3, R1, R26
-	MOVD (1*Slot__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (1*Slot__size+Band_Data)(R1), R25
-	ADD R25, R5
-	ADD R2<<3, R1, R26
-	MOVD (11*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (11*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R2<<3, R1, R26
-	MOVD (3*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (3*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R2<<3, R1, R26
-	MOVD (4*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (4*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R2<<3, R1, R26
-	MOVD (5*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (5*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	ADD R2<<3, R1, R26
-	MOVD (9*Slot__size+Band_Rows)(R26), R10
-	LSL $2, R10
-	MOVD (9*Slot__size+Band_Data)(R1), R25
-	ADD R25, R10
-	MOVD $0, R11
-	MOVD (Evaluation_Columns)(R0), R12
-	LSL $2, R12
-	CMP $0, R12
-	BLE skip2
-again3:
-	ADD R11, R3, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R11, R4, R26
-	PRFM (R26), PLDL2KEEP
-	VMOV V8.B16, V0.B16
-	ADD R11, R5, R26
-	FMOVQ (R26), F30
-	FCMGT4(0, 30, 0)
-	FMOVQ 64(R24), F31
-	VAND V31.B16, V0.B16, V0.B16
-	VMOV V8.B16, V1.B16
-	FMOVQ 16(R26), F30
-	FCMGT4(1, 30, 1)
-	VAND V31.B16, V1.B16, V1.B16
-	VMOV V8.B16, V2.B16
-	FMOVQ 32(R26), F30
-	FCMGT4(2, 30, 2)
-	VAND V31.B16, V2.B16, V2.B16
-	VMOV V8.B16, V3.B16
-	FMOVQ 48(R26), F30
-	FCMGT4(3, 30, 3)
-	VAND V31.B16, V3.B16, V3.B16
-	ADD R11, R7, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 0, 0)
-	FMOVQ 16(R26), F30
-	FMUL4(30, 1, 1)
-	FMOVQ 32(R26), F30
-	FMUL4(30, 2, 2)
-	FMOVQ 48(R26), F30
-	FMUL4(30, 3, 3)
-	ADD R11, R8, R26
-	FMOVQ (R26), F30
-	FADD4(30, 0, 0)
-	FMOVQ 16(R26), F30
-	FADD4(30, 1, 1)
-	FMOVQ 32(R26), F30
-	FADD4(30, 2, 2)
-	FMOVQ 48(R26), F30
-	FADD4(30, 3, 3)
-	ADD R11, R9, R26
-	FMOVQ (R26), F30
-	FADD4(30, 0, 0)
-	FMOVQ 16(R26), F30
-	FADD4(30, 1, 1)
-	FMOVQ 32(R26), F30
-	FADD4(30, 2, 2)
-	FMOVQ 48(R26), F30
-	FADD4(30, 3, 3)
-	VMOV V10.B16, V4.B16
-	FCMGT4(4, 11, 4)
-	VAND V31.B16, V4.B16, V4.B16
-	VMOV V10.B16, V5.B16
-	FCMGT4(5, 11, 5)
-	VAND V31.B16, V5.B16, V5.B16
-	VMOV V10.B16, V6.B16
-	FCMGT4(6, 11, 6)
-	VAND V31.B16, V6.B16, V6.B16
-	VMOV V10.B16, V7.B16
-	FCMGT4(7, 11, 7)
-	VAND V31.B16, V7.B16, V7.B16
-	ADD R11, R10, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 4, 4)
-	FMOVQ 16(R26), F30
-	FMUL4(30, 5, 5)
-	FMOVQ 32(R26), F30
-	FMUL4(30, 6, 6)
-	FMOVQ 48(R26), F30
-	FMUL4(30, 7, 7)
-	FADD4(0, 4, 4)
-	FADD4(1, 5, 5)
-	FADD4(2, 6, 6)
-	FADD4(3, 7, 7)
-	FMUL4(9, 4, 4)
-	FMUL4(9, 5, 5)
-	FMUL4(9, 6, 6)
-	FMUL4(9, 7, 7)
-	ADD R11, R6, R26
-	FMOVQ F4, (R26)
-	FMOVQ F5, 16(R26)
-	FMOVQ F6, 32(R26)
-	FMOVQ F7, 48(R26)
-	ADD $64, R11
-	SUB $64, R12
-	CMP $0, R12
-	BGT again3
-skip2:
-	ADD $1, R2
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R2
-	BLT again1
-	RET
-
-// func formula3NEON(p *Evaluation)
-TEXT ·formula3NEON(SB), NOSPLIT, $0-8
+// func formula1NEON(p *Evaluation)
+TEXT ·formula1NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, less r1, mul r3, store r4
 	MOVD p+0(FP), R0
@@ -7469,8 +7407,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula4NEON(p *Evaluation)
-TEXT ·formula4NEON(SB), NOSPLIT, $0-8
+// func formula2NEON(p *Evaluation)
+TEXT ·formula2NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, less r1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9
 	MOVD p+0(FP), R0
@@ -7605,8 +7543,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula5NEON(p *Evaluation)
-TEXT ·formula5NEON(SB), NOSPLIT, $0-8
+// func formula3NEON(p *Evaluation)
+TEXT ·formula3NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, less r1, muladd c3 c4, mul r5, store r6
 	MOVD p+0(FP), R0
@@ -7705,8 +7643,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula6NEON(p *Evaluation)
-TEXT ·formula6NEON(SB), NOSPLIT, $0-8
+// func formula4NEON(p *Evaluation)
+TEXT ·formula4NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, less r1, store r3
 	MOVD p+0(FP), R0
@@ -7779,8 +7717,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula7NEON(p *Evaluation)
-TEXT ·formula7NEON(SB), NOSPLIT, $0-8
+// func formula5NEON(p *Evaluation)
+TEXT ·formula5NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, less r1, store t2, load c3, less y4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11
 	MOVD p+0(FP), R0
@@ -7939,8 +7877,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula8NEON(p *Evaluation)
-TEXT ·formula8NEON(SB), NOSPLIT, $0-8
+// func formula6NEON(p *Evaluation)
+TEXT ·formula6NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, less r1, store t2, load c3, less y4, mul t2, store t2, load r1, less c6, store t5, load y4, less c7, mul t5, mul t2, select r9 c10, store r11
 	MOVD p+0(FP), R0
@@ -8097,8 +8035,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula9NEON(p *Evaluation)
-TEXT ·formula9NEON(SB), NOSPLIT, $0-8
+// func formula7NEON(p *Evaluation)
+TEXT ·formula7NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, less r1, store t2, load y3, less c4, mul t2, mul r6, subfrom r7, store t2, load r8, add c9, divinto t2, add r10, store r11
 	MOVD p+0(FP), R0
@@ -8257,8 +8195,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula10NEON(p *Evaluation)
-TEXT ·formula10NEON(SB), NOSPLIT, $0-8
+// func formula8NEON(p *Evaluation)
+TEXT ·formula8NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, less y1, mul r3, subfrom r4, store t2, load r5, add c6, divinto t2, add r8, store r9
 	MOVD p+0(FP), R0
@@ -8389,8 +8327,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula11NEON(p *Evaluation)
-TEXT ·formula11NEON(SB), NOSPLIT, $0-8
+// func formula9NEON(p *Evaluation)
+TEXT ·formula9NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, mul c1, subfrom r3, store t2, load r3, sub r4, max c6, divinto t2, max c7, min c8, mul c9, add r10, store r10, load c0, mul c11, subfrom r3, store t2, load r3, sub r4, max c12, divinto t2, max c13, min c14, mul c15, add r16, store r16, load c0, mul c17, subfrom r3, store t18, load r3, sub r4, max c19, divinto t18, max c20, min c21, mul c22, add r23, store r23
 	MOVD p+0(FP), R0
@@ -8680,8 +8618,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula12NEON(p *Evaluation)
-TEXT ·formula12NEON(SB), NOSPLIT, $0-8
+// func formula10NEON(p *Evaluation)
+TEXT ·formula10NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, muladd c1 c2, sub r4, store t3, mul c5, square, subfrom c7, max c8, store t6, load r9, sub r10, max c12, mul t6, store t6, mul t3, add r13, store r13, load t6, add r14, store r14
 	MOVD p+0(FP), R0
@@ -8849,8 +8787,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula13NEON(p *Evaluation)
-TEXT ·formula13NEON(SB), NOSPLIT, $0-8
+// func formula11NEON(p *Evaluation)
+TEXT ·formula11NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, muladd c1 c2, subfrom r4, muladd c5 c6, max c7, min c8, mul c9, store r10
 	MOVD p+0(FP), R0
@@ -8956,8 +8894,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula14NEON(p *Evaluation)
-TEXT ·formula14NEON(SB), NOSPLIT, $0-8
+// func formula12NEON(p *Evaluation)
+TEXT ·formula12NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, addmul r7 c14, add r15, store r15
 	MOVD p+0(FP), R0
@@ -9134,8 +9072,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula15NEON(p *Evaluation)
-TEXT ·formula15NEON(SB), NOSPLIT, $0-8
+// func formula13NEON(p *Evaluation)
+TEXT ·formula13NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, add r7, store t8, mul c9, addmul t3 c11, max c12, store t10, load t8, add t3, add c13, divinto t10, store r14
 	MOVD p+0(FP), R0
@@ -9293,8 +9231,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula16NEON(p *Evaluation)
-TEXT ·formula16NEON(SB), NOSPLIT, $0-8
+// func formula14NEON(p *Evaluation)
+TEXT ·formula14NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, muladd r1 r2, addmul c4 r5, store t3, load r6, mul c7, addmul t3 c9, max c10, store t8, load r6, add t3, add c11, divinto t8, store r12
 	MOVD p+0(FP), R0
@@ -9436,8 +9374,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula17NEON(p *Evaluation)
-TEXT ·formula17NEON(SB), NOSPLIT, $0-8
+// func formula15NEON(p *Evaluation)
+TEXT ·formula15NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, store r1
 	MOVD p+0(FP), R0
@@ -9491,8 +9429,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula18NEON(p *Evaluation)
-TEXT ·formula18NEON(SB), NOSPLIT, $0-8
+// func formula16NEON(p *Evaluation)
+TEXT ·formula16NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load c0, sub r1, mul c3, store r4, load c5, sub r6, mul c7, store r8, load c9, store r10
 	MOVD p+0(FP), R0
@@ -9610,178 +9548,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula19NEON(p *Evaluation)
-TEXT ·formula19NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load c0, sub r1, square, store t2, load c3, sub r4, square, add t2, mul c6, store r7, load c8, sub r1, square, store t2, load c9, sub r10, square, add t2, mul c12, store r13, load c14, store r15
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (0*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F8
-	MOVD (12*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F9
-	MOVD (14*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F10
-	MOVD (3*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F11
-	MOVD (6*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F12
-	MOVD (8*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F13
-	MOVD (9*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F14
-	MOVD $0, R2
-again1:
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
-	LSL $2, R3
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R3
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R2<<3, R1, R26
-	MOVD (1*Slot__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (1*Slot__size+Band_Data)(R1), R25
-	ADD R25, R5
-	ADD R2<<3, R1, R26
-	MOVD (10*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (10*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R2<<3, R1, R26
-	MOVD (13*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (13*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R2<<3, R1, R26
-	MOVD (15*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (15*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R2<<3, R1, R26
-	MOVD (4*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (4*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	ADD R2<<3, R1, R26
-	MOVD (7*Slot__size+Band_Rows)(R26), R10
-	LSL $2, R10
-	MOVD (7*Slot__size+Band_Data)(R1), R25
-	ADD R25, R10
-	MOVD $0, R11
-	MOVD (Evaluation_Columns)(R0), R12
-	LSL $2, R12
-	CMP $0, R12
-	BLE skip2
-again3:
-	ADD R11, R3, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R11, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R11, R5, R26
-	FMOVQ (R26), F30
-	FSUB4(30, 8, 0)
-	FMOVQ 16(R26), F30
-	FSUB4(30, 8, 1)
-	FMOVQ 32(R26), F30
-	FSUB4(30, 8, 2)
-	FMOVQ 48(R26), F30
-	FSUB4(30, 8, 3)
-	FMUL4(0, 0, 0)
-	FMUL4(1, 1, 1)
-	FMUL4(2, 2, 2)
-	FMUL4(3, 3, 3)
-	ADD R11, R9, R26
-	FMOVQ (R26), F30
-	FSUB4(30, 11, 4)
-	FMOVQ 16(R26), F30
-	FSUB4(30, 11, 5)
-	FMOVQ 32(R26), F30
-	FSUB4(30, 11, 6)
-	FMOVQ 48(R26), F30
-	FSUB4(30, 11, 7)
-	FMUL4(4, 4, 4)
-	FMUL4(5, 5, 5)
-	FMUL4(6, 6, 6)
-	FMUL4(7, 7, 7)
-	FADD4(0, 4, 4)
-	FADD4(1, 5, 5)
-	FADD4(2, 6, 6)
-	FADD4(3, 7, 7)
-	FMUL4(12, 4, 4)
-	FMUL4(12, 5, 5)
-	FMUL4(12, 6, 6)
-	FMUL4(12, 7, 7)
-	ADD R11, R10, R26
-	FMOVQ F4, (R26)
-	FMOVQ F5, 16(R26)
-	FMOVQ F6, 32(R26)
-	FMOVQ F7, 48(R26)
-	ADD R11, R5, R26
-	FMOVQ (R26), F30
-	FSUB4(30, 13, 0)
-	FMOVQ 16(R26), F30
-	FSUB4(30, 13, 1)
-	FMOVQ 32(R26), F30
-	FSUB4(30, 13, 2)
-	FMOVQ 48(R26), F30
-	FSUB4(30, 13, 3)
-	FMUL4(0, 0, 0)
-	FMUL4(1, 1, 1)
-	FMUL4(2, 2, 2)
-	FMUL4(3, 3, 3)
-	ADD R11, R6, R26
-	FMOVQ (R26), F30
-	FSUB4(30, 14, 4)
-	FMOVQ 16(R26), F30
-	FSUB4(30, 14, 5)
-	FMOVQ 32(R26), F30
-	FSUB4(30, 14, 6)
-	FMOVQ 48(R26), F30
-	FSUB4(30, 14, 7)
-	FMUL4(4, 4, 4)
-	FMUL4(5, 5, 5)
-	FMUL4(6, 6, 6)
-	FMUL4(7, 7, 7)
-	FADD4(0, 4, 4)
-	FADD4(1, 5, 5)
-	FADD4(2, 6, 6)
-	FADD4(3, 7, 7)
-	FMUL4(9, 4, 4)
-	FMUL4(9, 5, 5)
-	FMUL4(9, 6, 6)
-	FMUL4(9, 7, 7)
-	ADD R11, R7, R26
-	FMOVQ F4, (R26)
-	FMOVQ F5, 16(R26)
-	FMOVQ F6, 32(R26)
-	FMOVQ F7, 48(R26)
-	VMOV V10.B16, V0.B16
-	ADD R11, R8, R26
-	FMOVQ F0, (R26)
-	VMOV V10.B16, V1.B16
-	FMOVQ F1, 16(R26)
-	VMOV V10.B16, V2.B16
-	FMOVQ F2, 32(R26)
-	VMOV V10.B16, V3.B16
-	FMOVQ F3, 48(R26)
-	ADD $64, R11
-	SUB $64, R12
-	CMP $0, R12
-	BGT again3
-skip2:
-	ADD $1, R2
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R2
-	BLT again1
-	RET
-
-// func formula20NEON(p *Evaluation)
-TEXT ·formula20NEON(SB), NOSPLIT, $0-8
+// func formula17NEON(p *Evaluation)
+TEXT ·formula17NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, add c2, divinto r3, max c4, min c5, store r6
 	MOVD p+0(FP), R0
@@ -9876,8 +9644,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula21NEON(p *Evaluation)
-TEXT ·formula21NEON(SB), NOSPLIT, $0-8
+// func formula18NEON(p *Evaluation)
+TEXT ·formula18NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, add r2, store r2
 	MOVD p+0(FP), R0
@@ -9948,8 +9716,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula22NEON(p *Evaluation)
-TEXT ·formula22NEON(SB), NOSPLIT, $0-8
+// func formula19NEON(p *Evaluation)
+TEXT ·formula19NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, mul c2, add c3, max c4, min c5, store r6
 	MOVD p+0(FP), R0
@@ -10036,8 +9804,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula23NEON(p *Evaluation)
-TEXT ·formula23NEON(SB), NOSPLIT, $0-8
+// func formula20NEON(p *Evaluation)
+TEXT ·formula20NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, mul c2, store r3
 	MOVD p+0(FP), R0
@@ -10106,8 +9874,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula24NEON(p *Evaluation)
-TEXT ·formula24NEON(SB), NOSPLIT, $0-8
+// func formula21NEON(p *Evaluation)
+TEXT ·formula21NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store r2
 	MOVD p+0(FP), R0
@@ -10170,8 +9938,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula25NEON(p *Evaluation)
-TEXT ·formula25NEON(SB), NOSPLIT, $0-8
+// func formula22NEON(p *Evaluation)
+TEXT ·formula22NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17
 	MOVD p+0(FP), R0
@@ -10442,8 +10210,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula26NEON(p *Evaluation)
-TEXT ·formula26NEON(SB), NOSPLIT, $0-8
+// func formula23NEON(p *Evaluation)
+TEXT ·formula23NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17, load r18, sub r19, mul t1, store r20
 	MOVD p+0(FP), R0
@@ -10758,8 +10526,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula27NEON(p *Evaluation)
-TEXT ·formula27NEON(SB), NOSPLIT, $0-8
+// func formula24NEON(p *Evaluation)
+TEXT ·formula24NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load c16, less y17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20
 	MOVD p+0(FP), R0
@@ -11054,8 +10822,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula28NEON(p *Evaluation)
-TEXT ·formula28NEON(SB), NOSPLIT, $0-8
+// func formula25NEON(p *Evaluation)
+TEXT ·formula25NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load c16, less y17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20, load r21, sub r22, mul t1, store r23
 	MOVD p+0(FP), R0
@@ -11394,8 +11162,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula29NEON(p *Evaluation)
-TEXT ·formula29NEON(SB), NOSPLIT, $0-8
+// func formula26NEON(p *Evaluation)
+TEXT ·formula26NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load y16, less c17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20
 	MOVD p+0(FP), R0
@@ -11690,8 +11458,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula30NEON(p *Evaluation)
-TEXT ·formula30NEON(SB), NOSPLIT, $0-8
+// func formula27NEON(p *Evaluation)
+TEXT ·formula27NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load r14, less c15, store t3, load y16, less c17, mul t3, mul t1, store t1, load r0, sub r2, mul t1, store r20, load r21, sub r22, mul t1, store r23
 	MOVD p+0(FP), R0
@@ -12030,8 +11798,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula31NEON(p *Evaluation)
-TEXT ·formula31NEON(SB), NOSPLIT, $0-8
+// func formula28NEON(p *Evaluation)
+TEXT ·formula28NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load y14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17
 	MOVD p+0(FP), R0
@@ -12302,8 +12070,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula32NEON(p *Evaluation)
-TEXT ·formula32NEON(SB), NOSPLIT, $0-8
+// func formula29NEON(p *Evaluation)
+TEXT ·formula29NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, add t1, add c4, store t1, load r0, sub r2, abs, div t1, store t1, load r5, add r6, addmul t1 c7, max c8, min c9, square, square, square, add c10, divinto c11, store t1, load r12, min r13, mul t1, store t1, load y14, less c15, mul t1, store t1, load r0, sub r2, mul t1, store r17, load r18, sub r19, mul t1, store r20
 	MOVD p+0(FP), R0
@@ -12618,8 +12386,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula33NEON(p *Evaluation)
-TEXT ·formula33NEON(SB), NOSPLIT, $0-8
+// func formula30NEON(p *Evaluation)
+TEXT ·formula30NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, abs, store t1, load r2, abs, addmul t1 c4, add c5, divinto c6, store r7
 	MOVD p+0(FP), R0
@@ -12714,8 +12482,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula34NEON(p *Evaluation)
-TEXT ·formula34NEON(SB), NOSPLIT, $0-8
+// func formula31NEON(p *Evaluation)
+TEXT ·formula31NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add c1, max c3, max c4, log, mul c5, store r6
 	MOVD p+0(FP), R0
@@ -12881,8 +12649,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula35NEON(p *Evaluation)
-TEXT ·formula35NEON(SB), NOSPLIT, $0-8
+// func formula32NEON(p *Evaluation)
+TEXT ·formula32NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, add r2, store t3, load r4, add r5, add r6, store t7, min t3, store t8, load t3, max t7, store t3, addmul t8 c9, store t7, load r10, add r11, add r12, store t13, load r14, add r15, add r16, store t17, min t13, store t18, load t13, max t17, store t13, addmul t18 c19, max t7, max r20, store r20, load t8, mul c21, store t7, addmul t3 c22, store t8, load t18, mul c23, store t17, addmul t13 c24, max t8, max r25, store r25, load t3, max t13, max r26, store r26, load t7, max t17, max r27, store r27
 	MOVD p+0(FP), R0
@@ -13265,8 +13033,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula36NEON(p *Evaluation)
-TEXT ·formula36NEON(SB), NOSPLIT, $0-8
+// func formula33NEON(p *Evaluation)
+TEXT ·formula33NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, add r2, store t3, load r4, add r5, add r6, store t7, min t3, store t8, load t3, max t7, store t3, addmul t8 c9, store t7, load r10, add r11, add r12, store t13, load r14, add r15, add r16, store t17, min t13, store t18, load t13, max t17, store t13, addmul t18 c19, max t7, store r20, load t8, mul c21, store t7, addmul t3 c22, store t8, load t18, mul c23, store t17, addmul t13 c24, max t8, store r25, load t3, max t13, store r26, load t7, max t17, store r27
 	MOVD p+0(FP), R0
@@ -13615,8 +13383,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula37NEON(p *Evaluation)
-TEXT ·formula37NEON(SB), NOSPLIT, $0-8
+// func formula34NEON(p *Evaluation)
+TEXT ·formula34NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, add r3, add r4, add r5, add r6, add r7, add r8, muladd c9 r10, mul c11, max c12, min c13, exp, add c14, divinto c15, muladd c16 c17, mul r18, store r19
 	MOVD p+0(FP), R0
@@ -13946,8 +13714,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula38NEON(p *Evaluation)
-TEXT ·formula38NEON(SB), NOSPLIT, $0-8
+// func formula35NEON(p *Evaluation)
+TEXT ·formula35NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, add r3, store t2, load r4, add c5, square, divinto t2, store r7
 	MOVD p+0(FP), R0
@@ -14063,8 +13831,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula39NEON(p *Evaluation)
-TEXT ·formula39NEON(SB), NOSPLIT, $0-8
+// func formula36NEON(p *Evaluation)
+TEXT ·formula36NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -14148,8 +13916,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula40NEON(p *Evaluation)
-TEXT ·formula40NEON(SB), NOSPLIT, $0-8
+// func formula37NEON(p *Evaluation)
+TEXT ·formula37NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, muladd c3 c4, divinto c5, store r6, load r0, add r7, muladd c9 c10, divinto c11, store r12, load c13, store r14
 	MOVD p+0(FP), R0
@@ -14314,627 +14082,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula41NEON(p *Evaluation)
-TEXT ·formula41NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r20, muladd r21 r20, store r22
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (18*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F9
-	MOVD (3*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F10
-	MOVD (5*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F11
-	MOVD (7*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F12
-	MOVD $0, R2
-again1:
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
-	LSL $2, R3
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R3
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R2<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R5
-	ADD R2<<3, R1, R26
-	MOVD (1*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (1*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R2<<3, R1, R26
-	MOVD (10*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (10*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R2<<3, R1, R26
-	MOVD (11*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (11*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R2<<3, R1, R26
-	MOVD (12*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (12*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	ADD R2<<3, R1, R26
-	MOVD (13*Slot__size+Band_Rows)(R26), R10
-	LSL $2, R10
-	MOVD (13*Slot__size+Band_Data)(R1), R25
-	ADD R25, R10
-	ADD R2<<3, R1, R26
-	MOVD (14*Slot__size+Band_Rows)(R26), R11
-	LSL $2, R11
-	MOVD (14*Slot__size+Band_Data)(R1), R25
-	ADD R25, R11
-	ADD R2<<3, R1, R26
-	MOVD (15*Slot__size+Band_Rows)(R26), R12
-	LSL $2, R12
-	MOVD (15*Slot__size+Band_Data)(R1), R25
-	ADD R25, R12
-	ADD R2<<3, R1, R26
-	MOVD (16*Slot__size+Band_Rows)(R26), R13
-	LSL $2, R13
-	MOVD (16*Slot__size+Band_Data)(R1), R25
-	ADD R25, R13
-	ADD R2<<3, R1, R26
-	MOVD (17*Slot__size+Band_Rows)(R26), R14
-	LSL $2, R14
-	MOVD (17*Slot__size+Band_Data)(R1), R25
-	ADD R25, R14
-	ADD R2<<3, R1, R26
-	MOVD (20*Slot__size+Band_Rows)(R26), R15
-	LSL $2, R15
-	MOVD (20*Slot__size+Band_Data)(R1), R25
-	ADD R25, R15
-	ADD R2<<3, R1, R26
-	MOVD (21*Slot__size+Band_Rows)(R26), R16
-	LSL $2, R16
-	MOVD (21*Slot__size+Band_Data)(R1), R25
-	ADD R25, R16
-	ADD R2<<3, R1, R26
-	MOVD (22*Slot__size+Band_Rows)(R26), R17
-	LSL $2, R17
-	MOVD (22*Slot__size+Band_Data)(R1), R25
-	ADD R25, R17
-	ADD R2<<3, R1, R26
-	MOVD (4*Slot__size+Band_Rows)(R26), R19
-	LSL $2, R19
-	MOVD (4*Slot__size+Band_Data)(R1), R25
-	ADD R25, R19
-	MOVD R19, (4*Slot__size+Slot_address)(R1)
-	ADD R2<<3, R1, R26
-	MOVD (6*Slot__size+Band_Rows)(R26), R19
-	LSL $2, R19
-	MOVD (6*Slot__size+Band_Data)(R1), R25
-	ADD R25, R19
-	MOVD R19, (6*Slot__size+Slot_address)(R1)
-	ADD R2<<3, R1, R26
-	MOVD (8*Slot__size+Band_Rows)(R26), R19
-	LSL $2, R19
-	MOVD (8*Slot__size+Band_Data)(R1), R25
-	ADD R25, R19
-	MOVD R19, (8*Slot__size+Slot_address)(R1)
-	ADD R2<<3, R1, R26
-	MOVD (9*Slot__size+Band_Rows)(R26), R19
-	LSL $2, R19
-	MOVD (9*Slot__size+Band_Data)(R1), R25
-	ADD R25, R19
-	MOVD R19, (9*Slot__size+Slot_address)(R1)
-	MOVD $0, R19
-	MOVD (Evaluation_Columns)(R0), R20
-	LSL $2, R20
-	CMP $0, R20
-	BLE skip2
-again3:
-	ADD R19, R3, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R19, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R19, R6, R26
-	FMOVQ (R26), F1
-	ADD R19, R5, R26
-	FMOVQ (R26), F30
-	FADD4(30, 1, 1)
-	ADD R19, R6, R26
-	FMOVQ 16(R26), F2
-	ADD R19, R5, R26
-	FMOVQ 16(R26), F30
-	FADD4(30, 2, 2)
-	ADD R19, R6, R26
-	FMOVQ 32(R26), F3
-	ADD R19, R5, R26
-	FMOVQ 32(R26), F30
-	FADD4(30, 3, 3)
-	ADD R19, R6, R26
-	FMOVQ 48(R26), F4
-	ADD R19, R5, R26
-	FMOVQ 48(R26), F30
-	FADD4(30, 4, 4)
-	MOVD (4*Slot__size+Slot_address)(R1), R21
-	ADD R19, R21, R26
-	FMOVQ (R26), F5
-	VFMLA V10.S4, V1.S4, V5.S4
-	FMOVQ 16(R26), F6
-	VFMLA V10.S4, V2.S4, V6.S4
-	FMOVQ 32(R26), F7
-	VFMLA V10.S4, V3.S4, V7.S4
-	FMOVQ 48(R26), F8
-	VFMLA V10.S4, V4.S4, V8.S4
-	MOVD (6*Slot__size+Slot_address)(R1), R21
-	ADD R19, R21, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V11.S4, V5.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V11.S4, V6.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V11.S4, V7.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V11.S4, V8.S4
-	MOVD (8*Slot__size+Slot_address)(R1), R21
-	ADD R19, R21, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V12.S4, V5.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V12.S4, V6.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V12.S4, V7.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V12.S4, V8.S4
-	MOVD (9*Slot__size+Slot_address)(R1), R21
-	ADD R19, R7, R26
-	FMOVQ (R26), F0
-	ADD R19, R21, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	ADD R19, R7, R26
-	FMOVQ 16(R26), F0
-	ADD R19, R21, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V6.S4
-	ADD R19, R7, R26
-	FMOVQ 32(R26), F0
-	ADD R19, R21, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V7.S4
-	ADD R19, R7, R26
-	FMOVQ 48(R26), F0
-	ADD R19, R21, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V8.S4
-	ADD R19, R9, R26
-	FMOVQ (R26), F0
-	ADD R19, R8, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	ADD R19, R9, R26
-	FMOVQ 16(R26), F0
-	ADD R19, R8, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V6.S4
-	ADD R19, R9, R26
-	FMOVQ 32(R26), F0
-	ADD R19, R8, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V7.S4
-	ADD R19, R9, R26
-	FMOVQ 48(R26), F0
-	ADD R19, R8, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V8.S4
-	ADD R19, R11, R26
-	FMOVQ (R26), F0
-	ADD R19, R10, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	ADD R19, R11, R26
-	FMOVQ 16(R26), F0
-	ADD R19, R10, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V6.S4
-	ADD R19, R11, R26
-	FMOVQ 32(R26), F0
-	ADD R19, R10, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V7.S4
-	ADD R19, R11, R26
-	FMOVQ 48(R26), F0
-	ADD R19, R10, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V8.S4
-	ADD R19, R13, R26
-	FMOVQ (R26), F0
-	ADD R19, R12, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	ADD R19, R13, R26
-	FMOVQ 16(R26), F0
-	ADD R19, R12, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V6.S4
-	ADD R19, R13, R26
-	FMOVQ 32(R26), F0
-	ADD R19, R12, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V7.S4
-	ADD R19, R13, R26
-	FMOVQ 48(R26), F0
-	ADD R19, R12, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V8.S4
-	ADD R19, R14, R26
-	FMOVQ (R26), F30
-	FADD4(30, 9, 1)
-	FMOVQ 16(R26), F30
-	FADD4(30, 9, 2)
-	FMOVQ 32(R26), F30
-	FADD4(30, 9, 3)
-	FMOVQ 48(R26), F30
-	FADD4(30, 9, 4)
-	FDIV4(1, 5, 1)
-	FDIV4(2, 6, 2)
-	FDIV4(3, 7, 3)
-	FDIV4(4, 8, 4)
-	ADD R19, R15, R26
-	FMOVQ (R26), F30
-	FSUB4(30, 1, 1)
-	FMOVQ 16(R26), F30
-	FSUB4(30, 2, 2)
-	FMOVQ 32(R26), F30
-	FSUB4(30, 3, 3)
-	FMOVQ 48(R26), F30
-	FSUB4(30, 4, 4)
-	FMOVQ (R26), F5
-	ADD R19, R16, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V1.S4, V5.S4
-	ADD R19, R15, R26
-	FMOVQ 16(R26), F6
-	ADD R19, R16, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V2.S4, V6.S4
-	ADD R19, R15, R26
-	FMOVQ 32(R26), F7
-	ADD R19, R16, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V3.S4, V7.S4
-	ADD R19, R15, R26
-	FMOVQ 48(R26), F8
-	ADD R19, R16, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V4.S4, V8.S4
-	ADD R19, R17, R26
-	FMOVQ F5, (R26)
-	FMOVQ F6, 16(R26)
-	FMOVQ F7, 32(R26)
-	FMOVQ F8, 48(R26)
-	ADD $64, R19
-	SUB $64, R20
-	CMP $0, R20
-	BGT again3
-skip2:
-	ADD $1, R2
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R2
-	BLT again1
-	RET
-
-// func formula42NEON(p *Evaluation)
-TEXT ·formula42NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load r0, add r1, muladd c3 r4, addmul c5 r6, addmul c7 r8, addmul r9 r10, addmul r11 r12, addmul r13 r14, addmul r15 r16, store t2, load r17, add c18, divinto t2, sub r4, muladd r20 r4, store r21
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (18*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F9
-	MOVD (3*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F10
-	MOVD (5*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F11
-	MOVD (7*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F12
-	MOVD $0, R2
-again1:
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
-	LSL $2, R3
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R3
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R2<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R5
-	ADD R2<<3, R1, R26
-	MOVD (1*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (1*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R2<<3, R1, R26
-	MOVD (10*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (10*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R2<<3, R1, R26
-	MOVD (11*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (11*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R2<<3, R1, R26
-	MOVD (12*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (12*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	ADD R2<<3, R1, R26
-	MOVD (13*Slot__size+Band_Rows)(R26), R10
-	LSL $2, R10
-	MOVD (13*Slot__size+Band_Data)(R1), R25
-	ADD R25, R10
-	ADD R2<<3, R1, R26
-	MOVD (14*Slot__size+Band_Rows)(R26), R11
-	LSL $2, R11
-	MOVD (14*Slot__size+Band_Data)(R1), R25
-	ADD R25, R11
-	ADD R2<<3, R1, R26
-	MOVD (15*Slot__size+Band_Rows)(R26), R12
-	LSL $2, R12
-	MOVD (15*Slot__size+Band_Data)(R1), R25
-	ADD R25, R12
-	ADD R2<<3, R1, R26
-	MOVD (16*Slot__size+Band_Rows)(R26), R13
-	LSL $2, R13
-	MOVD (16*Slot__size+Band_Data)(R1), R25
-	ADD R25, R13
-	ADD R2<<3, R1, R26
-	MOVD (17*Slot__size+Band_Rows)(R26), R14
-	LSL $2, R14
-	MOVD (17*Slot__size+Band_Data)(R1), R25
-	ADD R25, R14
-	ADD R2<<3, R1, R26
-	MOVD (20*Slot__size+Band_Rows)(R26), R15
-	LSL $2, R15
-	MOVD (20*Slot__size+Band_Data)(R1), R25
-	ADD R25, R15
-	ADD R2<<3, R1, R26
-	MOVD (21*Slot__size+Band_Rows)(R26), R16
-	LSL $2, R16
-	MOVD (21*Slot__size+Band_Data)(R1), R25
-	ADD R25, R16
-	ADD R2<<3, R1, R26
-	MOVD (4*Slot__size+Band_Rows)(R26), R17
-	LSL $2, R17
-	MOVD (4*Slot__size+Band_Data)(R1), R25
-	ADD R25, R17
-	ADD R2<<3, R1, R26
-	MOVD (6*Slot__size+Band_Rows)(R26), R19
-	LSL $2, R19
-	MOVD (6*Slot__size+Band_Data)(R1), R25
-	ADD R25, R19
-	MOVD R19, (6*Slot__size+Slot_address)(R1)
-	ADD R2<<3, R1, R26
-	MOVD (8*Slot__size+Band_Rows)(R26), R19
-	LSL $2, R19
-	MOVD (8*Slot__size+Band_Data)(R1), R25
-	ADD R25, R19
-	MOVD R19, (8*Slot__size+Slot_address)(R1)
-	ADD R2<<3, R1, R26
-	MOVD (9*Slot__size+Band_Rows)(R26), R19
-	LSL $2, R19
-	MOVD (9*Slot__size+Band_Data)(R1), R25
-	ADD R25, R19
-	MOVD R19, (9*Slot__size+Slot_address)(R1)
-	MOVD $0, R19
-	MOVD (Evaluation_Columns)(R0), R20
-	LSL $2, R20
-	CMP $0, R20
-	BLE skip2
-again3:
-	ADD R19, R3, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R19, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R19, R6, R26
-	FMOVQ (R26), F1
-	ADD R19, R5, R26
-	FMOVQ (R26), F30
-	FADD4(30, 1, 1)
-	ADD R19, R6, R26
-	FMOVQ 16(R26), F2
-	ADD R19, R5, R26
-	FMOVQ 16(R26), F30
-	FADD4(30, 2, 2)
-	ADD R19, R6, R26
-	FMOVQ 32(R26), F3
-	ADD R19, R5, R26
-	FMOVQ 32(R26), F30
-	FADD4(30, 3, 3)
-	ADD R19, R6, R26
-	FMOVQ 48(R26), F4
-	ADD R19, R5, R26
-	FMOVQ 48(R26), F30
-	FADD4(30, 4, 4)
-	ADD R19, R17, R26
-	FMOVQ (R26), F5
-	VFMLA V10.S4, V1.S4, V5.S4
-	FMOVQ 16(R26), F6
-	VFMLA V10.S4, V2.S4, V6.S4
-	FMOVQ 32(R26), F7
-	VFMLA V10.S4, V3.S4, V7.S4
-	FMOVQ 48(R26), F8
-	VFMLA V10.S4, V4.S4, V8.S4
-	MOVD (6*Slot__size+Slot_address)(R1), R21
-	ADD R19, R21, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V11.S4, V5.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V11.S4, V6.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V11.S4, V7.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V11.S4, V8.S4
-	MOVD (8*Slot__size+Slot_address)(R1), R21
-	ADD R19, R21, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V12.S4, V5.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V12.S4, V6.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V12.S4, V7.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V12.S4, V8.S4
-	MOVD (9*Slot__size+Slot_address)(R1), R21
-	ADD R19, R7, R26
-	FMOVQ (R26), F0
-	ADD R19, R21, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	ADD R19, R7, R26
-	FMOVQ 16(R26), F0
-	ADD R19, R21, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V6.S4
-	ADD R19, R7, R26
-	FMOVQ 32(R26), F0
-	ADD R19, R21, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V7.S4
-	ADD R19, R7, R26
-	FMOVQ 48(R26), F0
-	ADD R19, R21, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V8.S4
-	ADD R19, R9, R26
-	FMOVQ (R26), F0
-	ADD R19, R8, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	ADD R19, R9, R26
-	FMOVQ 16(R26), F0
-	ADD R19, R8, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V6.S4
-	ADD R19, R9, R26
-	FMOVQ 32(R26), F0
-	ADD R19, R8, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V7.S4
-	ADD R19, R9, R26
-	FMOVQ 48(R26), F0
-	ADD R19, R8, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V8.S4
-	ADD R19, R11, R26
-	FMOVQ (R26), F0
-	ADD R19, R10, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	ADD R19, R11, R26
-	FMOVQ 16(R26), F0
-	ADD R19, R10, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V6.S4
-	ADD R19, R11, R26
-	FMOVQ 32(R26), F0
-	ADD R19, R10, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V7.S4
-	ADD R19, R11, R26
-	FMOVQ 48(R26), F0
-	ADD R19, R10, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V8.S4
-	ADD R19, R13, R26
-	FMOVQ (R26), F0
-	ADD R19, R12, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	ADD R19, R13, R26
-	FMOVQ 16(R26), F0
-	ADD R19, R12, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V6.S4
-	ADD R19, R13, R26
-	FMOVQ 32(R26), F0
-	ADD R19, R12, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V7.S4
-	ADD R19, R13, R26
-	FMOVQ 48(R26), F0
-	ADD R19, R12, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V8.S4
-	ADD R19, R14, R26
-	FMOVQ (R26), F30
-	FADD4(30, 9, 1)
-	FMOVQ 16(R26), F30
-	FADD4(30, 9, 2)
-	FMOVQ 32(R26), F30
-	FADD4(30, 9, 3)
-	FMOVQ 48(R26), F30
-	FADD4(30, 9, 4)
-	FDIV4(1, 5, 1)
-	FDIV4(2, 6, 2)
-	FDIV4(3, 7, 3)
-	FDIV4(4, 8, 4)
-	ADD R19, R17, R26
-	FMOVQ (R26), F30
-	FSUB4(30, 1, 1)
-	FMOVQ 16(R26), F30
-	FSUB4(30, 2, 2)
-	FMOVQ 32(R26), F30
-	FSUB4(30, 3, 3)
-	FMOVQ 48(R26), F30
-	FSUB4(30, 4, 4)
-	FMOVQ (R26), F5
-	ADD R19, R15, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V1.S4, V5.S4
-	ADD R19, R17, R26
-	FMOVQ 16(R26), F6
-	ADD R19, R15, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V2.S4, V6.S4
-	ADD R19, R17, R26
-	FMOVQ 32(R26), F7
-	ADD R19, R15, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V3.S4, V7.S4
-	ADD R19, R17, R26
-	FMOVQ 48(R26), F8
-	ADD R19, R15, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V4.S4, V8.S4
-	ADD R19, R16, R26
-	FMOVQ F5, (R26)
-	FMOVQ F6, 16(R26)
-	FMOVQ F7, 32(R26)
-	FMOVQ F8, 48(R26)
-	ADD $64, R19
-	SUB $64, R20
-	CMP $0, R20
-	BGT again3
-skip2:
-	ADD $1, R2
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R2
-	BLT again1
-	RET
-
-// func formula43NEON(p *Evaluation)
-TEXT ·formula43NEON(SB), NOSPLIT, $0-8
+// func formula38NEON(p *Evaluation)
+TEXT ·formula38NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, sqrt, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -15022,8 +14171,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula44NEON(p *Evaluation)
-TEXT ·formula44NEON(SB), NOSPLIT, $0-8
+// func formula39NEON(p *Evaluation)
+TEXT ·formula39NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, add r1, store r1
 	MOVD p+0(FP), R0
@@ -15096,154 +14245,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula45NEON(p *Evaluation)
-TEXT ·formula45NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load r0, add y1, store t2, mul c3, floor, muladd c5 t2, subfrom c6, mul c7, store r8, load r0, add y1, store t2, mul c9, floor, muladd c10 t2, mul c11, store r12
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (10*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F13
-	MOVD (11*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F14
-	MOVD (3*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F15
-	MOVD (5*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F16
-	MOVD (6*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F17
-	MOVD (7*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F18
-	MOVD (9*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F19
-	MOVD $0, R2
-again1:
-	ADD R2<<3, R1, R26
-	MOVD (1*Slot__size+Band_Rows)(R26), R3
-	LSL $2, R3
-	MOVD (1*Slot__size+Band_Data)(R1), R25
-	ADD R25, R3
-	FMOVQ (R3), F20
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
-	LSL $2, R3
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R3
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R2<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R5
-	ADD R2<<3, R1, R26
-	MOVD (12*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (12*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R2<<3, R1, R26
-	MOVD (8*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (8*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	MOVD $0, R8
-	MOVD (Evaluation_Columns)(R0), R9
-	LSL $2, R9
-	CMP $0, R9
-	BLE skip2
-again3:
-	ADD R8, R3, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R8, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R8, R5, R26
-	FMOVQ (R26), F30
-	FADD4(30, 20, 1)
-	FMOVQ 16(R26), F30
-	FADD4(30, 20, 2)
-	FMOVQ 32(R26), F30
-	FADD4(30, 20, 3)
-	FMOVQ 48(R26), F30
-	FADD4(30, 20, 4)
-	FMUL4(15, 1, 5)
-	FMUL4(15, 2, 6)
-	FMUL4(15, 3, 7)
-	FMUL4(15, 4, 8)
-	FRINTM4(0, 5, 5)
-	FRINTM4(0, 6, 6)
-	FRINTM4(0, 7, 7)
-	FRINTM4(0, 8, 8)
-	VMOV V1.B16, V9.B16
-	VFMLA V16.S4, V5.S4, V9.S4
-	VMOV V2.B16, V10.B16
-	VFMLA V16.S4, V6.S4, V10.S4
-	VMOV V3.B16, V11.B16
-	VFMLA V16.S4, V7.S4, V11.S4
-	VMOV V4.B16, V12.B16
-	VFMLA V16.S4, V8.S4, V12.S4
-	FSUB4(9, 17, 9)
-	FSUB4(10, 17, 10)
-	FSUB4(11, 17, 11)
-	FSUB4(12, 17, 12)
-	FMUL4(18, 9, 9)
-	FMUL4(18, 10, 10)
-	FMUL4(18, 11, 11)
-	FMUL4(18, 12, 12)
-	ADD R8, R7, R26
-	FMOVQ F9, (R26)
-	FMOVQ F10, 16(R26)
-	FMOVQ F11, 32(R26)
-	FMOVQ F12, 48(R26)
-	ADD R8, R5, R26
-	FMOVQ (R26), F30
-	FADD4(30, 20, 1)
-	FMOVQ 16(R26), F30
-	FADD4(30, 20, 2)
-	FMOVQ 32(R26), F30
-	FADD4(30, 20, 3)
-	FMOVQ 48(R26), F30
-	FADD4(30, 20, 4)
-	FMUL4(19, 1, 5)
-	FMUL4(19, 2, 6)
-	FMUL4(19, 3, 7)
-	FMUL4(19, 4, 8)
-	FRINTM4(0, 5, 5)
-	FRINTM4(0, 6, 6)
-	FRINTM4(0, 7, 7)
-	FRINTM4(0, 8, 8)
-	VMOV V1.B16, V9.B16
-	VFMLA V13.S4, V5.S4, V9.S4
-	VMOV V2.B16, V10.B16
-	VFMLA V13.S4, V6.S4, V10.S4
-	VMOV V3.B16, V11.B16
-	VFMLA V13.S4, V7.S4, V11.S4
-	VMOV V4.B16, V12.B16
-	VFMLA V13.S4, V8.S4, V12.S4
-	FMUL4(14, 9, 9)
-	FMUL4(14, 10, 10)
-	FMUL4(14, 11, 11)
-	FMUL4(14, 12, 12)
-	ADD R8, R6, R26
-	FMOVQ F9, (R26)
-	FMOVQ F10, 16(R26)
-	FMOVQ F11, 32(R26)
-	FMOVQ F12, 48(R26)
-	ADD $64, R8
-	SUB $64, R9
-	CMP $0, R9
-	BGT again3
-skip2:
-	ADD $1, R2
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R2
-	BLT again1
-	RET
-
-// func formula46NEON(p *Evaluation)
-TEXT ·formula46NEON(SB), NOSPLIT, $0-8
+// func formula40NEON(p *Evaluation)
+TEXT ·formula40NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, div c1, store t2, mul r0, max c4, divinto r5, add c6, max c7, store t3, load c1, add c8, max c10, divinto c1, mul t3, max c12, divinto c13, add c14, mul c15, store t3, subfrom c16, mul r17, addmul t3 t2, store r18
 	MOVD p+0(FP), R0
@@ -15415,8 +14418,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula47NEON(p *Evaluation)
-TEXT ·formula47NEON(SB), NOSPLIT, $0-8
+// func formula41NEON(p *Evaluation)
+TEXT ·formula41NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, div r1, store r3
 	MOVD p+0(FP), R0
@@ -15494,8 +14497,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula48NEON(p *Evaluation)
-TEXT ·formula48NEON(SB), NOSPLIT, $0-8
+// func formula42NEON(p *Evaluation)
+TEXT ·formula42NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, less r1, select c3 c4, min r5, store r5
 	MOVD p+0(FP), R0
@@ -15602,8 +14605,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula49NEON(p *Evaluation)
-TEXT ·formula49NEON(SB), NOSPLIT, $0-8
+// func formula43NEON(p *Evaluation)
+TEXT ·formula43NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, log, store t1, load r2, mul c3, addmul t1 c5, store r6
 	MOVD p+0(FP), R0
@@ -15767,8 +14770,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula50NEON(p *Evaluation)
-TEXT ·formula50NEON(SB), NOSPLIT, $0-8
+// func formula44NEON(p *Evaluation)
+TEXT ·formula44NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, divinto c3, subfrom c4, mul c5, min c6, store t2, load r7, sub r8, muladd t2 r8, store r10
 	MOVD p+0(FP), R0
@@ -15894,8 +14897,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula51NEON(p *Evaluation)
-TEXT ·formula51NEON(SB), NOSPLIT, $0-8
+// func formula45NEON(p *Evaluation)
+TEXT ·formula45NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, divinto r3, max c4, min c5, mul r6, store r7
 	MOVD p+0(FP), R0
@@ -15999,8 +15002,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula52NEON(p *Evaluation)
-TEXT ·formula52NEON(SB), NOSPLIT, $0-8
+// func formula46NEON(p *Evaluation)
+TEXT ·formula46NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, mul r3, mul r4, add r5, store r6, load r7, add r3, store r8
 	MOVD p+0(FP), R0
@@ -16141,8 +15144,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula53NEON(p *Evaluation)
-TEXT ·formula53NEON(SB), NOSPLIT, $0-8
+// func formula47NEON(p *Evaluation)
+TEXT ·formula47NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, mul r3, store r4
 	MOVD p+0(FP), R0
@@ -16220,8 +15223,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula54NEON(p *Evaluation)
-TEXT ·formula54NEON(SB), NOSPLIT, $0-8
+// func formula48NEON(p *Evaluation)
+TEXT ·formula48NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, sqrt, store r3
 	MOVD p+0(FP), R0
@@ -16289,8 +15292,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula55NEON(p *Evaluation)
-TEXT ·formula55NEON(SB), NOSPLIT, $0-8
+// func formula49NEON(p *Evaluation)
+TEXT ·formula49NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, store r3
 	MOVD p+0(FP), R0
@@ -16354,8 +15357,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula56NEON(p *Evaluation)
-TEXT ·formula56NEON(SB), NOSPLIT, $0-8
+// func formula50NEON(p *Evaluation)
+TEXT ·formula50NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max c1, store t2, divinto r3, store t4, mul r3, max c6, divinto r7, add c8, max c9, store t5, load t2, add c10, max c12, divinto t2, mul t5, max c13, divinto c14, add c15, mul c16, store t2, subfrom c17, mul r18, addmul t2 t4, store t2, load r0, select t2 r18, store r20
 	MOVD p+0(FP), R0
@@ -16569,8 +15572,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula57NEON(p *Evaluation)
-TEXT ·formula57NEON(SB), NOSPLIT, $0-8
+// func formula51NEON(p *Evaluation)
+TEXT ·formula51NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, max r1, store r1
 	MOVD p+0(FP), R0
@@ -16642,8 +15645,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula58NEON(p *Evaluation)
-TEXT ·formula58NEON(SB), NOSPLIT, $0-8
+// func formula52NEON(p *Evaluation)
+TEXT ·formula52NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, min r1, max c3, store t2, load r4, min r5, max t2, store t2, load r7, min r8, max t2, store t2, load r9, min r10, max t2, store t2, mul c11, min r12, div t2, add c13, mul c14, max c15, min c16, store t6, load r12, sub t2, mul t6, store t2, load r12, abs, add c17, divinto t2, mul c18, max c19, min c20, store t2, load r12, sub r21, muladd t2 r21, store r23
 	MOVD p+0(FP), R0
@@ -16958,8 +15961,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula59NEON(p *Evaluation)
-TEXT ·formula59NEON(SB), NOSPLIT, $0-8
+// func formula53NEON(p *Evaluation)
+TEXT ·formula53NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, min r1, max c3, store t2, load r4, min r5, max t2, store t2, load r7, min r8, max t2, store t2, load r9, min r10, max t2, store t2, mul c11, min r12, div t2, add c13, mul c14, max c15, min c16, store t6, load r12, sub t2, mul t6, store t2, load r12, abs, add c17, divinto t2, mul c18, max c19, min c20, store t2, load r21, abs, add c22, mul c23, max t2, max c24, min c25, store t2, load r26, add c27, divinto r28, mul r29, max c30, min c31, exp, mul r12, store t6, subfrom r32, muladd t2 t6, store r34
 	MOVD p+0(FP), R0
@@ -17489,8 +16492,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula60NEON(p *Evaluation)
-TEXT ·formula60NEON(SB), NOSPLIT, $0-8
+// func formula54NEON(p *Evaluation)
+TEXT ·formula54NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, min r1, store r1
 	MOVD p+0(FP), R0
@@ -17562,8 +16565,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula61NEON(p *Evaluation)
-TEXT ·formula61NEON(SB), NOSPLIT, $0-8
+// func formula55NEON(p *Evaluation)
+TEXT ·formula55NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, add r3, store r3, load r0, mul c4, store t5, mul c6, add r7, store r7, load t5, mul c8, add r9, store r9
 	MOVD p+0(FP), R0
@@ -17694,8 +16697,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula62NEON(p *Evaluation)
-TEXT ·formula62NEON(SB), NOSPLIT, $0-8
+// func formula56NEON(p *Evaluation)
+TEXT ·formula56NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, add r3, store r4
 	MOVD p+0(FP), R0
@@ -17773,8 +16776,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula63NEON(p *Evaluation)
-TEXT ·formula63NEON(SB), NOSPLIT, $0-8
+// func formula57NEON(p *Evaluation)
+TEXT ·formula57NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, max r22, store r22
 	MOVD p+0(FP), R0
@@ -18029,8 +17032,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula64NEON(p *Evaluation)
-TEXT ·formula64NEON(SB), NOSPLIT, $0-8
+// func formula58NEON(p *Evaluation)
+TEXT ·formula58NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, addmul r6 c7, store t8, load r9, mul c10, addmul r11 c12, addmul r13 c14, addmul r15 c16, max t8, less r18, store t8, load r19, less r20, select c21 t8, store r22
 	MOVD p+0(FP), R0
@@ -18277,8 +17280,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula65NEON(p *Evaluation)
-TEXT ·formula65NEON(SB), NOSPLIT, $0-8
+// func formula59NEON(p *Evaluation)
+TEXT ·formula59NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, mul c7, max c8, log, mul c9, store r10
 	MOVD p+0(FP), R0
@@ -18476,8 +17479,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula66NEON(p *Evaluation)
-TEXT ·formula66NEON(SB), NOSPLIT, $0-8
+// func formula60NEON(p *Evaluation)
+TEXT ·formula60NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, store r23
 	MOVD p+0(FP), R0
@@ -18711,8 +17714,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula67NEON(p *Evaluation)
-TEXT ·formula67NEON(SB), NOSPLIT, $0-8
+// func formula61NEON(p *Evaluation)
+TEXT ·formula61NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, add r30, store r30
 	MOVD p+0(FP), R0
@@ -19044,8 +18047,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula68NEON(p *Evaluation)
-TEXT ·formula68NEON(SB), NOSPLIT, $0-8
+// func formula62NEON(p *Evaluation)
+TEXT ·formula62NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, store r30
 	MOVD p+0(FP), R0
@@ -19369,8 +18372,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula69NEON(p *Evaluation)
-TEXT ·formula69NEON(SB), NOSPLIT, $0-8
+// func formula63NEON(p *Evaluation)
+TEXT ·formula63NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, add r29, store r29
 	MOVD p+0(FP), R0
@@ -19686,8 +18689,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula70NEON(p *Evaluation)
-TEXT ·formula70NEON(SB), NOSPLIT, $0-8
+// func formula64NEON(p *Evaluation)
+TEXT ·formula64NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, store r29
 	MOVD p+0(FP), R0
@@ -19995,8 +18998,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula71NEON(p *Evaluation)
-TEXT ·formula71NEON(SB), NOSPLIT, $0-8
+// func formula65NEON(p *Evaluation)
+TEXT ·formula65NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, store r19
 	MOVD p+0(FP), R0
@@ -20188,8 +19191,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula72NEON(p *Evaluation)
-TEXT ·formula72NEON(SB), NOSPLIT, $0-8
+// func formula66NEON(p *Evaluation)
+TEXT ·formula66NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
 	MOVD p+0(FP), R0
@@ -20521,8 +19524,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula73NEON(p *Evaluation)
-TEXT ·formula73NEON(SB), NOSPLIT, $0-8
+// func formula67NEON(p *Evaluation)
+TEXT ·formula67NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
 	MOVD p+0(FP), R0
@@ -20702,8 +19705,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula74NEON(p *Evaluation)
-TEXT ·formula74NEON(SB), NOSPLIT, $0-8
+// func formula68NEON(p *Evaluation)
+TEXT ·formula68NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, max c3, min c4, max c5, min c6, exp, store r7, store r8
 	MOVD p+0(FP), R0
@@ -20897,8 +19900,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula75NEON(p *Evaluation)
-TEXT ·formula75NEON(SB), NOSPLIT, $0-8
+// func formula69NEON(p *Evaluation)
+TEXT ·formula69NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, min c3, muladd r4 c5, square, mul r6, store r7
 	MOVD p+0(FP), R0
@@ -21006,8 +20009,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula76NEON(p *Evaluation)
-TEXT ·formula76NEON(SB), NOSPLIT, $0-8
+// func formula70NEON(p *Evaluation)
+TEXT ·formula70NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, sqrt, store t2, load r3, sub r4, muladd t2 r4, store r6
 	MOVD p+0(FP), R0
@@ -21113,8 +20116,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula77NEON(p *Evaluation)
-TEXT ·formula77NEON(SB), NOSPLIT, $0-8
+// func formula71NEON(p *Evaluation)
+TEXT ·formula71NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store r3
 	MOVD p+0(FP), R0
@@ -21178,8 +20181,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula78NEON(p *Evaluation)
-TEXT ·formula78NEON(SB), NOSPLIT, $0-8
+// func formula72NEON(p *Evaluation)
+TEXT ·formula72NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load c9, add t4, store t4, load c10, add t8, store t7, load t8, muladd t8 c11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVD p+0(FP), R0
@@ -21922,8 +20925,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula79NEON(p *Evaluation)
-TEXT ·formula79NEON(SB), NOSPLIT, $0-8
+// func formula73NEON(p *Evaluation)
+TEXT ·formula73NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVD p+0(FP), R0
@@ -22687,8 +21690,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula80NEON(p *Evaluation)
-TEXT ·formula80NEON(SB), NOSPLIT, $0-8
+// func formula74NEON(p *Evaluation)
+TEXT ·formula74NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t2, load r22, less t6, mul t2, store t6, add t4, store t2, load t6, mul r22, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r23, load t4, store r24, load t6, store r25
 	MOVD p+0(FP), R0
@@ -23388,8 +22391,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula81NEON(p *Evaluation)
-TEXT ·formula81NEON(SB), NOSPLIT, $0-8
+// func formula75NEON(p *Evaluation)
+TEXT ·formula75NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul r1, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -23473,8 +22476,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula82NEON(p *Evaluation)
-TEXT ·formula82NEON(SB), NOSPLIT, $0-8
+// func formula76NEON(p *Evaluation)
+TEXT ·formula76NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul r1, select r3 r4, store r5
 	MOVD p+0(FP), R0
@@ -23590,8 +22593,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula83NEON(p *Evaluation)
-TEXT ·formula83NEON(SB), NOSPLIT, $0-8
+// func formula77NEON(p *Evaluation)
+TEXT ·formula77NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul r1, store r3
 	MOVD p+0(FP), R0
@@ -23669,8 +22672,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula84NEON(p *Evaluation)
-TEXT ·formula84NEON(SB), NOSPLIT, $0-8
+// func formula78NEON(p *Evaluation)
+TEXT ·formula78NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
 	MOVD p+0(FP), R0
@@ -23866,8 +22869,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula85NEON(p *Evaluation)
-TEXT ·formula85NEON(SB), NOSPLIT, $0-8
+// func formula79NEON(p *Evaluation)
+TEXT ·formula79NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 r2, add c4, log, store r5
 	MOVD p+0(FP), R0
@@ -24037,8 +23040,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula86NEON(p *Evaluation)
-TEXT ·formula86NEON(SB), NOSPLIT, $0-8
+// func formula80NEON(p *Evaluation)
+TEXT ·formula80NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 r2, max c4, store r5
 	MOVD p+0(FP), R0
@@ -24124,8 +23127,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula87NEON(p *Evaluation)
-TEXT ·formula87NEON(SB), NOSPLIT, $0-8
+// func formula81NEON(p *Evaluation)
+TEXT ·formula81NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31
 	MOVD p+0(FP), R0
@@ -24604,8 +23607,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula88NEON(p *Evaluation)
-TEXT ·formula88NEON(SB), NOSPLIT, $0-8
+// func formula82NEON(p *Evaluation)
+TEXT ·formula82NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, mul c2, store r3
 	MOVD p+0(FP), R0
@@ -24673,8 +23676,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula89NEON(p *Evaluation)
-TEXT ·formula89NEON(SB), NOSPLIT, $0-8
+// func formula83NEON(p *Evaluation)
+TEXT ·formula83NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store r2
 	MOVD p+0(FP), R0
@@ -24736,8 +23739,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula90NEON(p *Evaluation)
-TEXT ·formula90NEON(SB), NOSPLIT, $0-8
+// func formula84NEON(p *Evaluation)
+TEXT ·formula84NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35
 	MOVD p+0(FP), R0
@@ -25264,8 +24267,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula91NEON(p *Evaluation)
-TEXT ·formula91NEON(SB), NOSPLIT, $0-8
+// func formula85NEON(p *Evaluation)
+TEXT ·formula85NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35
 	MOVD p+0(FP), R0
@@ -25752,8 +24755,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula92NEON(p *Evaluation)
-TEXT ·formula92NEON(SB), NOSPLIT, $0-8
+// func formula86NEON(p *Evaluation)
+TEXT ·formula86NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1
 	MOVD p+0(FP), R0
@@ -25817,8 +24820,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula93NEON(p *Evaluation)
-TEXT ·formula93NEON(SB), NOSPLIT, $0-8
+// func formula87NEON(p *Evaluation)
+TEXT ·formula87NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1, load r2, store r3
 	MOVD p+0(FP), R0
@@ -25908,8 +24911,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula94NEON(p *Evaluation)
-TEXT ·formula94NEON(SB), NOSPLIT, $0-8
+// func formula88NEON(p *Evaluation)
+TEXT ·formula88NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19
 	MOVD p+0(FP), R0
@@ -26267,8 +25270,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula95NEON(p *Evaluation)
-TEXT ·formula95NEON(SB), NOSPLIT, $0-8
+// func formula89NEON(p *Evaluation)
+TEXT ·formula89NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16
 	MOVD p+0(FP), R0
@@ -26444,8 +25447,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula96NEON(p *Evaluation)
-TEXT ·formula96NEON(SB), NOSPLIT, $0-8
+// func formula90NEON(p *Evaluation)
+TEXT ·formula90NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7
 	MOVD p+0(FP), R0
@@ -26643,8 +25646,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula97NEON(p *Evaluation)
-TEXT ·formula97NEON(SB), NOSPLIT, $0-8
+// func formula91NEON(p *Evaluation)
+TEXT ·formula91NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -26728,8 +25731,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula98NEON(p *Evaluation)
-TEXT ·formula98NEON(SB), NOSPLIT, $0-8
+// func formula92NEON(p *Evaluation)
+TEXT ·formula92NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10
 	MOVD p+0(FP), R0
@@ -26881,8 +25884,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula99NEON(p *Evaluation)
-TEXT ·formula99NEON(SB), NOSPLIT, $0-8
+// func formula93NEON(p *Evaluation)
+TEXT ·formula93NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7
 	MOVD p+0(FP), R0
@@ -27026,146 +26029,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula100NEON(p *Evaluation)
-TEXT ·formula100NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load r0, sub r1, square, add r3, store r3, load r4, sub r1, square, add r5, store r5
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD $0, R2
-again1:
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
-	LSL $2, R3
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R3
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R2<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R5
-	ADD R2<<3, R1, R26
-	MOVD (1*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (1*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R2<<3, R1, R26
-	MOVD (3*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (3*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R2<<3, R1, R26
-	MOVD (4*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (4*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R2<<3, R1, R26
-	MOVD (5*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (5*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	MOVD $0, R10
-	MOVD (Evaluation_Columns)(R0), R11
-	LSL $2, R11
-	CMP $0, R11
-	BLE skip2
-again3:
-	ADD R10, R3, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R10, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R10, R5, R26
-	FMOVQ (R26), F0
-	ADD R10, R6, R26
-	FMOVQ (R26), F30
-	FSUB4(30, 0, 0)
-	ADD R10, R5, R26
-	FMOVQ 16(R26), F1
-	ADD R10, R6, R26
-	FMOVQ 16(R26), F30
-	FSUB4(30, 1, 1)
-	ADD R10, R5, R26
-	FMOVQ 32(R26), F2
-	ADD R10, R6, R26
-	FMOVQ 32(R26), F30
-	FSUB4(30, 2, 2)
-	ADD R10, R5, R26
-	FMOVQ 48(R26), F3
-	ADD R10, R6, R26
-	FMOVQ 48(R26), F30
-	FSUB4(30, 3, 3)
-	FMUL4(0, 0, 0)
-	FMUL4(1, 1, 1)
-	FMUL4(2, 2, 2)
-	FMUL4(3, 3, 3)
-	ADD R10, R7, R26
-	FMOVQ (R26), F30
-	FADD4(30, 0, 0)
-	FMOVQ 16(R26), F30
-	FADD4(30, 1, 1)
-	FMOVQ 32(R26), F30
-	FADD4(30, 2, 2)
-	FMOVQ 48(R26), F30
-	FADD4(30, 3, 3)
-	FMOVQ F0, (R26)
-	FMOVQ F1, 16(R26)
-	FMOVQ F2, 32(R26)
-	FMOVQ F3, 48(R26)
-	ADD R10, R8, R26
-	FMOVQ (R26), F0
-	ADD R10, R6, R26
-	FMOVQ (R26), F30
-	FSUB4(30, 0, 0)
-	ADD R10, R8, R26
-	FMOVQ 16(R26), F1
-	ADD R10, R6, R26
-	FMOVQ 16(R26), F30
-	FSUB4(30, 1, 1)
-	ADD R10, R8, R26
-	FMOVQ 32(R26), F2
-	ADD R10, R6, R26
-	FMOVQ 32(R26), F30
-	FSUB4(30, 2, 2)
-	ADD R10, R8, R26
-	FMOVQ 48(R26), F3
-	ADD R10, R6, R26
-	FMOVQ 48(R26), F30
-	FSUB4(30, 3, 3)
-	FMUL4(0, 0, 0)
-	FMUL4(1, 1, 1)
-	FMUL4(2, 2, 2)
-	FMUL4(3, 3, 3)
-	ADD R10, R9, R26
-	FMOVQ (R26), F30
-	FADD4(30, 0, 0)
-	FMOVQ 16(R26), F30
-	FADD4(30, 1, 1)
-	FMOVQ 32(R26), F30
-	FADD4(30, 2, 2)
-	FMOVQ 48(R26), F30
-	FADD4(30, 3, 3)
-	FMOVQ F0, (R26)
-	FMOVQ F1, 16(R26)
-	FMOVQ F2, 32(R26)
-	FMOVQ F3, 48(R26)
-	ADD $64, R10
-	SUB $64, R11
-	CMP $0, R11
-	BGT again3
-skip2:
-	ADD $1, R2
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R2
-	BLT again1
-	RET
-
-// func formula101NEON(p *Evaluation)
-TEXT ·formula101NEON(SB), NOSPLIT, $0-8
+// func formula94NEON(p *Evaluation)
+TEXT ·formula94NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, square, store r3, load r4, sub r1, square, store r5
 	MOVD p+0(FP), R0
@@ -27286,8 +26151,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula102NEON(p *Evaluation)
-TEXT ·formula102NEON(SB), NOSPLIT, $0-8
+// func formula95NEON(p *Evaluation)
+TEXT ·formula95NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70
 	MOVD p+0(FP), R0
@@ -28192,8 +27057,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula103NEON(p *Evaluation)
-TEXT ·formula103NEON(SB), NOSPLIT, $0-8
+// func formula96NEON(p *Evaluation)
+TEXT ·formula96NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store r3
 	MOVD p+0(FP), R0
@@ -28271,8 +27136,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula104NEON(p *Evaluation)
-TEXT ·formula104NEON(SB), NOSPLIT, $0-8
+// func formula97NEON(p *Evaluation)
+TEXT ·formula97NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10
 	MOVD p+0(FP), R0
@@ -28407,8 +27272,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula105NEON(p *Evaluation)
-TEXT ·formula105NEON(SB), NOSPLIT, $0-8
+// func formula98NEON(p *Evaluation)
+TEXT ·formula98NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64
 	MOVD p+0(FP), R0
@@ -30303,8 +29168,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula106NEON(p *Evaluation)
-TEXT ·formula106NEON(SB), NOSPLIT, $0-8
+// func formula99NEON(p *Evaluation)
+TEXT ·formula99NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, mul c3, square, add c5, sqrt, divinto t2, store t2, load r0, add c6, sub t2, muladd c8 t2, store r9
 	MOVD p+0(FP), R0
@@ -30423,101 +29288,6 @@ again3:
 	ADD $64, R8
 	SUB $64, R9
 	CMP $0, R9
-	BGT again3
-skip2:
-	ADD $1, R2
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R2
-	BLT again1
-	RET
-
-// func formula107NEON(p *Evaluation)
-TEXT ·formula107NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load r1, mul c2, addmul r3 c4, add r0, store r7
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (2*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F5
-	MOVD (4*Slot__size+Band_Data)(R1), R2
-	FMOVQ (R2), F6
-	MOVD $0, R2
-again1:
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R3
-	LSL $2, R3
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R3
-	ADD R2<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R2<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R5
-	ADD R2<<3, R1, R26
-	MOVD (1*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (1*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R2<<3, R1, R26
-	MOVD (3*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (3*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R2<<3, R1, R26
-	MOVD (7*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (7*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	MOVD $0, R9
-	MOVD (Evaluation_Columns)(R0), R10
-	LSL $2, R10
-	CMP $0, R10
-	BLE skip2
-again3:
-	ADD R9, R3, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R9, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R9, R6, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 5, 1)
-	FMOVQ 16(R26), F30
-	FMUL4(30, 5, 2)
-	FMOVQ 32(R26), F30
-	FMUL4(30, 5, 3)
-	FMOVQ 48(R26), F30
-	FMUL4(30, 5, 4)
-	ADD R9, R7, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V6.S4, V1.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V6.S4, V2.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V6.S4, V3.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V6.S4, V4.S4
-	ADD R9, R5, R26
-	FMOVQ (R26), F30
-	FADD4(30, 1, 1)
-	FMOVQ 16(R26), F30
-	FADD4(30, 2, 2)
-	FMOVQ 32(R26), F30
-	FADD4(30, 3, 3)
-	FMOVQ 48(R26), F30
-	FADD4(30, 4, 4)
-	ADD R9, R8, R26
-	FMOVQ F1, (R26)
-	FMOVQ F2, 16(R26)
-	FMOVQ F3, 32(R26)
-	FMOVQ F4, 48(R26)
-	ADD $64, R9
-	SUB $64, R10
-	CMP $0, R10
 	BGT again3
 skip2:
 	ADD $1, R2

@@ -52,6 +52,8 @@ type Tier struct {
 	Multiply    func(*Product)
 	Admit       func(*Admission)
 	Relax       func(*Relaxation)
+	Couple      func(*CoupledRelaxation)
+	Split       func(*Splitting)
 	Merge       func(*Merging)
 	Scale       func(*Scaling)
 	Difference  func(*Differencing)
@@ -60,7 +62,7 @@ type Tier struct {
 	BurnWork int
 }
 
-var portable = &Tier{"portable", evaluate, nil, weigh, sum, halve, grow, mirror, filter, orient, multiply, admit, relax, merge, scale, difference, burn, 8}
+var portable = &Tier{"portable", evaluate, nil, weigh, sum, halve, grow, mirror, filter, orient, multiply, admit, relax, couple, split, merge, scale, difference, burn, 8}
 
 // Tiers lists the tiers that this processor runs, fastest first.
 func Tiers() []*Tier { return append(vectorTiers(), portable) }

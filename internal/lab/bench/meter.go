@@ -93,6 +93,8 @@ func multiplyAddsOf(step *op.Image) float64 {
 			return 5 * float64(step.Len()) * float64(o.Steps) / 2
 		}
 		return 4 * float64(step.Len()) * float64(o.Steps)
+	case *op.Coupled:
+		return 9 * float64(step.Len()) * float64(o.Sweeps)
 	}
 	return 0
 }

@@ -29,6 +29,7 @@ var Cases = []Case{
 	{"dense/same-structure", []int{3}, numbered(2), 2e-5, 1}, // a device has the plan of the case before
 	{"diffusion/jacobi", []int{2, 3, 2}, jacobi, 5e-5, 0},
 	{"diffusion/red-black", []int{2, 3, 2}, redBlack, 1e-4, 1},
+	{"diffusion/coupled", []int{op.CoupledPlanes, 3, op.CoupledPlanes}, coupled, 1e-4, 1},
 	{"reduction", []int{3}, reductions, 1e-5, 0},
 	{"fused/separable", []int{3}, fusedSeparables, 1e-5, 0},
 	{"fused/filter", []int{3}, fusedFilters, 1e-5, 0},
@@ -192,6 +193,14 @@ func redBlack(in images) images {
 	}
 	l := links(in[1])
 	return images{op.RedBlack(in[0], l, in[2], relax[:1]), op.RedBlack(in[0], l, in[0], relax[:8]), op.RedBlack(in[0], l, in[2], relax)}
+}
+
+func coupled(in images) images {
+	l := links(in[1])
+	return images{
+		op.Couple(in[0], l, in[2], op.ChannelLinks{Scale: 40, Orientation: 9}, 1, 1.6),
+		op.Couple(in[0], l, in[0], op.ChannelLinks{Scale: 3, Orientation: 25}, 7, 1.3),
+	}
 }
 
 func reductions(in images) images {

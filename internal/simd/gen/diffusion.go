@@ -9,9 +9,11 @@ func (m *machine) admit() {
 		first, second, even, odd vector = 0, 1, 2, 3
 		firstInverse             vector = 4 // and the second
 		above, below, flow, one  vector = 6, 7, 8, 9
+		leak                     vector = 10
 	)
 	p := at(m.parameter("p", 0))
 	m.move(one, number(1))
+	m.broadcast(leak, p.field("Admission_Leak"), 1)
 	m.eachRow(p.field("Admission_Rows"), func(r register) {
 		m.broadcast(above, p.field("Admission_OpenAbove").plus(r, 4), 1)
 		m.broadcast(below, p.field("Admission_OpenBelow").plus(r, 4), 1)
@@ -40,7 +42,7 @@ func (m *machine) admit() {
 			for part := range lineBytes / m.bytes {
 				for i := range 2 {
 					inverse := firstInverse + vector(i)
-					m.move(inverse, m.nth(at(decay).plus(x, 1), 2*part+i))
+					m.binary(add, inverse, leak, m.nth(at(decay).plus(x, 1), 2*part+i))
 					for number := range terms - 1 {
 						item(flow, number, 2*part+i)
 						m.binary(add, inverse, inverse, flow)
@@ -72,45 +74,67 @@ func (m *machine) admit() {
 	})
 }
 
-func (m *machine) relax() {
-	const factor, keep, sum, other, samples vector = 0, 1, 2, 3, 4
-	p := at(m.parameter("p", 0))
-	m.broadcast(factor, p.field("Relaxation_Factor"), 1)
-	m.broadcast(keep, p.field("Relaxation_Keep"), 1)
+// The vectors of a relaxation. Those from firstSpare on are its caller's.
+const relaxFactor, relaxKeep, relaxSum, relaxOther, relaxSamples, firstSpare vector = 0, 1, 2, 3, 4, 5
+
+// relaxedRow points to the lines of a row in a simd.Relaxation.
+type relaxedRow struct{ up, down, now, beside, weights, next register }
+
+// eachRelaxedRow takes no register for next, if the step is in place.
+func (m *machine) eachRelaxedRow(p memory, inPlace bool, body func(row relaxedRow)) {
+	m.broadcast(relaxFactor, p.field("Relaxation_Factor"), 1)
+	m.broadcast(relaxKeep, p.field("Relaxation_Keep"), 1)
 	m.eachRow(p.field("Relaxation_Rows"), func(r register) {
-		colour, records := m.word(r), m.word(p.field("Relaxation_Records"))
-		m.integer(and, colour, 1)
-		m.integer(multiply, colour, symbol("Colour__size"))
-		m.locate(colour, p.field("Relaxation_Colours").plus(colour, 1))
 		line := func(record int, name string) register {
-			line := m.word(at(records).plus(r, 8).after(8 * record))
-			m.integer(add, line, at(colour).field("Colour_"+name))
+			line := m.word(p.field("Relaxation_Records"))
+			m.set(line, at(line).plus(r, 8).after(8*record))
+			m.scope(func() {
+				colour := m.word(r)
+				m.integer(and, colour, 1)
+				m.integer(multiply, colour, symbol("Colour__size"))
+				m.integer(add, line, p.field("Relaxation_Colours").field("Colour_"+name).plus(colour, 1))
+			})
 			m.integer(shiftLeft, line, 2)
 			m.integer(add, line, p.field("Relaxation_State"))
 			return line
 		}
-		up, down := line(0, "Now"), line(2, "Now")
-		next, now, beside, weights := line(1, "Next"), line(1, "Now"), line(1, "Beside"), line(1, "Terms")
-		m.eachBlock(p.field("Relaxation_Half"), lineBytes/m.bytes, func(x register, vectors int) {
-			for i := range vectors {
-				of := func(line register) memory { return m.nth(at(line).plus(x, 1), i) }
-				term := func(number int) memory { return m.nth(at(weights), i).after(number * lineBytes) }
-				m.move(sum, term(4))
-				m.move(samples, of(beside))
-				m.addProduct(sum, samples, term(0))
-				m.move(samples, of(beside).after(4))
-				m.addProduct(sum, samples, term(1))
-				m.move(other, of(up))
-				m.binary(multiply, other, other, term(2))
-				m.move(samples, of(down))
-				m.addProduct(other, samples, term(3))
-				m.binary(add, sum, sum, other)
-				m.binary(multiply, other, keep, of(now))
-				m.addProduct(other, factor, sum)
-				m.store(of(next), other)
-			}
-			m.integer(add, weights, terms*lineBytes)
-		})
+		row := relaxedRow{up: line(0, "Now"), down: line(2, "Now"), now: line(1, "Now"), beside: line(1, "Beside"), weights: line(1, "Terms")}
+		row.next = row.now
+		if !inPlace {
+			row.next = line(1, "Next")
+		}
+		body(row)
+	})
+}
+
+// relaxRow takes a step along a row. source leaves the last of a vector's terms in relaxSum.
+func (m *machine) relaxRow(p memory, row relaxedRow, source func(of func(line register) memory, term memory)) {
+	m.eachBlock(p.field("Relaxation_Half"), lineBytes/m.bytes, func(x register, vectors int) {
+		for i := range vectors {
+			of := func(line register) memory { return m.nth(at(line).plus(x, 1), i) }
+			term := func(number int) memory { return m.nth(at(row.weights), i).after(number * lineBytes) }
+			source(of, term(4))
+			m.move(relaxSamples, of(row.beside))
+			m.addProduct(relaxSum, relaxSamples, term(0))
+			m.move(relaxSamples, of(row.beside).after(4))
+			m.addProduct(relaxSum, relaxSamples, term(1))
+			m.move(relaxOther, of(row.up))
+			m.binary(multiply, relaxOther, relaxOther, term(2))
+			m.move(relaxSamples, of(row.down))
+			m.addProduct(relaxOther, relaxSamples, term(3))
+			m.binary(add, relaxSum, relaxSum, relaxOther)
+			m.binary(multiply, relaxOther, relaxKeep, of(row.now))
+			m.addProduct(relaxOther, relaxFactor, relaxSum)
+			m.store(of(row.next), relaxOther)
+		}
+		m.integer(add, row.weights, terms*lineBytes)
+	})
+}
+
+func (m *machine) relax() {
+	p := at(m.parameter("p", 0))
+	m.eachRelaxedRow(p, false, func(row relaxedRow) {
+		m.relaxRow(p, row, func(_ func(register) memory, term memory) { m.move(relaxSum, term) })
 	})
 }
 

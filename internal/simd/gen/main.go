@@ -32,6 +32,8 @@ var loops = []loop{
 	{"Multiply", "p *Product", (*machine).multiply},
 	{"Admit", "p *Admission", (*machine).admit},
 	{"Relax", "p *Relaxation", (*machine).relax},
+	{"Couple", "p *CoupledRelaxation", (*machine).couple},
+	{"Split", "p *Splitting", (*machine).split},
 	{"Merge", "p *Merging", (*machine).merge},
 	{"Scale", "p *Scaling", (*machine).scale},
 	{"Difference", "p *Differencing", (*machine).difference},

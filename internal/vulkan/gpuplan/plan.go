@@ -178,6 +178,8 @@ func New(program *op.Program, limits Limits) (*Plan, error) {
 			b.dense(result, o)
 		case *op.Diffusion:
 			b.diffusion(result, o)
+		case *op.Coupled:
+			b.coupled(result, o)
 		case *op.Reduction:
 			b.reduction(result, o)
 		default:
