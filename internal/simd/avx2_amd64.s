@@ -15948,6 +15948,860 @@ skip4:
 
 // func formula60AVX2(p *Evaluation)
 TEXT ·formula60AVX2(SB), NOSPLIT, $0-8
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, add r23, store t6, mul c24, store t13, load c25, muladd r26 r27, addmul c28 r29, store t14, muladd c30 t13, max c31, store t13, load t6, add t14, add c32, divinto t13, add r33, store r33
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y11
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y12
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (15*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (16*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (18*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (19*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (21*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (22*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ (24*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 128(CX)
+	MOVQ (25*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 160(CX)
+	MOVQ (28*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 192(CX)
+	MOVQ (3*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 224(CX)
+	MOVQ (30*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 256(CX)
+	MOVQ (31*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 288(CX)
+	MOVQ (32*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 320(CX)
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 352(CX)
+	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 384(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (2*Slot__size+Band_Data)(BX), R10
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (26*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (26*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (26*Slot__size+Slot_address)(BX)
+	MOVQ (27*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (27*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (27*Slot__size+Slot_address)(BX)
+	MOVQ (29*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (29*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (29*Slot__size+Slot_address)(BX)
+	MOVQ (33*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (33*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (33*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS (R8)(R11*1), Y11, Y1
+	VMULPS 32(R8)(R11*1), Y11, Y2
+	VMOVUPS 224(CX), Y0
+	VFMADD231PS (R10)(R11*1), Y0, Y1
+	VMOVUPS 224(CX), Y0
+	VFMADD231PS 32(R10)(R11*1), Y0, Y2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 352(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 352(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 384(CX), Y3
+	VMULPS (R13)(R11*1), Y3, Y3
+	VMOVUPS 384(CX), Y4
+	VMULPS 32(R13)(R11*1), Y4, Y4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y12, Y3
+	VFMADD231PS 32(R13)(R11*1), Y12, Y4
+	VFMADD231PS (R9)(R11*1), Y13, Y3
+	VFMADD231PS 32(R9)(R11*1), Y13, Y4
+	VADDPS Y1, Y3, Y5
+	VADDPS Y2, Y4, Y6
+	VMOVUPS Y15, Y7
+	VFMADD231PS Y14, Y5, Y7
+	VMOVUPS Y15, Y8
+	VFMADD231PS Y14, Y6, Y8
+	VMOVUPS Y7, Y9
+	VFMADD231PS Y3, Y1, Y9
+	VMOVUPS Y8, Y10
+	VFMADD231PS Y4, Y2, Y10
+	VMOVUPS (CX), Y1
+	VSUBPS Y7, Y1, Y1
+	VMOVUPS (CX), Y2
+	VSUBPS Y8, Y2, Y2
+	VFMADD231PS Y9, Y5, Y1
+	VFMADD231PS Y10, Y6, Y2
+	VMAXPS 32(CX), Y1, Y1
+	VMAXPS 32(CX), Y2, Y2
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y9, Y1
+	VFMADD231PS 32(R13)(R11*1), Y10, Y2
+	VMULPS 64(CX), Y1, Y3
+	VMULPS 64(CX), Y2, Y4
+	VFMADD132PS 96(CX), Y1, Y9
+	VFMADD132PS 96(CX), Y2, Y10
+	VDIVPS Y9, Y3, Y9
+	VDIVPS Y10, Y4, Y10
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y9, Y9
+	VADDPS 32(R13)(R11*1), Y10, Y10
+	VMULPS 128(CX), Y9, Y1
+	VMULPS 128(CX), Y10, Y2
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	MOVQ (27*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y3
+	VMOVUPS (R13)(R11*1), Y0
+	VFMADD231PS 160(CX), Y0, Y3
+	VMOVUPS 32(R14)(R11*1), Y4
+	VMOVUPS 32(R13)(R11*1), Y0
+	VFMADD231PS 160(CX), Y0, Y4
+	MOVQ (29*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VFMADD231PS 192(CX), Y0, Y3
+	VMOVUPS 32(R13)(R11*1), Y0
+	VFMADD231PS 192(CX), Y0, Y4
+	VMOVUPS Y1, Y5
+	VFMADD231PS 256(CX), Y3, Y5
+	VMOVUPS Y2, Y6
+	VFMADD231PS 256(CX), Y4, Y6
+	VMAXPS 288(CX), Y5, Y5
+	VMAXPS 288(CX), Y6, Y6
+	VADDPS Y3, Y9, Y9
+	VADDPS Y4, Y10, Y10
+	VADDPS 320(CX), Y9, Y9
+	VADDPS 320(CX), Y10, Y10
+	VDIVPS Y9, Y5, Y9
+	VDIVPS Y10, Y6, Y10
+	MOVQ (33*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y9, Y9
+	VADDPS 32(R13)(R11*1), Y10, Y10
+	MOVQ (33*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y9, (R13)(R11*1)
+	VMOVUPS Y10, 32(R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+	CMPQ R12, $0
+	JGT again3
+skip2:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula61AVX2(p *Evaluation)
+TEXT ·formula61AVX2(SB), NOSPLIT, $0-8
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, add r23, store t6, mul c24, store t13, load c25, muladd r26 r27, addmul c28 r29, store t14, muladd c30 t13, max c31, store t13, load t6, add t14, add c32, divinto t13, store r33
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y11
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y12
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (15*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (16*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (18*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (19*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (21*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (22*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ (24*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 128(CX)
+	MOVQ (25*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 160(CX)
+	MOVQ (28*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 192(CX)
+	MOVQ (3*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 224(CX)
+	MOVQ (30*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 256(CX)
+	MOVQ (31*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 288(CX)
+	MOVQ (32*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 320(CX)
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 352(CX)
+	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 384(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (2*Slot__size+Band_Data)(BX), R10
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (26*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (26*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (26*Slot__size+Slot_address)(BX)
+	MOVQ (27*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (27*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (27*Slot__size+Slot_address)(BX)
+	MOVQ (29*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (29*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (29*Slot__size+Slot_address)(BX)
+	MOVQ (33*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (33*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (33*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS (R8)(R11*1), Y11, Y1
+	VMULPS 32(R8)(R11*1), Y11, Y2
+	VMOVUPS 224(CX), Y0
+	VFMADD231PS (R10)(R11*1), Y0, Y1
+	VMOVUPS 224(CX), Y0
+	VFMADD231PS 32(R10)(R11*1), Y0, Y2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 352(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 352(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 384(CX), Y3
+	VMULPS (R13)(R11*1), Y3, Y3
+	VMOVUPS 384(CX), Y4
+	VMULPS 32(R13)(R11*1), Y4, Y4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y12, Y3
+	VFMADD231PS 32(R13)(R11*1), Y12, Y4
+	VFMADD231PS (R9)(R11*1), Y13, Y3
+	VFMADD231PS 32(R9)(R11*1), Y13, Y4
+	VADDPS Y1, Y3, Y5
+	VADDPS Y2, Y4, Y6
+	VMOVUPS Y15, Y7
+	VFMADD231PS Y14, Y5, Y7
+	VMOVUPS Y15, Y8
+	VFMADD231PS Y14, Y6, Y8
+	VMOVUPS Y7, Y9
+	VFMADD231PS Y3, Y1, Y9
+	VMOVUPS Y8, Y10
+	VFMADD231PS Y4, Y2, Y10
+	VMOVUPS (CX), Y1
+	VSUBPS Y7, Y1, Y1
+	VMOVUPS (CX), Y2
+	VSUBPS Y8, Y2, Y2
+	VFMADD231PS Y9, Y5, Y1
+	VFMADD231PS Y10, Y6, Y2
+	VMAXPS 32(CX), Y1, Y1
+	VMAXPS 32(CX), Y2, Y2
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y9, Y1
+	VFMADD231PS 32(R13)(R11*1), Y10, Y2
+	VMULPS 64(CX), Y1, Y3
+	VMULPS 64(CX), Y2, Y4
+	VFMADD132PS 96(CX), Y1, Y9
+	VFMADD132PS 96(CX), Y2, Y10
+	VDIVPS Y9, Y3, Y9
+	VDIVPS Y10, Y4, Y10
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y9, Y9
+	VADDPS 32(R13)(R11*1), Y10, Y10
+	VMULPS 128(CX), Y9, Y1
+	VMULPS 128(CX), Y10, Y2
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	MOVQ (27*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y3
+	VMOVUPS (R13)(R11*1), Y0
+	VFMADD231PS 160(CX), Y0, Y3
+	VMOVUPS 32(R14)(R11*1), Y4
+	VMOVUPS 32(R13)(R11*1), Y0
+	VFMADD231PS 160(CX), Y0, Y4
+	MOVQ (29*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VFMADD231PS 192(CX), Y0, Y3
+	VMOVUPS 32(R13)(R11*1), Y0
+	VFMADD231PS 192(CX), Y0, Y4
+	VMOVUPS Y1, Y5
+	VFMADD231PS 256(CX), Y3, Y5
+	VMOVUPS Y2, Y6
+	VFMADD231PS 256(CX), Y4, Y6
+	VMAXPS 288(CX), Y5, Y5
+	VMAXPS 288(CX), Y6, Y6
+	VADDPS Y3, Y9, Y9
+	VADDPS Y4, Y10, Y10
+	VADDPS 320(CX), Y9, Y9
+	VADDPS 320(CX), Y10, Y10
+	VDIVPS Y9, Y5, Y9
+	VDIVPS Y10, Y6, Y10
+	MOVQ (33*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y9, (R13)(R11*1)
+	VMOVUPS Y10, 32(R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+	CMPQ R12, $0
+	JGT again3
+skip2:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula62AVX2(p *Evaluation)
+TEXT ·formula62AVX2(SB), NOSPLIT, $0-8
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, add r23, store t6, mul c24, store t14, load c25, muladd r26 r27, addmul c28 r29, store t17, muladd c30 t14, max c31, store t14, load t6, add t17, add c32, divinto t14, addmul r23 c33, add r34, store r34
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y11
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y12
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (15*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (16*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (18*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (19*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (21*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (22*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ (24*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 128(CX)
+	MOVQ (25*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 160(CX)
+	MOVQ (28*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 192(CX)
+	MOVQ (3*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 224(CX)
+	MOVQ (30*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 256(CX)
+	MOVQ (31*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 288(CX)
+	MOVQ (32*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 320(CX)
+	MOVQ (33*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 352(CX)
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 384(CX)
+	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 416(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (2*Slot__size+Band_Data)(BX), R10
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (26*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (26*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (26*Slot__size+Slot_address)(BX)
+	MOVQ (27*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (27*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (27*Slot__size+Slot_address)(BX)
+	MOVQ (29*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (29*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (29*Slot__size+Slot_address)(BX)
+	MOVQ (34*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (34*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (34*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS (R8)(R11*1), Y11, Y1
+	VMULPS 32(R8)(R11*1), Y11, Y2
+	VMOVUPS 224(CX), Y0
+	VFMADD231PS (R10)(R11*1), Y0, Y1
+	VMOVUPS 224(CX), Y0
+	VFMADD231PS 32(R10)(R11*1), Y0, Y2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 384(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 384(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 416(CX), Y3
+	VMULPS (R13)(R11*1), Y3, Y3
+	VMOVUPS 416(CX), Y4
+	VMULPS 32(R13)(R11*1), Y4, Y4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y12, Y3
+	VFMADD231PS 32(R13)(R11*1), Y12, Y4
+	VFMADD231PS (R9)(R11*1), Y13, Y3
+	VFMADD231PS 32(R9)(R11*1), Y13, Y4
+	VADDPS Y1, Y3, Y5
+	VADDPS Y2, Y4, Y6
+	VMOVUPS Y15, Y7
+	VFMADD231PS Y14, Y5, Y7
+	VMOVUPS Y15, Y8
+	VFMADD231PS Y14, Y6, Y8
+	VMOVUPS Y7, Y9
+	VFMADD231PS Y3, Y1, Y9
+	VMOVUPS Y8, Y10
+	VFMADD231PS Y4, Y2, Y10
+	VMOVUPS (CX), Y1
+	VSUBPS Y7, Y1, Y1
+	VMOVUPS (CX), Y2
+	VSUBPS Y8, Y2, Y2
+	VFMADD231PS Y9, Y5, Y1
+	VFMADD231PS Y10, Y6, Y2
+	VMAXPS 32(CX), Y1, Y1
+	VMAXPS 32(CX), Y2, Y2
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y9, Y1
+	VFMADD231PS 32(R13)(R11*1), Y10, Y2
+	VMULPS 64(CX), Y1, Y3
+	VMULPS 64(CX), Y2, Y4
+	VFMADD132PS 96(CX), Y1, Y9
+	VFMADD132PS 96(CX), Y2, Y10
+	VDIVPS Y9, Y3, Y9
+	VDIVPS Y10, Y4, Y10
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y9, Y9
+	VADDPS 32(R13)(R11*1), Y10, Y10
+	VMULPS 128(CX), Y9, Y1
+	VMULPS 128(CX), Y10, Y2
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	MOVQ (27*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y3
+	VMOVUPS (R13)(R11*1), Y0
+	VFMADD231PS 160(CX), Y0, Y3
+	VMOVUPS 32(R14)(R11*1), Y4
+	VMOVUPS 32(R13)(R11*1), Y0
+	VFMADD231PS 160(CX), Y0, Y4
+	MOVQ (29*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VFMADD231PS 192(CX), Y0, Y3
+	VMOVUPS 32(R13)(R11*1), Y0
+	VFMADD231PS 192(CX), Y0, Y4
+	VMOVUPS Y1, Y5
+	VFMADD231PS 256(CX), Y3, Y5
+	VMOVUPS Y2, Y6
+	VFMADD231PS 256(CX), Y4, Y6
+	VMAXPS 288(CX), Y5, Y5
+	VMAXPS 288(CX), Y6, Y6
+	VADDPS Y3, Y9, Y9
+	VADDPS Y4, Y10, Y10
+	VADDPS 320(CX), Y9, Y9
+	VADDPS 320(CX), Y10, Y10
+	VDIVPS Y9, Y5, Y9
+	VDIVPS Y10, Y6, Y10
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 352(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y9
+	VMOVUPS 352(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y10
+	MOVQ (34*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y9, Y9
+	VADDPS 32(R13)(R11*1), Y10, Y10
+	MOVQ (34*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y9, (R13)(R11*1)
+	VMOVUPS Y10, 32(R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+	CMPQ R12, $0
+	JGT again3
+skip2:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula63AVX2(p *Evaluation)
+TEXT ·formula63AVX2(SB), NOSPLIT, $0-8
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, add r23, store t6, mul c24, store t14, load c25, muladd r26 r27, addmul c28 r29, store t17, muladd c30 t14, max c31, store t14, load t6, add t17, add c32, divinto t14, addmul r23 c33, store r34
+	MOVQ p+0(FP), AX
+	MOVQ (Evaluation_Slots)(AX), BX
+	MOVQ (Evaluation_Spare)(AX), CX
+	MOVQ (1*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y11
+	MOVQ (10*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y12
+	MOVQ (12*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y13
+	MOVQ (15*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y14
+	MOVQ (16*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y15
+	MOVQ (18*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, (CX)
+	MOVQ (19*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 32(CX)
+	MOVQ (21*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 64(CX)
+	MOVQ (22*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 96(CX)
+	MOVQ (24*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 128(CX)
+	MOVQ (25*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 160(CX)
+	MOVQ (28*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 192(CX)
+	MOVQ (3*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 224(CX)
+	MOVQ (30*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 256(CX)
+	MOVQ (31*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 288(CX)
+	MOVQ (32*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 320(CX)
+	MOVQ (33*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 352(CX)
+	MOVQ (5*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 384(CX)
+	MOVQ (8*Slot__size+Band_Data)(BX), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS Y0, 416(CX)
+	MOVQ $0, DX
+again1:
+	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
+	SHLQ $2, SI
+	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
+	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
+	SHLQ $2, DI
+	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
+	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
+	SHLQ $2, R8
+	ADDQ (0*Slot__size+Band_Data)(BX), R8
+	MOVQ (11*Slot__size+Band_Rows)(BX)(DX*8), R9
+	SHLQ $2, R9
+	ADDQ (11*Slot__size+Band_Data)(BX), R9
+	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R10
+	SHLQ $2, R10
+	ADDQ (2*Slot__size+Band_Data)(BX), R10
+	MOVQ (20*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (20*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (20*Slot__size+Slot_address)(BX)
+	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (23*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (23*Slot__size+Slot_address)(BX)
+	MOVQ (26*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (26*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (26*Slot__size+Slot_address)(BX)
+	MOVQ (27*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (27*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (27*Slot__size+Slot_address)(BX)
+	MOVQ (29*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (29*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (29*Slot__size+Slot_address)(BX)
+	MOVQ (34*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (34*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (34*Slot__size+Slot_address)(BX)
+	MOVQ (4*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (4*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (4*Slot__size+Slot_address)(BX)
+	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (7*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (7*Slot__size+Slot_address)(BX)
+	MOVQ (9*Slot__size+Band_Rows)(BX)(DX*8), R11
+	SHLQ $2, R11
+	ADDQ (9*Slot__size+Band_Data)(BX), R11
+	MOVQ R11, (9*Slot__size+Slot_address)(BX)
+	MOVQ $0, R11
+	MOVQ (Evaluation_Columns)(AX), R12
+	SHLQ $2, R12
+	CMPQ R12, $0
+	JLE skip2
+again3:
+	PREFETCHT1 (SI)(R11*1)
+	PREFETCHT1 (DI)(R11*1)
+	VMULPS (R8)(R11*1), Y11, Y1
+	VMULPS 32(R8)(R11*1), Y11, Y2
+	VMOVUPS 224(CX), Y0
+	VFMADD231PS (R10)(R11*1), Y0, Y1
+	VMOVUPS 224(CX), Y0
+	VFMADD231PS 32(R10)(R11*1), Y0, Y2
+	MOVQ (4*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 384(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y1
+	VMOVUPS 384(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y2
+	MOVQ (7*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 416(CX), Y3
+	VMULPS (R13)(R11*1), Y3, Y3
+	VMOVUPS 416(CX), Y4
+	VMULPS 32(R13)(R11*1), Y4, Y4
+	MOVQ (9*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y12, Y3
+	VFMADD231PS 32(R13)(R11*1), Y12, Y4
+	VFMADD231PS (R9)(R11*1), Y13, Y3
+	VFMADD231PS 32(R9)(R11*1), Y13, Y4
+	VADDPS Y1, Y3, Y5
+	VADDPS Y2, Y4, Y6
+	VMOVUPS Y15, Y7
+	VFMADD231PS Y14, Y5, Y7
+	VMOVUPS Y15, Y8
+	VFMADD231PS Y14, Y6, Y8
+	VMOVUPS Y7, Y9
+	VFMADD231PS Y3, Y1, Y9
+	VMOVUPS Y8, Y10
+	VFMADD231PS Y4, Y2, Y10
+	VMOVUPS (CX), Y1
+	VSUBPS Y7, Y1, Y1
+	VMOVUPS (CX), Y2
+	VSUBPS Y8, Y2, Y2
+	VFMADD231PS Y9, Y5, Y1
+	VFMADD231PS Y10, Y6, Y2
+	VMAXPS 32(CX), Y1, Y1
+	VMAXPS 32(CX), Y2, Y2
+	MOVQ (20*Slot__size+Slot_address)(BX), R13
+	VFMADD231PS (R13)(R11*1), Y9, Y1
+	VFMADD231PS 32(R13)(R11*1), Y10, Y2
+	VMULPS 64(CX), Y1, Y3
+	VMULPS 64(CX), Y2, Y4
+	VFMADD132PS 96(CX), Y1, Y9
+	VFMADD132PS 96(CX), Y2, Y10
+	VDIVPS Y9, Y3, Y9
+	VDIVPS Y10, Y4, Y10
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VADDPS (R13)(R11*1), Y9, Y9
+	VADDPS 32(R13)(R11*1), Y10, Y10
+	VMULPS 128(CX), Y9, Y1
+	VMULPS 128(CX), Y10, Y2
+	MOVQ (26*Slot__size+Slot_address)(BX), R13
+	MOVQ (27*Slot__size+Slot_address)(BX), R14
+	VMOVUPS (R14)(R11*1), Y3
+	VMOVUPS (R13)(R11*1), Y0
+	VFMADD231PS 160(CX), Y0, Y3
+	VMOVUPS 32(R14)(R11*1), Y4
+	VMOVUPS 32(R13)(R11*1), Y0
+	VFMADD231PS 160(CX), Y0, Y4
+	MOVQ (29*Slot__size+Slot_address)(BX), R13
+	VMOVUPS (R13)(R11*1), Y0
+	VFMADD231PS 192(CX), Y0, Y3
+	VMOVUPS 32(R13)(R11*1), Y0
+	VFMADD231PS 192(CX), Y0, Y4
+	VMOVUPS Y1, Y5
+	VFMADD231PS 256(CX), Y3, Y5
+	VMOVUPS Y2, Y6
+	VFMADD231PS 256(CX), Y4, Y6
+	VMAXPS 288(CX), Y5, Y5
+	VMAXPS 288(CX), Y6, Y6
+	VADDPS Y3, Y9, Y9
+	VADDPS Y4, Y10, Y10
+	VADDPS 320(CX), Y9, Y9
+	VADDPS 320(CX), Y10, Y10
+	VDIVPS Y9, Y5, Y9
+	VDIVPS Y10, Y6, Y10
+	MOVQ (23*Slot__size+Slot_address)(BX), R13
+	VMOVUPS 352(CX), Y0
+	VFMADD231PS (R13)(R11*1), Y0, Y9
+	VMOVUPS 352(CX), Y0
+	VFMADD231PS 32(R13)(R11*1), Y0, Y10
+	MOVQ (34*Slot__size+Slot_address)(BX), R13
+	VMOVUPS Y9, (R13)(R11*1)
+	VMOVUPS Y10, 32(R13)(R11*1)
+	ADDQ $64, R11
+	SUBQ $64, R12
+	CMPQ R12, $0
+	JGT again3
+skip2:
+	ADDQ $1, DX
+	CMPQ DX, (Evaluation_Rows)(AX)
+	JLT again1
+	VZEROUPPER
+	RET
+
+// func formula64AVX2(p *Evaluation)
+TEXT ·formula64AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, store r23
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -16090,894 +16944,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula61AVX2(p *Evaluation)
-TEXT ·formula61AVX2(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, add r30, store r30
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (Evaluation_Spare)(AX), CX
-	MOVQ (1*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y11
-	MOVQ (11*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y12
-	MOVQ (12*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y13
-	MOVQ (14*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y14
-	MOVQ (15*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y15
-	MOVQ (17*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, (CX)
-	MOVQ (18*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 32(CX)
-	MOVQ (20*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 64(CX)
-	MOVQ (21*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 96(CX)
-	MOVQ (24*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 128(CX)
-	MOVQ (26*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 160(CX)
-	MOVQ (27*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 192(CX)
-	MOVQ (28*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 224(CX)
-	MOVQ (29*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 256(CX)
-	MOVQ (3*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 288(CX)
-	MOVQ (6*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 320(CX)
-	MOVQ (8*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 352(CX)
-	MOVQ $0, DX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
-	SHLQ $2, DI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
-	SHLQ $2, R8
-	ADDQ (0*Slot__size+Band_Data)(BX), R8
-	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R9
-	SHLQ $2, R9
-	ADDQ (16*Slot__size+Band_Data)(BX), R9
-	MOVQ (19*Slot__size+Band_Rows)(BX)(DX*8), R10
-	SHLQ $2, R10
-	ADDQ (19*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (22*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (23*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (23*Slot__size+Slot_address)(BX)
-	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (25*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (25*Slot__size+Slot_address)(BX)
-	MOVQ (30*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (30*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (30*Slot__size+Slot_address)(BX)
-	MOVQ (5*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (5*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (5*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $0
-	JLE skip2
-again3:
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 (DI)(R11*1)
-	VMULPS (R8)(R11*1), Y11, Y1
-	VMULPS 32(R8)(R11*1), Y11, Y2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 288(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 288(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 320(CX), Y3
-	VMULPS (R13)(R11*1), Y3, Y3
-	VMOVUPS 320(CX), Y4
-	VMULPS 32(R13)(R11*1), Y4, Y4
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 352(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y3
-	VMOVUPS 352(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y4
-	VADDPS Y1, Y3, Y5
-	VADDPS Y2, Y4, Y6
-	VMOVUPS Y13, Y7
-	VFMADD231PS Y12, Y5, Y7
-	VMOVUPS Y13, Y8
-	VFMADD231PS Y12, Y6, Y8
-	VMOVUPS Y7, Y9
-	VFMADD231PS Y3, Y1, Y9
-	VMOVUPS Y8, Y10
-	VFMADD231PS Y4, Y2, Y10
-	VSUBPS Y7, Y14, Y1
-	VSUBPS Y8, Y14, Y2
-	VFMADD231PS Y9, Y5, Y1
-	VFMADD231PS Y10, Y6, Y2
-	VMAXPS Y15, Y1, Y1
-	VMAXPS Y15, Y2, Y2
-	VFMADD231PS (R9)(R11*1), Y9, Y1
-	VFMADD231PS 32(R9)(R11*1), Y10, Y2
-	VMULPS (CX), Y1, Y3
-	VMULPS (CX), Y2, Y4
-	VFMADD132PS 32(CX), Y1, Y9
-	VFMADD132PS 32(CX), Y2, Y10
-	VDIVPS Y9, Y3, Y9
-	VDIVPS Y10, Y4, Y10
-	VADDPS (R10)(R11*1), Y9, Y9
-	VADDPS 32(R10)(R11*1), Y10, Y10
-	VMULPS 64(CX), Y9, Y1
-	VMULPS 64(CX), Y10, Y2
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	MOVQ (23*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y3
-	VMOVUPS (R13)(R11*1), Y0
-	VFMADD231PS 96(CX), Y0, Y3
-	VMOVUPS 32(R14)(R11*1), Y4
-	VMOVUPS 32(R13)(R11*1), Y0
-	VFMADD231PS 96(CX), Y0, Y4
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Y0
-	VFMADD231PS 128(CX), Y0, Y3
-	VMOVUPS 32(R13)(R11*1), Y0
-	VFMADD231PS 128(CX), Y0, Y4
-	VMOVUPS Y1, Y5
-	VFMADD231PS 160(CX), Y3, Y5
-	VMOVUPS Y2, Y6
-	VFMADD231PS 160(CX), Y4, Y6
-	VMAXPS 192(CX), Y5, Y5
-	VMAXPS 192(CX), Y6, Y6
-	VADDPS Y3, Y9, Y9
-	VADDPS Y4, Y10, Y10
-	VADDPS 224(CX), Y9, Y9
-	VADDPS 224(CX), Y10, Y10
-	VDIVPS Y9, Y5, Y9
-	VDIVPS Y10, Y6, Y10
-	VMOVUPS 256(CX), Y0
-	VFMADD231PS (R10)(R11*1), Y0, Y9
-	VMOVUPS 256(CX), Y0
-	VFMADD231PS 32(R10)(R11*1), Y0, Y10
-	MOVQ (30*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y9, Y9
-	VADDPS 32(R13)(R11*1), Y10, Y10
-	MOVQ (30*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y9, (R13)(R11*1)
-	VMOVUPS Y10, 32(R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
-	ADDQ $1, DX
-	CMPQ DX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula62AVX2(p *Evaluation)
-TEXT ·formula62AVX2(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, store r30
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (Evaluation_Spare)(AX), CX
-	MOVQ (1*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y11
-	MOVQ (11*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y12
-	MOVQ (12*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y13
-	MOVQ (14*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y14
-	MOVQ (15*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y15
-	MOVQ (17*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, (CX)
-	MOVQ (18*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 32(CX)
-	MOVQ (20*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 64(CX)
-	MOVQ (21*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 96(CX)
-	MOVQ (24*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 128(CX)
-	MOVQ (26*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 160(CX)
-	MOVQ (27*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 192(CX)
-	MOVQ (28*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 224(CX)
-	MOVQ (29*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 256(CX)
-	MOVQ (3*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 288(CX)
-	MOVQ (6*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 320(CX)
-	MOVQ (8*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 352(CX)
-	MOVQ $0, DX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
-	SHLQ $2, DI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
-	SHLQ $2, R8
-	ADDQ (0*Slot__size+Band_Data)(BX), R8
-	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R9
-	SHLQ $2, R9
-	ADDQ (16*Slot__size+Band_Data)(BX), R9
-	MOVQ (19*Slot__size+Band_Rows)(BX)(DX*8), R10
-	SHLQ $2, R10
-	ADDQ (19*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (22*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (23*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (23*Slot__size+Slot_address)(BX)
-	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (25*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (25*Slot__size+Slot_address)(BX)
-	MOVQ (30*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (30*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (30*Slot__size+Slot_address)(BX)
-	MOVQ (5*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (5*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (5*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $0
-	JLE skip2
-again3:
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 (DI)(R11*1)
-	VMULPS (R8)(R11*1), Y11, Y1
-	VMULPS 32(R8)(R11*1), Y11, Y2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 288(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 288(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 320(CX), Y3
-	VMULPS (R13)(R11*1), Y3, Y3
-	VMOVUPS 320(CX), Y4
-	VMULPS 32(R13)(R11*1), Y4, Y4
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 352(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y3
-	VMOVUPS 352(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y4
-	VADDPS Y1, Y3, Y5
-	VADDPS Y2, Y4, Y6
-	VMOVUPS Y13, Y7
-	VFMADD231PS Y12, Y5, Y7
-	VMOVUPS Y13, Y8
-	VFMADD231PS Y12, Y6, Y8
-	VMOVUPS Y7, Y9
-	VFMADD231PS Y3, Y1, Y9
-	VMOVUPS Y8, Y10
-	VFMADD231PS Y4, Y2, Y10
-	VSUBPS Y7, Y14, Y1
-	VSUBPS Y8, Y14, Y2
-	VFMADD231PS Y9, Y5, Y1
-	VFMADD231PS Y10, Y6, Y2
-	VMAXPS Y15, Y1, Y1
-	VMAXPS Y15, Y2, Y2
-	VFMADD231PS (R9)(R11*1), Y9, Y1
-	VFMADD231PS 32(R9)(R11*1), Y10, Y2
-	VMULPS (CX), Y1, Y3
-	VMULPS (CX), Y2, Y4
-	VFMADD132PS 32(CX), Y1, Y9
-	VFMADD132PS 32(CX), Y2, Y10
-	VDIVPS Y9, Y3, Y9
-	VDIVPS Y10, Y4, Y10
-	VADDPS (R10)(R11*1), Y9, Y9
-	VADDPS 32(R10)(R11*1), Y10, Y10
-	VMULPS 64(CX), Y9, Y1
-	VMULPS 64(CX), Y10, Y2
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	MOVQ (23*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y3
-	VMOVUPS (R13)(R11*1), Y0
-	VFMADD231PS 96(CX), Y0, Y3
-	VMOVUPS 32(R14)(R11*1), Y4
-	VMOVUPS 32(R13)(R11*1), Y0
-	VFMADD231PS 96(CX), Y0, Y4
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Y0
-	VFMADD231PS 128(CX), Y0, Y3
-	VMOVUPS 32(R13)(R11*1), Y0
-	VFMADD231PS 128(CX), Y0, Y4
-	VMOVUPS Y1, Y5
-	VFMADD231PS 160(CX), Y3, Y5
-	VMOVUPS Y2, Y6
-	VFMADD231PS 160(CX), Y4, Y6
-	VMAXPS 192(CX), Y5, Y5
-	VMAXPS 192(CX), Y6, Y6
-	VADDPS Y3, Y9, Y9
-	VADDPS Y4, Y10, Y10
-	VADDPS 224(CX), Y9, Y9
-	VADDPS 224(CX), Y10, Y10
-	VDIVPS Y9, Y5, Y9
-	VDIVPS Y10, Y6, Y10
-	VMOVUPS 256(CX), Y0
-	VFMADD231PS (R10)(R11*1), Y0, Y9
-	VMOVUPS 256(CX), Y0
-	VFMADD231PS 32(R10)(R11*1), Y0, Y10
-	MOVQ (30*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y9, (R13)(R11*1)
-	VMOVUPS Y10, 32(R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
-	ADDQ $1, DX
-	CMPQ DX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula63AVX2(p *Evaluation)
-TEXT ·formula63AVX2(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, add r29, store r29
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (Evaluation_Spare)(AX), CX
-	MOVQ (1*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y11
-	MOVQ (11*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y12
-	MOVQ (12*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y13
-	MOVQ (14*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y14
-	MOVQ (15*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y15
-	MOVQ (17*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, (CX)
-	MOVQ (18*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 32(CX)
-	MOVQ (20*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 64(CX)
-	MOVQ (21*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 96(CX)
-	MOVQ (24*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 128(CX)
-	MOVQ (26*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 160(CX)
-	MOVQ (27*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 192(CX)
-	MOVQ (28*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 224(CX)
-	MOVQ (3*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 256(CX)
-	MOVQ (6*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 288(CX)
-	MOVQ (8*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 320(CX)
-	MOVQ $0, DX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
-	SHLQ $2, DI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
-	SHLQ $2, R8
-	ADDQ (0*Slot__size+Band_Data)(BX), R8
-	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R9
-	SHLQ $2, R9
-	ADDQ (16*Slot__size+Band_Data)(BX), R9
-	MOVQ (19*Slot__size+Band_Rows)(BX)(DX*8), R10
-	SHLQ $2, R10
-	ADDQ (19*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (22*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (23*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (23*Slot__size+Slot_address)(BX)
-	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (25*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (25*Slot__size+Slot_address)(BX)
-	MOVQ (29*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (29*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (29*Slot__size+Slot_address)(BX)
-	MOVQ (5*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (5*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (5*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $0
-	JLE skip2
-again3:
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 (DI)(R11*1)
-	VMULPS (R8)(R11*1), Y11, Y1
-	VMULPS 32(R8)(R11*1), Y11, Y2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 256(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 256(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 288(CX), Y3
-	VMULPS (R13)(R11*1), Y3, Y3
-	VMOVUPS 288(CX), Y4
-	VMULPS 32(R13)(R11*1), Y4, Y4
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 320(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y3
-	VMOVUPS 320(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y4
-	VADDPS Y1, Y3, Y5
-	VADDPS Y2, Y4, Y6
-	VMOVUPS Y13, Y7
-	VFMADD231PS Y12, Y5, Y7
-	VMOVUPS Y13, Y8
-	VFMADD231PS Y12, Y6, Y8
-	VMOVUPS Y7, Y9
-	VFMADD231PS Y3, Y1, Y9
-	VMOVUPS Y8, Y10
-	VFMADD231PS Y4, Y2, Y10
-	VSUBPS Y7, Y14, Y1
-	VSUBPS Y8, Y14, Y2
-	VFMADD231PS Y9, Y5, Y1
-	VFMADD231PS Y10, Y6, Y2
-	VMAXPS Y15, Y1, Y1
-	VMAXPS Y15, Y2, Y2
-	VFMADD231PS (R9)(R11*1), Y9, Y1
-	VFMADD231PS 32(R9)(R11*1), Y10, Y2
-	VMULPS (CX), Y1, Y3
-	VMULPS (CX), Y2, Y4
-	VFMADD132PS 32(CX), Y1, Y9
-	VFMADD132PS 32(CX), Y2, Y10
-	VDIVPS Y9, Y3, Y9
-	VDIVPS Y10, Y4, Y10
-	VADDPS (R10)(R11*1), Y9, Y9
-	VADDPS 32(R10)(R11*1), Y10, Y10
-	VMULPS 64(CX), Y9, Y1
-	VMULPS 64(CX), Y10, Y2
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	MOVQ (23*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y3
-	VMOVUPS (R13)(R11*1), Y0
-	VFMADD231PS 96(CX), Y0, Y3
-	VMOVUPS 32(R14)(R11*1), Y4
-	VMOVUPS 32(R13)(R11*1), Y0
-	VFMADD231PS 96(CX), Y0, Y4
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Y0
-	VFMADD231PS 128(CX), Y0, Y3
-	VMOVUPS 32(R13)(R11*1), Y0
-	VFMADD231PS 128(CX), Y0, Y4
-	VMOVUPS Y1, Y5
-	VFMADD231PS 160(CX), Y3, Y5
-	VMOVUPS Y2, Y6
-	VFMADD231PS 160(CX), Y4, Y6
-	VMAXPS 192(CX), Y5, Y5
-	VMAXPS 192(CX), Y6, Y6
-	VADDPS Y3, Y9, Y9
-	VADDPS Y4, Y10, Y10
-	VADDPS 224(CX), Y9, Y9
-	VADDPS 224(CX), Y10, Y10
-	VDIVPS Y9, Y5, Y9
-	VDIVPS Y10, Y6, Y10
-	MOVQ (29*Slot__size+Slot_address)(BX), R13
-	VADDPS (R13)(R11*1), Y9, Y9
-	VADDPS 32(R13)(R11*1), Y10, Y10
-	MOVQ (29*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y9, (R13)(R11*1)
-	VMOVUPS Y10, 32(R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
-	ADDQ $1, DX
-	CMPQ DX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula64AVX2(p *Evaluation)
-TEXT ·formula64AVX2(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, store r29
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (Evaluation_Spare)(AX), CX
-	MOVQ (1*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y11
-	MOVQ (11*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y12
-	MOVQ (12*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y13
-	MOVQ (14*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y14
-	MOVQ (15*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y15
-	MOVQ (17*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, (CX)
-	MOVQ (18*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 32(CX)
-	MOVQ (20*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 64(CX)
-	MOVQ (21*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 96(CX)
-	MOVQ (24*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 128(CX)
-	MOVQ (26*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 160(CX)
-	MOVQ (27*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 192(CX)
-	MOVQ (28*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 224(CX)
-	MOVQ (3*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 256(CX)
-	MOVQ (6*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 288(CX)
-	MOVQ (8*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 320(CX)
-	MOVQ $0, DX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
-	SHLQ $2, DI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
-	SHLQ $2, R8
-	ADDQ (0*Slot__size+Band_Data)(BX), R8
-	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R9
-	SHLQ $2, R9
-	ADDQ (16*Slot__size+Band_Data)(BX), R9
-	MOVQ (19*Slot__size+Band_Rows)(BX)(DX*8), R10
-	SHLQ $2, R10
-	ADDQ (19*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (22*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (22*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (22*Slot__size+Slot_address)(BX)
-	MOVQ (23*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (23*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (23*Slot__size+Slot_address)(BX)
-	MOVQ (25*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (25*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (25*Slot__size+Slot_address)(BX)
-	MOVQ (29*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (29*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (29*Slot__size+Slot_address)(BX)
-	MOVQ (5*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (5*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (5*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $0
-	JLE skip2
-again3:
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 (DI)(R11*1)
-	VMULPS (R8)(R11*1), Y11, Y1
-	VMULPS 32(R8)(R11*1), Y11, Y2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 256(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 256(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 288(CX), Y3
-	VMULPS (R13)(R11*1), Y3, Y3
-	VMOVUPS 288(CX), Y4
-	VMULPS 32(R13)(R11*1), Y4, Y4
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 320(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y3
-	VMOVUPS 320(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y4
-	VADDPS Y1, Y3, Y5
-	VADDPS Y2, Y4, Y6
-	VMOVUPS Y13, Y7
-	VFMADD231PS Y12, Y5, Y7
-	VMOVUPS Y13, Y8
-	VFMADD231PS Y12, Y6, Y8
-	VMOVUPS Y7, Y9
-	VFMADD231PS Y3, Y1, Y9
-	VMOVUPS Y8, Y10
-	VFMADD231PS Y4, Y2, Y10
-	VSUBPS Y7, Y14, Y1
-	VSUBPS Y8, Y14, Y2
-	VFMADD231PS Y9, Y5, Y1
-	VFMADD231PS Y10, Y6, Y2
-	VMAXPS Y15, Y1, Y1
-	VMAXPS Y15, Y2, Y2
-	VFMADD231PS (R9)(R11*1), Y9, Y1
-	VFMADD231PS 32(R9)(R11*1), Y10, Y2
-	VMULPS (CX), Y1, Y3
-	VMULPS (CX), Y2, Y4
-	VFMADD132PS 32(CX), Y1, Y9
-	VFMADD132PS 32(CX), Y2, Y10
-	VDIVPS Y9, Y3, Y9
-	VDIVPS Y10, Y4, Y10
-	VADDPS (R10)(R11*1), Y9, Y9
-	VADDPS 32(R10)(R11*1), Y10, Y10
-	VMULPS 64(CX), Y9, Y1
-	VMULPS 64(CX), Y10, Y2
-	MOVQ (22*Slot__size+Slot_address)(BX), R13
-	MOVQ (23*Slot__size+Slot_address)(BX), R14
-	VMOVUPS (R14)(R11*1), Y3
-	VMOVUPS (R13)(R11*1), Y0
-	VFMADD231PS 96(CX), Y0, Y3
-	VMOVUPS 32(R14)(R11*1), Y4
-	VMOVUPS 32(R13)(R11*1), Y0
-	VFMADD231PS 96(CX), Y0, Y4
-	MOVQ (25*Slot__size+Slot_address)(BX), R13
-	VMOVUPS (R13)(R11*1), Y0
-	VFMADD231PS 128(CX), Y0, Y3
-	VMOVUPS 32(R13)(R11*1), Y0
-	VFMADD231PS 128(CX), Y0, Y4
-	VMOVUPS Y1, Y5
-	VFMADD231PS 160(CX), Y3, Y5
-	VMOVUPS Y2, Y6
-	VFMADD231PS 160(CX), Y4, Y6
-	VMAXPS 192(CX), Y5, Y5
-	VMAXPS 192(CX), Y6, Y6
-	VADDPS Y3, Y9, Y9
-	VADDPS Y4, Y10, Y10
-	VADDPS 224(CX), Y9, Y9
-	VADDPS 224(CX), Y10, Y10
-	VDIVPS Y9, Y5, Y9
-	VDIVPS Y10, Y6, Y10
-	MOVQ (29*Slot__size+Slot_address)(BX), R13
-	VMOVUPS Y9, (R13)(R11*1)
-	VMOVUPS Y10, 32(R13)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
-	ADDQ $1, DX
-	CMPQ DX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
 // func formula65AVX2(p *Evaluation)
 TEXT ·formula65AVX2(SB), NOSPLIT, $0-8
-	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, store r19
-	MOVQ p+0(FP), AX
-	MOVQ (Evaluation_Slots)(AX), BX
-	MOVQ (Evaluation_Spare)(AX), CX
-	MOVQ (1*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y11
-	MOVQ (11*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y12
-	MOVQ (12*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y13
-	MOVQ (14*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y14
-	MOVQ (15*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y15
-	MOVQ (17*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, (CX)
-	MOVQ (18*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 32(CX)
-	MOVQ (3*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 64(CX)
-	MOVQ (6*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 96(CX)
-	MOVQ (8*Slot__size+Band_Data)(BX), DX
-	VMOVUPS (DX), Y0
-	VMOVUPS Y0, 128(CX)
-	MOVQ $0, DX
-again1:
-	MOVQ (Evaluation_Ahead+0*Band__size+Band_Rows)(AX)(DX*8), SI
-	SHLQ $2, SI
-	ADDQ (Evaluation_Ahead+0*Band__size+Band_Data)(AX), SI
-	MOVQ (Evaluation_Ahead+1*Band__size+Band_Rows)(AX)(DX*8), DI
-	SHLQ $2, DI
-	ADDQ (Evaluation_Ahead+1*Band__size+Band_Data)(AX), DI
-	MOVQ (0*Slot__size+Band_Rows)(BX)(DX*8), R8
-	SHLQ $2, R8
-	ADDQ (0*Slot__size+Band_Data)(BX), R8
-	MOVQ (16*Slot__size+Band_Rows)(BX)(DX*8), R9
-	SHLQ $2, R9
-	ADDQ (16*Slot__size+Band_Data)(BX), R9
-	MOVQ (19*Slot__size+Band_Rows)(BX)(DX*8), R10
-	SHLQ $2, R10
-	ADDQ (19*Slot__size+Band_Data)(BX), R10
-	MOVQ (2*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (2*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (2*Slot__size+Slot_address)(BX)
-	MOVQ (5*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (5*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (5*Slot__size+Slot_address)(BX)
-	MOVQ (7*Slot__size+Band_Rows)(BX)(DX*8), R11
-	SHLQ $2, R11
-	ADDQ (7*Slot__size+Band_Data)(BX), R11
-	MOVQ R11, (7*Slot__size+Slot_address)(BX)
-	MOVQ $0, R11
-	MOVQ (Evaluation_Columns)(AX), R12
-	SHLQ $2, R12
-	CMPQ R12, $0
-	JLE skip2
-again3:
-	PREFETCHT1 (SI)(R11*1)
-	PREFETCHT1 (DI)(R11*1)
-	VMULPS (R8)(R11*1), Y11, Y1
-	VMULPS 32(R8)(R11*1), Y11, Y2
-	MOVQ (2*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 64(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y1
-	VMOVUPS 64(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y2
-	MOVQ (5*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 96(CX), Y3
-	VMULPS (R13)(R11*1), Y3, Y3
-	VMOVUPS 96(CX), Y4
-	VMULPS 32(R13)(R11*1), Y4, Y4
-	MOVQ (7*Slot__size+Slot_address)(BX), R13
-	VMOVUPS 128(CX), Y0
-	VFMADD231PS (R13)(R11*1), Y0, Y3
-	VMOVUPS 128(CX), Y0
-	VFMADD231PS 32(R13)(R11*1), Y0, Y4
-	VADDPS Y1, Y3, Y5
-	VADDPS Y2, Y4, Y6
-	VMOVUPS Y13, Y7
-	VFMADD231PS Y12, Y5, Y7
-	VMOVUPS Y13, Y8
-	VFMADD231PS Y12, Y6, Y8
-	VMOVUPS Y7, Y9
-	VFMADD231PS Y3, Y1, Y9
-	VMOVUPS Y8, Y10
-	VFMADD231PS Y4, Y2, Y10
-	VSUBPS Y7, Y14, Y1
-	VSUBPS Y8, Y14, Y2
-	VFMADD231PS Y9, Y5, Y1
-	VFMADD231PS Y10, Y6, Y2
-	VMAXPS Y15, Y1, Y1
-	VMAXPS Y15, Y2, Y2
-	VFMADD231PS (R9)(R11*1), Y9, Y1
-	VFMADD231PS 32(R9)(R11*1), Y10, Y2
-	VMULPS (CX), Y1, Y3
-	VMULPS (CX), Y2, Y4
-	VFMADD132PS 32(CX), Y1, Y9
-	VFMADD132PS 32(CX), Y2, Y10
-	VDIVPS Y9, Y3, Y9
-	VDIVPS Y10, Y4, Y10
-	VMOVUPS Y9, (R10)(R11*1)
-	VMOVUPS Y10, 32(R10)(R11*1)
-	ADDQ $64, R11
-	SUBQ $64, R12
-	CMPQ R12, $0
-	JGT again3
-skip2:
-	ADDQ $1, DX
-	CMPQ DX, (Evaluation_Rows)(AX)
-	JLT again1
-	VZEROUPPER
-	RET
-
-// func formula66AVX2(p *Evaluation)
-TEXT ·formula66AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17149,8 +17117,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula67AVX2(p *Evaluation)
-TEXT ·formula67AVX2(SB), NOSPLIT, $0-8
+// func formula66AVX2(p *Evaluation)
+TEXT ·formula66AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17352,8 +17320,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula68AVX2(p *Evaluation)
-TEXT ·formula68AVX2(SB), NOSPLIT, $0-8
+// func formula67AVX2(p *Evaluation)
+TEXT ·formula67AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, max c3, min c4, max c5, min c6, exp, store r7, store r8
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17574,8 +17542,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula69AVX2(p *Evaluation)
-TEXT ·formula69AVX2(SB), NOSPLIT, $0-8
+// func formula68AVX2(p *Evaluation)
+TEXT ·formula68AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, min c3, muladd r4 c5, square, mul r6, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17669,8 +17637,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula70AVX2(p *Evaluation)
-TEXT ·formula70AVX2(SB), NOSPLIT, $0-8
+// func formula69AVX2(p *Evaluation)
+TEXT ·formula69AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, sqrt, store t2, load r3, sub r4, muladd t2 r4, store r6
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17760,8 +17728,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula71AVX2(p *Evaluation)
-TEXT ·formula71AVX2(SB), NOSPLIT, $0-8
+// func formula70AVX2(p *Evaluation)
+TEXT ·formula70AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -17821,8 +17789,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula72AVX2(p *Evaluation)
-TEXT ·formula72AVX2(SB), NOSPLIT, $0-8
+// func formula71AVX2(p *Evaluation)
+TEXT ·formula71AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load c9, add t4, store t4, load c10, add t8, store t7, load t8, muladd t8 c11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18198,8 +18166,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula73AVX2(p *Evaluation)
-TEXT ·formula73AVX2(SB), NOSPLIT, $0-8
+// func formula72AVX2(p *Evaluation)
+TEXT ·formula72AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18585,8 +18553,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula74AVX2(p *Evaluation)
-TEXT ·formula74AVX2(SB), NOSPLIT, $0-8
+// func formula73AVX2(p *Evaluation)
+TEXT ·formula73AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t2, load r22, less t6, mul t2, store t6, add t4, store t2, load t6, mul r22, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r23, load t4, store r24, load t6, store r25
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -18941,8 +18909,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula75AVX2(p *Evaluation)
-TEXT ·formula75AVX2(SB), NOSPLIT, $0-8
+// func formula74AVX2(p *Evaluation)
+TEXT ·formula74AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19017,8 +18985,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula76AVX2(p *Evaluation)
-TEXT ·formula76AVX2(SB), NOSPLIT, $0-8
+// func formula75AVX2(p *Evaluation)
+TEXT ·formula75AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul r1, select r3 r4, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19112,8 +19080,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula77AVX2(p *Evaluation)
-TEXT ·formula77AVX2(SB), NOSPLIT, $0-8
+// func formula76AVX2(p *Evaluation)
+TEXT ·formula76AVX2(SB), NOSPLIT, $0-8
 	// load r0, mul r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19180,8 +19148,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula78AVX2(p *Evaluation)
-TEXT ·formula78AVX2(SB), NOSPLIT, $0-8
+// func formula77AVX2(p *Evaluation)
+TEXT ·formula77AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19409,8 +19377,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula79AVX2(p *Evaluation)
-TEXT ·formula79AVX2(SB), NOSPLIT, $0-8
+// func formula78AVX2(p *Evaluation)
+TEXT ·formula78AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, add c4, log, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19595,8 +19563,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula80AVX2(p *Evaluation)
-TEXT ·formula80AVX2(SB), NOSPLIT, $0-8
+// func formula79AVX2(p *Evaluation)
+TEXT ·formula79AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd c1 r2, max c4, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19673,8 +19641,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula81AVX2(p *Evaluation)
-TEXT ·formula81AVX2(SB), NOSPLIT, $0-8
+// func formula80AVX2(p *Evaluation)
+TEXT ·formula80AVX2(SB), NOSPLIT, $0-8
 	// load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19894,8 +19862,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula82AVX2(p *Evaluation)
-TEXT ·formula82AVX2(SB), NOSPLIT, $0-8
+// func formula81AVX2(p *Evaluation)
+TEXT ·formula81AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, mul c2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -19967,8 +19935,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula83AVX2(p *Evaluation)
-TEXT ·formula83AVX2(SB), NOSPLIT, $0-8
+// func formula82AVX2(p *Evaluation)
+TEXT ·formula82AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, store r2
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20032,8 +20000,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula84AVX2(p *Evaluation)
-TEXT ·formula84AVX2(SB), NOSPLIT, $0-8
+// func formula83AVX2(p *Evaluation)
+TEXT ·formula83AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20312,8 +20280,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula85AVX2(p *Evaluation)
-TEXT ·formula85AVX2(SB), NOSPLIT, $0-8
+// func formula84AVX2(p *Evaluation)
+TEXT ·formula84AVX2(SB), NOSPLIT, $0-8
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20577,8 +20545,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula86AVX2(p *Evaluation)
-TEXT ·formula86AVX2(SB), NOSPLIT, $0-8
+// func formula85AVX2(p *Evaluation)
+TEXT ·formula85AVX2(SB), NOSPLIT, $0-8
 	// load r0, store r1
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20636,8 +20604,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula87AVX2(p *Evaluation)
-TEXT ·formula87AVX2(SB), NOSPLIT, $0-8
+// func formula86AVX2(p *Evaluation)
+TEXT ·formula86AVX2(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -20713,8 +20681,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula88AVX2(p *Evaluation)
-TEXT ·formula88AVX2(SB), NOSPLIT, $0-8
+// func formula87AVX2(p *Evaluation)
+TEXT ·formula87AVX2(SB), NOSPLIT, $0-8
 	// load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21026,8 +20994,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula89AVX2(p *Evaluation)
-TEXT ·formula89AVX2(SB), NOSPLIT, $0-8
+// func formula88AVX2(p *Evaluation)
+TEXT ·formula88AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21206,8 +21174,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula90AVX2(p *Evaluation)
-TEXT ·formula90AVX2(SB), NOSPLIT, $0-8
+// func formula89AVX2(p *Evaluation)
+TEXT ·formula89AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21426,8 +21394,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula91AVX2(p *Evaluation)
-TEXT ·formula91AVX2(SB), NOSPLIT, $0-8
+// func formula90AVX2(p *Evaluation)
+TEXT ·formula90AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store r4
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21502,8 +21470,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula92AVX2(p *Evaluation)
-TEXT ·formula92AVX2(SB), NOSPLIT, $0-8
+// func formula91AVX2(p *Evaluation)
+TEXT ·formula91AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21649,8 +21617,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula93AVX2(p *Evaluation)
-TEXT ·formula93AVX2(SB), NOSPLIT, $0-8
+// func formula92AVX2(p *Evaluation)
+TEXT ·formula92AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21768,8 +21736,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula94AVX2(p *Evaluation)
-TEXT ·formula94AVX2(SB), NOSPLIT, $0-8
+// func formula93AVX2(p *Evaluation)
+TEXT ·formula93AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store r3, load r4, sub r1, square, store r5
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -21875,8 +21843,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula95AVX2(p *Evaluation)
-TEXT ·formula95AVX2(SB), NOSPLIT, $0-8
+// func formula94AVX2(p *Evaluation)
+TEXT ·formula94AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22364,8 +22332,8 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func formula96AVX2(p *Evaluation)
-TEXT ·formula96AVX2(SB), NOSPLIT, $0-8
+// func formula95AVX2(p *Evaluation)
+TEXT ·formula95AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store r3
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22432,8 +22400,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula97AVX2(p *Evaluation)
-TEXT ·formula97AVX2(SB), NOSPLIT, $0-8
+// func formula96AVX2(p *Evaluation)
+TEXT ·formula96AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -22567,8 +22535,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula98AVX2(p *Evaluation)
-TEXT ·formula98AVX2(SB), NOSPLIT, $0-8
+// func formula97AVX2(p *Evaluation)
+TEXT ·formula97AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX
@@ -24246,8 +24214,8 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func formula99AVX2(p *Evaluation)
-TEXT ·formula99AVX2(SB), NOSPLIT, $0-8
+// func formula98AVX2(p *Evaluation)
+TEXT ·formula98AVX2(SB), NOSPLIT, $0-8
 	// load r0, sub r1, store t2, mul c3, square, add c5, sqrt, divinto t2, store t2, load r0, add c6, sub t2, muladd c8 t2, store r9
 	MOVQ p+0(FP), AX
 	MOVQ (Evaluation_Slots)(AX), BX

@@ -17482,6 +17482,1434 @@ skip2:
 // func formula60NEON(p *Evaluation)
 TEXT ·formula60NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, add r23, store t6, mul c24, store t13, load c25, muladd r26 r27, addmul c28 r29, store t14, muladd c30 t13, max c31, store t13, load t6, add t14, add c32, divinto t13, add r33, store r33
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (1*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F21
+	MOVD (10*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F22
+	MOVD (12*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F23
+	MOVD (15*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F24
+	MOVD (16*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F25
+	MOVD (18*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F26
+	MOVD (19*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F27
+	MOVD (21*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F28
+	MOVD (22*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (24*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD (25*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 16(R2)
+	MOVD (28*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 32(R2)
+	MOVD (3*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 48(R2)
+	MOVD (30*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 64(R2)
+	MOVD (31*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 80(R2)
+	MOVD (32*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 96(R2)
+	MOVD (5*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 112(R2)
+	MOVD (8*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 128(R2)
+	MOVD $0, R3
+again1:
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R5
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R3<<3, R1, R26
+	MOVD (11*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (11*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R3<<3, R1, R26
+	MOVD (2*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (2*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R3<<3, R1, R26
+	MOVD (20*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (20*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	ADD R3<<3, R1, R26
+	MOVD (23*Slot__size+Band_Rows)(R26), R10
+	LSL $2, R10
+	MOVD (23*Slot__size+Band_Data)(R1), R25
+	ADD R25, R10
+	ADD R3<<3, R1, R26
+	MOVD (26*Slot__size+Band_Rows)(R26), R11
+	LSL $2, R11
+	MOVD (26*Slot__size+Band_Data)(R1), R25
+	ADD R25, R11
+	ADD R3<<3, R1, R26
+	MOVD (27*Slot__size+Band_Rows)(R26), R12
+	LSL $2, R12
+	MOVD (27*Slot__size+Band_Data)(R1), R25
+	ADD R25, R12
+	ADD R3<<3, R1, R26
+	MOVD (29*Slot__size+Band_Rows)(R26), R13
+	LSL $2, R13
+	MOVD (29*Slot__size+Band_Data)(R1), R25
+	ADD R25, R13
+	ADD R3<<3, R1, R26
+	MOVD (33*Slot__size+Band_Rows)(R26), R14
+	LSL $2, R14
+	MOVD (33*Slot__size+Band_Data)(R1), R25
+	ADD R25, R14
+	ADD R3<<3, R1, R26
+	MOVD (4*Slot__size+Band_Rows)(R26), R15
+	LSL $2, R15
+	MOVD (4*Slot__size+Band_Data)(R1), R25
+	ADD R25, R15
+	ADD R3<<3, R1, R26
+	MOVD (7*Slot__size+Band_Rows)(R26), R16
+	LSL $2, R16
+	MOVD (7*Slot__size+Band_Data)(R1), R25
+	ADD R25, R16
+	ADD R3<<3, R1, R26
+	MOVD (9*Slot__size+Band_Rows)(R26), R17
+	LSL $2, R17
+	MOVD (9*Slot__size+Band_Data)(R1), R25
+	ADD R25, R17
+	MOVD $0, R19
+	MOVD (Evaluation_Columns)(R0), R20
+	LSL $2, R20
+	CMP $0, R20
+	BLE skip2
+again3:
+	ADD R19, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R5, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 21, 1)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 21, 2)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 21, 3)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 21, 4)
+	FMOVQ 48(R2), F0
+	ADD R19, R8, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V4.S4
+	FMOVQ 112(R2), F0
+	ADD R19, R15, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V4.S4
+	FMOVQ 128(R2), F5
+	ADD R19, R16, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 5, 5)
+	FMOVQ 128(R2), F6
+	FMOVQ 16(R26), F30
+	FMUL4(30, 6, 6)
+	FMOVQ 128(R2), F7
+	FMOVQ 32(R26), F30
+	FMUL4(30, 7, 7)
+	FMOVQ 128(R2), F8
+	FMOVQ 48(R26), F30
+	FMUL4(30, 8, 8)
+	ADD R19, R17, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V22.S4, V5.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V22.S4, V6.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V22.S4, V7.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V22.S4, V8.S4
+	ADD R19, R7, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V23.S4, V5.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V23.S4, V6.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V23.S4, V7.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V23.S4, V8.S4
+	FADD4(1, 5, 9)
+	FADD4(2, 6, 10)
+	FADD4(3, 7, 11)
+	FADD4(4, 8, 12)
+	VMOV V25.B16, V13.B16
+	VFMLA V24.S4, V9.S4, V13.S4
+	VMOV V25.B16, V14.B16
+	VFMLA V24.S4, V10.S4, V14.S4
+	VMOV V25.B16, V15.B16
+	VFMLA V24.S4, V11.S4, V15.S4
+	VMOV V25.B16, V16.B16
+	VFMLA V24.S4, V12.S4, V16.S4
+	VMOV V13.B16, V17.B16
+	VFMLA V5.S4, V1.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V6.S4, V2.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V7.S4, V3.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V8.S4, V4.S4, V20.S4
+	FSUB4(13, 26, 1)
+	FSUB4(14, 26, 2)
+	FSUB4(15, 26, 3)
+	FSUB4(16, 26, 4)
+	VFMLA V17.S4, V9.S4, V1.S4
+	VFMLA V18.S4, V10.S4, V2.S4
+	VFMLA V19.S4, V11.S4, V3.S4
+	VFMLA V20.S4, V12.S4, V4.S4
+	FMAXNM4(27, 1, 1)
+	FMAXNM4(27, 2, 2)
+	FMAXNM4(27, 3, 3)
+	FMAXNM4(27, 4, 4)
+	ADD R19, R9, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V17.S4, V1.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V18.S4, V2.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V19.S4, V3.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V20.S4, V4.S4
+	FMUL4(28, 1, 5)
+	FMUL4(28, 2, 6)
+	FMUL4(28, 3, 7)
+	FMUL4(28, 4, 8)
+	VMOV V1.B16, V9.B16
+	VFMLA V29.S4, V17.S4, V9.S4
+	VMOV V2.B16, V10.B16
+	VFMLA V29.S4, V18.S4, V10.S4
+	VMOV V3.B16, V11.B16
+	VFMLA V29.S4, V19.S4, V11.S4
+	VMOV V4.B16, V12.B16
+	VFMLA V29.S4, V20.S4, V12.S4
+	FDIV4(9, 5, 9)
+	FDIV4(10, 6, 10)
+	FDIV4(11, 7, 11)
+	FDIV4(12, 8, 12)
+	ADD R19, R10, R26
+	FMOVQ (R26), F30
+	FADD4(30, 9, 9)
+	FMOVQ 16(R26), F30
+	FADD4(30, 10, 10)
+	FMOVQ 32(R26), F30
+	FADD4(30, 11, 11)
+	FMOVQ 48(R26), F30
+	FADD4(30, 12, 12)
+	FMOVQ (R2), F30
+	FMUL4(30, 9, 1)
+	FMUL4(30, 10, 2)
+	FMUL4(30, 11, 3)
+	FMUL4(30, 12, 4)
+	ADD R19, R12, R26
+	FMOVQ (R26), F5
+	ADD R19, R11, R26
+	FMOVQ (R26), F0
+	FMOVQ 16(R2), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	ADD R19, R12, R26
+	FMOVQ 16(R26), F6
+	ADD R19, R11, R26
+	FMOVQ 16(R26), F0
+	VFMLA V30.S4, V0.S4, V6.S4
+	ADD R19, R12, R26
+	FMOVQ 32(R26), F7
+	ADD R19, R11, R26
+	FMOVQ 32(R26), F0
+	VFMLA V30.S4, V0.S4, V7.S4
+	ADD R19, R12, R26
+	FMOVQ 48(R26), F8
+	ADD R19, R11, R26
+	FMOVQ 48(R26), F0
+	VFMLA V30.S4, V0.S4, V8.S4
+	ADD R19, R13, R26
+	FMOVQ (R26), F0
+	FMOVQ 32(R2), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	FMOVQ 16(R26), F0
+	VFMLA V30.S4, V0.S4, V6.S4
+	FMOVQ 32(R26), F0
+	VFMLA V30.S4, V0.S4, V7.S4
+	FMOVQ 48(R26), F0
+	VFMLA V30.S4, V0.S4, V8.S4
+	VMOV V1.B16, V13.B16
+	FMOVQ 64(R2), F30
+	VFMLA V30.S4, V5.S4, V13.S4
+	VMOV V2.B16, V14.B16
+	VFMLA V30.S4, V6.S4, V14.S4
+	VMOV V3.B16, V15.B16
+	VFMLA V30.S4, V7.S4, V15.S4
+	VMOV V4.B16, V16.B16
+	VFMLA V30.S4, V8.S4, V16.S4
+	FMOVQ 80(R2), F30
+	FMAXNM4(30, 13, 13)
+	FMAXNM4(30, 14, 14)
+	FMAXNM4(30, 15, 15)
+	FMAXNM4(30, 16, 16)
+	FADD4(5, 9, 9)
+	FADD4(6, 10, 10)
+	FADD4(7, 11, 11)
+	FADD4(8, 12, 12)
+	FMOVQ 96(R2), F30
+	FADD4(30, 9, 9)
+	FADD4(30, 10, 10)
+	FADD4(30, 11, 11)
+	FADD4(30, 12, 12)
+	FDIV4(9, 13, 9)
+	FDIV4(10, 14, 10)
+	FDIV4(11, 15, 11)
+	FDIV4(12, 16, 12)
+	ADD R19, R14, R26
+	FMOVQ (R26), F30
+	FADD4(30, 9, 9)
+	FMOVQ 16(R26), F30
+	FADD4(30, 10, 10)
+	FMOVQ 32(R26), F30
+	FADD4(30, 11, 11)
+	FMOVQ 48(R26), F30
+	FADD4(30, 12, 12)
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	ADD $64, R19
+	SUB $64, R20
+	CMP $0, R20
+	BGT again3
+skip2:
+	ADD $1, R3
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R3
+	BLT again1
+	RET
+
+// func formula61NEON(p *Evaluation)
+TEXT ·formula61NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, add r23, store t6, mul c24, store t13, load c25, muladd r26 r27, addmul c28 r29, store t14, muladd c30 t13, max c31, store t13, load t6, add t14, add c32, divinto t13, store r33
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (1*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F21
+	MOVD (10*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F22
+	MOVD (12*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F23
+	MOVD (15*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F24
+	MOVD (16*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F25
+	MOVD (18*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F26
+	MOVD (19*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F27
+	MOVD (21*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F28
+	MOVD (22*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (24*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD (25*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 16(R2)
+	MOVD (28*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 32(R2)
+	MOVD (3*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 48(R2)
+	MOVD (30*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 64(R2)
+	MOVD (31*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 80(R2)
+	MOVD (32*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 96(R2)
+	MOVD (5*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 112(R2)
+	MOVD (8*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 128(R2)
+	MOVD $0, R3
+again1:
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R5
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R3<<3, R1, R26
+	MOVD (11*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (11*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R3<<3, R1, R26
+	MOVD (2*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (2*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R3<<3, R1, R26
+	MOVD (20*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (20*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	ADD R3<<3, R1, R26
+	MOVD (23*Slot__size+Band_Rows)(R26), R10
+	LSL $2, R10
+	MOVD (23*Slot__size+Band_Data)(R1), R25
+	ADD R25, R10
+	ADD R3<<3, R1, R26
+	MOVD (26*Slot__size+Band_Rows)(R26), R11
+	LSL $2, R11
+	MOVD (26*Slot__size+Band_Data)(R1), R25
+	ADD R25, R11
+	ADD R3<<3, R1, R26
+	MOVD (27*Slot__size+Band_Rows)(R26), R12
+	LSL $2, R12
+	MOVD (27*Slot__size+Band_Data)(R1), R25
+	ADD R25, R12
+	ADD R3<<3, R1, R26
+	MOVD (29*Slot__size+Band_Rows)(R26), R13
+	LSL $2, R13
+	MOVD (29*Slot__size+Band_Data)(R1), R25
+	ADD R25, R13
+	ADD R3<<3, R1, R26
+	MOVD (33*Slot__size+Band_Rows)(R26), R14
+	LSL $2, R14
+	MOVD (33*Slot__size+Band_Data)(R1), R25
+	ADD R25, R14
+	ADD R3<<3, R1, R26
+	MOVD (4*Slot__size+Band_Rows)(R26), R15
+	LSL $2, R15
+	MOVD (4*Slot__size+Band_Data)(R1), R25
+	ADD R25, R15
+	ADD R3<<3, R1, R26
+	MOVD (7*Slot__size+Band_Rows)(R26), R16
+	LSL $2, R16
+	MOVD (7*Slot__size+Band_Data)(R1), R25
+	ADD R25, R16
+	ADD R3<<3, R1, R26
+	MOVD (9*Slot__size+Band_Rows)(R26), R17
+	LSL $2, R17
+	MOVD (9*Slot__size+Band_Data)(R1), R25
+	ADD R25, R17
+	MOVD $0, R19
+	MOVD (Evaluation_Columns)(R0), R20
+	LSL $2, R20
+	CMP $0, R20
+	BLE skip2
+again3:
+	ADD R19, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R5, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 21, 1)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 21, 2)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 21, 3)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 21, 4)
+	FMOVQ 48(R2), F0
+	ADD R19, R8, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V4.S4
+	FMOVQ 112(R2), F0
+	ADD R19, R15, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V4.S4
+	FMOVQ 128(R2), F5
+	ADD R19, R16, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 5, 5)
+	FMOVQ 128(R2), F6
+	FMOVQ 16(R26), F30
+	FMUL4(30, 6, 6)
+	FMOVQ 128(R2), F7
+	FMOVQ 32(R26), F30
+	FMUL4(30, 7, 7)
+	FMOVQ 128(R2), F8
+	FMOVQ 48(R26), F30
+	FMUL4(30, 8, 8)
+	ADD R19, R17, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V22.S4, V5.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V22.S4, V6.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V22.S4, V7.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V22.S4, V8.S4
+	ADD R19, R7, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V23.S4, V5.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V23.S4, V6.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V23.S4, V7.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V23.S4, V8.S4
+	FADD4(1, 5, 9)
+	FADD4(2, 6, 10)
+	FADD4(3, 7, 11)
+	FADD4(4, 8, 12)
+	VMOV V25.B16, V13.B16
+	VFMLA V24.S4, V9.S4, V13.S4
+	VMOV V25.B16, V14.B16
+	VFMLA V24.S4, V10.S4, V14.S4
+	VMOV V25.B16, V15.B16
+	VFMLA V24.S4, V11.S4, V15.S4
+	VMOV V25.B16, V16.B16
+	VFMLA V24.S4, V12.S4, V16.S4
+	VMOV V13.B16, V17.B16
+	VFMLA V5.S4, V1.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V6.S4, V2.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V7.S4, V3.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V8.S4, V4.S4, V20.S4
+	FSUB4(13, 26, 1)
+	FSUB4(14, 26, 2)
+	FSUB4(15, 26, 3)
+	FSUB4(16, 26, 4)
+	VFMLA V17.S4, V9.S4, V1.S4
+	VFMLA V18.S4, V10.S4, V2.S4
+	VFMLA V19.S4, V11.S4, V3.S4
+	VFMLA V20.S4, V12.S4, V4.S4
+	FMAXNM4(27, 1, 1)
+	FMAXNM4(27, 2, 2)
+	FMAXNM4(27, 3, 3)
+	FMAXNM4(27, 4, 4)
+	ADD R19, R9, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V17.S4, V1.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V18.S4, V2.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V19.S4, V3.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V20.S4, V4.S4
+	FMUL4(28, 1, 5)
+	FMUL4(28, 2, 6)
+	FMUL4(28, 3, 7)
+	FMUL4(28, 4, 8)
+	VMOV V1.B16, V9.B16
+	VFMLA V29.S4, V17.S4, V9.S4
+	VMOV V2.B16, V10.B16
+	VFMLA V29.S4, V18.S4, V10.S4
+	VMOV V3.B16, V11.B16
+	VFMLA V29.S4, V19.S4, V11.S4
+	VMOV V4.B16, V12.B16
+	VFMLA V29.S4, V20.S4, V12.S4
+	FDIV4(9, 5, 9)
+	FDIV4(10, 6, 10)
+	FDIV4(11, 7, 11)
+	FDIV4(12, 8, 12)
+	ADD R19, R10, R26
+	FMOVQ (R26), F30
+	FADD4(30, 9, 9)
+	FMOVQ 16(R26), F30
+	FADD4(30, 10, 10)
+	FMOVQ 32(R26), F30
+	FADD4(30, 11, 11)
+	FMOVQ 48(R26), F30
+	FADD4(30, 12, 12)
+	FMOVQ (R2), F30
+	FMUL4(30, 9, 1)
+	FMUL4(30, 10, 2)
+	FMUL4(30, 11, 3)
+	FMUL4(30, 12, 4)
+	ADD R19, R12, R26
+	FMOVQ (R26), F5
+	ADD R19, R11, R26
+	FMOVQ (R26), F0
+	FMOVQ 16(R2), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	ADD R19, R12, R26
+	FMOVQ 16(R26), F6
+	ADD R19, R11, R26
+	FMOVQ 16(R26), F0
+	VFMLA V30.S4, V0.S4, V6.S4
+	ADD R19, R12, R26
+	FMOVQ 32(R26), F7
+	ADD R19, R11, R26
+	FMOVQ 32(R26), F0
+	VFMLA V30.S4, V0.S4, V7.S4
+	ADD R19, R12, R26
+	FMOVQ 48(R26), F8
+	ADD R19, R11, R26
+	FMOVQ 48(R26), F0
+	VFMLA V30.S4, V0.S4, V8.S4
+	ADD R19, R13, R26
+	FMOVQ (R26), F0
+	FMOVQ 32(R2), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	FMOVQ 16(R26), F0
+	VFMLA V30.S4, V0.S4, V6.S4
+	FMOVQ 32(R26), F0
+	VFMLA V30.S4, V0.S4, V7.S4
+	FMOVQ 48(R26), F0
+	VFMLA V30.S4, V0.S4, V8.S4
+	VMOV V1.B16, V13.B16
+	FMOVQ 64(R2), F30
+	VFMLA V30.S4, V5.S4, V13.S4
+	VMOV V2.B16, V14.B16
+	VFMLA V30.S4, V6.S4, V14.S4
+	VMOV V3.B16, V15.B16
+	VFMLA V30.S4, V7.S4, V15.S4
+	VMOV V4.B16, V16.B16
+	VFMLA V30.S4, V8.S4, V16.S4
+	FMOVQ 80(R2), F30
+	FMAXNM4(30, 13, 13)
+	FMAXNM4(30, 14, 14)
+	FMAXNM4(30, 15, 15)
+	FMAXNM4(30, 16, 16)
+	FADD4(5, 9, 9)
+	FADD4(6, 10, 10)
+	FADD4(7, 11, 11)
+	FADD4(8, 12, 12)
+	FMOVQ 96(R2), F30
+	FADD4(30, 9, 9)
+	FADD4(30, 10, 10)
+	FADD4(30, 11, 11)
+	FADD4(30, 12, 12)
+	FDIV4(9, 13, 9)
+	FDIV4(10, 14, 10)
+	FDIV4(11, 15, 11)
+	FDIV4(12, 16, 12)
+	ADD R19, R14, R26
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	ADD $64, R19
+	SUB $64, R20
+	CMP $0, R20
+	BGT again3
+skip2:
+	ADD $1, R3
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R3
+	BLT again1
+	RET
+
+// func formula62NEON(p *Evaluation)
+TEXT ·formula62NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, add r23, store t6, mul c24, store t14, load c25, muladd r26 r27, addmul c28 r29, store t17, muladd c30 t14, max c31, store t14, load t6, add t17, add c32, divinto t14, addmul r23 c33, add r34, store r34
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (1*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F21
+	MOVD (10*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F22
+	MOVD (12*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F23
+	MOVD (15*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F24
+	MOVD (16*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F25
+	MOVD (18*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F26
+	MOVD (19*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F27
+	MOVD (21*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F28
+	MOVD (22*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (24*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD (25*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 16(R2)
+	MOVD (28*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 32(R2)
+	MOVD (3*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 48(R2)
+	MOVD (30*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 64(R2)
+	MOVD (31*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 80(R2)
+	MOVD (32*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 96(R2)
+	MOVD (33*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 112(R2)
+	MOVD (5*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 128(R2)
+	MOVD (8*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 144(R2)
+	MOVD $0, R3
+again1:
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R5
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R3<<3, R1, R26
+	MOVD (11*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (11*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R3<<3, R1, R26
+	MOVD (2*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (2*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R3<<3, R1, R26
+	MOVD (20*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (20*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	ADD R3<<3, R1, R26
+	MOVD (23*Slot__size+Band_Rows)(R26), R10
+	LSL $2, R10
+	MOVD (23*Slot__size+Band_Data)(R1), R25
+	ADD R25, R10
+	ADD R3<<3, R1, R26
+	MOVD (26*Slot__size+Band_Rows)(R26), R11
+	LSL $2, R11
+	MOVD (26*Slot__size+Band_Data)(R1), R25
+	ADD R25, R11
+	ADD R3<<3, R1, R26
+	MOVD (27*Slot__size+Band_Rows)(R26), R12
+	LSL $2, R12
+	MOVD (27*Slot__size+Band_Data)(R1), R25
+	ADD R25, R12
+	ADD R3<<3, R1, R26
+	MOVD (29*Slot__size+Band_Rows)(R26), R13
+	LSL $2, R13
+	MOVD (29*Slot__size+Band_Data)(R1), R25
+	ADD R25, R13
+	ADD R3<<3, R1, R26
+	MOVD (34*Slot__size+Band_Rows)(R26), R14
+	LSL $2, R14
+	MOVD (34*Slot__size+Band_Data)(R1), R25
+	ADD R25, R14
+	ADD R3<<3, R1, R26
+	MOVD (4*Slot__size+Band_Rows)(R26), R15
+	LSL $2, R15
+	MOVD (4*Slot__size+Band_Data)(R1), R25
+	ADD R25, R15
+	ADD R3<<3, R1, R26
+	MOVD (7*Slot__size+Band_Rows)(R26), R16
+	LSL $2, R16
+	MOVD (7*Slot__size+Band_Data)(R1), R25
+	ADD R25, R16
+	ADD R3<<3, R1, R26
+	MOVD (9*Slot__size+Band_Rows)(R26), R17
+	LSL $2, R17
+	MOVD (9*Slot__size+Band_Data)(R1), R25
+	ADD R25, R17
+	MOVD $0, R19
+	MOVD (Evaluation_Columns)(R0), R20
+	LSL $2, R20
+	CMP $0, R20
+	BLE skip2
+again3:
+	ADD R19, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R5, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 21, 1)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 21, 2)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 21, 3)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 21, 4)
+	FMOVQ 48(R2), F0
+	ADD R19, R8, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V4.S4
+	FMOVQ 128(R2), F0
+	ADD R19, R15, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 128(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 128(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 128(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V4.S4
+	FMOVQ 144(R2), F5
+	ADD R19, R16, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 5, 5)
+	FMOVQ 144(R2), F6
+	FMOVQ 16(R26), F30
+	FMUL4(30, 6, 6)
+	FMOVQ 144(R2), F7
+	FMOVQ 32(R26), F30
+	FMUL4(30, 7, 7)
+	FMOVQ 144(R2), F8
+	FMOVQ 48(R26), F30
+	FMUL4(30, 8, 8)
+	ADD R19, R17, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V22.S4, V5.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V22.S4, V6.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V22.S4, V7.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V22.S4, V8.S4
+	ADD R19, R7, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V23.S4, V5.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V23.S4, V6.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V23.S4, V7.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V23.S4, V8.S4
+	FADD4(1, 5, 9)
+	FADD4(2, 6, 10)
+	FADD4(3, 7, 11)
+	FADD4(4, 8, 12)
+	VMOV V25.B16, V13.B16
+	VFMLA V24.S4, V9.S4, V13.S4
+	VMOV V25.B16, V14.B16
+	VFMLA V24.S4, V10.S4, V14.S4
+	VMOV V25.B16, V15.B16
+	VFMLA V24.S4, V11.S4, V15.S4
+	VMOV V25.B16, V16.B16
+	VFMLA V24.S4, V12.S4, V16.S4
+	VMOV V13.B16, V17.B16
+	VFMLA V5.S4, V1.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V6.S4, V2.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V7.S4, V3.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V8.S4, V4.S4, V20.S4
+	FSUB4(13, 26, 1)
+	FSUB4(14, 26, 2)
+	FSUB4(15, 26, 3)
+	FSUB4(16, 26, 4)
+	VFMLA V17.S4, V9.S4, V1.S4
+	VFMLA V18.S4, V10.S4, V2.S4
+	VFMLA V19.S4, V11.S4, V3.S4
+	VFMLA V20.S4, V12.S4, V4.S4
+	FMAXNM4(27, 1, 1)
+	FMAXNM4(27, 2, 2)
+	FMAXNM4(27, 3, 3)
+	FMAXNM4(27, 4, 4)
+	ADD R19, R9, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V17.S4, V1.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V18.S4, V2.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V19.S4, V3.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V20.S4, V4.S4
+	FMUL4(28, 1, 5)
+	FMUL4(28, 2, 6)
+	FMUL4(28, 3, 7)
+	FMUL4(28, 4, 8)
+	VMOV V1.B16, V9.B16
+	VFMLA V29.S4, V17.S4, V9.S4
+	VMOV V2.B16, V10.B16
+	VFMLA V29.S4, V18.S4, V10.S4
+	VMOV V3.B16, V11.B16
+	VFMLA V29.S4, V19.S4, V11.S4
+	VMOV V4.B16, V12.B16
+	VFMLA V29.S4, V20.S4, V12.S4
+	FDIV4(9, 5, 9)
+	FDIV4(10, 6, 10)
+	FDIV4(11, 7, 11)
+	FDIV4(12, 8, 12)
+	ADD R19, R10, R26
+	FMOVQ (R26), F30
+	FADD4(30, 9, 9)
+	FMOVQ 16(R26), F30
+	FADD4(30, 10, 10)
+	FMOVQ 32(R26), F30
+	FADD4(30, 11, 11)
+	FMOVQ 48(R26), F30
+	FADD4(30, 12, 12)
+	FMOVQ (R2), F30
+	FMUL4(30, 9, 1)
+	FMUL4(30, 10, 2)
+	FMUL4(30, 11, 3)
+	FMUL4(30, 12, 4)
+	ADD R19, R12, R26
+	FMOVQ (R26), F5
+	ADD R19, R11, R26
+	FMOVQ (R26), F0
+	FMOVQ 16(R2), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	ADD R19, R12, R26
+	FMOVQ 16(R26), F6
+	ADD R19, R11, R26
+	FMOVQ 16(R26), F0
+	VFMLA V30.S4, V0.S4, V6.S4
+	ADD R19, R12, R26
+	FMOVQ 32(R26), F7
+	ADD R19, R11, R26
+	FMOVQ 32(R26), F0
+	VFMLA V30.S4, V0.S4, V7.S4
+	ADD R19, R12, R26
+	FMOVQ 48(R26), F8
+	ADD R19, R11, R26
+	FMOVQ 48(R26), F0
+	VFMLA V30.S4, V0.S4, V8.S4
+	ADD R19, R13, R26
+	FMOVQ (R26), F0
+	FMOVQ 32(R2), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	FMOVQ 16(R26), F0
+	VFMLA V30.S4, V0.S4, V6.S4
+	FMOVQ 32(R26), F0
+	VFMLA V30.S4, V0.S4, V7.S4
+	FMOVQ 48(R26), F0
+	VFMLA V30.S4, V0.S4, V8.S4
+	VMOV V1.B16, V13.B16
+	FMOVQ 64(R2), F30
+	VFMLA V30.S4, V5.S4, V13.S4
+	VMOV V2.B16, V14.B16
+	VFMLA V30.S4, V6.S4, V14.S4
+	VMOV V3.B16, V15.B16
+	VFMLA V30.S4, V7.S4, V15.S4
+	VMOV V4.B16, V16.B16
+	VFMLA V30.S4, V8.S4, V16.S4
+	FMOVQ 80(R2), F30
+	FMAXNM4(30, 13, 13)
+	FMAXNM4(30, 14, 14)
+	FMAXNM4(30, 15, 15)
+	FMAXNM4(30, 16, 16)
+	FADD4(5, 9, 9)
+	FADD4(6, 10, 10)
+	FADD4(7, 11, 11)
+	FADD4(8, 12, 12)
+	FMOVQ 96(R2), F30
+	FADD4(30, 9, 9)
+	FADD4(30, 10, 10)
+	FADD4(30, 11, 11)
+	FADD4(30, 12, 12)
+	FDIV4(9, 13, 9)
+	FDIV4(10, 14, 10)
+	FDIV4(11, 15, 11)
+	FDIV4(12, 16, 12)
+	FMOVQ 112(R2), F0
+	ADD R19, R10, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V9.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V10.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V11.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V12.S4
+	ADD R19, R14, R26
+	FMOVQ (R26), F30
+	FADD4(30, 9, 9)
+	FMOVQ 16(R26), F30
+	FADD4(30, 10, 10)
+	FMOVQ 32(R26), F30
+	FADD4(30, 11, 11)
+	FMOVQ 48(R26), F30
+	FADD4(30, 12, 12)
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	ADD $64, R19
+	SUB $64, R20
+	CMP $0, R20
+	BGT again3
+skip2:
+	ADD $1, R3
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R3
+	BLT again1
+	RET
+
+// func formula63NEON(p *Evaluation)
+TEXT ·formula63NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
+	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, add r23, store t6, mul c24, store t14, load c25, muladd r26 r27, addmul c28 r29, store t17, muladd c30 t14, max c31, store t14, load t6, add t17, add c32, divinto t14, addmul r23 c33, store r34
+	MOVD p+0(FP), R0
+	MOVD (Evaluation_Slots)(R0), R1
+	MOVD (Evaluation_Spare)(R0), R2
+	MOVD (1*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F21
+	MOVD (10*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F22
+	MOVD (12*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F23
+	MOVD (15*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F24
+	MOVD (16*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F25
+	MOVD (18*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F26
+	MOVD (19*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F27
+	MOVD (21*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F28
+	MOVD (22*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F29
+	MOVD (24*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, (R2)
+	MOVD (25*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 16(R2)
+	MOVD (28*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 32(R2)
+	MOVD (3*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 48(R2)
+	MOVD (30*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 64(R2)
+	MOVD (31*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 80(R2)
+	MOVD (32*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 96(R2)
+	MOVD (33*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 112(R2)
+	MOVD (5*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 128(R2)
+	MOVD (8*Slot__size+Band_Data)(R1), R3
+	FMOVQ (R3), F0
+	FMOVQ F0, 144(R2)
+	MOVD $0, R3
+again1:
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
+	LSL $2, R4
+	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
+	ADD R25, R4
+	ADD R3<<3, R0, R26
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
+	LSL $2, R5
+	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
+	ADD R25, R5
+	ADD R3<<3, R1, R26
+	MOVD (0*Slot__size+Band_Rows)(R26), R6
+	LSL $2, R6
+	MOVD (0*Slot__size+Band_Data)(R1), R25
+	ADD R25, R6
+	ADD R3<<3, R1, R26
+	MOVD (11*Slot__size+Band_Rows)(R26), R7
+	LSL $2, R7
+	MOVD (11*Slot__size+Band_Data)(R1), R25
+	ADD R25, R7
+	ADD R3<<3, R1, R26
+	MOVD (2*Slot__size+Band_Rows)(R26), R8
+	LSL $2, R8
+	MOVD (2*Slot__size+Band_Data)(R1), R25
+	ADD R25, R8
+	ADD R3<<3, R1, R26
+	MOVD (20*Slot__size+Band_Rows)(R26), R9
+	LSL $2, R9
+	MOVD (20*Slot__size+Band_Data)(R1), R25
+	ADD R25, R9
+	ADD R3<<3, R1, R26
+	MOVD (23*Slot__size+Band_Rows)(R26), R10
+	LSL $2, R10
+	MOVD (23*Slot__size+Band_Data)(R1), R25
+	ADD R25, R10
+	ADD R3<<3, R1, R26
+	MOVD (26*Slot__size+Band_Rows)(R26), R11
+	LSL $2, R11
+	MOVD (26*Slot__size+Band_Data)(R1), R25
+	ADD R25, R11
+	ADD R3<<3, R1, R26
+	MOVD (27*Slot__size+Band_Rows)(R26), R12
+	LSL $2, R12
+	MOVD (27*Slot__size+Band_Data)(R1), R25
+	ADD R25, R12
+	ADD R3<<3, R1, R26
+	MOVD (29*Slot__size+Band_Rows)(R26), R13
+	LSL $2, R13
+	MOVD (29*Slot__size+Band_Data)(R1), R25
+	ADD R25, R13
+	ADD R3<<3, R1, R26
+	MOVD (34*Slot__size+Band_Rows)(R26), R14
+	LSL $2, R14
+	MOVD (34*Slot__size+Band_Data)(R1), R25
+	ADD R25, R14
+	ADD R3<<3, R1, R26
+	MOVD (4*Slot__size+Band_Rows)(R26), R15
+	LSL $2, R15
+	MOVD (4*Slot__size+Band_Data)(R1), R25
+	ADD R25, R15
+	ADD R3<<3, R1, R26
+	MOVD (7*Slot__size+Band_Rows)(R26), R16
+	LSL $2, R16
+	MOVD (7*Slot__size+Band_Data)(R1), R25
+	ADD R25, R16
+	ADD R3<<3, R1, R26
+	MOVD (9*Slot__size+Band_Rows)(R26), R17
+	LSL $2, R17
+	MOVD (9*Slot__size+Band_Data)(R1), R25
+	ADD R25, R17
+	MOVD $0, R19
+	MOVD (Evaluation_Columns)(R0), R20
+	LSL $2, R20
+	CMP $0, R20
+	BLE skip2
+again3:
+	ADD R19, R4, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R5, R26
+	PRFM (R26), PLDL2KEEP
+	ADD R19, R6, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 21, 1)
+	FMOVQ 16(R26), F30
+	FMUL4(30, 21, 2)
+	FMOVQ 32(R26), F30
+	FMUL4(30, 21, 3)
+	FMOVQ 48(R26), F30
+	FMUL4(30, 21, 4)
+	FMOVQ 48(R2), F0
+	ADD R19, R8, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 48(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V4.S4
+	FMOVQ 128(R2), F0
+	ADD R19, R15, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V1.S4
+	FMOVQ 128(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V2.S4
+	FMOVQ 128(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V3.S4
+	FMOVQ 128(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V4.S4
+	FMOVQ 144(R2), F5
+	ADD R19, R16, R26
+	FMOVQ (R26), F30
+	FMUL4(30, 5, 5)
+	FMOVQ 144(R2), F6
+	FMOVQ 16(R26), F30
+	FMUL4(30, 6, 6)
+	FMOVQ 144(R2), F7
+	FMOVQ 32(R26), F30
+	FMUL4(30, 7, 7)
+	FMOVQ 144(R2), F8
+	FMOVQ 48(R26), F30
+	FMUL4(30, 8, 8)
+	ADD R19, R17, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V22.S4, V5.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V22.S4, V6.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V22.S4, V7.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V22.S4, V8.S4
+	ADD R19, R7, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V23.S4, V5.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V23.S4, V6.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V23.S4, V7.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V23.S4, V8.S4
+	FADD4(1, 5, 9)
+	FADD4(2, 6, 10)
+	FADD4(3, 7, 11)
+	FADD4(4, 8, 12)
+	VMOV V25.B16, V13.B16
+	VFMLA V24.S4, V9.S4, V13.S4
+	VMOV V25.B16, V14.B16
+	VFMLA V24.S4, V10.S4, V14.S4
+	VMOV V25.B16, V15.B16
+	VFMLA V24.S4, V11.S4, V15.S4
+	VMOV V25.B16, V16.B16
+	VFMLA V24.S4, V12.S4, V16.S4
+	VMOV V13.B16, V17.B16
+	VFMLA V5.S4, V1.S4, V17.S4
+	VMOV V14.B16, V18.B16
+	VFMLA V6.S4, V2.S4, V18.S4
+	VMOV V15.B16, V19.B16
+	VFMLA V7.S4, V3.S4, V19.S4
+	VMOV V16.B16, V20.B16
+	VFMLA V8.S4, V4.S4, V20.S4
+	FSUB4(13, 26, 1)
+	FSUB4(14, 26, 2)
+	FSUB4(15, 26, 3)
+	FSUB4(16, 26, 4)
+	VFMLA V17.S4, V9.S4, V1.S4
+	VFMLA V18.S4, V10.S4, V2.S4
+	VFMLA V19.S4, V11.S4, V3.S4
+	VFMLA V20.S4, V12.S4, V4.S4
+	FMAXNM4(27, 1, 1)
+	FMAXNM4(27, 2, 2)
+	FMAXNM4(27, 3, 3)
+	FMAXNM4(27, 4, 4)
+	ADD R19, R9, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V17.S4, V1.S4
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V18.S4, V2.S4
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V19.S4, V3.S4
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V20.S4, V4.S4
+	FMUL4(28, 1, 5)
+	FMUL4(28, 2, 6)
+	FMUL4(28, 3, 7)
+	FMUL4(28, 4, 8)
+	VMOV V1.B16, V9.B16
+	VFMLA V29.S4, V17.S4, V9.S4
+	VMOV V2.B16, V10.B16
+	VFMLA V29.S4, V18.S4, V10.S4
+	VMOV V3.B16, V11.B16
+	VFMLA V29.S4, V19.S4, V11.S4
+	VMOV V4.B16, V12.B16
+	VFMLA V29.S4, V20.S4, V12.S4
+	FDIV4(9, 5, 9)
+	FDIV4(10, 6, 10)
+	FDIV4(11, 7, 11)
+	FDIV4(12, 8, 12)
+	ADD R19, R10, R26
+	FMOVQ (R26), F30
+	FADD4(30, 9, 9)
+	FMOVQ 16(R26), F30
+	FADD4(30, 10, 10)
+	FMOVQ 32(R26), F30
+	FADD4(30, 11, 11)
+	FMOVQ 48(R26), F30
+	FADD4(30, 12, 12)
+	FMOVQ (R2), F30
+	FMUL4(30, 9, 1)
+	FMUL4(30, 10, 2)
+	FMUL4(30, 11, 3)
+	FMUL4(30, 12, 4)
+	ADD R19, R12, R26
+	FMOVQ (R26), F5
+	ADD R19, R11, R26
+	FMOVQ (R26), F0
+	FMOVQ 16(R2), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	ADD R19, R12, R26
+	FMOVQ 16(R26), F6
+	ADD R19, R11, R26
+	FMOVQ 16(R26), F0
+	VFMLA V30.S4, V0.S4, V6.S4
+	ADD R19, R12, R26
+	FMOVQ 32(R26), F7
+	ADD R19, R11, R26
+	FMOVQ 32(R26), F0
+	VFMLA V30.S4, V0.S4, V7.S4
+	ADD R19, R12, R26
+	FMOVQ 48(R26), F8
+	ADD R19, R11, R26
+	FMOVQ 48(R26), F0
+	VFMLA V30.S4, V0.S4, V8.S4
+	ADD R19, R13, R26
+	FMOVQ (R26), F0
+	FMOVQ 32(R2), F30
+	VFMLA V30.S4, V0.S4, V5.S4
+	FMOVQ 16(R26), F0
+	VFMLA V30.S4, V0.S4, V6.S4
+	FMOVQ 32(R26), F0
+	VFMLA V30.S4, V0.S4, V7.S4
+	FMOVQ 48(R26), F0
+	VFMLA V30.S4, V0.S4, V8.S4
+	VMOV V1.B16, V13.B16
+	FMOVQ 64(R2), F30
+	VFMLA V30.S4, V5.S4, V13.S4
+	VMOV V2.B16, V14.B16
+	VFMLA V30.S4, V6.S4, V14.S4
+	VMOV V3.B16, V15.B16
+	VFMLA V30.S4, V7.S4, V15.S4
+	VMOV V4.B16, V16.B16
+	VFMLA V30.S4, V8.S4, V16.S4
+	FMOVQ 80(R2), F30
+	FMAXNM4(30, 13, 13)
+	FMAXNM4(30, 14, 14)
+	FMAXNM4(30, 15, 15)
+	FMAXNM4(30, 16, 16)
+	FADD4(5, 9, 9)
+	FADD4(6, 10, 10)
+	FADD4(7, 11, 11)
+	FADD4(8, 12, 12)
+	FMOVQ 96(R2), F30
+	FADD4(30, 9, 9)
+	FADD4(30, 10, 10)
+	FADD4(30, 11, 11)
+	FADD4(30, 12, 12)
+	FDIV4(9, 13, 9)
+	FDIV4(10, 14, 10)
+	FDIV4(11, 15, 11)
+	FDIV4(12, 16, 12)
+	FMOVQ 112(R2), F0
+	ADD R19, R10, R26
+	FMOVQ (R26), F30
+	VFMLA V30.S4, V0.S4, V9.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 16(R26), F30
+	VFMLA V30.S4, V0.S4, V10.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 32(R26), F30
+	VFMLA V30.S4, V0.S4, V11.S4
+	FMOVQ 112(R2), F0
+	FMOVQ 48(R26), F30
+	VFMLA V30.S4, V0.S4, V12.S4
+	ADD R19, R14, R26
+	FMOVQ F9, (R26)
+	FMOVQ F10, 16(R26)
+	FMOVQ F11, 32(R26)
+	FMOVQ F12, 48(R26)
+	ADD $64, R19
+	SUB $64, R20
+	CMP $0, R20
+	BGT again3
+skip2:
+	ADD $1, R3
+	MOVD (Evaluation_Rows)(R0), R25
+	CMP R25, R3
+	BLT again1
+	RET
+
+// func formula64NEON(p *Evaluation)
+TEXT ·formula64NEON(SB), NOSPLIT, $0-8
+	MOVD $constants<>(SB), R24
 	// load r0, mul c1, addmul r2 c3, addmul r4 c5, store t6, load r7, mul c8, addmul r9 c10, addmul r11 c12, store t13, add t6, store t14, muladd c15 c16, store t17, addmul t6 t13, store t6, load c18, sub t17, addmul t14 t6, max c19, addmul r20 t6, store t13, mul c21, store t14, load t6, muladd c22 t13, divinto t14, store r23
 	MOVD p+0(FP), R0
 	MOVD (Evaluation_Slots)(R0), R1
@@ -17714,1485 +19142,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula61NEON(p *Evaluation)
-TEXT ·formula61NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, add r30, store r30
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (Evaluation_Spare)(R0), R2
-	MOVD (1*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F21
-	MOVD (11*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F22
-	MOVD (12*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F23
-	MOVD (14*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F24
-	MOVD (15*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F25
-	MOVD (17*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F26
-	MOVD (18*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F27
-	MOVD (20*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F28
-	MOVD (21*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F29
-	MOVD (24*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, (R2)
-	MOVD (26*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 16(R2)
-	MOVD (27*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 32(R2)
-	MOVD (28*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 48(R2)
-	MOVD (29*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 64(R2)
-	MOVD (3*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 80(R2)
-	MOVD (6*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 96(R2)
-	MOVD (8*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 112(R2)
-	MOVD $0, R3
-again1:
-	ADD R3<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R3<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R5
-	ADD R3<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R3<<3, R1, R26
-	MOVD (16*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (16*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R3<<3, R1, R26
-	MOVD (19*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (19*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R3<<3, R1, R26
-	MOVD (2*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (2*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	ADD R3<<3, R1, R26
-	MOVD (22*Slot__size+Band_Rows)(R26), R10
-	LSL $2, R10
-	MOVD (22*Slot__size+Band_Data)(R1), R25
-	ADD R25, R10
-	ADD R3<<3, R1, R26
-	MOVD (23*Slot__size+Band_Rows)(R26), R11
-	LSL $2, R11
-	MOVD (23*Slot__size+Band_Data)(R1), R25
-	ADD R25, R11
-	ADD R3<<3, R1, R26
-	MOVD (25*Slot__size+Band_Rows)(R26), R12
-	LSL $2, R12
-	MOVD (25*Slot__size+Band_Data)(R1), R25
-	ADD R25, R12
-	ADD R3<<3, R1, R26
-	MOVD (30*Slot__size+Band_Rows)(R26), R13
-	LSL $2, R13
-	MOVD (30*Slot__size+Band_Data)(R1), R25
-	ADD R25, R13
-	ADD R3<<3, R1, R26
-	MOVD (5*Slot__size+Band_Rows)(R26), R14
-	LSL $2, R14
-	MOVD (5*Slot__size+Band_Data)(R1), R25
-	ADD R25, R14
-	ADD R3<<3, R1, R26
-	MOVD (7*Slot__size+Band_Rows)(R26), R15
-	LSL $2, R15
-	MOVD (7*Slot__size+Band_Data)(R1), R25
-	ADD R25, R15
-	MOVD $0, R16
-	MOVD (Evaluation_Columns)(R0), R17
-	LSL $2, R17
-	CMP $0, R17
-	BLE skip2
-again3:
-	ADD R16, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R16, R5, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R16, R6, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 21, 1)
-	FMOVQ 16(R26), F30
-	FMUL4(30, 21, 2)
-	FMOVQ 32(R26), F30
-	FMUL4(30, 21, 3)
-	FMOVQ 48(R26), F30
-	FMUL4(30, 21, 4)
-	FMOVQ 80(R2), F0
-	ADD R16, R9, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V1.S4
-	FMOVQ 80(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V2.S4
-	FMOVQ 80(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V3.S4
-	FMOVQ 80(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V4.S4
-	FMOVQ 96(R2), F5
-	ADD R16, R14, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 5, 5)
-	FMOVQ 96(R2), F6
-	FMOVQ 16(R26), F30
-	FMUL4(30, 6, 6)
-	FMOVQ 96(R2), F7
-	FMOVQ 32(R26), F30
-	FMUL4(30, 7, 7)
-	FMOVQ 96(R2), F8
-	FMOVQ 48(R26), F30
-	FMUL4(30, 8, 8)
-	FMOVQ 112(R2), F0
-	ADD R16, R15, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	FMOVQ 112(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V6.S4
-	FMOVQ 112(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V7.S4
-	FMOVQ 112(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V8.S4
-	FADD4(1, 5, 9)
-	FADD4(2, 6, 10)
-	FADD4(3, 7, 11)
-	FADD4(4, 8, 12)
-	VMOV V23.B16, V13.B16
-	VFMLA V22.S4, V9.S4, V13.S4
-	VMOV V23.B16, V14.B16
-	VFMLA V22.S4, V10.S4, V14.S4
-	VMOV V23.B16, V15.B16
-	VFMLA V22.S4, V11.S4, V15.S4
-	VMOV V23.B16, V16.B16
-	VFMLA V22.S4, V12.S4, V16.S4
-	VMOV V13.B16, V17.B16
-	VFMLA V5.S4, V1.S4, V17.S4
-	VMOV V14.B16, V18.B16
-	VFMLA V6.S4, V2.S4, V18.S4
-	VMOV V15.B16, V19.B16
-	VFMLA V7.S4, V3.S4, V19.S4
-	VMOV V16.B16, V20.B16
-	VFMLA V8.S4, V4.S4, V20.S4
-	FSUB4(13, 24, 1)
-	FSUB4(14, 24, 2)
-	FSUB4(15, 24, 3)
-	FSUB4(16, 24, 4)
-	VFMLA V17.S4, V9.S4, V1.S4
-	VFMLA V18.S4, V10.S4, V2.S4
-	VFMLA V19.S4, V11.S4, V3.S4
-	VFMLA V20.S4, V12.S4, V4.S4
-	FMAXNM4(25, 1, 1)
-	FMAXNM4(25, 2, 2)
-	FMAXNM4(25, 3, 3)
-	FMAXNM4(25, 4, 4)
-	ADD R16, R7, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V17.S4, V1.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V18.S4, V2.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V19.S4, V3.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V20.S4, V4.S4
-	FMUL4(26, 1, 5)
-	FMUL4(26, 2, 6)
-	FMUL4(26, 3, 7)
-	FMUL4(26, 4, 8)
-	VMOV V1.B16, V9.B16
-	VFMLA V27.S4, V17.S4, V9.S4
-	VMOV V2.B16, V10.B16
-	VFMLA V27.S4, V18.S4, V10.S4
-	VMOV V3.B16, V11.B16
-	VFMLA V27.S4, V19.S4, V11.S4
-	VMOV V4.B16, V12.B16
-	VFMLA V27.S4, V20.S4, V12.S4
-	FDIV4(9, 5, 9)
-	FDIV4(10, 6, 10)
-	FDIV4(11, 7, 11)
-	FDIV4(12, 8, 12)
-	ADD R16, R8, R26
-	FMOVQ (R26), F30
-	FADD4(30, 9, 9)
-	FMOVQ 16(R26), F30
-	FADD4(30, 10, 10)
-	FMOVQ 32(R26), F30
-	FADD4(30, 11, 11)
-	FMOVQ 48(R26), F30
-	FADD4(30, 12, 12)
-	FMUL4(28, 9, 1)
-	FMUL4(28, 10, 2)
-	FMUL4(28, 11, 3)
-	FMUL4(28, 12, 4)
-	ADD R16, R11, R26
-	FMOVQ (R26), F5
-	ADD R16, R10, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V29.S4, V5.S4
-	ADD R16, R11, R26
-	FMOVQ 16(R26), F6
-	ADD R16, R10, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V29.S4, V6.S4
-	ADD R16, R11, R26
-	FMOVQ 32(R26), F7
-	ADD R16, R10, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V29.S4, V7.S4
-	ADD R16, R11, R26
-	FMOVQ 48(R26), F8
-	ADD R16, R10, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V29.S4, V8.S4
-	ADD R16, R12, R26
-	FMOVQ (R26), F0
-	FMOVQ (R2), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	FMOVQ 16(R26), F0
-	VFMLA V30.S4, V0.S4, V6.S4
-	FMOVQ 32(R26), F0
-	VFMLA V30.S4, V0.S4, V7.S4
-	FMOVQ 48(R26), F0
-	VFMLA V30.S4, V0.S4, V8.S4
-	VMOV V1.B16, V13.B16
-	FMOVQ 16(R2), F30
-	VFMLA V30.S4, V5.S4, V13.S4
-	VMOV V2.B16, V14.B16
-	VFMLA V30.S4, V6.S4, V14.S4
-	VMOV V3.B16, V15.B16
-	VFMLA V30.S4, V7.S4, V15.S4
-	VMOV V4.B16, V16.B16
-	VFMLA V30.S4, V8.S4, V16.S4
-	FMOVQ 32(R2), F30
-	FMAXNM4(30, 13, 13)
-	FMAXNM4(30, 14, 14)
-	FMAXNM4(30, 15, 15)
-	FMAXNM4(30, 16, 16)
-	FADD4(5, 9, 9)
-	FADD4(6, 10, 10)
-	FADD4(7, 11, 11)
-	FADD4(8, 12, 12)
-	FMOVQ 48(R2), F30
-	FADD4(30, 9, 9)
-	FADD4(30, 10, 10)
-	FADD4(30, 11, 11)
-	FADD4(30, 12, 12)
-	FDIV4(9, 13, 9)
-	FDIV4(10, 14, 10)
-	FDIV4(11, 15, 11)
-	FDIV4(12, 16, 12)
-	FMOVQ 64(R2), F0
-	ADD R16, R8, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V9.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V10.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V11.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V12.S4
-	ADD R16, R13, R26
-	FMOVQ (R26), F30
-	FADD4(30, 9, 9)
-	FMOVQ 16(R26), F30
-	FADD4(30, 10, 10)
-	FMOVQ 32(R26), F30
-	FADD4(30, 11, 11)
-	FMOVQ 48(R26), F30
-	FADD4(30, 12, 12)
-	FMOVQ F9, (R26)
-	FMOVQ F10, 16(R26)
-	FMOVQ F11, 32(R26)
-	FMOVQ F12, 48(R26)
-	ADD $64, R16
-	SUB $64, R17
-	CMP $0, R17
-	BGT again3
-skip2:
-	ADD $1, R3
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R3
-	BLT again1
-	RET
-
-// func formula62NEON(p *Evaluation)
-TEXT ·formula62NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t10, load c21, muladd r22 r23, addmul c24 r25, store t13, muladd c26 t10, max c27, store t10, load t4, add t13, add c28, divinto t10, addmul r19 c29, store r30
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (Evaluation_Spare)(R0), R2
-	MOVD (1*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F21
-	MOVD (11*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F22
-	MOVD (12*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F23
-	MOVD (14*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F24
-	MOVD (15*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F25
-	MOVD (17*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F26
-	MOVD (18*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F27
-	MOVD (20*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F28
-	MOVD (21*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F29
-	MOVD (24*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, (R2)
-	MOVD (26*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 16(R2)
-	MOVD (27*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 32(R2)
-	MOVD (28*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 48(R2)
-	MOVD (29*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 64(R2)
-	MOVD (3*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 80(R2)
-	MOVD (6*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 96(R2)
-	MOVD (8*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 112(R2)
-	MOVD $0, R3
-again1:
-	ADD R3<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R3<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R5
-	ADD R3<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R3<<3, R1, R26
-	MOVD (16*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (16*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R3<<3, R1, R26
-	MOVD (19*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (19*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R3<<3, R1, R26
-	MOVD (2*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (2*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	ADD R3<<3, R1, R26
-	MOVD (22*Slot__size+Band_Rows)(R26), R10
-	LSL $2, R10
-	MOVD (22*Slot__size+Band_Data)(R1), R25
-	ADD R25, R10
-	ADD R3<<3, R1, R26
-	MOVD (23*Slot__size+Band_Rows)(R26), R11
-	LSL $2, R11
-	MOVD (23*Slot__size+Band_Data)(R1), R25
-	ADD R25, R11
-	ADD R3<<3, R1, R26
-	MOVD (25*Slot__size+Band_Rows)(R26), R12
-	LSL $2, R12
-	MOVD (25*Slot__size+Band_Data)(R1), R25
-	ADD R25, R12
-	ADD R3<<3, R1, R26
-	MOVD (30*Slot__size+Band_Rows)(R26), R13
-	LSL $2, R13
-	MOVD (30*Slot__size+Band_Data)(R1), R25
-	ADD R25, R13
-	ADD R3<<3, R1, R26
-	MOVD (5*Slot__size+Band_Rows)(R26), R14
-	LSL $2, R14
-	MOVD (5*Slot__size+Band_Data)(R1), R25
-	ADD R25, R14
-	ADD R3<<3, R1, R26
-	MOVD (7*Slot__size+Band_Rows)(R26), R15
-	LSL $2, R15
-	MOVD (7*Slot__size+Band_Data)(R1), R25
-	ADD R25, R15
-	MOVD $0, R16
-	MOVD (Evaluation_Columns)(R0), R17
-	LSL $2, R17
-	CMP $0, R17
-	BLE skip2
-again3:
-	ADD R16, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R16, R5, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R16, R6, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 21, 1)
-	FMOVQ 16(R26), F30
-	FMUL4(30, 21, 2)
-	FMOVQ 32(R26), F30
-	FMUL4(30, 21, 3)
-	FMOVQ 48(R26), F30
-	FMUL4(30, 21, 4)
-	FMOVQ 80(R2), F0
-	ADD R16, R9, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V1.S4
-	FMOVQ 80(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V2.S4
-	FMOVQ 80(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V3.S4
-	FMOVQ 80(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V4.S4
-	FMOVQ 96(R2), F5
-	ADD R16, R14, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 5, 5)
-	FMOVQ 96(R2), F6
-	FMOVQ 16(R26), F30
-	FMUL4(30, 6, 6)
-	FMOVQ 96(R2), F7
-	FMOVQ 32(R26), F30
-	FMUL4(30, 7, 7)
-	FMOVQ 96(R2), F8
-	FMOVQ 48(R26), F30
-	FMUL4(30, 8, 8)
-	FMOVQ 112(R2), F0
-	ADD R16, R15, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	FMOVQ 112(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V6.S4
-	FMOVQ 112(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V7.S4
-	FMOVQ 112(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V8.S4
-	FADD4(1, 5, 9)
-	FADD4(2, 6, 10)
-	FADD4(3, 7, 11)
-	FADD4(4, 8, 12)
-	VMOV V23.B16, V13.B16
-	VFMLA V22.S4, V9.S4, V13.S4
-	VMOV V23.B16, V14.B16
-	VFMLA V22.S4, V10.S4, V14.S4
-	VMOV V23.B16, V15.B16
-	VFMLA V22.S4, V11.S4, V15.S4
-	VMOV V23.B16, V16.B16
-	VFMLA V22.S4, V12.S4, V16.S4
-	VMOV V13.B16, V17.B16
-	VFMLA V5.S4, V1.S4, V17.S4
-	VMOV V14.B16, V18.B16
-	VFMLA V6.S4, V2.S4, V18.S4
-	VMOV V15.B16, V19.B16
-	VFMLA V7.S4, V3.S4, V19.S4
-	VMOV V16.B16, V20.B16
-	VFMLA V8.S4, V4.S4, V20.S4
-	FSUB4(13, 24, 1)
-	FSUB4(14, 24, 2)
-	FSUB4(15, 24, 3)
-	FSUB4(16, 24, 4)
-	VFMLA V17.S4, V9.S4, V1.S4
-	VFMLA V18.S4, V10.S4, V2.S4
-	VFMLA V19.S4, V11.S4, V3.S4
-	VFMLA V20.S4, V12.S4, V4.S4
-	FMAXNM4(25, 1, 1)
-	FMAXNM4(25, 2, 2)
-	FMAXNM4(25, 3, 3)
-	FMAXNM4(25, 4, 4)
-	ADD R16, R7, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V17.S4, V1.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V18.S4, V2.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V19.S4, V3.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V20.S4, V4.S4
-	FMUL4(26, 1, 5)
-	FMUL4(26, 2, 6)
-	FMUL4(26, 3, 7)
-	FMUL4(26, 4, 8)
-	VMOV V1.B16, V9.B16
-	VFMLA V27.S4, V17.S4, V9.S4
-	VMOV V2.B16, V10.B16
-	VFMLA V27.S4, V18.S4, V10.S4
-	VMOV V3.B16, V11.B16
-	VFMLA V27.S4, V19.S4, V11.S4
-	VMOV V4.B16, V12.B16
-	VFMLA V27.S4, V20.S4, V12.S4
-	FDIV4(9, 5, 9)
-	FDIV4(10, 6, 10)
-	FDIV4(11, 7, 11)
-	FDIV4(12, 8, 12)
-	ADD R16, R8, R26
-	FMOVQ (R26), F30
-	FADD4(30, 9, 9)
-	FMOVQ 16(R26), F30
-	FADD4(30, 10, 10)
-	FMOVQ 32(R26), F30
-	FADD4(30, 11, 11)
-	FMOVQ 48(R26), F30
-	FADD4(30, 12, 12)
-	FMUL4(28, 9, 1)
-	FMUL4(28, 10, 2)
-	FMUL4(28, 11, 3)
-	FMUL4(28, 12, 4)
-	ADD R16, R11, R26
-	FMOVQ (R26), F5
-	ADD R16, R10, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V29.S4, V5.S4
-	ADD R16, R11, R26
-	FMOVQ 16(R26), F6
-	ADD R16, R10, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V29.S4, V6.S4
-	ADD R16, R11, R26
-	FMOVQ 32(R26), F7
-	ADD R16, R10, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V29.S4, V7.S4
-	ADD R16, R11, R26
-	FMOVQ 48(R26), F8
-	ADD R16, R10, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V29.S4, V8.S4
-	ADD R16, R12, R26
-	FMOVQ (R26), F0
-	FMOVQ (R2), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	FMOVQ 16(R26), F0
-	VFMLA V30.S4, V0.S4, V6.S4
-	FMOVQ 32(R26), F0
-	VFMLA V30.S4, V0.S4, V7.S4
-	FMOVQ 48(R26), F0
-	VFMLA V30.S4, V0.S4, V8.S4
-	VMOV V1.B16, V13.B16
-	FMOVQ 16(R2), F30
-	VFMLA V30.S4, V5.S4, V13.S4
-	VMOV V2.B16, V14.B16
-	VFMLA V30.S4, V6.S4, V14.S4
-	VMOV V3.B16, V15.B16
-	VFMLA V30.S4, V7.S4, V15.S4
-	VMOV V4.B16, V16.B16
-	VFMLA V30.S4, V8.S4, V16.S4
-	FMOVQ 32(R2), F30
-	FMAXNM4(30, 13, 13)
-	FMAXNM4(30, 14, 14)
-	FMAXNM4(30, 15, 15)
-	FMAXNM4(30, 16, 16)
-	FADD4(5, 9, 9)
-	FADD4(6, 10, 10)
-	FADD4(7, 11, 11)
-	FADD4(8, 12, 12)
-	FMOVQ 48(R2), F30
-	FADD4(30, 9, 9)
-	FADD4(30, 10, 10)
-	FADD4(30, 11, 11)
-	FADD4(30, 12, 12)
-	FDIV4(9, 13, 9)
-	FDIV4(10, 14, 10)
-	FDIV4(11, 15, 11)
-	FDIV4(12, 16, 12)
-	FMOVQ 64(R2), F0
-	ADD R16, R8, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V9.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V10.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V11.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V12.S4
-	ADD R16, R13, R26
-	FMOVQ F9, (R26)
-	FMOVQ F10, 16(R26)
-	FMOVQ F11, 32(R26)
-	FMOVQ F12, 48(R26)
-	ADD $64, R16
-	SUB $64, R17
-	CMP $0, R17
-	BGT again3
-skip2:
-	ADD $1, R3
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R3
-	BLT again1
-	RET
-
-// func formula63NEON(p *Evaluation)
-TEXT ·formula63NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, add r29, store r29
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (Evaluation_Spare)(R0), R2
-	MOVD (1*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F21
-	MOVD (11*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F22
-	MOVD (12*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F23
-	MOVD (14*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F24
-	MOVD (15*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F25
-	MOVD (17*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F26
-	MOVD (18*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F27
-	MOVD (20*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F28
-	MOVD (21*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F29
-	MOVD (24*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, (R2)
-	MOVD (26*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 16(R2)
-	MOVD (27*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 32(R2)
-	MOVD (28*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 48(R2)
-	MOVD (3*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 64(R2)
-	MOVD (6*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 80(R2)
-	MOVD (8*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 96(R2)
-	MOVD $0, R3
-again1:
-	ADD R3<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R3<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R5
-	ADD R3<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R3<<3, R1, R26
-	MOVD (16*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (16*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R3<<3, R1, R26
-	MOVD (19*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (19*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R3<<3, R1, R26
-	MOVD (2*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (2*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	ADD R3<<3, R1, R26
-	MOVD (22*Slot__size+Band_Rows)(R26), R10
-	LSL $2, R10
-	MOVD (22*Slot__size+Band_Data)(R1), R25
-	ADD R25, R10
-	ADD R3<<3, R1, R26
-	MOVD (23*Slot__size+Band_Rows)(R26), R11
-	LSL $2, R11
-	MOVD (23*Slot__size+Band_Data)(R1), R25
-	ADD R25, R11
-	ADD R3<<3, R1, R26
-	MOVD (25*Slot__size+Band_Rows)(R26), R12
-	LSL $2, R12
-	MOVD (25*Slot__size+Band_Data)(R1), R25
-	ADD R25, R12
-	ADD R3<<3, R1, R26
-	MOVD (29*Slot__size+Band_Rows)(R26), R13
-	LSL $2, R13
-	MOVD (29*Slot__size+Band_Data)(R1), R25
-	ADD R25, R13
-	ADD R3<<3, R1, R26
-	MOVD (5*Slot__size+Band_Rows)(R26), R14
-	LSL $2, R14
-	MOVD (5*Slot__size+Band_Data)(R1), R25
-	ADD R25, R14
-	ADD R3<<3, R1, R26
-	MOVD (7*Slot__size+Band_Rows)(R26), R15
-	LSL $2, R15
-	MOVD (7*Slot__size+Band_Data)(R1), R25
-	ADD R25, R15
-	MOVD $0, R16
-	MOVD (Evaluation_Columns)(R0), R17
-	LSL $2, R17
-	CMP $0, R17
-	BLE skip2
-again3:
-	ADD R16, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R16, R5, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R16, R6, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 21, 1)
-	FMOVQ 16(R26), F30
-	FMUL4(30, 21, 2)
-	FMOVQ 32(R26), F30
-	FMUL4(30, 21, 3)
-	FMOVQ 48(R26), F30
-	FMUL4(30, 21, 4)
-	FMOVQ 64(R2), F0
-	ADD R16, R9, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V1.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V2.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V3.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V4.S4
-	FMOVQ 80(R2), F5
-	ADD R16, R14, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 5, 5)
-	FMOVQ 80(R2), F6
-	FMOVQ 16(R26), F30
-	FMUL4(30, 6, 6)
-	FMOVQ 80(R2), F7
-	FMOVQ 32(R26), F30
-	FMUL4(30, 7, 7)
-	FMOVQ 80(R2), F8
-	FMOVQ 48(R26), F30
-	FMUL4(30, 8, 8)
-	FMOVQ 96(R2), F0
-	ADD R16, R15, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	FMOVQ 96(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V6.S4
-	FMOVQ 96(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V7.S4
-	FMOVQ 96(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V8.S4
-	FADD4(1, 5, 9)
-	FADD4(2, 6, 10)
-	FADD4(3, 7, 11)
-	FADD4(4, 8, 12)
-	VMOV V23.B16, V13.B16
-	VFMLA V22.S4, V9.S4, V13.S4
-	VMOV V23.B16, V14.B16
-	VFMLA V22.S4, V10.S4, V14.S4
-	VMOV V23.B16, V15.B16
-	VFMLA V22.S4, V11.S4, V15.S4
-	VMOV V23.B16, V16.B16
-	VFMLA V22.S4, V12.S4, V16.S4
-	VMOV V13.B16, V17.B16
-	VFMLA V5.S4, V1.S4, V17.S4
-	VMOV V14.B16, V18.B16
-	VFMLA V6.S4, V2.S4, V18.S4
-	VMOV V15.B16, V19.B16
-	VFMLA V7.S4, V3.S4, V19.S4
-	VMOV V16.B16, V20.B16
-	VFMLA V8.S4, V4.S4, V20.S4
-	FSUB4(13, 24, 1)
-	FSUB4(14, 24, 2)
-	FSUB4(15, 24, 3)
-	FSUB4(16, 24, 4)
-	VFMLA V17.S4, V9.S4, V1.S4
-	VFMLA V18.S4, V10.S4, V2.S4
-	VFMLA V19.S4, V11.S4, V3.S4
-	VFMLA V20.S4, V12.S4, V4.S4
-	FMAXNM4(25, 1, 1)
-	FMAXNM4(25, 2, 2)
-	FMAXNM4(25, 3, 3)
-	FMAXNM4(25, 4, 4)
-	ADD R16, R7, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V17.S4, V1.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V18.S4, V2.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V19.S4, V3.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V20.S4, V4.S4
-	FMUL4(26, 1, 5)
-	FMUL4(26, 2, 6)
-	FMUL4(26, 3, 7)
-	FMUL4(26, 4, 8)
-	VMOV V1.B16, V9.B16
-	VFMLA V27.S4, V17.S4, V9.S4
-	VMOV V2.B16, V10.B16
-	VFMLA V27.S4, V18.S4, V10.S4
-	VMOV V3.B16, V11.B16
-	VFMLA V27.S4, V19.S4, V11.S4
-	VMOV V4.B16, V12.B16
-	VFMLA V27.S4, V20.S4, V12.S4
-	FDIV4(9, 5, 9)
-	FDIV4(10, 6, 10)
-	FDIV4(11, 7, 11)
-	FDIV4(12, 8, 12)
-	ADD R16, R8, R26
-	FMOVQ (R26), F30
-	FADD4(30, 9, 9)
-	FMOVQ 16(R26), F30
-	FADD4(30, 10, 10)
-	FMOVQ 32(R26), F30
-	FADD4(30, 11, 11)
-	FMOVQ 48(R26), F30
-	FADD4(30, 12, 12)
-	FMUL4(28, 9, 1)
-	FMUL4(28, 10, 2)
-	FMUL4(28, 11, 3)
-	FMUL4(28, 12, 4)
-	ADD R16, R11, R26
-	FMOVQ (R26), F5
-	ADD R16, R10, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V29.S4, V5.S4
-	ADD R16, R11, R26
-	FMOVQ 16(R26), F6
-	ADD R16, R10, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V29.S4, V6.S4
-	ADD R16, R11, R26
-	FMOVQ 32(R26), F7
-	ADD R16, R10, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V29.S4, V7.S4
-	ADD R16, R11, R26
-	FMOVQ 48(R26), F8
-	ADD R16, R10, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V29.S4, V8.S4
-	ADD R16, R12, R26
-	FMOVQ (R26), F0
-	FMOVQ (R2), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	FMOVQ 16(R26), F0
-	VFMLA V30.S4, V0.S4, V6.S4
-	FMOVQ 32(R26), F0
-	VFMLA V30.S4, V0.S4, V7.S4
-	FMOVQ 48(R26), F0
-	VFMLA V30.S4, V0.S4, V8.S4
-	VMOV V1.B16, V13.B16
-	FMOVQ 16(R2), F30
-	VFMLA V30.S4, V5.S4, V13.S4
-	VMOV V2.B16, V14.B16
-	VFMLA V30.S4, V6.S4, V14.S4
-	VMOV V3.B16, V15.B16
-	VFMLA V30.S4, V7.S4, V15.S4
-	VMOV V4.B16, V16.B16
-	VFMLA V30.S4, V8.S4, V16.S4
-	FMOVQ 32(R2), F30
-	FMAXNM4(30, 13, 13)
-	FMAXNM4(30, 14, 14)
-	FMAXNM4(30, 15, 15)
-	FMAXNM4(30, 16, 16)
-	FADD4(5, 9, 9)
-	FADD4(6, 10, 10)
-	FADD4(7, 11, 11)
-	FADD4(8, 12, 12)
-	FMOVQ 48(R2), F30
-	FADD4(30, 9, 9)
-	FADD4(30, 10, 10)
-	FADD4(30, 11, 11)
-	FADD4(30, 12, 12)
-	FDIV4(9, 13, 9)
-	FDIV4(10, 14, 10)
-	FDIV4(11, 15, 11)
-	FDIV4(12, 16, 12)
-	ADD R16, R13, R26
-	FMOVQ (R26), F30
-	FADD4(30, 9, 9)
-	FMOVQ 16(R26), F30
-	FADD4(30, 10, 10)
-	FMOVQ 32(R26), F30
-	FADD4(30, 11, 11)
-	FMOVQ 48(R26), F30
-	FADD4(30, 12, 12)
-	FMOVQ F9, (R26)
-	FMOVQ F10, 16(R26)
-	FMOVQ F11, 32(R26)
-	FMOVQ F12, 48(R26)
-	ADD $64, R16
-	SUB $64, R17
-	CMP $0, R17
-	BGT again3
-skip2:
-	ADD $1, R3
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R3
-	BLT again1
-	RET
-
-// func formula64NEON(p *Evaluation)
-TEXT ·formula64NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, add r19, store t4, mul c20, store t9, load c21, muladd r22 r23, addmul c24 r25, store t10, muladd c26 t9, max c27, store t9, load t4, add t10, add c28, divinto t9, store r29
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (Evaluation_Spare)(R0), R2
-	MOVD (1*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F21
-	MOVD (11*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F22
-	MOVD (12*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F23
-	MOVD (14*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F24
-	MOVD (15*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F25
-	MOVD (17*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F26
-	MOVD (18*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F27
-	MOVD (20*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F28
-	MOVD (21*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F29
-	MOVD (24*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, (R2)
-	MOVD (26*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 16(R2)
-	MOVD (27*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 32(R2)
-	MOVD (28*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 48(R2)
-	MOVD (3*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 64(R2)
-	MOVD (6*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 80(R2)
-	MOVD (8*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, 96(R2)
-	MOVD $0, R3
-again1:
-	ADD R3<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R3<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R5
-	ADD R3<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R3<<3, R1, R26
-	MOVD (16*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (16*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R3<<3, R1, R26
-	MOVD (19*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (19*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R3<<3, R1, R26
-	MOVD (2*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (2*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	ADD R3<<3, R1, R26
-	MOVD (22*Slot__size+Band_Rows)(R26), R10
-	LSL $2, R10
-	MOVD (22*Slot__size+Band_Data)(R1), R25
-	ADD R25, R10
-	ADD R3<<3, R1, R26
-	MOVD (23*Slot__size+Band_Rows)(R26), R11
-	LSL $2, R11
-	MOVD (23*Slot__size+Band_Data)(R1), R25
-	ADD R25, R11
-	ADD R3<<3, R1, R26
-	MOVD (25*Slot__size+Band_Rows)(R26), R12
-	LSL $2, R12
-	MOVD (25*Slot__size+Band_Data)(R1), R25
-	ADD R25, R12
-	ADD R3<<3, R1, R26
-	MOVD (29*Slot__size+Band_Rows)(R26), R13
-	LSL $2, R13
-	MOVD (29*Slot__size+Band_Data)(R1), R25
-	ADD R25, R13
-	ADD R3<<3, R1, R26
-	MOVD (5*Slot__size+Band_Rows)(R26), R14
-	LSL $2, R14
-	MOVD (5*Slot__size+Band_Data)(R1), R25
-	ADD R25, R14
-	ADD R3<<3, R1, R26
-	MOVD (7*Slot__size+Band_Rows)(R26), R15
-	LSL $2, R15
-	MOVD (7*Slot__size+Band_Data)(R1), R25
-	ADD R25, R15
-	MOVD $0, R16
-	MOVD (Evaluation_Columns)(R0), R17
-	LSL $2, R17
-	CMP $0, R17
-	BLE skip2
-again3:
-	ADD R16, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R16, R5, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R16, R6, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 21, 1)
-	FMOVQ 16(R26), F30
-	FMUL4(30, 21, 2)
-	FMOVQ 32(R26), F30
-	FMUL4(30, 21, 3)
-	FMOVQ 48(R26), F30
-	FMUL4(30, 21, 4)
-	FMOVQ 64(R2), F0
-	ADD R16, R9, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V1.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V2.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V3.S4
-	FMOVQ 64(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V4.S4
-	FMOVQ 80(R2), F5
-	ADD R16, R14, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 5, 5)
-	FMOVQ 80(R2), F6
-	FMOVQ 16(R26), F30
-	FMUL4(30, 6, 6)
-	FMOVQ 80(R2), F7
-	FMOVQ 32(R26), F30
-	FMUL4(30, 7, 7)
-	FMOVQ 80(R2), F8
-	FMOVQ 48(R26), F30
-	FMUL4(30, 8, 8)
-	FMOVQ 96(R2), F0
-	ADD R16, R15, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	FMOVQ 96(R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V6.S4
-	FMOVQ 96(R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V7.S4
-	FMOVQ 96(R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V8.S4
-	FADD4(1, 5, 9)
-	FADD4(2, 6, 10)
-	FADD4(3, 7, 11)
-	FADD4(4, 8, 12)
-	VMOV V23.B16, V13.B16
-	VFMLA V22.S4, V9.S4, V13.S4
-	VMOV V23.B16, V14.B16
-	VFMLA V22.S4, V10.S4, V14.S4
-	VMOV V23.B16, V15.B16
-	VFMLA V22.S4, V11.S4, V15.S4
-	VMOV V23.B16, V16.B16
-	VFMLA V22.S4, V12.S4, V16.S4
-	VMOV V13.B16, V17.B16
-	VFMLA V5.S4, V1.S4, V17.S4
-	VMOV V14.B16, V18.B16
-	VFMLA V6.S4, V2.S4, V18.S4
-	VMOV V15.B16, V19.B16
-	VFMLA V7.S4, V3.S4, V19.S4
-	VMOV V16.B16, V20.B16
-	VFMLA V8.S4, V4.S4, V20.S4
-	FSUB4(13, 24, 1)
-	FSUB4(14, 24, 2)
-	FSUB4(15, 24, 3)
-	FSUB4(16, 24, 4)
-	VFMLA V17.S4, V9.S4, V1.S4
-	VFMLA V18.S4, V10.S4, V2.S4
-	VFMLA V19.S4, V11.S4, V3.S4
-	VFMLA V20.S4, V12.S4, V4.S4
-	FMAXNM4(25, 1, 1)
-	FMAXNM4(25, 2, 2)
-	FMAXNM4(25, 3, 3)
-	FMAXNM4(25, 4, 4)
-	ADD R16, R7, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V17.S4, V1.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V18.S4, V2.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V19.S4, V3.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V20.S4, V4.S4
-	FMUL4(26, 1, 5)
-	FMUL4(26, 2, 6)
-	FMUL4(26, 3, 7)
-	FMUL4(26, 4, 8)
-	VMOV V1.B16, V9.B16
-	VFMLA V27.S4, V17.S4, V9.S4
-	VMOV V2.B16, V10.B16
-	VFMLA V27.S4, V18.S4, V10.S4
-	VMOV V3.B16, V11.B16
-	VFMLA V27.S4, V19.S4, V11.S4
-	VMOV V4.B16, V12.B16
-	VFMLA V27.S4, V20.S4, V12.S4
-	FDIV4(9, 5, 9)
-	FDIV4(10, 6, 10)
-	FDIV4(11, 7, 11)
-	FDIV4(12, 8, 12)
-	ADD R16, R8, R26
-	FMOVQ (R26), F30
-	FADD4(30, 9, 9)
-	FMOVQ 16(R26), F30
-	FADD4(30, 10, 10)
-	FMOVQ 32(R26), F30
-	FADD4(30, 11, 11)
-	FMOVQ 48(R26), F30
-	FADD4(30, 12, 12)
-	FMUL4(28, 9, 1)
-	FMUL4(28, 10, 2)
-	FMUL4(28, 11, 3)
-	FMUL4(28, 12, 4)
-	ADD R16, R11, R26
-	FMOVQ (R26), F5
-	ADD R16, R10, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V29.S4, V5.S4
-	ADD R16, R11, R26
-	FMOVQ 16(R26), F6
-	ADD R16, R10, R26
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V29.S4, V6.S4
-	ADD R16, R11, R26
-	FMOVQ 32(R26), F7
-	ADD R16, R10, R26
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V29.S4, V7.S4
-	ADD R16, R11, R26
-	FMOVQ 48(R26), F8
-	ADD R16, R10, R26
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V29.S4, V8.S4
-	ADD R16, R12, R26
-	FMOVQ (R26), F0
-	FMOVQ (R2), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	FMOVQ 16(R26), F0
-	VFMLA V30.S4, V0.S4, V6.S4
-	FMOVQ 32(R26), F0
-	VFMLA V30.S4, V0.S4, V7.S4
-	FMOVQ 48(R26), F0
-	VFMLA V30.S4, V0.S4, V8.S4
-	VMOV V1.B16, V13.B16
-	FMOVQ 16(R2), F30
-	VFMLA V30.S4, V5.S4, V13.S4
-	VMOV V2.B16, V14.B16
-	VFMLA V30.S4, V6.S4, V14.S4
-	VMOV V3.B16, V15.B16
-	VFMLA V30.S4, V7.S4, V15.S4
-	VMOV V4.B16, V16.B16
-	VFMLA V30.S4, V8.S4, V16.S4
-	FMOVQ 32(R2), F30
-	FMAXNM4(30, 13, 13)
-	FMAXNM4(30, 14, 14)
-	FMAXNM4(30, 15, 15)
-	FMAXNM4(30, 16, 16)
-	FADD4(5, 9, 9)
-	FADD4(6, 10, 10)
-	FADD4(7, 11, 11)
-	FADD4(8, 12, 12)
-	FMOVQ 48(R2), F30
-	FADD4(30, 9, 9)
-	FADD4(30, 10, 10)
-	FADD4(30, 11, 11)
-	FADD4(30, 12, 12)
-	FDIV4(9, 13, 9)
-	FDIV4(10, 14, 10)
-	FDIV4(11, 15, 11)
-	FDIV4(12, 16, 12)
-	ADD R16, R13, R26
-	FMOVQ F9, (R26)
-	FMOVQ F10, 16(R26)
-	FMOVQ F11, 32(R26)
-	FMOVQ F12, 48(R26)
-	ADD $64, R16
-	SUB $64, R17
-	CMP $0, R17
-	BGT again3
-skip2:
-	ADD $1, R3
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R3
-	BLT again1
-	RET
-
 // func formula65NEON(p *Evaluation)
 TEXT ·formula65NEON(SB), NOSPLIT, $0-8
-	MOVD $constants<>(SB), R24
-	// load r0, mul c1, addmul r2 c3, store t4, load r5, mul c6, addmul r7 c8, store t9, add t4, store t10, muladd c11 c12, store t13, addmul t4 t9, store t4, load c14, sub t13, addmul t10 t4, max c15, addmul r16 t4, store t9, mul c17, store t10, load t4, muladd c18 t9, divinto t10, store r19
-	MOVD p+0(FP), R0
-	MOVD (Evaluation_Slots)(R0), R1
-	MOVD (Evaluation_Spare)(R0), R2
-	MOVD (1*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F21
-	MOVD (11*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F22
-	MOVD (12*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F23
-	MOVD (14*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F24
-	MOVD (15*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F25
-	MOVD (17*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F26
-	MOVD (18*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F27
-	MOVD (3*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F28
-	MOVD (6*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F29
-	MOVD (8*Slot__size+Band_Data)(R1), R3
-	FMOVQ (R3), F0
-	FMOVQ F0, (R2)
-	MOVD $0, R3
-again1:
-	ADD R3<<3, R0, R26
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Rows)(R26), R4
-	LSL $2, R4
-	MOVD (Evaluation_Ahead+0*Band__size+Band_Data)(R0), R25
-	ADD R25, R4
-	ADD R3<<3, R0, R26
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Rows)(R26), R5
-	LSL $2, R5
-	MOVD (Evaluation_Ahead+1*Band__size+Band_Data)(R0), R25
-	ADD R25, R5
-	ADD R3<<3, R1, R26
-	MOVD (0*Slot__size+Band_Rows)(R26), R6
-	LSL $2, R6
-	MOVD (0*Slot__size+Band_Data)(R1), R25
-	ADD R25, R6
-	ADD R3<<3, R1, R26
-	MOVD (16*Slot__size+Band_Rows)(R26), R7
-	LSL $2, R7
-	MOVD (16*Slot__size+Band_Data)(R1), R25
-	ADD R25, R7
-	ADD R3<<3, R1, R26
-	MOVD (19*Slot__size+Band_Rows)(R26), R8
-	LSL $2, R8
-	MOVD (19*Slot__size+Band_Data)(R1), R25
-	ADD R25, R8
-	ADD R3<<3, R1, R26
-	MOVD (2*Slot__size+Band_Rows)(R26), R9
-	LSL $2, R9
-	MOVD (2*Slot__size+Band_Data)(R1), R25
-	ADD R25, R9
-	ADD R3<<3, R1, R26
-	MOVD (5*Slot__size+Band_Rows)(R26), R10
-	LSL $2, R10
-	MOVD (5*Slot__size+Band_Data)(R1), R25
-	ADD R25, R10
-	ADD R3<<3, R1, R26
-	MOVD (7*Slot__size+Band_Rows)(R26), R11
-	LSL $2, R11
-	MOVD (7*Slot__size+Band_Data)(R1), R25
-	ADD R25, R11
-	MOVD $0, R12
-	MOVD (Evaluation_Columns)(R0), R13
-	LSL $2, R13
-	CMP $0, R13
-	BLE skip2
-again3:
-	ADD R12, R4, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R12, R5, R26
-	PRFM (R26), PLDL2KEEP
-	ADD R12, R6, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 21, 1)
-	FMOVQ 16(R26), F30
-	FMUL4(30, 21, 2)
-	FMOVQ 32(R26), F30
-	FMUL4(30, 21, 3)
-	FMOVQ 48(R26), F30
-	FMUL4(30, 21, 4)
-	ADD R12, R9, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V28.S4, V1.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V28.S4, V2.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V28.S4, V3.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V28.S4, V4.S4
-	ADD R12, R10, R26
-	FMOVQ (R26), F30
-	FMUL4(30, 29, 5)
-	FMOVQ 16(R26), F30
-	FMUL4(30, 29, 6)
-	FMOVQ 32(R26), F30
-	FMUL4(30, 29, 7)
-	FMOVQ 48(R26), F30
-	FMUL4(30, 29, 8)
-	FMOVQ (R2), F0
-	ADD R12, R11, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V0.S4, V5.S4
-	FMOVQ (R2), F0
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V0.S4, V6.S4
-	FMOVQ (R2), F0
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V0.S4, V7.S4
-	FMOVQ (R2), F0
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V0.S4, V8.S4
-	FADD4(1, 5, 9)
-	FADD4(2, 6, 10)
-	FADD4(3, 7, 11)
-	FADD4(4, 8, 12)
-	VMOV V23.B16, V13.B16
-	VFMLA V22.S4, V9.S4, V13.S4
-	VMOV V23.B16, V14.B16
-	VFMLA V22.S4, V10.S4, V14.S4
-	VMOV V23.B16, V15.B16
-	VFMLA V22.S4, V11.S4, V15.S4
-	VMOV V23.B16, V16.B16
-	VFMLA V22.S4, V12.S4, V16.S4
-	VMOV V13.B16, V17.B16
-	VFMLA V5.S4, V1.S4, V17.S4
-	VMOV V14.B16, V18.B16
-	VFMLA V6.S4, V2.S4, V18.S4
-	VMOV V15.B16, V19.B16
-	VFMLA V7.S4, V3.S4, V19.S4
-	VMOV V16.B16, V20.B16
-	VFMLA V8.S4, V4.S4, V20.S4
-	FSUB4(13, 24, 1)
-	FSUB4(14, 24, 2)
-	FSUB4(15, 24, 3)
-	FSUB4(16, 24, 4)
-	VFMLA V17.S4, V9.S4, V1.S4
-	VFMLA V18.S4, V10.S4, V2.S4
-	VFMLA V19.S4, V11.S4, V3.S4
-	VFMLA V20.S4, V12.S4, V4.S4
-	FMAXNM4(25, 1, 1)
-	FMAXNM4(25, 2, 2)
-	FMAXNM4(25, 3, 3)
-	FMAXNM4(25, 4, 4)
-	ADD R12, R7, R26
-	FMOVQ (R26), F30
-	VFMLA V30.S4, V17.S4, V1.S4
-	FMOVQ 16(R26), F30
-	VFMLA V30.S4, V18.S4, V2.S4
-	FMOVQ 32(R26), F30
-	VFMLA V30.S4, V19.S4, V3.S4
-	FMOVQ 48(R26), F30
-	VFMLA V30.S4, V20.S4, V4.S4
-	FMUL4(26, 1, 5)
-	FMUL4(26, 2, 6)
-	FMUL4(26, 3, 7)
-	FMUL4(26, 4, 8)
-	VMOV V1.B16, V9.B16
-	VFMLA V27.S4, V17.S4, V9.S4
-	VMOV V2.B16, V10.B16
-	VFMLA V27.S4, V18.S4, V10.S4
-	VMOV V3.B16, V11.B16
-	VFMLA V27.S4, V19.S4, V11.S4
-	VMOV V4.B16, V12.B16
-	VFMLA V27.S4, V20.S4, V12.S4
-	FDIV4(9, 5, 9)
-	FDIV4(10, 6, 10)
-	FDIV4(11, 7, 11)
-	FDIV4(12, 8, 12)
-	ADD R12, R8, R26
-	FMOVQ F9, (R26)
-	FMOVQ F10, 16(R26)
-	FMOVQ F11, 32(R26)
-	FMOVQ F12, 48(R26)
-	ADD $64, R12
-	SUB $64, R13
-	CMP $0, R13
-	BGT again3
-skip2:
-	ADD $1, R3
-	MOVD (Evaluation_Rows)(R0), R25
-	CMP R25, R3
-	BLT again1
-	RET
-
-// func formula66NEON(p *Evaluation)
-TEXT ·formula66NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, max c3, min c4, exp, add c5, store t2, load r6, mul c7, max c3, min c4, exp, add c9, store t8, add t2, add c11, store t10, divinto t2, store r12, load t8, div t10, store r13
 	MOVD p+0(FP), R0
@@ -19524,8 +19475,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula67NEON(p *Evaluation)
-TEXT ·formula67NEON(SB), NOSPLIT, $0-8
+// func formula66NEON(p *Evaluation)
+TEXT ·formula66NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, max c3, min c4, exp, add r5, store r5
 	MOVD p+0(FP), R0
@@ -19705,8 +19656,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula68NEON(p *Evaluation)
-TEXT ·formula68NEON(SB), NOSPLIT, $0-8
+// func formula67NEON(p *Evaluation)
+TEXT ·formula67NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, max c3, min c4, max c5, min c6, exp, store r7, store r8
 	MOVD p+0(FP), R0
@@ -19900,8 +19851,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula69NEON(p *Evaluation)
-TEXT ·formula69NEON(SB), NOSPLIT, $0-8
+// func formula68NEON(p *Evaluation)
+TEXT ·formula68NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, min c3, muladd r4 c5, square, mul r6, store r7
 	MOVD p+0(FP), R0
@@ -20009,8 +19960,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula70NEON(p *Evaluation)
-TEXT ·formula70NEON(SB), NOSPLIT, $0-8
+// func formula69NEON(p *Evaluation)
+TEXT ·formula69NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, sqrt, store t2, load r3, sub r4, muladd t2 r4, store r6
 	MOVD p+0(FP), R0
@@ -20116,8 +20067,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula71NEON(p *Evaluation)
-TEXT ·formula71NEON(SB), NOSPLIT, $0-8
+// func formula70NEON(p *Evaluation)
+TEXT ·formula70NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store r3
 	MOVD p+0(FP), R0
@@ -20181,8 +20132,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula72NEON(p *Evaluation)
-TEXT ·formula72NEON(SB), NOSPLIT, $0-8
+// func formula71NEON(p *Evaluation)
+TEXT ·formula71NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load c9, add t4, store t4, load c10, add t8, store t7, load t8, muladd t8 c11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVD p+0(FP), R0
@@ -20925,8 +20876,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula73NEON(p *Evaluation)
-TEXT ·formula73NEON(SB), NOSPLIT, $0-8
+// func formula72NEON(p *Evaluation)
+TEXT ·formula72NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t13, load r22, less t6, mul t13, store t13, add t4, store t4, load t13, mul r22, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r23, store t2, load r23, less t6, mul t2, store t6, add t4, store t2, load t6, mul r23, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r24, load t4, store r25, load t6, store r26
 	MOVD p+0(FP), R0
@@ -21690,8 +21641,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula74NEON(p *Evaluation)
-TEXT ·formula74NEON(SB), NOSPLIT, $0-8
+// func formula73NEON(p *Evaluation)
+TEXT ·formula73NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul c1, store t2, less r3, store t4, load r0, mul c5, store t6, greater r3, mul t4, store t4, mul r3, store t8, load r9, add t4, store t4, load r10, add t8, store t7, load t8, muladd t8 r11, store t8, load t2, less r12, store t13, load r12, less t6, mul t13, store t13, add t4, store t4, load t13, mul r12, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r16, store t13, load r16, less t6, mul t13, store t13, add t4, store t4, load t13, mul r16, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r17, store t13, load r17, less t6, mul t13, store t13, add t4, store t4, load t13, mul r17, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r18, store t13, load r18, less t6, mul t13, store t13, add t4, store t4, load t13, mul r18, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r19, store t13, load r19, less t6, mul t13, store t13, add t4, store t4, load t13, mul r19, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r20, store t13, load r20, less t6, mul t13, store t13, add t4, store t4, load t13, mul r20, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r21, store t13, load r21, less t6, mul t13, store t13, add t4, store t4, load t13, mul r21, store t15, add t7, store t7, load t15, muladd t15 t8, store t8, load t2, less r22, store t2, load r22, less t6, mul t2, store t6, add t4, store t2, load t6, mul r22, store t6, add t7, store t4, load t6, muladd t6 t8, store t6, load t2, store r23, load t4, store r24, load t6, store r25
 	MOVD p+0(FP), R0
@@ -22391,8 +22342,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula75NEON(p *Evaluation)
-TEXT ·formula75NEON(SB), NOSPLIT, $0-8
+// func formula74NEON(p *Evaluation)
+TEXT ·formula74NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul r1, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -22476,8 +22427,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula76NEON(p *Evaluation)
-TEXT ·formula76NEON(SB), NOSPLIT, $0-8
+// func formula75NEON(p *Evaluation)
+TEXT ·formula75NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul r1, select r3 r4, store r5
 	MOVD p+0(FP), R0
@@ -22593,8 +22544,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula77NEON(p *Evaluation)
-TEXT ·formula77NEON(SB), NOSPLIT, $0-8
+// func formula76NEON(p *Evaluation)
+TEXT ·formula76NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, mul r1, store r3
 	MOVD p+0(FP), R0
@@ -22672,8 +22623,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula78NEON(p *Evaluation)
-TEXT ·formula78NEON(SB), NOSPLIT, $0-8
+// func formula77NEON(p *Evaluation)
+TEXT ·formula77NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 c2, mul c4, max c5, min c6, exp, add c7, divinto c8, store r9
 	MOVD p+0(FP), R0
@@ -22869,8 +22820,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula79NEON(p *Evaluation)
-TEXT ·formula79NEON(SB), NOSPLIT, $0-8
+// func formula78NEON(p *Evaluation)
+TEXT ·formula78NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 r2, add c4, log, store r5
 	MOVD p+0(FP), R0
@@ -23040,8 +22991,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula80NEON(p *Evaluation)
-TEXT ·formula80NEON(SB), NOSPLIT, $0-8
+// func formula79NEON(p *Evaluation)
+TEXT ·formula79NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd c1 r2, max c4, store r5
 	MOVD p+0(FP), R0
@@ -23127,8 +23078,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula81NEON(p *Evaluation)
-TEXT ·formula81NEON(SB), NOSPLIT, $0-8
+// func formula80NEON(p *Evaluation)
+TEXT ·formula80NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, muladd r1 r2, addmul r4 r5, addmul r6 r7, addmul r8 r9, store t3, mul r10, store t11, load r0, muladd r12 r13, addmul r4 r15, addmul r6 r16, addmul r8 r17, store t14, muladd r18 t11, sub r20, store t19, load r21, add y22, store t23, mul c24, floor, muladd c25 t23, muladd c26 c27, store t23, muladd t19 r20, store r28, load t3, mul r29, addmul t14 r10, sub r30, muladd t23 r30, store r31
 	MOVD p+0(FP), R0
@@ -23607,8 +23558,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula82NEON(p *Evaluation)
-TEXT ·formula82NEON(SB), NOSPLIT, $0-8
+// func formula81NEON(p *Evaluation)
+TEXT ·formula81NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, mul c2, store r3
 	MOVD p+0(FP), R0
@@ -23676,8 +23627,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula83NEON(p *Evaluation)
-TEXT ·formula83NEON(SB), NOSPLIT, $0-8
+// func formula82NEON(p *Evaluation)
+TEXT ·formula82NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store r2
 	MOVD p+0(FP), R0
@@ -23739,8 +23690,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula84NEON(p *Evaluation)
-TEXT ·formula84NEON(SB), NOSPLIT, $0-8
+// func formula83NEON(p *Evaluation)
+TEXT ·formula83NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, add r29, store r29, load t10, mul r2, add r30, store r30, load t1, mul r2, store t1, mul r2, add r31, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, add r34, store r34, load t1, mul t33, add r35, store r35
 	MOVD p+0(FP), R0
@@ -24267,8 +24218,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula85NEON(p *Evaluation)
-TEXT ·formula85NEON(SB), NOSPLIT, $0-8
+// func formula84NEON(p *Evaluation)
+TEXT ·formula84NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, square, store t1, load r2, square, add t1, add c4, divinto c5, store t1, load r6, mul c7, addmul r8 c9, store t3, square, mul t1, add c11, sqrt, divinto c12, store t10, load r13, add r14, store t15, greater c16, store t17, load t15, less c18, mul t17, store t15, load c19, less r20, mul t15, store t15, load y21, add r22, store t17, greater c23, store t24, load t17, less c25, mul t24, mul t15, store t15, load c26, select c27 c28, mul t15, mul t1, mul t10, store t1, mul r0, store t10, mul r0, store r29, load t10, mul r2, store r30, load t1, mul r2, store t1, mul r2, store r31, load r2, mul r22, addmul r0 r14, sub t3, store t33, mul t10, store r34, load t1, mul t33, store r35
 	MOVD p+0(FP), R0
@@ -24755,8 +24706,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula86NEON(p *Evaluation)
-TEXT ·formula86NEON(SB), NOSPLIT, $0-8
+// func formula85NEON(p *Evaluation)
+TEXT ·formula85NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1
 	MOVD p+0(FP), R0
@@ -24820,8 +24771,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula87NEON(p *Evaluation)
-TEXT ·formula87NEON(SB), NOSPLIT, $0-8
+// func formula86NEON(p *Evaluation)
+TEXT ·formula86NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1, load r2, store r3
 	MOVD p+0(FP), R0
@@ -24911,8 +24862,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula88NEON(p *Evaluation)
-TEXT ·formula88NEON(SB), NOSPLIT, $0-8
+// func formula87NEON(p *Evaluation)
+TEXT ·formula87NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, store r1, load r2, store r3, load r4, store r5, load r6, store r7, load r8, store r9, load r10, store r11, load r12, store r13, load r14, store r15, load c16, store r17, load r0, add r2, add r4, add r6, add r8, add r10, add r12, add r14, store r19
 	MOVD p+0(FP), R0
@@ -25270,8 +25221,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula89NEON(p *Evaluation)
-TEXT ·formula89NEON(SB), NOSPLIT, $0-8
+// func formula88NEON(p *Evaluation)
+TEXT ·formula88NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, add c3, mul c4, max c5, min c6, store t2, load r7, add c8, store t9, load r1, add c10, max t9, store t11, load r0, add c12, min t11, sub r14, muladd t2 r14, add c15, store r16
 	MOVD p+0(FP), R0
@@ -25447,8 +25398,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula90NEON(p *Evaluation)
-TEXT ·formula90NEON(SB), NOSPLIT, $0-8
+// func formula89NEON(p *Evaluation)
+TEXT ·formula89NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, max c4, max c5, min c6, exp, store r7
 	MOVD p+0(FP), R0
@@ -25646,8 +25597,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula91NEON(p *Evaluation)
-TEXT ·formula91NEON(SB), NOSPLIT, $0-8
+// func formula90NEON(p *Evaluation)
+TEXT ·formula90NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, store r4
 	MOVD p+0(FP), R0
@@ -25731,8 +25682,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula92NEON(p *Evaluation)
-TEXT ·formula92NEON(SB), NOSPLIT, $0-8
+// func formula91NEON(p *Evaluation)
+TEXT ·formula91NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul c3, store t2, square, store r5, load r6, sub r7, mul c8, store t4, mul t2, store r9, load t4, square, store r10
 	MOVD p+0(FP), R0
@@ -25884,8 +25835,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula93NEON(p *Evaluation)
-TEXT ·formula93NEON(SB), NOSPLIT, $0-8
+// func formula92NEON(p *Evaluation)
+TEXT ·formula92NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, mul r3, add r1, store t2, load r4, sub r1, mul r6, add t2, store r7
 	MOVD p+0(FP), R0
@@ -26029,8 +25980,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula94NEON(p *Evaluation)
-TEXT ·formula94NEON(SB), NOSPLIT, $0-8
+// func formula93NEON(p *Evaluation)
+TEXT ·formula93NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, square, store r3, load r4, sub r1, square, store r5
 	MOVD p+0(FP), R0
@@ -26151,8 +26102,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula95NEON(p *Evaluation)
-TEXT ·formula95NEON(SB), NOSPLIT, $0-8
+// func formula94NEON(p *Evaluation)
+TEXT ·formula94NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, square, store t2, load r3, sub r4, square, add t2, add c6, sqrt, divinto c7, store t2, load r8, sub r9, abs, mul c10, max c11, min c12, exp, muladd c13 c14, mul t2, store t2, load c15, less r16, mul t2, store t2, load r17, sub r1, square, store t5, load r18, sub r4, square, add t5, add c20, sqrt, divinto c21, store t5, load r22, sub r9, abs, mul c23, max c11, min c12, exp, muladd c24 c25, mul t5, store t5, load r16, less c26, mul t5, store t5, add t2, store t19, load r27, sub r1, square, store t28, load r29, sub r4, square, add t28, add c31, sqrt, divinto c32, store t28, load r33, sub r9, abs, mul c34, max c11, min c12, exp, muladd c35 c36, mul t28, store t28, load c37, less y38, mul t28, store t28, add t19, store t19, load r39, sub r1, square, store t40, load r41, sub r4, square, add t40, add c43, sqrt, divinto c44, store t40, load r45, sub r9, abs, mul c46, max c11, min c12, exp, muladd c47 c48, mul t40, store t40, load y38, less c49, mul t40, store t40, add t19, add c50, store t42, add r51, add r52, store t19, load r51, mul r52, store t53, load r54, square, subfrom t53, max c56, addmul t42 t19, max c57, divinto c58, store t19, load r52, add t42, mul t19, store r59, load r54, mul t19, mul c60, store r61, load r51, add t42, mul t19, store r62, load r63, store r64, load r65, store r66, load t2, store r67, load t5, store r68, load t28, store r69, load t40, store r70
 	MOVD p+0(FP), R0
@@ -27057,8 +27008,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula96NEON(p *Evaluation)
-TEXT ·formula96NEON(SB), NOSPLIT, $0-8
+// func formula95NEON(p *Evaluation)
+TEXT ·formula95NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store r3
 	MOVD p+0(FP), R0
@@ -27136,8 +27087,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula97NEON(p *Evaluation)
-TEXT ·formula97NEON(SB), NOSPLIT, $0-8
+// func formula96NEON(p *Evaluation)
+TEXT ·formula96NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, add c3, max c5, store t4, load c6, sub t2, max c7, subfrom t4, store t2, load r0, add r1, add c9, divinto t2, store r10
 	MOVD p+0(FP), R0
@@ -27272,8 +27223,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula98NEON(p *Evaluation)
-TEXT ·formula98NEON(SB), NOSPLIT, $0-8
+// func formula97NEON(p *Evaluation)
+TEXT ·formula97NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, load r3, sub r4, mul t2, less c6, add c6, store t2, load r7, sub r1, store t8, load r9, sub r4, mul t8, less c6, add t2, store t2, load r11, sub r1, store t8, load r12, sub r4, mul t8, less c6, add t2, store t2, load r13, sub r1, store t8, load r14, sub r4, mul t8, less c6, add t2, store t2, load r15, sub r1, store t8, load r16, sub r4, mul t8, less c6, add t2, store t2, load r17, sub r1, store t8, load r18, sub r4, mul t8, less c6, add t2, store t2, load r19, sub r1, store t8, load r20, sub r4, mul t8, less c6, add t2, store t2, load r21, sub r1, store t8, load r22, sub r4, mul t8, less c6, add t2, store t2, load r23, sub r1, store t8, load r24, sub r4, mul t8, less c6, add t2, store t2, load r25, sub r1, store t8, load r26, sub r4, mul t8, less c6, add t2, store t2, load r27, sub r1, store t8, load r28, sub r4, mul t8, less c6, add t2, store t2, load r29, sub r1, store t10, load r30, sub r4, mul t10, less c6, add t2, store t2, load r32, sub r1, store t31, load r33, sub r4, mul t31, less c6, add t2, store t2, load r35, sub r1, store t31, load r36, sub r4, mul t31, less c6, add t2, store t2, load r37, sub r1, store t31, load r38, sub r4, mul t31, less c6, add t2, store t2, load r39, sub r1, store t31, load r40, sub r4, mul t31, less c6, add t2, store t2, load r41, sub r1, store t31, load r42, sub r4, mul t31, less c6, add t2, store t2, load r43, sub r1, store t31, load r44, sub r4, mul t31, less c6, add t2, store t2, load r45, sub r1, store t31, load r46, sub r4, mul t31, less c6, add t2, store t2, load r47, sub r1, store t31, load r48, sub r4, mul t31, less c6, add t2, store t2, load r49, sub r1, store t31, load r50, sub r4, mul t31, less c6, add t2, store t2, load r51, sub r1, store t31, load r52, sub r4, mul t31, less c6, add t2, store t2, load r53, sub r1, store t31, load r54, sub r4, mul t31, less c6, add t2, store t2, load r55, sub r1, store t31, load r56, sub r4, mul t31, less c6, add t2, abs, min c57, mul c58, store t2, load r32, sub r29, store t5, load r33, sub r30, subfrom t5, abs, min c59, mul c60, add t2, store t2, load r1, sub r4, abs, min c62, mul c63, add t2, store r64
 	MOVD p+0(FP), R0
@@ -29168,8 +29119,8 @@ skip2:
 	BLT again1
 	RET
 
-// func formula99NEON(p *Evaluation)
-TEXT ·formula99NEON(SB), NOSPLIT, $0-8
+// func formula98NEON(p *Evaluation)
+TEXT ·formula98NEON(SB), NOSPLIT, $0-8
 	MOVD $constants<>(SB), R24
 	// load r0, sub r1, store t2, mul c3, square, add c5, sqrt, divinto t2, store t2, load r0, add c6, sub t2, muladd c8 t2, store r9
 	MOVD p+0(FP), R0

@@ -30,11 +30,11 @@ type round struct {
 	lobes  []op.Kernel
 }
 
-// Shares of a kernel's peak under which the default schedule drops a tap.
-const (
-	faintSimpleTap = 0.06
-	faintLobeTap   = 0.8
-)
+// faintSimpleTap is the share of a simple cell's peak under which the default schedule drops a tap.
+const faintSimpleTap = 0.06
+
+// lobeTaps is how many the default schedule keeps of a bipole's lobe.
+const lobeTaps = 3
 
 // coarseGain restores the simple cells' response to speckle that is too fine for a coarse grid.
 const coarseGain = 1.025
@@ -53,7 +53,7 @@ func (p Params) schedule(scale int) schedule {
 		s.cells.Margin, gain = int(math.Ceil(3*p.SimpleAspect*width))+1, coarseGain
 	}
 	for k := 0; k < orientations && !p.Exact; k++ {
-		s.simple[k], _ = strongTaps(s.simple[k], faintSimpleTap)
+		s.simple[k] = strongTaps(s.simple[k], faintSimpleTap)
 		amplify(s.simple[k], gain)
 	}
 
@@ -92,7 +92,7 @@ func (s schedule) round(lobes []op.Kernel, coarseness int) round {
 			lobe = halved(lobe)
 		}
 		if !s.exact {
-			lobe = absorbFaintTaps(lobe, faintLobeTap)
+			lobe = condensed(lobe)
 		}
 		r.lobes = append(r.lobes, lobe)
 	}
@@ -108,37 +108,47 @@ func (s schedule) factorAfter(i int) int {
 	return s.last
 }
 
-// strongTaps parts a kernel at a share of its peak.
-func strongTaps(kernel op.Kernel, share float64) (strong, faint op.Kernel) {
+// strongTaps are those of at least a share of the kernel's peak.
+func strongTaps(kernel op.Kernel, share float64) op.Kernel {
 	peak := 0.0
 	for _, tap := range kernel {
 		peak = max(peak, math.Abs(tap.Weight))
 	}
-	for _, tap := range kernel {
-		if math.Abs(tap.Weight) >= share*peak {
-			strong = append(strong, tap)
-		} else {
-			faint = append(faint, tap)
-		}
-	}
-	return strong, faint
+	return slices.DeleteFunc(kernel, func(tap op.Tap) bool { return math.Abs(tap.Weight) < share*peak })
 }
 
-// absorbFaintTaps gives the weight of each faint tap to the nearest strong one.
-func absorbFaintTaps(lobe op.Kernel, share float64) op.Kernel {
-	strong, faint := strongTaps(lobe, share)
-	for _, tap := range faint {
-		nearest, least := 0, math.MaxInt
-		for i, other := range strong {
-			turn := orientationSteps(tap.Plane, other.Plane)
-			dx, dy := tap.DX-other.DX, tap.DY-other.DY
-			if distance := dx*dx + dy*dy + 16*turn*turn; distance < least {
-				nearest, least = i, distance
-			}
-		}
-		strong[nearest].Weight += tap.Weight
+// condensed parts a lobe by distance into lobeTaps stretches of equal weight, and keeps the most central tap of each.
+// Unlike the strongest taps, which lie next to the cell, those keep the lobe's reach.
+func condensed(lobe op.Kernel) (few op.Kernel) {
+	lobe = slices.SortedStableFunc(slices.Values(lobe), func(a, b op.Tap) int { return a.DX*a.DX + a.DY*a.DY - b.DX*b.DX - b.DY*b.DY })
+	var stretches [lobeTaps]op.Kernel
+	before := 0.0
+	for _, tap := range lobe {
+		stretch := int((before + tap.Weight/2) * lobeTaps)
+		stretches[stretch], before = append(stretches[stretch], tap), before+tap.Weight
 	}
-	return strong
+	for _, stretch := range stretches {
+		if len(stretch) > 0 {
+			few = append(few, mostCentral(stretch))
+		}
+	}
+	return few
+}
+
+// mostCentral is the tap that lies nearest to the others, in place and orientation, with the weight of them all.
+func mostCentral(taps op.Kernel) (central op.Tap) {
+	least := math.Inf(1)
+	for _, tap := range taps {
+		spread, total := 0.0, 0.0
+		for _, other := range taps {
+			dx, dy, turn := tap.DX-other.DX, tap.DY-other.DY, orientationSteps(tap.Plane, other.Plane)
+			spread, total = spread+other.Weight*float64(dx*dx+dy*dy+16*turn*turn), total+other.Weight
+		}
+		if spread < least {
+			central, least = op.Tap{DX: tap.DX, DY: tap.DY, Plane: tap.Plane, Weight: total}, spread
+		}
+	}
+	return central
 }
 
 // halved moves a kernel to a grid twice as coarse, sharing each tap among the pixels round it.
