@@ -170,7 +170,7 @@ func (r reproduced) print(w io.Writer) {
 			verdict, errata = "erratum", errata+1
 		}
 		fmt.Fprintf(w, "  %-13s  %s\n", verdict, claim.Statement)
-		for _, line := range [][2]string{{"measured", claim.Measured}, {"control", claim.Control}, {"erratum", claim.Erratum}} {
+		for _, line := range [][2]string{{"measured", claim.Measured}, {"control", claim.Control}, {"uncontrolled", claim.Uncontrolled}, {"erratum", claim.Erratum}} {
 			if line[1] != "" {
 				fmt.Fprintf(w, "  %-13s  %s: %s\n", "", line[0], line[1])
 			}

@@ -65,9 +65,12 @@ type Claim struct {
 	Holds     bool   `json:"holds"`
 	Control   string `json:"control,omitempty"` // what was measured with the claim's mechanism off
 	Erratum   string `json:"erratum,omitempty"` // why the paper's own statement is wrong
+	// Uncontrolled is why a claim about a mechanism has no control.
+	Uncontrolled string `json:"uncontrolled,omitempty"`
 }
 
-// Against adds a control: the same test with the mechanism off. If that passes too, the claim does not hold.
+// Against adds a control: the same test with the mechanism off, and nothing else changed.
+// If that passes too, the claim does not hold.
 func (c *Claim) Against(control string, passes bool, measured string, args ...any) {
 	c.Control = control + ": " + fmt.Sprintf(measured, args...)
 	if passes {

@@ -111,22 +111,13 @@ func blurred(ctx context.Context, r *reproduce.Run, m compute.Image, sigma float
 
 // speckle asks for what no blur gives: less noise and edges as sharp. A sharp edge is one that a further blur weakens much.
 func (s *scene) speckle(ctx context.Context, r *reproduce.Run) error {
-	// The control is the least blur that takes off enough noise, or failing that the greatest.
-	enough := 5 * s.clarity(s.logarithm)
-	var control compute.Image
-	var sigma float64
-	for _, sigma = range []float64{0.7, 1, 1.4, 2, 3} {
-		var err error
-		if control, err = blurred(ctx, r, s.logarithm, sigma); err != nil {
-			return err
-		}
-		if s.clarity(control) > enough {
-			break
-		}
+	ungated, err := enhance(ctx, r, s.amplitude, "epsilon=0")
+	if err != nil {
+		return err
 	}
 	type look struct{ clarity, sharpness float64 }
 	var looks [3]look
-	for i, m := range []compute.Image{s.logarithm, s.output, control} {
+	for i, m := range []compute.Image{s.logarithm, s.output, ungated.output} {
 		soft, err := blurred(ctx, r, m, 2)
 		if err != nil {
 			return err
@@ -134,9 +125,9 @@ func (s *scene) speckle(ctx context.Context, r *reproduce.Run) error {
 		looks[i] = look{s.clarity(m), quality.Contrast(m, s.edges) / quality.Contrast(soft, s.edges)}
 	}
 	reproduce.Controlled(r, "speckle", "Noise is reduced while boundaries stay sharp (Fig. 1)",
-		looks[1], fmt.Sprintf("a blur of σ = %g, which no boundary stops", sigma), looks[2], func(l look) (bool, string) {
+		looks[1], "with boundaries that stop nothing", looks[2], func(l look) (bool, string) {
 			kept := l.sharpness / looks[0].sharpness
-			return l.clarity > enough && kept > 0.8,
+			return l.clarity > 5*looks[0].clarity && kept > 0.8,
 				fmt.Sprintf("edge contrast over noise is %.2f, from %.2f in the input's logarithm, and edges keep %.0f%% of their sharpness", l.clarity, looks[0].clarity, 100*kept)
 		})
 	r.Claims[len(r.Claims)-1].Measured += fmt.Sprintf("; without bipoles the first figure is %.2f", s.clarity(s.ungrouped.output))

@@ -116,6 +116,8 @@ func correspondence(ctx context.Context, r *reproduce.Run) error {
 	}
 	turning := display(1, stimuli.Rotation(0.25))
 	layers, faint := display(1, stimuli.Translation(r2.Vec{X: jump}, r2.Vec{X: -jump})), display(0.3, stimuli.Translation(r2.Vec{X: 20, Y: 10}))
+	rough := dots.Defaults()
+	rough.Reach = 1 // far under the dots' spacing, so that no two share their motion
 	var percent []float64
 	var panels []func() picture.Panel
 	for _, c := range []struct {
@@ -125,10 +127,10 @@ func correspondence(ctx context.Context, r *reproduce.Run) error {
 	}{
 		{"rotation: minimal mapping", turning, dots.Params{Model: dots.MinimalMapping}},
 		{"rotation: slow-and-smooth", turning, dots.Defaults()},
-		{"two layers", layers, dots.Params{Model: dots.TwoLayers, Opposed: true}},
+		{"two layers", layers, dots.Params{Model: dots.TwoLayers}},
 		{"", faint, dots.Params{Model: dots.IdealObserver}},
-		{"", layers, dots.Defaults()},
-		{"", faint, dots.Params{Model: dots.MinimalMapping}},
+		{"", layers, dots.Params{Model: dots.IdealObserver}},
+		{"", turning, rough},
 	} {
 		right, panel, err := matched(ctx, c.Kinematogram, c.Params, c.label)
 		if err != nil {
@@ -140,9 +142,11 @@ func correspondence(ctx context.Context, r *reproduce.Run) error {
 		return percent > 90, fmt.Sprintf("%.0f%% of the coherent dots are matched rightly", percent)
 	}
 	reproduce.Controlled(r, "smooth-beats-minimal", "Slow-and-smooth finds correspondences among 60 turning dots that slowness alone misses (Eqs. 20 and 21)",
-		percent[1], "without smoothness", percent[0], mostlyRight)
+		percent[1], "without smoothness", percent[5], mostlyRight)
 	reproduce.Controlled(r, "transparency", "The layered model separates two transparent motions (Eq. 22)", percent[2], "with one layer", percent[4], mostlyRight)
-	reproduce.Controlled(r, "ideal-em", "EM finds an unknown translation at a coherence of 0.3", percent[3], "with no model of the translation", percent[5], mostlyRight)
+	holds, measured := mostlyRight(percent[3])
+	r.Claim("ideal-em", "EM finds an unknown translation at a coherence of 0.3", holds, "%s", measured).
+		Uncontrolled = "the translation is the whole of the model"
 	drawPanels(r, "dots-matches", func() []picture.Panel { return []picture.Panel{panels[0](), panels[1](), panels[2]()} })
 	return nil
 }

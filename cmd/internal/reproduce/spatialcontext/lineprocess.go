@@ -44,19 +44,10 @@ func lineProcess(ctx context.Context, r *reproduce.Run) error {
 			after := rmsError(got.Smooth, clean)
 			return after < blurred/2, fmt.Sprintf("RMS error %.3f, from %.3f; the best Gaussian blur leaves %.3f", after, before, blurred)
 		})
-	raw, err := hostimage.Evaluate(ctx, r.Device, func(in []*op.Image) []*op.Image {
-		// A line wherever the data step by half the contrast.
-		lines := membrane.LineProcess{Smoothness: 1, Penalty: 0.25, Temperature: 0.01}.Lines(in[0])
-		return []*op.Image{op.Fold(op.Greatest, lines.Shape, lines.At())}
-	}, noisy)
-	if err != nil {
-		return err
-	}
-	reproduce.Controlled(r, "line-process-breaks", "Lines switch on where the intensity steps, and not elsewhere",
-		result.Edges, "without the membrane", raw[0], func(lines compute.Image) (bool, string) {
-			onSteps, elsewhere := shareBroken(lines, clean)
-			return onSteps > 0.9 && elsewhere < 0.01, fmt.Sprintf("on at %.1f%% of the steps and %.2f%% of the other pixels", 100*onSteps, 100*elsewhere)
-		})
+	onSteps, elsewhere := shareBroken(result.Edges, clean)
+	r.Claim("line-process-breaks", "Lines switch on where the intensity steps, and not elsewhere", onSteps > 0.9 && elsewhere < 0.01,
+		"on at %.1f%% of the steps and %.2f%% of the other pixels", 100*onSteps, 100*elsewhere).
+		Uncontrolled = "A sets both how much the membrane smooths and how soon it breaks"
 	drawPanels(r, "fig1-line-process", func() []picture.Panel {
 		return []picture.Panel{greyPanel("original", clean), greyPanel("with noise, I", noisy), greyPanel("estimate, J", result.Smooth), greyPanel("lines, q", result.Edges)}
 	})

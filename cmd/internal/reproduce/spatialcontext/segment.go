@@ -16,7 +16,7 @@ func foregroundAndBackground(ctx context.Context, r *reproduce.Run) error {
 	truth := stimuli.Blobs(192, 192, 1)
 	noisy := stimuli.Noisy(truth, 1.5, 1, 1)
 	alone, meanField, gibbs := segment.Defaults(), segment.Defaults(), segment.Defaults()
-	alone.Smoothness, alone.Refits, gibbs.Method = 0, 0, segment.Gibbs
+	alone.Smoothness, gibbs.Method = 0, segment.Gibbs
 	var masks [3]compute.Image
 	var wrong [3]float64
 	for i, p := range []segment.Params{alone, meanField, gibbs} {

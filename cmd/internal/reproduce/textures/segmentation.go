@@ -22,8 +22,8 @@ import (
 const (
 	size = 320
 	// reach is how near to a true border a boundary must lie, in pixels.
-	reach         = 8
-	limpMembranes = "with membranes that hardly smooth"
+	reach      = 8
+	noCoupling = "without the coupling"
 )
 
 func grating(period, degrees float64) stimuli.Pattern {
@@ -52,21 +52,20 @@ func segmentation(ctx context.Context, r *reproduce.Run) error {
 		if err != nil {
 			return err
 		}
-		p.Lambda, p.GammaScale, p.GammaOrientation = 0.5, 0, 0
-		limp, err := texture.Segment(ctx, r.Device, c.image, p)
-		if err != nil {
-			return err
-		}
 		borders := quality.Borders(c.truth)
-		reproduce.Controlled(r, c.id, c.statement, result, limpMembranes, limp, func(got texture.Result) (bool, string) {
-			found, right := quality.Covered(borders, got.Boundaries, reach), quality.Covered(got.Boundaries, borders, reach)
-			return found > 0.9 && right > 0.8,
-				fmt.Sprintf("%.0f%% of the borders are drawn, and %.0f%% of what is drawn is within %d pixels of one", 100*found, 100*right, reach)
-		})
+		found, right := quality.Covered(borders, result.Boundaries, reach), quality.Covered(result.Boundaries, borders, reach)
+		r.Claim(c.id, c.statement, found > 0.9 && right > 0.8,
+			"%.0f%% of the borders are drawn, and %.0f%% of what is drawn is within %d pixels of one", 100*found, 100*right, reach).
+			Uncontrolled = "λ sets both how far the membranes smooth and how soon they break"
 		panels = append(panels, picture.Panel{Label: "input", Image: illustrate.Grey(c.image)}, picture.Panel{Label: c.preset, Image: illustrate.Boundary(result.Boundaries)})
 		if c.preset == "regular" {
 			sharpening(r, result)
-			spreading(r, result, limp)
+			p.GammaScale, p.GammaOrientation = 0, 0
+			uncoupled, err := texture.Segment(ctx, r.Device, c.image, p)
+			if err != nil {
+				return err
+			}
+			spreading(r, result, uncoupled)
 		}
 	}
 	r.Draw("fig8-boundaries", func() (image.Image, error) { return picture.Sheet(2, panels...), nil })
@@ -91,7 +90,7 @@ func sharpening(r *reproduce.Run, result texture.Result) {
 }
 
 // spreading looks at the middle of the disc.
-func spreading(r *reproduce.Run, result, limp texture.Result) {
+func spreading(r *reproduce.Run, result, uncoupled texture.Result) {
 	variation := func(m compute.Image) (inSpace, inSpectrum float64) {
 		means := make([]float64, m.Planes)
 		for plane := range means {
@@ -108,7 +107,7 @@ func spreading(r *reproduce.Run, result, limp texture.Result) {
 	}
 	spaceBefore, peakBefore := variation(result.Measured)
 	reproduce.Controlled(r, "surfaces-spread", "The channels become even within a region, and spread into each other (Fig. 10)",
-		result, limpMembranes, limp, func(got texture.Result) (bool, string) {
+		result, noCoupling, uncoupled, func(got texture.Result) (bool, string) {
 			space, peak := variation(got.Smoothed)
 			return space < spaceBefore/2 && peak < peakBefore/2,
 				fmt.Sprintf("variation in space falls %.0f times; the strongest channel's share goes from %.0f%% to %.0f%%", spaceBefore/space, 100*peakBefore, 100*peak)
@@ -150,7 +149,7 @@ func drift(ctx context.Context, r *reproduce.Run) error {
 			p.GammaScale, p.GammaOrientation = 0, 0
 		}
 		reproduce.Controlled(r, c.id, "The coupling keeps a surface whole under a slow drift in "+c.name+" (Fig. 8)",
-			strongest[0], "without the coupling", strongest[1], func(l float32) (bool, string) { return l < 0.5, fmt.Sprintf("the strongest boundary is %.2f", l) })
+			strongest[0], noCoupling, strongest[1], func(l float32) (bool, string) { return l < 0.5, fmt.Sprintf("the strongest boundary is %.2f", l) })
 	}
 	r.Draw("fig8-drift", func() (image.Image, error) { return picture.Sheet(3, panels...), nil })
 	return nil
