@@ -36,7 +36,7 @@ const faintest = 0.02
 
 // sampledExcitation is the share of Excitation that the sampler gets on an image. It runs to an equilibrium, where
 // mean field stops early, and at full weight its contours would by then have grown far past their evidence.
-const sampledExcitation = 0.6
+const sampledExcitation = 0.45
 
 // Find traces the contours of a grey image, or of one with planes of red, green and blue. NaN is no-data.
 // The scale and offset of the samples do not matter.

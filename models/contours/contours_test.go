@@ -8,6 +8,8 @@ import (
 
 	"github.com/bipole/bipole/compute"
 	"github.com/bipole/bipole/cpu"
+	"github.com/bipole/bipole/internal/hostimage"
+	"github.com/bipole/bipole/internal/op"
 	"github.com/bipole/bipole/internal/stimuli"
 )
 
@@ -100,13 +102,25 @@ func TestFlatImagesHaveNoContour(t *testing.T) {
 
 func TestBadInputIsRefused(t *testing.T) {
 	long := Defaults()
-	long.Method, long.Sweeps = Gibbs, 201
+	long.Method, long.Sweeps = Gibbs, 205
 	_, bands := Find(t.Context(), openCPU(t), disc(1, 1), Defaults())
 	_, sweeps := Find(t.Context(), openCPU(t), disc(1), long)
 	_, planes := Group(t.Context(), openCPU(t), disc(1), Defaults())
-	for want, err := range map[string]error{"one band or three": bands, "at most 200": sweeps, "not 8": planes} {
+	for want, err := range map[string]error{"one band or three": bands, "at most 204": sweeps, "not 8": planes} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v, want %q", err, want)
 		}
+	}
+}
+
+func TestAnEdgeGivesNoEvidenceToCellsThatAreTurnedFromIt(t *testing.T) {
+	step := stimuli.Paint(32, 32, func(_, y float64) float64 { return math.Floor(y / 18) })
+	seen, err := hostimage.Evaluate(t.Context(), openCPU(t), func(in []*op.Image) []*op.Image { return Defaults().detect(in[0], nil) }, step)
+	if err != nil {
+		t.Fatal(err)
+	}
+	const diagonal = Orientations / 4
+	if along, turned := slices.Max(seen[2].Plane(0).Pix), slices.Max(seen[2].Plane(diagonal).Pix); !(along > 0 && turned < -8) {
+		t.Errorf("the log odds are %.1f along the edge, and %.1f at 45° to it", along, turned)
 	}
 }

@@ -9,9 +9,9 @@ import (
 // The detector's fixed proportions. Lengths are in units of Params.Scale, and contrasts in the image's range.
 const (
 	fineScale, coarseScale, surroundScale = 2.0 / 3, 2, 12
-	coarseGain                            = 0.55
+	coarseGain                            = 0.7
 	// semiSaturation is the amount of fine detail around an edge that halves its contrast.
-	semiSaturation = 0.15
+	semiSaturation = 0.05
 )
 
 // detect gives the gradient products at each pixel, a mask of the pixels where contrast peaks across
@@ -39,7 +39,7 @@ func (p Params) detect(image, valid *op.Image) []*op.Image {
 	ridges := op.Map(size, ridgesOf(energy).At().Mul(hasData))
 	// A hypercolumn sees the mean energy along a ridge that crosses it.
 	pooled := op.Shrink(op.Map(products.Shape, products.At().Mul(ridges.At()).Times(float64(p.spacing()))), p.spacing(), op.Box)
-	seen := op.Bank(pooled, normalKernels())
+	seen := op.Bank(pooled, coherentKernels())
 	return []*op.Image{products, ridges, op.Map(seen.Shape, p.logLikelihoodRatio(seen.At()))}
 }
 
@@ -88,6 +88,15 @@ func normalKernels() (kernels []op.Kernel) {
 	for cell := range Orientations {
 		x, y := normal(cell)
 		kernels = append(kernels, mix(x*x, 2*x*y, y*y))
+	}
+	return kernels
+}
+
+// coherentKernels give what normalKernels do, less the mean over orientations. Texture has them all, and so gives the field little to group.
+func coherentKernels() (kernels []op.Kernel) {
+	for cell := range Orientations {
+		x, y := normal(cell)
+		kernels = append(kernels, mix(x*x-0.5, 2*x*y, y*y-0.5))
 	}
 	return kernels
 }

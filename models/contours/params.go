@@ -28,7 +28,7 @@ type Params struct {
 	Exclusion float64 `param:"exclusion" range:"0,100" help:"cost K̂0 of other than one active cell; 0 allows only one"`
 
 	Method string `param:"method" choices:"mean-field,gibbs" help:"mean-field or gibbs"`
-	Sweeps int    `param:"sweeps" range:"0,1000" help:"updates of every cell; 0 is 4 for mean-field and 24 for gibbs"`
+	Sweeps int    `param:"sweeps" range:"0,1000" help:"updates of every cell; 0 is 2 for mean-field and 24 for gibbs"`
 	Seed   int    `param:"seed" range:"0,2147483647" help:"seed of the Gibbs sampler"`
 
 	Scale       float64 `param:"scale" range:"0.5,12" help:"σ of the edge detector"`
@@ -42,15 +42,15 @@ type Params struct {
 // Defaults returns mean field, with values that suit photographs some hundreds of pixels across.
 func Defaults() Params {
 	return Params{
-		Reach: 4, Excitation: 1.3, TurnTolerance: 0.4, ExcitationRange: 6, AxisTolerance: 0.2,
-		Inhibition: 0.2, InhibitionRange: 2,
+		Reach: 6, Excitation: 1.2, TurnTolerance: 1.6, ExcitationRange: 7.5, AxisTolerance: 0.13,
+		Inhibition: 0.14, InhibitionRange: 3.5,
 		Method: MeanField, Seed: 1,
-		Scale: 1.5, Threshold: 2.2, Gain: 3, ColourGain: 2.5, TextureGain: 1.7,
+		Scale: 1.5, Threshold: 4, Gain: 2.3, ColourGain: 2.5, TextureGain: 1.7,
 	}
 }
 
 // maxGibbsSteps bounds the size of a program, which has a step for each phase of each sweep.
-const maxGibbsSteps = 5000
+const maxGibbsSteps = 10000
 
 // Check reports a parameter that is out of range.
 func (p Params) Check() error {
@@ -78,5 +78,5 @@ func (p Params) sweeps() int {
 	case p.Method == Gibbs:
 		return 24
 	}
-	return 4
+	return 2
 }
