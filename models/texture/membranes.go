@@ -34,10 +34,11 @@ type membranes struct {
 
 func (m *membranes) system(spectrum, tone, valid *op.Image) membrane.System {
 	s := membrane.System{
-		Coupling: membrane.Coupling{Scale: m.GammaScale, Orientation: m.GammaOrientation},
-		Field:    membrane.Field{Lambda: m.Lambda},
-		Metric:   m.withLevel(m.metric, 1),
-		Spectrum: spectrum, Tone: tone,
+		Coupling:    membrane.Coupling{Scale: m.GammaScale, Orientation: m.GammaOrientation},
+		Field:       membrane.Field{Lambda: m.Lambda},
+		Metric:      m.withLevel(m.metric, 1),
+		Competition: m.Competition,
+		Spectrum:    spectrum, Tone: tone,
 	}
 	if m.masked {
 		s.Field.Valid = valid

@@ -28,7 +28,7 @@ func (p Params) fitMetric(within, between, valid compute.Image) (membrane.Metric
 	// Every direction gets a share of the mean variance, and a least one for images without noise.
 	const ridge, leastVariance = 0.05, 0.002
 	// A mixture fades where it varies less than this many times more between textures, and is dropped under the least weight.
-	const telling, leastWeight = 2, 0.15
+	const telling, leastWeight = 5, 0.15
 	n := within.Planes
 	noise, signal := p.covariance(within, valid), p.covariance(between, valid)
 	variance := mat.Trace(noise)/float64(n) + leastVariance*p.unit()*p.unit()

@@ -33,6 +33,7 @@ type Params struct {
 	Gain             float64 `param:"gain" range:"0,1000" help:"scale of g against a given alpha; 0 is 1"`
 	Stages           int     `param:"stages" range:"2,100" help:"stages in which κ falls from 1 to 0.1"`
 	Close            bool    `param:"close" help:"end with a stage that starts the boundaries afresh from the labels' borders"`
+	Competition      float64 `param:"competition" range:"0,1" help:"share of the tension nearby that a node must also overcome to break, which keeps boundaries thin"`
 }
 
 // Defaults takes its thresholds from the image.
@@ -40,12 +41,12 @@ func Defaults() Params {
 	return Params{
 		Distinct: 0.55,
 		Period:   4, Window: 0.25, Eta: 0.2, Logarithm: true, Brightness: 2, Contrast: 3,
-		Lambda: 6, GammaScale: 0.5, GammaOrientation: 0.5, Tolerance: 3, Weigh: true, Stages: 10,
+		Lambda: 8, GammaScale: 0.5, GammaOrientation: 0.5, Tolerance: 2.2, Weigh: true, Stages: 10, Competition: 0.3,
 	}
 }
 
 // Preset returns [Defaults] for "adaptive", or the paper's own model with the values of its Fig. 8:
-// "regular" for Vase, Mondrian and Shell, and "granular" for Brodatz and Sierra. The paper leaves Gain, Window and Eta open.
+// "regular" for Vase, Mondrian and Shell, and "granular" for Brodatz and Sierra. The paper leaves Period, Gain, Window and Eta open.
 func Preset(name string) (Params, error) {
 	p := Defaults()
 	switch name {
@@ -56,11 +57,11 @@ func Preset(name string) (Params, error) {
 		p.Window = 0.5
 	case "granular":
 		p.Lambda, p.Alpha, p.GammaScale, p.GammaOrientation = 12, 0.005, 4, 4
-		p.Gain, p.Window, p.Eta = 4, 1, 0.7
+		p.Period, p.Gain, p.Window, p.Eta = 3, 5.3, 1, 0.3
 	default:
 		return Params{}, fmt.Errorf("unknown preset %q: choose from adaptive, regular, granular", name)
 	}
-	p.Logarithm, p.Brightness, p.Contrast, p.Weigh = false, 0, 0, false
+	p.Logarithm, p.Brightness, p.Contrast, p.Weigh, p.Competition = false, 0, 0, false, 0
 	return p, nil
 }
 

@@ -117,11 +117,14 @@ func TestARiverKeepsItsWidthAndItsBanksGetNoLabel(t *testing.T) {
 }
 
 func TestTheMembranesFindTheRegions(t *testing.T) {
-	image, truth := stimuli.Mosaic(200, 200, 3, 1)
+	image, truth := stimuli.Mosaic(200, 200, 3, 3)
 	result, borders := segment(t, open(t, 0), image, "regions=3"), quality.Borders(truth)
 	expect(t, result, truth, 3, 0.03)
 	if found, right := quality.Covered(borders, result.Boundaries, 8), quality.Covered(result.Boundaries, borders, 8); min(found, right) < 0.9 {
 		t.Errorf("%.2f of the borders break, and %.2f of the breaks are borders", found, right)
+	}
+	if right := quality.Covered(segment(t, open(t, 0), image, "competition=0").Boundaries, borders, 8); right >= 0.9 {
+		t.Errorf("without competition, %.2f of the breaks are borders too", right)
 	}
 	if unbroken := segment(t, open(t, 0), image, "regions=3", "alpha=1e6"); unbroken.Regions != 1 {
 		t.Errorf("membranes that cannot break give %d regions", unbroken.Regions)

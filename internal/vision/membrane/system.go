@@ -8,8 +8,11 @@ type System struct {
 	Coupling Coupling
 	Field    Field
 	Metric   Metric
-	Spectrum *op.Image // g, with a plane for each Gabor channel
-	Tone     *op.Image // the data of the plain membranes
+	// Competition is the share of the tension around a node that is taken from its own. Without it,
+	// a strong border breaks at every node of the slope that the wavelets and their window give it.
+	Competition float64
+	Spectrum    *op.Image // g, with a plane for each Gabor channel
+	Tone        *op.Image // the data of the plain membranes
 }
 
 // State is the surfaces f of a [System], and its boundary field l.
@@ -31,8 +34,14 @@ func (s System) Settle(state State) State {
 // Descend takes one round of Eqs. 12 and 11. Its over-relaxation is mild, since the
 // chequered remains of a stronger one would be read as boundaries in the next round.
 func (s System) Descend(state State) State {
-	const boundarySweeps = 3
-	state.Boundary = s.Field.Relax(state.Boundary, s.Field.Tension(s.Metric.Apply(state.Spectrum, state.Tone)...), boundarySweeps)
+	const boundarySweeps, around = 3, 2
+	tension := s.Field.Tension(s.Metric.Apply(state.Spectrum, state.Tone)...)
+	if s.Competition > 0 {
+		// Tension that is far from breaking stays, or a faint border would end short of a strong one.
+		faint := tension.At().Min(s.Field.Alpha.Times(0.25))
+		tension = op.Map(tension.Shape, tension.At().Sub(op.Blur(tension, around).At().Times(s.Competition)).Max(faint))
+	}
+	state.Boundary = s.Field.Relax(state.Boundary, tension, boundarySweeps)
 	return s.spread(state, Sweeps{Count: 2 + int(s.Field.Lambda/4), Factor: 1.6})
 }
 
@@ -43,7 +52,7 @@ func (s System) spread(state State, sweeps Sweeps) State {
 	return state
 }
 
-// Energy is Eq. 8 at each node, for a system without a Metric.
+// Energy is Eq. 8 at each node, for a system without a Metric or Competition.
 func (s System) Energy(state State) *op.Image {
 	return op.Map(state.Boundary.Shape, op.Sum(
 		Misfit(s.Spectrum, state.Spectrum).At(),

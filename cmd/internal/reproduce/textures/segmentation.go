@@ -48,6 +48,9 @@ func segmentation(ctx context.Context, r *reproduce.Run) error {
 		if err != nil {
 			return err
 		}
+		if c.preset == "granular" {
+			p.Gain = 4 // The paper leaves it open. The preset's suits photographs, whose textures differ less than these.
+		}
 		result, err := texture.Segment(ctx, r.Device, c.image, p)
 		if err != nil {
 			return err

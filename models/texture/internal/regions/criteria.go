@@ -130,7 +130,7 @@ func (d *description) solidity(a, b int32, between border) float64 {
 		if 4*between.length > d.outlines[k] {
 			width := d.regions[k].size / d.outlines[k] / thin
 			// A strip that is mostly break is the inside of a doubled border.
-			whole := max((0.55-d.broken[k]/d.regions[k].size)/0.25, 0.01)
+			whole := max((0.45-d.broken[k]/d.regions[k].size)/0.25, 0.01)
 			solidity = min(solidity, width*width, whole)
 		}
 	}
