@@ -1,7 +1,7 @@
 GO ?= go
 GOLANGCI_LINT_VERSION = v2.15.0
 GOLANGCI_LINT = $(firstword $(subst :, ,$(shell $(GO) env GOPATH)))/bin/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
-GENERATED = shaders/spirv $(addprefix internal/simd/,formulas.txt $(foreach tier,avx2_amd64 avx512_amd64 neon_arm64,$(tier).go $(tier).s))
+GENERATED = docs/performance.md shaders/spirv $(addprefix internal/simd/,formulas.txt $(foreach tier,avx2_amd64 avx512_amd64 neon_arm64,$(tier).go $(tier).s))
 # The packages that start goroutines, or whose values several share.
 CONCURRENT = ./cpu ./gpu ./raster/... ./scene ./internal/outfile ./internal/pipeline/... ./internal/stimuli \
 	./internal/backend ./cmd/internal/batch ./cmd/bipole-view/internal/viewer
@@ -74,6 +74,7 @@ $(GOLANGCI_LINT):
 generate:
 	@scripts/packages.sh generate
 	$(GO) generate ./shaders ./internal/simd
+	$(GO) run ./bench counts
 
 check-generated: generate
 	for shader in shaders/spirv/*.spv; do spirv-val --target-env vulkan1.1 $$shader || exit 1; done

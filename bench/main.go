@@ -2,9 +2,10 @@
 // `make bench` runs it from the module's root, on Linux. It needs bin/bipole,
 // Orfeo ToolBox, and a C++ compiler with OpenCV.
 //
-//	go run ./bench [orfeo] [scale] [opencv] [stack] [scene] [flatten]
+//	go run ./bench [orfeo] [scale] [opencv] [stack] [scene] [flatten] [counts]
 //
 // With no name it runs the first four. scene and flatten each write 2.5 to 4 GB of temporary files.
+// counts times nothing, and needs none of those programs: it rewrites the manual's table of a GPU's work.
 package main
 
 import (
@@ -16,7 +17,7 @@ import (
 )
 
 var parts = map[string]func(ctx context.Context, folder string) error{
-	"orfeo": besideOrfeo, "scale": scaling, "opencv": besideOpenCV, "stack": stacks, "scene": fullScene, "flatten": flattening,
+	"orfeo": besideOrfeo, "scale": scaling, "opencv": besideOpenCV, "stack": stacks, "scene": fullScene, "flatten": flattening, "counts": rewriteCounts,
 }
 
 func main() {
@@ -41,7 +42,7 @@ func run(names []string) error {
 	for _, name := range names {
 		part, ok := parts[name]
 		if !ok {
-			return fmt.Errorf("unknown part %q: choose from orfeo, scale, opencv, stack, scene, flatten", name)
+			return fmt.Errorf("unknown part %q: choose from orfeo, scale, opencv, stack, scene, flatten, counts", name)
 		}
 		if err := part(ctx, folder); err != nil {
 			return fmt.Errorf("%s: %w", name, err)

@@ -45,7 +45,7 @@ type block struct {
 }
 
 func (v *variogram) add(b *block) {
-	v.clipping.merge(b.clipping)
+	v.merge(b.clipping)
 	v.far.merge(b.far)
 	v.second.merge(b.logs.onBothAxes(b.window, 2))
 	v.near[0].merge(b.logs.differences(b.window, 1, 0))
