@@ -135,7 +135,7 @@ func TestTheSharedTableTakesBothPathsOfEveryShader(t *testing.T) {
 	}
 	both, border := [2]bool{true, true}, [2]bool{false, true}
 	// A diffusion's tile is too large to lie inside those sizes, so package gpu tests that.
-	want := map[string][2]bool{"kernel": both, "separable": both, "separable_long": both, "filter": both, "dense": border, "diffusion": border, "reduction": border}
+	want := map[string][2]bool{"kernel": both, "separable": both, "separable_long": both, "filter": both, "dense": border, "diffusion": border, "coupled": border, "reduction": border}
 	if !maps.Equal(taken, want) {
 		t.Errorf("the paths taken are %v", taken)
 	}

@@ -100,7 +100,7 @@ func TestTheGradientPredictsTheLoss(t *testing.T) {
 
 func TestAFitLearnsAndRepeats(t *testing.T) {
 	testenv.Heavy(t)
-	p := plan{seed: 3, steps: 80, batch: 1, scenes: 12, speckles: 4, rate: 0.02}
+	p := plan{seed: 3, steps: 300, batch: 1, scenes: 12, speckles: 4, rate: 0.02}
 	var fitted [2]*boundary.Network
 	for i := range fitted {
 		var err error
