@@ -100,7 +100,7 @@ func TestTheGradientPredictsTheLoss(t *testing.T) {
 
 func TestAFitLearnsAndRepeats(t *testing.T) {
 	testenv.Heavy(t)
-	p := plan{seed: 3, steps: 300, batch: 1, scenes: 12, speckles: 4, rate: 0.02}
+	p := plan{seed: 3, steps: 300, batch: 1, scenes: 12, speckles: 4, rate: 0.007}
 	var fitted [2]*boundary.Network
 	for i := range fitted {
 		var err error
@@ -113,13 +113,13 @@ func TestAFitLearnsAndRepeats(t *testing.T) {
 	}
 	stock, _ := smallStock(t)
 	untaught, taught := newLearner(randomNetwork(boundary.Standard, seeded(2).Rand)), newLearner(fitted[0])
-	better := 0
-	for range 20 {
-		if e := draw(t, stock); taught.learn(e) < untaught.learn(e) {
-			better++
-		}
+	const examples = 40
+	share := 1.0
+	for range examples {
+		e := draw(t, stock)
+		share *= math.Pow(float64(taught.learn(e)/untaught.learn(e)), 1.0/examples)
 	}
-	if better < 15 {
-		t.Errorf("the fit does better than random weights on only %d of 20 new examples", better)
+	if !(share < 0.72) {
+		t.Errorf("on new examples the fit has %.2f of the loss of random weights", share)
 	}
 }
