@@ -9,7 +9,7 @@ import (
 )
 
 // schedule is how one scale is computed. The paper's runs everything at full
-// size. The default's short cuts, and what they cost, are in docs/models/bcs.md.
+// size. The default's short cuts, and what they cost, are in docs/internals.md and docs/models/bcs.md.
 type schedule struct {
 	exact bool
 	// cells is the grid of the simple cells. On it a large scale's kernels are as small as the smallest scale's.
